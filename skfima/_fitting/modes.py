@@ -1,0 +1,82 @@
+"""From candidate starts to the distinct maxima of a log-likelihood."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from skfima._fitting.optimiser import Objective, Summit, climb
+from skfima._fitting.scouting import expand, same_mode
+from skfima._fitting.space import Space
+from skfima._likelihood.whittle import WhittleSurface
+from skfima._process.model import Process
+
+_MARGIN = 3.0  # a climb that cannot come this near to the best is called off
+_REACH = 25.0  # and a start this far below the best is not climbed at all
+
+
+def find_modes(
+    objective: Objective,
+    space: Space,
+    sketch: WhittleSurface,
+    starts: Sequence[Process],
+    floors: Sequence[Process] = (),
+) -> list[Summit]:
+    """Climb from each competitive start; the best summit comes first.
+
+    The result is at least as high as each of the ``floors``, such as fits of nested models.
+    """
+    points = np.array([space.locate(start) for start in (*starts, *floors)])
+    values = np.array([objective(point) for point in points])
+    if not space.size or not np.isfinite(values).any():
+        return [Summit(points[0], values[0], np.eye(space.size))]
+    # The added half is the curvature of the plunge at the pole. It also tames flat directions.
+    guesses = expand(sketch, space, points)[2] + np.eye(space.size) / 2
+    summits: list[Summit] = []
+
+    def hopeless(point: np.ndarray, optimistic: float) -> bool:
+        return bool(summits) and (
+            optimistic < summits[0].value - _MARGIN
+            or any(
+                optimistic < summit.value + 0.5 and same_mode(point, summit.point, summit.information)
+                for summit in summits
+            )
+        )
+
+    for i in np.argsort(-values):
+        best = summits[0].value if summits else -np.inf
+        leads = values[i] > best
+        if not leads and (i >= len(starts) or values[i] < best - _REACH):
+            continue
+        start = Summit(points[i], values[i], guesses[i])
+        summit = climb(objective, start, space, hopeless=None if leads else hopeless)
+        if summit:
+            summits.append(_snap(objective, space, summit, sketch.count))
+            summits.sort(key=lambda found: -found.value)
+    return distinct(summits)
+
+
+def distinct(summits: Sequence[Summit]) -> list[Summit]:
+    """The summits, best first, without those that repeat a higher one."""
+    kept: list[Summit] = []
+    for summit in sorted(summits, key=lambda found: -found.value):
+        if not any(same_mode(summit.point, other.point, other.information) for other in kept):
+            kept.append(summit)
+    return kept
+
+
+def _snap(objective: Objective, space: Space, summit: Summit, count: float) -> Summit:
+    """Move to the edge each coordinate that is creeping towards it.
+
+    The surface flattens as tempering nears zero or a root nears the unit circle, on a scale of
+    one over the series' length, so a climb stops short of a maximum there.
+    """
+    point, value = summit.point, summit.value
+    for coordinate, parameter in enumerate(np.flatnonzero(space.free)):
+        here = point[coordinate]
+        if parameter == 0 or (np.exp(here) if parameter == 1 else 1 - abs(np.sin(here))) > 1 / count:
+            continue
+        trial = point.copy()
+        trial[coordinate] = (space.upper if parameter > 1 and here > 0 else space.lower)[coordinate]
+        if trial[coordinate] != here and (reached := objective(trial)) > value - 1e-7:
+            point, value = trial, reached
+    return Summit(point, value, summit.information, summit.converged)

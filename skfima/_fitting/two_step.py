@@ -1,0 +1,31 @@
+"""Complete a semiparametric estimate of d with an ARMA part."""
+
+import dataclasses
+
+import numpy as np
+
+from skfima._fitting.estimate import Estimate
+from skfima._fitting.exact import ExactLikelihood
+from skfima._fitting.space import Template, as_vector
+from skfima._likelihood.data import Data
+from skfima._likelihood.whittle import asymptotic_information
+from skfima._process.model import stationary_diffs
+
+
+def fit_given_d(data: Data, template: Template, d: float, stderr: float, n_diffs: int) -> Estimate:
+    """Fit the rest by exact likelihood with d held, and pass d's error on to the ARMA part."""
+    given = ExactLikelihood(data, max(n_diffs, stationary_diffs(d))).maximise(template.holding(d))
+    covariance = given.covariance.copy()
+    if np.isfinite(stderr):
+        # The ARMA estimates move with d along the ridge of the information matrix.
+        direction = np.zeros(len(covariance))
+        direction[0] = 1.0
+        if template.p or template.q:
+            information = asymptotic_information(as_vector(given.process), template.p)
+            direction[2:-1] = -np.linalg.lstsq(information[2:, 2:], information[2:, 0])[0]
+        covariance[0] = covariance[:, 0] = 0 * covariance.diagonal()
+        covariance[0, 0] = 0.0
+        covariance += stderr**2 * np.outer(direction, direction)
+    return dataclasses.replace(
+        given, n_diffs=n_diffs, template=template, covariance=covariance, modes=()
+    )

@@ -1,0 +1,60 @@
+"""Small dense factorisations, called through LAPACK because they sit on the hot path."""
+
+import numpy as np
+from scipy.linalg import lapack
+
+from skfima._typing import Array
+
+
+def triangle_of(columns: Array) -> Array:
+    """The square upper-triangular R with ``R' R = columns columns'``."""
+    count = len(columns)
+    packed = lapack.dgeqrf(columns.T, lwork=64 * count)[0][:count]
+    if len(packed) < count:
+        packed = np.vstack([packed, np.zeros((count - len(packed), count))])
+    return np.triu(packed)
+
+
+def cholesky(matrix: Array) -> Array:
+    """The upper-triangular R with ``R' R = matrix``."""
+    factor, info = lapack.dpotrf(matrix)
+    if info:
+        raise np.linalg.LinAlgError("The covariance is singular to working precision.")
+    return factor
+
+
+def solve(triangle: Array, right: Array, *, transposed: bool = False) -> Array:
+    """``R^-1 right``, or ``R'^-1 right``."""
+    if not triangle.size or not right.size:
+        return np.zeros(right.shape)
+    solution, info = lapack.dtrtrs(triangle, right, trans=int(transposed))
+    if info:
+        raise np.linalg.LinAlgError("The regressors are collinear to working precision.")
+    return solution
+
+
+def log_det(triangle: Array) -> float:
+    """The log-determinant of ``R' R``."""
+    return 2 * float(np.log(np.abs(triangle.diagonal())).sum())
+
+
+def orthogonalise(columns: Array, tolerance: float = 0.0) -> tuple[Array, Array]:
+    """Take from each column, in place, its regression on the ones before it.
+
+    Returns the unit upper-triangular T with ``before = T' after``, and a mask of the columns
+    that keep more than ``tolerance`` of their length. Nothing is rescaled, so a constant
+    comes off a series without rounding.
+    """
+    count = len(columns)
+    transform, kept, squares = np.eye(count), np.ones(count, dtype=bool), np.full(count, np.inf)
+    for j, column in enumerate(columns):
+        before = column @ column
+        for _ in range(2 if j else 0):  # the second pass removes the rounding of the first
+            coefficients = columns[:j] @ column / squares[:j]
+            column -= coefficients @ columns[:j]
+            transform[:j, j] += coefficients
+        after = column @ column
+        kept[j] = after > tolerance**2 * before
+        if kept[j]:
+            squares[j] = after
+    return transform, kept

@@ -1,0 +1,104 @@
+"""A model with known parameters, conditioned on a series."""
+
+import math
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+
+from skfima._likelihood.exact import regress
+from skfima._likelihood.forecast import Forecast
+from skfima._likelihood.onestep import log_density, one_step
+from skfima._likelihood.sample import Sample
+from skfima._process.model import Process
+from skfima._typing import Array
+
+
+class Conditional:
+    """Everything that is predicted from y, under the fewest differences that suffice.
+
+    However often y was differenced for estimation, predicting from more differences than the
+    process needs would extrapolate a polynomial that the model does not have.
+    """
+
+    def __init__(self, process: Process, sigma2: float, y: Array, design: Array) -> None:
+        self.process, self.sigma2, self.y, self.design = process, sigma2, y, design
+        self.sample = Sample(y, design, process.n_diffs)
+        self.regression = regress(self.sample, process)
+
+    @cached_property
+    def coefficients(self) -> Array:
+        """The GLS coefficients of the design; NaN for those that are not identified."""
+        values = np.full(len(self.design), np.nan)
+        values[self.sample.identified] = self.regression.coefficients()[self.regression.n_missing :]
+        return values
+
+    def coefficient_covariance(self) -> Array:
+        """Of the identified coefficients."""
+        root = self.regression.error_root(self.regression.n_missing)
+        return self.sigma2 * root @ root.T
+
+    def _plug_in(self, stop: int) -> tuple[Array, Array]:
+        identified = self.sample.identified
+        level = self.coefficients[identified] @ self.design[identified, :stop]
+        mean, variance = one_step(self.process, self.y[:stop] - level)
+        return level + mean, self.sigma2 * variance
+
+    @cached_property
+    def in_sample(self) -> tuple[Array, Array]:
+        """One-step means and variances, with the GLS coefficients plugged in."""
+        return self._plug_in(len(self.y))
+
+    def loglik_after(self, skip: int) -> float:
+        """The sum of the `in_sample` log densities, but for the first ``skip`` observations.
+
+        It is the joint density less its first few terms, so no recursion runs over the series.
+        """
+        m, observed = self.process.n_diffs, np.flatnonzero(~np.isnan(self.y))
+        total = self.regression.loglik(sigma2=self.sigma2)
+        # Gaps among the m values that differencing uses up leave a Vandermonde Jacobian.
+        for i, j in combinations(range(m), 2):
+            total += math.log((observed[j] - observed[i]) / (j - i))
+        if skip > m:
+            head = observed[m:skip]
+            mean, variance = self._plug_in(int(head[-1]) + len(self.process.ar) + m + 5)
+            total -= log_density(self.y[head], mean[head], variance[head]).sum()
+        return float(total)
+
+    def score_next(self, y: Array, design: Array) -> Array:
+        """The predictive log density of each later value, given all before it."""
+        start, identified = len(self.y), self.sample.identified
+        mean, variance = one_step(
+            self.process,
+            np.concatenate([self.y, y]),
+            np.hstack([self.design, design])[identified],
+            start,
+        )
+        return log_density(y, mean[start:], self.sigma2 * variance[start:])
+
+    def forecast(self, design: Array) -> Forecast:
+        """The law of the values after the last row, at the times of ``design``."""
+        unobserved = self.design[:, self.sample.span.stop :]
+        future = np.hstack([unobserved, design])[self.sample.identified]
+        return Forecast(
+            self.process, self.sigma2, self.sample, self.regression, future, unobserved.shape[1]
+        )
+
+    def interpolate(self) -> tuple[Array, Array]:
+        """The mean and variance of each missing value given all the observed ones."""
+        sample, count = self.sample, self.regression.n_missing
+        mean = sample.y[sample.missing] - self.regression.coefficients()[:count]
+        inside = mean, self.sigma2 * (self.regression.error_root()[:count] ** 2).sum(axis=1)
+        before = np.empty((2, 0))
+        if sample.span.start:  # a Gaussian series has the same law backwards
+            backwards = Conditional(self.process, self.sigma2, self.y[::-1], self.design[:, ::-1])
+            before = backwards._after_last_observation()[:, ::-1]
+        mean, variance = np.hstack([before, inside, self._after_last_observation()])
+        return mean, variance
+
+    def _after_last_observation(self) -> Array:
+        future = self.design[self.sample.identified, self.sample.span.stop :]
+        if not future.shape[1]:
+            return np.empty((2, 0))
+        forecast = Forecast(self.process, self.sigma2, self.sample, self.regression, future)
+        return np.array([forecast.mean, forecast.variance()])

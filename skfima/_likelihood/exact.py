@@ -1,0 +1,67 @@
+"""The exact Gaussian likelihood, with the regression coefficients profiled out."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from skfima._likelihood.algebra import log_det, solve
+from skfima._likelihood.gaps import whiten_with_gaps
+from skfima._likelihood.sample import Sample
+from skfima._likelihood.whitening import Whitening
+from skfima._process.factors import CoreMaker, Factors, make_core
+from skfima._process.model import Process
+from skfima._typing import Array
+
+
+@dataclass(frozen=True)
+class Regression:
+    """Generalised least squares of y on the indicators of its gaps and on the regressors."""
+
+    triangle: Array
+    """R for the indicators, the regressors and y, in that order."""
+    log_det: float
+    """Of the covariance of what was observed."""
+    n_obs: int
+    n_missing: int
+
+    def degrees_of_freedom(self, restricted: bool = False) -> int:
+        """The observations left when, if ``restricted``, the coefficients are integrated out."""
+        return self.n_obs - restricted * (len(self.triangle) - 1 - self.n_missing)
+
+    def sigma2(self, restricted: bool = False) -> float:
+        """The innovation variance that maximises `loglik`."""
+        return float(self.triangle[-1, -1]) ** 2 / self.degrees_of_freedom(restricted)
+
+    def loglik(self, restricted: bool = False, sigma2: float | None = None) -> float:
+        """The log-likelihood, at the best innovation variance unless one is given."""
+        count, best = self.degrees_of_freedom(restricted), self.sigma2(restricted)
+        sigma2 = best if sigma2 is None else sigma2
+        total = self.log_det + count * (math.log(2 * math.pi * sigma2) + best / sigma2)
+        if restricted:
+            total += log_det(self.triangle[self.n_missing : -1, self.n_missing : -1])
+        return -total / 2
+
+    def coefficients(self) -> Array:
+        """Of the indicators, then the regressors."""
+        return solve(self.triangle[:-1, :-1], self.triangle[:-1, -1])
+
+    def error_root(self, first: int = 0) -> Array:
+        """F such that ``sigma2 F F'`` is the covariance of the coefficients from ``first`` on."""
+        triangle = self.triangle[first:-1, first:-1]
+        return solve(triangle, np.eye(len(triangle)))
+
+
+def regress(sample: Sample, process: Process, maker: CoreMaker = make_core) -> Regression:
+    """Fit the sample's regressors under the process, in O(n log n)."""
+    factors = Factors.of(process, sample.n_diffs)
+    columns, transform = sample.columns(factors.n_diffs)
+    n_flat, count = sample.n_diffs - factors.n_diffs, len(sample.missing)
+    if count:
+        triangle, total = whiten_with_gaps(factors, columns, n_flat, sample.missing, maker)
+        total += log_det(triangle[:count, :count])
+    else:
+        whitening = Whitening(factors, columns, n_flat, maker)
+        triangle, total = whitening.triangle, whitening.log_det
+    triangle[:, count:] = triangle[:, count:] @ transform
+    return Regression(triangle, total, sample.n_obs, count)

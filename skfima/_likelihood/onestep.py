@@ -1,0 +1,108 @@
+"""Exact one-step predictions, with unknown coefficients learnt row by row."""
+
+from itertools import pairwise
+
+import numpy as np
+from scipy.linalg import lapack, solve_triangular
+
+from skfima._likelihood.algebra import solve, triangle_of
+from skfima._likelihood.causal import BLOCK, CausalForm
+from skfima._likelihood.sample import bridge, indicators
+from skfima._process.factors import Factors
+from skfima._process.model import Process
+from skfima._typing import Array
+
+
+def one_step(
+    process: Process, y: Array, design: Array | None = None, first: int = 0
+) -> tuple[Array, Array]:
+    """The mean of each value of y given those before it, and its variance over sigma2.
+
+    Rows before ``first``, and those that differencing uses up, get NaN. The coefficients of
+    ``design`` have a flat prior, and the rows before ``first`` must identify them.
+    """
+    factors = Factors.of(process, process.n_diffs)
+    m, q = factors.n_diffs, factors.ma_order
+    observed = np.flatnonzero(~np.isnan(y))
+    origin = int(observed[0])
+    first = max(first, origin, int(observed[m - 1]) + 1 if m else 0)
+    mean, variance = np.full((2, len(y)), np.nan)
+    if first >= len(y):
+        return mean, variance
+
+    missing = np.flatnonzero(np.isnan(y[origin:]))
+    data = y[None] if design is None else np.vstack([design, y])
+    data = bridge(data[:, origin:], missing)
+    columns = np.vstack([data[:-1], indicators(missing, data.shape[1]), data[-1:]])
+    x = factors.undo_ma(np.diff(columns, m))
+    white, scale = CausalForm(factors, x.shape[1]).innovations(x)
+
+    start = first - origin - m + q
+    errors, variances = _recursive_errors(white, missing - m + q, start, 2 * factors.ar_order + q)
+    mean[first:] = data[-1, first - origin :] - errors * scale[start:]
+    variance[first:] = variances * scale[start:] ** 2
+    return mean, variance
+
+
+def log_density(y: Array, mean: Array, variance: Array) -> Array:
+    """The Gaussian log density of each value."""
+    return -(np.log(2 * np.pi * variance) + (y - mean) ** 2 / variance) / 2
+
+
+def _recursive_errors(columns: Array, births: Array, start: int, head: int) -> tuple[Array, Array]:
+    """The prediction errors, from row ``start`` on, of the last column regressed on the others.
+
+    The last regressors are indicators, each zero until its row in ``births``. Such a row is
+    predicted like any other, but then teaches nothing except that indicator's coefficient.
+    The first ``head`` rows, whose scales can differ enormously, are taken one at a time.
+    """
+    y, length = columns[-1], columns.shape[1]
+    errors, variances = y.copy(), np.ones(length)
+    if len(columns) == 1:
+        return errors[start:], variances[start:]
+
+    def known_before(row: int) -> int:
+        return len(columns) - 1 - int(np.sum(births >= row))
+
+    known = known_before(start)
+    triangle = np.zeros((known + 1, known + 1))
+    if start:
+        triangle = triangle_of(np.vstack([columns[:known, :start], y[:start]]))
+    head = min(max(head, start), length)
+    for low, high in pairwise([*range(start, head), *range(head, length, BLOCK), length]):
+        rows = slice(low, high)
+        grown = known_before(rows.stop)
+        gain = solve(triangle[:-1, :-1], columns[:known, rows], transposed=True).T
+        residuals = y[rows] - gain @ triangle[:-1, -1]
+        born = births[(births >= low) & (births < rows.stop)] - low
+        errors[rows], variances[rows] = _block_errors(
+            residuals, gain, columns[known:grown, rows], born
+        )
+        if grown > known:
+            old, triangle = triangle, np.zeros((grown + 1, grown + 1), order="F")
+            triangle[:known, :known], triangle[:known, -1] = old[:-1, :-1], old[:-1, -1]
+        block = np.vstack([columns[:grown, rows], y[rows]]).T
+        triangle = lapack.dtpqrt(0, min(32, grown + 1), triangle, block, overwrite_a=True)[0]
+        known = grown
+    return errors[start:], variances[start:]
+
+
+def _block_errors(residuals: Array, gain: Array, new: Array, born: Array) -> tuple[Array, Array]:
+    """Sequential errors and variances for residuals with covariance ``I + gain gain'``."""
+    size = len(residuals)
+    loadings = np.hstack([np.eye(size), gain])
+    if not len(born):
+        root = triangle_of(loadings)
+        return solve(root, residuals, transposed=True) * root.diagonal(), root.diagonal() ** 2
+
+    # Eliminating the new indicators leaves the other rows free of them.
+    elimination = np.eye(size)
+    elimination[:, born] = np.tril(np.ones((size, size)))[:, born] * new.T
+    reduced = solve_triangular(elimination, np.column_stack([loadings, residuals]), lower=True)
+    reduced *= elimination.diagonal()[:, None]
+    loadings, residuals = reduced[:, :-1], reduced[:, -1]
+    seen = np.delete(np.arange(size), born)
+    directions, root = np.linalg.qr(loadings[seen].T)
+    learnt = (loadings @ directions) * (seen < np.arange(size)[:, None])
+    errors = residuals - learnt @ solve(root, residuals[seen], transposed=True)
+    return errors, ((loadings - learnt @ directions.T) ** 2).sum(axis=1)

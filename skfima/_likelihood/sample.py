@@ -1,0 +1,113 @@
+"""A series and its regressors, prepared once for many evaluations of the likelihood."""
+
+import math
+
+import numpy as np
+
+from skfima._likelihood.algebra import orthogonalise
+from skfima._limits import MAX_CELLS, MAX_MISSING
+from skfima._typing import Array
+
+_ROUNDING = 1e-13  # a column that keeps less of its length than this is a copy of the others
+
+
+class Sample:
+    """The observations whose ``n_diffs``-th differences a likelihood describes.
+
+    Parameters
+    ----------
+    y : (n,) array
+        NaN where missing. Missing values at either end are dropped.
+    design : (c, n) array
+        The trend and the regressors. Their values are not used where y is missing.
+    n_diffs : int
+
+    Attributes
+    ----------
+    span : slice
+        The part of the series that is left.
+    y, design : array
+        That part, with the gaps bridged, and without the regressors that are not identified.
+    missing : int array
+        The positions of the gaps within it.
+    identified : (c,) bool array
+        False for a regressor that differencing, or the regressors before it, leave nothing of.
+    is_exact : bool
+        Whether they also leave nothing of y.
+    n_obs : int
+        The number of differences that can be formed from the observed values.
+    """
+
+    def __init__(self, y: Array, design: Array, n_diffs: int) -> None:
+        observed = ~np.isnan(y)
+        self.span = slice(int(observed.argmax()), len(y) - int(observed[::-1].argmax()))
+        y, design, observed = y[self.span], design[:, self.span], observed[self.span]
+        self.n_diffs = n_diffs
+        self.missing = np.flatnonzero(~observed)
+        self.n_obs = len(y) - len(self.missing) - n_diffs
+        if len(self.missing) > MAX_MISSING:
+            raise ValueError(
+                f"The series has {len(self.missing):,} missing values between its first and last "
+                f"observation, and the limit is {MAX_MISSING:,}. Fit a stretch with fewer gaps, "
+                "or aggregate to a longer time step."
+            )
+
+        levels = np.vstack([polynomials(len(y), n_diffs), design, y])
+        kept = orthogonalise(levels[:, observed] if len(self.missing) else levels, _ROUNDING)[1]
+        self.identified, self.is_exact = kept[n_diffs:-1], not kept[-1]
+        self.y = bridge(y[None], self.missing)[0]
+        self.design = bridge(design if kept.all() else design[self.identified], self.missing)
+        self._columns: dict[int, tuple[Array, Array]] = {}
+
+    def columns(self, n_diffs: int) -> tuple[Array, Array]:
+        """The polynomials, regressors and y after ``n_diffs`` of the sample's differences.
+
+        The differences not taken become polynomials with a flat prior, which gives the same
+        density and is far better conditioned. The columns are orthogonalised, so that no
+        offset costs digits; the second result undoes that for the regressors and y.
+        """
+        if n_diffs not in self._columns:
+            data = np.diff(np.vstack([self.design, self.y]), n_diffs)
+            count = self.n_diffs - n_diffs
+            columns = np.vstack([polynomials(data.shape[1], count), data]) if count else data
+            self._columns[n_diffs] = columns, orthogonalise(columns)[0][count:, count:]
+        return self._columns[n_diffs]
+
+    @property
+    def residuals(self) -> Array:
+        """The differences of y, less their least-squares fit on those of the regressors."""
+        return self.columns(self.n_diffs)[0][-1]
+
+
+def polynomials(length: int, count: int) -> Array:
+    """Polynomials of degree j < ``count`` whose j-th differences are 1: a unit Jacobian."""
+    if not count:
+        return np.empty((0, length))
+    time = np.arange(length) - (length - 1) / 2
+    return np.array([time**degree / math.factorial(degree) for degree in range(count)])
+
+
+def bridge(columns: Array, missing: Array) -> Array:
+    """The columns with straight lines across the missing positions, and flat beyond the ends.
+
+    The values put in never affect a result. Smooth ones keep the rounding small.
+    """
+    if not len(missing):
+        return columns
+    present = np.delete(np.arange(columns.shape[1]), missing)
+    columns = columns.copy()
+    for column in columns:
+        column[missing] = np.interp(missing, present, column[present])
+    return columns
+
+
+def indicators(positions: Array, length: int) -> Array:
+    """One column for each position: 1 there and 0 elsewhere."""
+    if len(positions) * length > MAX_CELLS:
+        raise ValueError(
+            f"This needs a column for each of {len(positions):,} missing values in {length:,} "
+            f"rows, and the limit on their product is {MAX_CELLS:,}. Use a stretch with fewer gaps."
+        )
+    columns = np.zeros((len(positions), length))
+    columns[np.arange(len(positions)), positions] = 1.0
+    return columns

@@ -1,0 +1,67 @@
+"""Whiten complete columns, and integrate out the ones that have a flat prior."""
+
+import numpy as np
+
+from skfima._likelihood.algebra import cholesky, log_det, solve, triangle_of
+from skfima._process.factors import CoreMaker, Factors, make_core
+from skfima._process.filters import apply_polynomial_transposed
+from skfima._typing import Array
+
+_DIFFERENCE = np.array([1.0, -1.0])
+
+
+class Whitening:
+    """Differenced ``columns``, of which the first ``n_flat`` are integrated out.
+
+    Attributes
+    ----------
+    triangle : array
+        R such that ``R' R`` holds the GLS inner products of the other columns.
+    log_det : float
+        Of the covariance, with the terms that the flat priors add.
+    """
+
+    def __init__(
+        self, factors: Factors, columns: Array, n_flat: int, maker: CoreMaker = make_core
+    ) -> None:
+        x = factors.undo_ma(columns)
+        core, border = factors.stationary_parts(x.shape[1], maker)
+        state, u = border.split(x)
+        p = border.order
+        white = core.filter(np.vstack([border.cross, u]) if p else u)
+        self.log_det = core.log_det + border.log_det
+
+        presample = core.presample
+        if len(presample):  # a ridge regression, whose residuals and coefficients are white
+            reach = presample.shape[1]
+            root = cholesky(np.eye(len(presample)) + presample @ presample.T)
+            latent = solve(root, solve(root, presample @ white[:, :reach].T, transposed=True)).T
+            white[:, :reach] -= latent @ presample
+            white = np.hstack([white, latent])
+            self.log_det += log_det(root)
+
+        self._cross, white = white[:p], white[p:]
+        if p:  # the state given u, through a p-by-p Schur complement
+            self._root = cholesky(border.covariance - self._cross @ self._cross.T)
+            head = solve(self._root, state.T - self._cross @ white.T, transposed=True)
+            white = np.hstack([white, head.T])
+            self.log_det += log_det(self._root)
+
+        self._factors, self._core, self._border, self._white = factors, core, border, white
+        self._flat = flat = factors.ma_order + n_flat
+        self._full = triangle_of(white)
+        self.triangle = self._full[flat:, flat:]
+        if flat:
+            self.log_det += log_det(self._full[:flat, :flat])
+
+    def precision_products(self) -> Array:
+        """Q z for each remaining column z, with Q the precision matrix of the levels."""
+        flat, p, length = self._flat, self._border.order, self._core.length
+        coefficients = solve(self._full[:flat, :flat], self._full[:flat, flat:])
+        residuals = self._white[flat:] - coefficients.T @ self._white[:flat]
+        state = solve(self._root, residuals[:, -p:].T).T if p else residuals[:, :0]
+        u = self._core.filter_transposed(residuals[:, :length] - state @ self._cross[:, :length])
+        products = self._factors.undo_ma_transposed(self._border.split_transposed(state, u))
+        for _ in range(self._factors.n_diffs):
+            products = apply_polynomial_transposed(_DIFFERENCE, products)
+        return products

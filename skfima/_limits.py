@@ -1,0 +1,31 @@
+"""Limits on the size of a request, checked before anything is allocated."""
+
+MAX_ORDER = 50
+"""The largest p or q."""
+
+MAX_SEARCH_ORDER = 10
+"""The largest ``max_p`` or ``max_q`` of an order search."""
+
+MAX_D = 5.5
+"""The largest ``d_max``, and the largest size of d in a fitted model."""
+
+TEMPERED_D = (-1.0, 3.0)
+"""The range of d in a tempered model."""
+
+TEMPERING = (1e-6, 3.0)
+"""The range in which tempering is estimated."""
+
+FIXED_TEMPERING = (1e-8, 20.0)
+"""The range in which tempering can be held fixed, or simulated."""
+
+MAX_HORIZON = 1_000_000
+"""The most steps ahead, or lags."""
+
+MAX_MISSING = 5_000
+"""The most missing values between the first and the last observation."""
+
+MAX_CELLS = 200_000_000
+"""The most numbers in one array: a simulation, sample paths, or a column per missing value."""
+
+MAGNITUDE = (1e-130, 1e130)
+"""The range of the largest absolute value of a series, whose square has to fit in a float."""

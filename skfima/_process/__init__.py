@@ -1,0 +1,1 @@
+"""A model with given parameters: its polynomials, covariances, filters and draws. No data."""

@@ -1,0 +1,109 @@
+"""A process as a well-conditioned noise core between whole differences and ARMA factors."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.signal import lfilter
+
+from skfima._process.border import Border
+from skfima._process.core import Core
+from skfima._process.fractional import FractionalNoise
+from skfima._process.model import Process
+from skfima._process.tempered import TemperedNoise
+from skfima._typing import Array
+
+CoreMaker = Callable[[float, float, int], Core]
+_DUST = 1e-150  # keeps decaying responses clear of the slow denormal numbers
+_MIN_GAIN = 1e-4
+
+
+def make_core(delta: float, tempering: float, length: int) -> Core:
+    """The noise core with these parameters."""
+    if tempering and delta:
+        return TemperedNoise(delta, tempering, length)
+    return FractionalNoise(delta, length)
+
+
+@dataclass(frozen=True)
+class Factors:
+    """``(1 - B)^n_diffs y = prod(ma) x`` and ``prod(ar) x = u``, with u the core's noise.
+
+    The condition number of a covariance grows as a power of the order of integration. Moving
+    whole factors ``1 - exp(-tempering) B`` out of the core keeps that power small.
+    """
+
+    delta: float
+    tempering: float
+    n_diffs: int
+    ar: tuple[Array, ...]
+    ma: tuple[Array, ...]
+
+    @classmethod
+    def of(cls, process: Process, max_diffs: int) -> "Factors":
+        """Factor the process, with as many of ``max_diffs`` differences as it needs."""
+        ar = (process.phi,) if process.ar else ()
+        ma = (process.theta,) if process.ma else ()
+        unit = (np.array([1.0, -math.exp(-process.tempering)]),)
+        if process.tempering:
+            whole, n_diffs = math.floor(process.d + 0.25), 0  # -0.25 <= delta < 0.75
+            ar += unit * whole
+        else:
+            whole = min(math.floor(process.d + 0.75), max_diffs)  # -0.75 <= delta < 0.25 or 0.5
+            n_diffs = max(whole, 0)
+        return cls(process.d - whole, process.tempering, n_diffs, ar, ma + unit * -whole)
+
+    @property
+    def ar_order(self) -> int:
+        return sum(len(factor) - 1 for factor in self.ar)
+
+    @property
+    def ma_order(self) -> int:
+        return sum(len(factor) - 1 for factor in self.ma)
+
+    def stationary_parts(self, length: int, maker: CoreMaker = make_core) -> tuple[Core, Border]:
+        """The core and the border of ``length`` values of x."""
+        core = maker(self.delta, self.tempering, length - self.ar_order)
+        return core, Border(self.ar, core)
+
+    def undo_ma(self, rows: Array) -> Array:
+        """x for each row of differences, below one new row for each unknown presample value.
+
+        x is `ma_order` values longer than the differences. It is linear in them and in those
+        unknowns, with a unit Jacobian, so the new rows are regressors with a flat prior.
+        """
+        for factor in self.ma:
+            order = len(factor) - 1
+            padded = np.zeros((order + len(rows), order + rows.shape[1]))
+            padded[:order, :order] = np.eye(order)
+            padded[order:, order:] = rows
+            padded[:-1] += _DUST
+            # The presample is free, so each row may start from the steady state of its first
+            # value. A constant then stays exactly constant, as it must if tempered differences,
+            # which shrink it by up to 1e-18, are to leave more than rounding.
+            gain = factor.sum()
+            steady = self.tempering and abs(gain) > _MIN_GAIN
+            if steady:
+                level = rows[:, :1]
+                padded[order:, order:] -= level
+            rows = lfilter([1.0], factor, padded)
+            if steady:
+                rows[order:] += level / gain
+        return rows
+
+    def undo_ma_transposed(self, rows: Array) -> Array:
+        """The transpose of `undo_ma`'s action on a row."""
+        for factor in reversed(self.ma):
+            rows = lfilter([1.0], factor, rows[:, ::-1])[:, ::-1][:, len(factor) - 1 :]
+        return rows
+
+    def respond(self, u: Array) -> Array:
+        """The response of y to u, from rest."""
+        for factor in self.ar:
+            u = lfilter([1.0], factor, u)
+        for factor in self.ma:
+            u = lfilter(factor, [1.0], u)
+        for _ in range(self.n_diffs):
+            u = np.cumsum(u, axis=-1)
+        return u

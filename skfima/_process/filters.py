@@ -1,0 +1,101 @@
+"""Causal linear filters along the last axis, started from rest."""
+
+import math
+
+import numpy as np
+from scipy import fft
+from scipy.signal import lfilter, oaconvolve
+
+from skfima._typing import Array
+
+_NEGLIGIBLE_LOG = -300.0  # powers stop decaying here, well short of the slow denormal numbers
+_FFT_CELLS = 1 << 22  # transform this many numbers at a time, to bound the work space
+
+
+def running_product(ratios: Array) -> Array:
+    """``1, r[0], r[0] r[1], ...``: one value more than there are ratios."""
+    product = np.empty(len(ratios) + 1)
+    product[0] = 1.0
+    np.cumprod(ratios, out=product[1:])
+    return product
+
+
+def binomial_weights(d: float, length: int, tempering: float = 0.0) -> Array:
+    """The first coefficients of ``(1 - exp(-tempering) B)^d``."""
+    lags = np.arange(1.0, length)
+    weights = running_product((lags - 1 - d) / lags)
+    if tempering:
+        weights[1:] *= np.exp(np.maximum(-tempering * lags, _NEGLIGIBLE_LOG))
+    return weights
+
+
+class Convolution:
+    """Causal convolution of series of up to ``length`` values with one kernel."""
+
+    def __init__(self, kernel: Array, length: int) -> None:
+        self._kernel = kernel[:length]
+        self._size = fft.next_fast_len(length + len(self._kernel) - 1, real=True)
+        self._in_pieces = length > max(50_000, 16 * len(self._kernel))
+        self._spectrum = None if self._in_pieces else fft.rfft(self._kernel, self._size)
+
+    def __call__(self, x: Array) -> Array:
+        length = x.shape[-1]
+        if x.ndim == 2 and len(x) > 1 and len(x) * self._size > _FFT_CELLS:
+            result = np.empty(x.shape)
+            batch = max(1, _FFT_CELLS // self._size)
+            for start in range(0, len(x), batch):
+                result[start : start + batch] = self(x[start : start + batch])
+            return result
+        if self._in_pieces:
+            kernel = self._kernel.reshape((1,) * (x.ndim - 1) + (-1,))
+            return oaconvolve(x, kernel, axes=-1)[..., :length]
+        spectrum = fft.rfft(x, self._size)
+        spectrum *= self._spectrum
+        return fft.irfft(spectrum, self._size, overwrite_x=True)[..., :length]
+
+
+def apply_polynomial(polynomial: Array, x: Array) -> Array:
+    """``polynomial(B) x``, without the first values, whose lags do not all exist."""
+    order, length = len(polynomial) - 1, x.shape[-1]
+    result = x[..., order:].copy()
+    for lag in range(1, order + 1):
+        result += polynomial[lag] * x[..., order - lag : length - lag]
+    return result
+
+
+def apply_polynomial_transposed(polynomial: Array, x: Array) -> Array:
+    """The transpose of `apply_polynomial`, which lengthens x by the polynomial's order."""
+    order = len(polynomial) - 1
+    padded = np.pad(x, [(0, 0)] * (x.ndim - 1) + [(order, order)])
+    return apply_polynomial(polynomial, padded[..., ::-1])[..., ::-1]
+
+
+def fractional_filter(x: Array, d: float, tempering: float = 0.0) -> Array:
+    """``(1 - exp(-tempering) B)^d x``, with zeros before the start.
+
+    Whole factors run as recursions. The FFT then sees only weights that decay, so its
+    rounding, which is relative to the largest value, does not swamp the early ones.
+    """
+    whole = round(d)
+    factor = [1.0, -math.exp(-tempering)]
+    for _ in range(whole):
+        x = lfilter(factor, [1.0], x)
+    if d != whole:
+        x = Convolution(binomial_weights(d - whole, x.shape[-1], tempering), x.shape[-1])(x)
+    for _ in range(-whole):
+        x = lfilter([1.0], factor, x)
+    return x
+
+
+def exponential_sums(weights: Array, log_decays: Array, length: int) -> Array:
+    """``sum_i weights[:, i] exp(t log_decays[i])`` for t from 0 to ``length - 1``.
+
+    Writing ``t = block * width + offset`` makes this one matrix product, with about
+    ``2 sqrt(length)`` exponentials for each decay.
+    """
+    width = math.isqrt(length - 1) + 1
+    steps = np.multiply.outer(np.arange(width), log_decays)
+    offsets = np.exp(np.maximum(steps, _NEGLIGIBLE_LOG / 3))
+    blocks = np.exp(np.maximum(width * steps, _NEGLIGIBLE_LOG / 3))
+    scaled = (weights[:, None, :] * blocks).reshape(-1, len(log_decays))
+    return (scaled @ offsets.T).reshape(len(weights), width * width)[:, :length]

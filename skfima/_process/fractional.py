@@ -1,0 +1,86 @@
+"""Fractional noise, which one convolution whitens exactly."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from skfima._process.filters import Convolution, binomial_weights, running_product
+from skfima._typing import Array
+
+
+def _logit_rule() -> tuple[Array, Array, Array]:
+    """The trapezoidal rule in ``logit x``, stretched double-exponentially at both ends."""
+    step = 0.3
+    grid = np.arange(-6.3, 60.0, step)
+    left, right = np.exp(-1 - grid), np.exp(grid - 16)
+    logit = grid - left + right
+    return -np.logaddexp(0, -logit), -np.logaddexp(0, logit), step * (1 + left + right)
+
+
+_LOG_X, _LOG_COMPLEMENT, _SPACING = _logit_rule()
+_DISTINCT = int(np.sum(_LOG_COMPLEMENT > -45))  # the later nodes are all x = 1, to rounding
+
+
+class FractionalNoise:
+    """The `Core` of ``(1 - B)^delta u = z``, for -1 < delta < 0.5.
+
+    Hosking's (1981) finite-sample prediction coefficients factor, so that the innovations are
+    ``(pi * (a u))_t / a_t``, where pi holds the weights of ``(1 - B)^delta`` and a those of
+    ``(1 - B)^(delta - 1)``.
+    """
+
+    def __init__(self, delta: float, length: int) -> None:
+        self.delta, self.length = delta, length
+        self.variance = math.gamma(1 - 2 * delta) / math.gamma(1 - delta) ** 2
+        self.presample = np.empty((0, 0))
+        if delta:
+            lags = np.arange(1.0, length)
+            shifted = lags - delta
+            partials = delta / shifted
+            self._a = running_product(shifted / lags)
+            self._scale = np.sqrt(self.variance * running_product(1 - partials * partials))
+            self._divisor = self._a * self._scale
+            self._difference = Convolution(binomial_weights(delta, length), length)
+
+    @property
+    def scale(self) -> Array:
+        return self._scale if self.delta else np.ones(self.length)
+
+    @cached_property
+    def log_det(self) -> float:
+        return 2 * float(np.log(self._scale).sum()) if self.delta else 0.0
+
+    def mixture(self) -> tuple[Array, Array]:
+        # gamma(h) = sin(pi delta) / pi * integral of x^(h - 1 + delta) (1 - x)^(-2 delta) dx
+        density = np.exp((1 + self.delta) * _LOG_X + (1 - 2 * self.delta) * _LOG_COMPLEMENT)
+        weights = math.sin(math.pi * self.delta) / math.pi * _SPACING * density
+        weights[_DISTINCT] = weights[_DISTINCT:].sum()
+        return _LOG_X[: _DISTINCT + 1], weights[: _DISTINCT + 1]
+
+    def filter(self, u: Array) -> Array:
+        return self._difference(self._a * u) / self._divisor if self.delta else u
+
+    def filter_transposed(self, e: Array) -> Array:
+        if not self.delta:
+            return e
+        return self._a * self._difference((e / self._divisor)[..., ::-1])[..., ::-1]
+
+    def colour(self, e: Array) -> Array:
+        if not self.delta:
+            return e
+        steps = e.shape[-1]
+        integrate = Convolution(binomial_weights(-self.delta, steps), steps)
+        return integrate(self._divisor[-steps:] * e) / self._a[-steps:]
+
+    def colour_variance(self, steps: int, response: Callable[[Array], Array]) -> Array:
+        # The covariance of the last values given the rest is a Schur complement of a Toeplitz
+        # matrix. Along each diagonal it gains the forward innovation's share and loses the
+        # backward one's, and a time-invariant filter keeps that structure.
+        lags = np.arange(1.0, self.length + 1)
+        covariances = self.variance * np.cumprod((lags - 1 + self.delta) / (lags - self.delta))
+        forward = self.colour(np.eye(1, steps)[0])
+        backward = self.colour(self.filter(covariances)[-steps:]) / self.scale[-steps]
+        backward = np.concatenate([[0.0], backward[:-1]])
+        return np.cumsum(response(forward) ** 2 - response(backward) ** 2)

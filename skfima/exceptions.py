@@ -1,0 +1,46 @@
+"""The warnings that skfima gives, one class for each condition."""
+
+from sklearn.exceptions import ConvergenceWarning as _SklearnConvergenceWarning
+
+__all__ = [
+    "BoundaryWarning",
+    "CollinearityWarning",
+    "ConvergenceWarning",
+    "PerfectFitWarning",
+    "RivalModeWarning",
+    "ShortSeriesWarning",
+    "SkfimaWarning",
+    "ValidRangeWarning",
+]
+
+
+class SkfimaWarning(UserWarning):
+    """The base of every warning that skfima gives."""
+
+
+class BoundaryWarning(SkfimaWarning):
+    """An estimate sits on a bound, so its standard error and intervals do not apply."""
+
+
+class RivalModeWarning(SkfimaWarning):
+    """Another maximum of the likelihood fits almost as well, with a very different d."""
+
+
+class ConvergenceWarning(SkfimaWarning, _SklearnConvergenceWarning):
+    """The search stopped without reaching a well-defined maximum."""
+
+
+class ValidRangeWarning(SkfimaWarning):
+    """An estimate lies outside the range in which its method is known to work."""
+
+
+class ShortSeriesWarning(SkfimaWarning):
+    """A series is too short, or too flat, for the method that was asked for."""
+
+
+class CollinearityWarning(SkfimaWarning):
+    """A regressor was left out: other columns, or differencing, leave nothing of it."""
+
+
+class PerfectFitWarning(SkfimaWarning):
+    """The regressors explain the series exactly, so there is no noise to estimate d from."""
