@@ -54,7 +54,9 @@ def fit_cross_validated(
     ]
     close = means >= means[best] - errors
     free = [i for i in range(len(bounds)) if not pressed[i]]
-    choice = ([i for i in free if close[i]] or [i for i in free if i >= best] or [len(bounds) - 1])[0]
+    choice = ([i for i in free if close[i]] or [i for i in free if i >= best] or [len(bounds) - 1])[
+        0
+    ]
 
     def verdict(i: int) -> str:
         if pressed[i]:

@@ -82,7 +82,9 @@ class ExactLikelihood:
                 "Move the AR roots away from the unit circle, and raise d instead."
             )
         best, stencil = settle(lambda point: self(space.process(point)), first, space)
-        best = Summit(best.point, best.value, best.information, best.converged and stencil.is_maximum)
+        best = Summit(
+            best.point, best.value, best.information, best.converged and stencil.is_maximum
+        )
         summits = distinct([best, *rivals])
         process = space.process(best.point)
         sigma2 = self._evaluate(process)[1]

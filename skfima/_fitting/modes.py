@@ -37,7 +37,8 @@ def find_modes(
         return bool(summits) and (
             optimistic < summits[0].value - _MARGIN
             or any(
-                optimistic < summit.value + 0.5 and same_mode(point, summit.point, summit.information)
+                optimistic < summit.value + 0.5
+                and same_mode(point, summit.point, summit.information)
                 for summit in summits
             )
         )
@@ -73,7 +74,10 @@ def _snap(objective: Objective, space: Space, summit: Summit, count: float) -> S
     point, value = summit.point, summit.value
     for coordinate, parameter in enumerate(np.flatnonzero(space.free)):
         here = point[coordinate]
-        if parameter == 0 or (np.exp(here) if parameter == 1 else 1 - abs(np.sin(here))) > 1 / count:
+        if (
+            parameter == 0
+            or (np.exp(here) if parameter == 1 else 1 - abs(np.sin(here))) > 1 / count
+        ):
             continue
         trial = point.copy()
         trial[coordinate] = (space.upper if parameter > 1 and here > 0 else space.lower)[coordinate]

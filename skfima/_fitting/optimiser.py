@@ -124,7 +124,9 @@ class Stencil:
             self.escape[inside] = np.copysign(0.2, self.gradient[inside] @ axes[:, 0]) * axes[:, 0]
 
     def _around(self, function: Objective) -> Array:
-        return np.array([[function(self.centre + s * step) for step in self._steps] for s in (1, -1)])
+        return np.array(
+            [[function(self.centre + s * step) for step in self._steps] for s in (1, -1)]
+        )
 
     def slope(self, function: Objective) -> Array:
         """The gradient of another function, from its values at the points already visited."""
@@ -134,7 +136,9 @@ class Stencil:
         return gradient
 
 
-def _forward_gradient(objective: Objective, point: Array, value: float, information: Array) -> Array:
+def _forward_gradient(
+    objective: Objective, point: Array, value: float, information: Array
+) -> Array:
     """Forward differences, less the bias that the known curvature gives them."""
     curvature = information.diagonal()
     lengths = np.minimum(3e-4 / np.sqrt(curvature), 1e-4)

@@ -45,7 +45,11 @@ def expand(surface: WhittleSurface, space: Space, points: Array) -> tuple[Array,
     values, gradient, information = surface.expand(space.vectors(points), space.template.p)
     jacobians = space.jacobians(points)
     transposed = jacobians.transpose(0, 2, 1)
-    return values, (transposed @ gradient[:, :, None])[:, :, 0], transposed @ information @ jacobians
+    return (
+        values,
+        (transposed @ gradient[:, :, None])[:, :, 0],
+        transposed @ information @ jacobians,
+    )
 
 
 def _starts(surface: WhittleSurface, space: Space) -> Array:
@@ -64,7 +68,11 @@ def _starts(surface: WhittleSurface, space: Space) -> Array:
 
     starts = [start(0.0)]
     if template.tempering is None:
-        starts += [start(0.0, tempering=1e-3), start(0.5, tempering=0.3), start(-0.5, tempering=0.3)]
+        starts += [
+            start(0.0, tempering=1e-3),
+            start(0.5, tempering=0.3),
+            start(-0.5, tempering=0.3),
+        ]
     if p and template.ar is None:  # an AR root near 1 stands in for a difference
         starts += [start(-1.0, ar=0.99), start(-0.8, ar=0.9), start(-0.3, ar=0.6)]
     if q and template.ma is None:  # and an MA root near 1 cancels one
@@ -106,7 +114,9 @@ def _ascend(surface: WhittleSurface, space: Space, points: Array) -> tuple[Array
         new = expand(surface, space, trials)
         better = new[0] > values[live]
         moved = live[better]
-        for old, update in zip((points, values, gradient, information), (trials, *new), strict=True):
+        for old, update in zip(
+            (points, values, gradient, information), (trials, *new), strict=True
+        ):
             old[moved] = update[better]
         damping[live] = np.where(better, damping[live] / 4 + 1e-3, 8 * damping[live] + 1)
     return points, values, information
