@@ -1,0 +1,107 @@
+"""The arguments ``(y)`` and ``(X, y)``, as checked and aligned rows."""
+
+import warnings
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from sklearn.exceptions import DataConversionWarning
+
+from skfima._input.record import Record
+from skfima._input.timeline import read_labels
+from skfima._input.values import as_columns, as_series, index_of
+from skfima._typing import Array
+
+
+class Rows(NamedTuple):
+    values: Array
+    """y, then each regressor."""
+    index: pd.Index | None
+    X: Any
+    """The caller's regressors, for their names; None if there are none."""
+    y: Any
+
+
+def read_rows(X: Any, y: Any) -> Rows:
+    """One argument is the series. With two, the regressors come first."""
+    if y is None:
+        X, y = None, X
+    if y is None:
+        raise ValueError("No series was given. Pass it as the only argument, or as y after X.")
+    series, index = as_series("y", y), index_of(y)
+    if X is None:
+        return Rows(series[None], index, None, y)
+
+    columns = as_columns("X", X)
+    if not len(columns) and not hasattr(X, "columns"):
+        raise ValueError(
+            f"X has 0 feature(s) (shape={columns.T.shape}) while a minimum of 1 is required. "
+            "Without regressors, pass y alone, or a frame with an index and no columns."
+        )
+    if np.asarray(y).ndim == 2 and not hasattr(y, "columns"):
+        message = "A column-vector y was passed when a 1d array was expected. Use y.ravel()."
+        warnings.warn(message, DataConversionWarning, stacklevel=4)
+    if columns.shape[1] != len(series):
+        raise ValueError(
+            f"X has {columns.shape[1]:,} rows and y has {len(series):,}: their lengths are "
+            "inconsistent. Give one row of X for each value of y."
+        )
+    if index is None:
+        index = index_of(X)
+    elif index_of(X) is not None and not X.index.equals(index):
+        columns = columns[:, _alignment(X.index, index)]
+    require_regressors(columns[:, ~np.isnan(series)])
+    return Rows(np.vstack([series, columns]), index, X if len(columns) else None, y)
+
+
+def _alignment(theirs: pd.Index, index: pd.Index) -> Array:
+    for labels in (index, theirs):
+        read_labels(labels)
+    rows = theirs.get_indexer(index) if theirs.is_unique else np.array([-1])
+    if (rows < 0).any():
+        raise ValueError(
+            f"The index of X does not match that of y: X has no row labelled "
+            f"{index[int(rows.argmin())]}. Align them, as with X.loc[y.index], or pass X.to_numpy() "
+            "to pair the rows by position."
+        )
+    return rows
+
+
+def require_regressors(columns: Array) -> None:
+    if np.isnan(columns).any():
+        raise ValueError(
+            "X contains NaN. Regressors must be known wherever y is observed or predicted: fill "
+            "them in, or set y to NaN in those rows."
+        )
+
+
+def read_complete(y: Any, method: str) -> Array:
+    """A series in time order, without the NaN at its ends, for a method that needs no gaps."""
+    series = Record.of(as_series("y", y)[None], index_of(y))[0].values[0]
+    require_variation(series)
+    return series[require_no_gaps(series, method)]
+
+
+def require_variation(y: Array) -> None:
+    """Refuse a series with no values, or only one value over and over."""
+    if np.isnan(y).all():
+        cause = "has only missing values (all NaN)" if len(y) else "is empty (0 samples)"
+        raise ValueError(f"y {cause}. Pass a series of numbers.")
+    if len(y) > 1 and np.fmin.reduce(y) == np.fmax.reduce(y):
+        raise ValueError(
+            f"y is constant at {np.fmin.reduce(y):g}, so it has no noise to estimate d from. "
+            "Check that y is the measured series."
+        )
+
+
+def require_no_gaps(y: Array, method: str) -> slice:
+    """The stretch from the first observation to the last, which must have no missing value."""
+    observed = np.flatnonzero(~np.isnan(y))
+    if gaps := observed[-1] - observed[0] + 1 - len(observed):
+        raise ValueError(
+            f"y has {gaps:,} missing value(s), as NaN or as labels absent from its index, and "
+            f"{method} cannot handle gaps. ARFIMA fits the observed values exactly, and its "
+            "interpolate() estimates the missing ones. If a splitter made the gaps, use "
+            "TimeSeriesSplit."
+        )
+    return slice(observed[0], observed[-1] + 1)

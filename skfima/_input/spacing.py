@@ -1,0 +1,147 @@
+"""Work out the clock of an index, and which of its steps are absent."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from skfima._input.clocks import (
+    MONTH_ANCHORS,
+    Clock,
+    Duration,
+    Months,
+    Numbers,
+    Offset,
+    Periods,
+    Weekdays,
+    calendar_days,
+    ordinals,
+    wall_times,
+)
+from skfima._limits import MAX_MISSING
+from skfima._typing import Array
+
+_JITTER = 0.05  # of a step: rounded decimal years, a logger's drift
+_LONGEST_HOLIDAY = 10  # weekdays in a row
+_HOLIDAY_SHARE = 0.15  # of all weekdays; the busiest exchange calendars are near 0.08
+
+
+def whole_steps(clock: Clock, labels: pd.Index) -> Array | None:
+    """The steps between rising labels, or None if they are not on the clock."""
+    steps = clock.steps(labels)
+    if not np.all(steps < 1e15):
+        return None
+    whole = np.rint(steps)
+    exact = labels.dtype.kind in "iuO"  # integers and periods
+    if np.all((whole >= 1) & (np.abs(steps - whole) <= (0 if exact else _JITTER))):
+        return whole.astype(np.int64)
+    return None
+
+
+def find_clock(labels: pd.Index) -> tuple[Clock, Array]:
+    """The clock that leaves the fewest steps absent, and each label's position on it."""
+    if declared := _declared_clock(labels):
+        return declared, np.arange(len(labels))
+    fits = []
+    for clock in _candidates(labels):
+        steps = whole_steps(clock, labels)
+        if steps is not None and np.mean(steps == 1) >= 0.5:
+            misfit = np.abs(clock.steps(labels) - steps).mean()
+            if isinstance(clock, Months):
+                misfit += clock.days_off(labels).mean() / (30 * clock.step)
+            fits.append((int(steps.sum()) - len(steps), float(misfit), clock, steps))
+    best = min(fits, key=lambda fit: fit[:2], default=None)
+    if (best is None or best[0]) and (inferred := _inferred_clock(labels)):
+        return inferred, np.arange(len(labels))
+    if best is None:
+        raise ValueError(
+            f"The index is irregular: its labels, from {labels[0]} to {labels[-1]}, are not a "
+            "fixed step apart. Resample to a regular step, as with y.resample('D').mean(), or use "
+            "y.reset_index(drop=True) to take the rows as consecutive."
+        )
+    absent, _, clock, steps = best
+    if absent > min(3 * len(labels), MAX_MISSING):
+        raise ValueError(
+            f"The index is too irregular: counted in {clock.describe()}, {absent:,} labels are "
+            f"missing and {len(labels):,} are present. The limit is three to one, and "
+            f"{MAX_MISSING:,} in all. Resample to a longer step, or use y.reset_index(drop=True) "
+            "to take the rows as consecutive."
+        )
+    return clock, np.concatenate([[0], np.cumsum(steps)])
+
+
+def _declared_clock(labels: pd.Index) -> Clock | None:
+    if isinstance(labels, pd.RangeIndex):
+        return Numbers(labels.step)
+    if isinstance(labels, pd.DatetimeIndex) and labels.freq is not None and labels.freq.n > 0:
+        return Offset.of(labels.freq)
+    if len(labels) > 1:
+        return None
+    if isinstance(labels, pd.PeriodIndex):
+        return Periods(labels.freq.n)
+    return Duration(1, "D", wall=False) if labels.dtype.kind in "mM" else Numbers(1)
+
+
+def _inferred_clock(labels: pd.Index) -> Clock | None:
+    """What else pandas knows, such as business hours and the third Friday of the month."""
+    if not isinstance(labels, pd.DatetimeIndex) or len(labels) < 3:
+        return None
+    for name in filter(None, [pd.infer_freq(labels), "SMS", "SME"]):
+        clock = Offset.of(pd.tseries.frequencies.to_offset(name))
+        if clock.freq.is_on_offset(labels[0]) and np.all(clock.steps(labels) == 1):
+            return clock
+    return None
+
+
+def _usual_step(values: Array) -> Array:
+    steps = np.diff(values)
+    return np.partition(steps, (len(steps) - 1) // 2)[(len(steps) - 1) // 2]
+
+
+def _candidates(labels: pd.Index) -> Iterator[Clock]:
+    """Each clock that the labels might be on; of two that fit alike, the first is meant."""
+    if isinstance(labels, pd.PeriodIndex):
+        yield Periods(int(_usual_step(ordinals(labels))))
+        if labels.freqstr == "D":
+            yield from _weekday_clocks(labels)
+    elif isinstance(labels, pd.DatetimeIndex):
+        times = wall_times(labels)
+        step = _usual_step(times)
+        if step >= np.timedelta64(27, "D"):
+            months = int(_usual_step(times.astype("M8[M]")).astype(int))
+            for anchor in (int(labels.day.max()), 31, *MONTH_ANCHORS) if months else ():
+                yield Months(months, 31 if labels.is_month_end.all() else anchor)
+        yield _duration(labels.values, wall=step >= np.timedelta64(23, "h"), labels=labels)
+        if step > np.timedelta64(0) and labels.tz is not None:
+            yield _duration(labels.values, wall=step < np.timedelta64(23, "h"), labels=labels)
+        yield from _weekday_clocks(labels)
+    elif isinstance(labels, pd.TimedeltaIndex):
+        yield _duration(labels.values, wall=False, labels=labels)
+    else:
+        values = labels.to_numpy()
+        step = _usual_step(values).item()
+        if values.dtype.kind == "f":  # the mean is free of the labels' rounding
+            step = float(values[-1] - values[0]) / float(np.rint(np.diff(values) / step).sum())
+        yield Numbers(step)
+
+
+def _duration(values: Array, wall: bool, labels: pd.Index) -> Duration:
+    step = _usual_step(wall_times(labels) if wall else values)
+    return Duration(int(step.astype(np.int64)), labels.unit, bool(wall))
+
+
+def _weekday_clocks(labels: pd.Index) -> Iterator[Weekdays]:
+    days = calendar_days(labels)
+    if _usual_step(days) != np.timedelta64(1, "D"):
+        return
+    seen = np.isin(np.arange(7), labels.dayofweek)
+    if not seen[5:].any():
+        seen[:5] = True
+    elif seen.all() or seen.sum() < 5 or len(days) < 20:
+        return
+    clock = Weekdays("".join(str(int(day)) for day in seen))
+    runs = clock.steps(labels) - 1
+    holidays = runs[runs <= _LONGEST_HOLIDAY]
+    if holidays.sum() <= max(2, _HOLIDAY_SHARE * (len(days) + holidays.sum())):
+        clock = Weekdays(clock.mask, int(holidays.max(initial=0)))
+    yield clock

@@ -1,0 +1,156 @@
+"""Where the rows of a labelled series lie in time."""
+
+import dataclasses
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from skfima._input.clocks import Clock
+from skfima._input.spacing import find_clock, whole_steps
+from skfima._typing import Array
+
+_LOOKS_LIKE_TIME = re.compile(
+    r"\s*(\d|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|mon|tue|wed|thu|fri|sat|sun)[a-z]*\W"
+    r"|q[1-4]\W)",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """The labels of the rows that were given, oldest first, and their positions on a clock."""
+
+    labels: pd.Index
+    positions: Array
+    clock: Clock
+    reordered: bool = False
+
+    @classmethod
+    def of(cls, labels: pd.Index, reordered: bool = False) -> "Timeline":
+        clock, positions = find_clock(labels)
+        return cls(labels, positions, clock, reordered)
+
+    def at(self, positions: Array) -> pd.Index:
+        """The label of each of these rising positions, whether given, absent or still to come."""
+        before = np.searchsorted(self.positions, positions, side="right") - 1
+        steps = positions - self.positions[before]
+        if not steps.any():
+            return self.labels[before]
+        rows, starts = np.unique(before, return_index=True)
+        try:
+            first, *rest = (
+                self.clock.advance(self.labels[row : row + 1], part)
+                for row, part in zip(rows, np.split(steps, starts[1:]), strict=True)
+            )
+        except (OverflowError, ValueError) as error:
+            raise ValueError(
+                f"{int(steps[-1]):,} steps after {self.labels[-1]} is beyond the last date that "
+                "pandas can hold. Ask for fewer steps, or fit y.to_numpy()."
+            ) from error
+        return (first.append(rest) if rest else first).rename(self.labels.name)
+
+    def conform(self, labels: pd.Index) -> pd.Index:
+        """Other labels, as the same kind as ours."""
+        ours = self.labels
+        if isinstance(ours, pd.DatetimeIndex) and isinstance(labels, pd.DatetimeIndex):
+            if (ours.tz is None) == (labels.tz is None):
+                return labels if ours.tz is None else labels.tz_convert(ours.tz)
+        elif {ours.dtype.kind, labels.dtype.kind} in ({"i", "f"}, {"m"}) or (
+            ours.dtype == labels.dtype
+        ):
+            return labels
+        raise ValueError(
+            f"The new rows have an index of {labels.dtype}, but the training rows had "
+            f"{ours.dtype}. Use the same kind of index, or pass bare arrays to continue the series."
+        )
+
+    def later_positions(self, labels: pd.Index) -> Array:
+        """The positions of rising labels that all come after the last one."""
+        steps = whole_steps(self.clock, self.labels[-1:].append(labels))
+        if steps is None:
+            raise ValueError(
+                f"The new labels, from {labels[0]} to {labels[-1]}, do not continue the training "
+                f"index, which ends at {self.labels[-1]} and runs in {self.clock.describe()}. "
+                "Correct them, or pass bare arrays to continue the series row by row."
+            )
+        return self.positions[-1] + np.cumsum(steps)
+
+    def extended(self, positions: Array, labels: pd.Index | None) -> "Timeline":
+        """With later rows added. Those without labels take the clock's."""
+        labels = self.at(positions) if labels is None else labels
+        return dataclasses.replace(
+            self,
+            labels=self.labels.append(labels).rename(self.labels.name),
+            positions=np.concatenate([self.positions, positions]),
+        )
+
+    def describe(self) -> str:
+        """What was assumed about time."""
+        parts = [self.clock.describe()]
+        if absent := int(self.positions[-1]) + 1 - len(self.positions):
+            parts.append(f"{absent:,} absent label(s) taken as missing values")
+        if self.reordered:
+            parts.append("rows sorted oldest first")
+        return "; ".join(parts)
+
+
+def is_default(labels: pd.Index) -> bool:
+    """Whether the labels are just 0, 1, 2, ..."""
+    return labels.dtype.kind == "i" and labels.equals(pd.RangeIndex(len(labels)))
+
+
+def read_labels(index: pd.Index | None) -> tuple[pd.Index | None, Array | None]:
+    """Times, oldest first, and the order of rows that sorts them; None for what is not needed."""
+    labels = None if index is None or not len(index) else _as_times(index)
+    if labels is None:
+        return None, None
+    if labels.hasnans or (labels.dtype.kind == "f" and np.isinf(labels).any()):
+        raise ValueError("The index has missing labels (NaN or NaT). Drop or correct those rows.")
+    if not labels.is_unique:
+        raise ValueError(
+            f"The index has duplicate times, such as {labels[labels.duplicated()][0]}. Keep one "
+            "row for each time, as with y.groupby(level=0).mean(), or use y.reset_index(drop=True)."
+        )
+    if labels.is_monotonic_increasing:
+        return labels, None
+    if labels.dtype.kind == "i" and labels.min() == 0 and labels.is_monotonic_decreasing:
+        raise ValueError(
+            "The index counts down to 0, which may be times or only the row numbers of a file "
+            "that was sorted. Use y.sort_index() if they are times, and y.reset_index(drop=True) "
+            "if the rows are already oldest first."
+        )
+    if labels.dtype.kind == "i" and not labels.is_monotonic_decreasing:
+        raise ValueError(
+            "The integer index is not in order, so the rows may have been shuffled. Split a "
+            "series with TimeSeriesSplit, not at random. Use y.sort_index() if the labels are "
+            "times, and y.reset_index(drop=True) if the rows are already oldest first."
+        )
+    order = labels.argsort()
+    return labels[order], order
+
+
+def _as_times(index: pd.Index) -> pd.Index | None:
+    if isinstance(index, pd.MultiIndex):
+        raise ValueError(
+            "The index has several levels. Select one series, as with y.loc[key], or unstack "
+            "them into columns for fit_many."
+        )
+    if isinstance(index, pd.RangeIndex | pd.DatetimeIndex | pd.PeriodIndex | pd.TimedeltaIndex):
+        return index
+    if not isinstance(index.dtype, np.dtype) or index.dtype == object:
+        index = pd.Index(index.tolist(), name=index.name, tupleize_cols=False)
+    if index.dtype.kind in "iuf":
+        return index.astype(np.float64 if index.dtype.kind == "f" else np.int64)
+    if index.dtype.kind in "mM" or isinstance(index, pd.PeriodIndex):
+        return index
+    if index.inferred_type in ("date", "datetime"):
+        aware = getattr(index[0], "tzinfo", None) is not None
+        return pd.DatetimeIndex(pd.to_datetime(index, utc=aware), name=index.name)
+    if isinstance(index[0], str) and _LOOKS_LIKE_TIME.match(index[0]):
+        raise ValueError(
+            f"The index holds times as text, such as {index[0]!r}. Convert it with "
+            "y.index = pandas.to_datetime(y.index), or y.index.astype(int) for years."
+        )
+    return None

@@ -1,0 +1,131 @@
+"""Numbers in any container, as float64 arrays that belong to us."""
+
+import datetime
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from skfima._limits import MAGNITUDE
+from skfima._typing import Array
+
+
+def as_floats(name: str, values: Any) -> Array:
+    """A float64 copy, with NaN for whatever the container marks as missing."""
+    if sparse.issparse(values):
+        raise TypeError(f"{name} is sparse, and sparse input is not supported. Use .toarray().")
+    if isinstance(values, np.ma.MaskedArray):
+        missing = np.ma.getmaskarray(values)
+        floats = np.full(values.shape, np.nan)
+        floats[~missing] = as_floats(name, np.asarray(values.data)[~missing])
+        return floats
+    try:
+        array = np.asarray(values)
+    except ValueError as error:
+        raise ValueError(f"The rows of {name} differ in length. Pad them with NaN.") from error
+    kind = array.dtype.kind
+    if kind == "O" and array.ndim:
+        return _from_objects(name, array)
+    if kind == "c":
+        raise ValueError(f"Complex data not supported: pass the real part of {name}, or its size.")
+    if kind in "SUT":
+        raise _text_error(name, array.flat[0] if array.size else "")
+    if kind in "mM":
+        raise _date_error(name)
+    if kind not in "biuf":
+        raise TypeError(
+            f"{name} must be an array, list, Series or frame of numbers; got "
+            f"{type(values).__name__}."
+        )
+    with np.errstate(over="ignore"):  # a long double past the range is reported as infinite
+        return np.array(array, dtype=np.float64, order="C")
+
+
+def _from_objects(name: str, array: Array) -> Array:
+    present = ~pd.isna(array)
+    for value in {type(value): value for value in array[present]}.values():
+        if isinstance(value, str | bytes):
+            raise _text_error(name, value)
+        if isinstance(value, datetime.date | datetime.timedelta | pd.Period | np.datetime64):
+            raise _date_error(name)
+        if isinstance(value, complex | np.complexfloating):
+            as_floats(name, [value])
+    floats = np.full(array.shape, np.nan)
+    try:
+        floats[present] = array[present].astype(np.float64)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise TypeError(f"Every value of {name} must be a real number: {error}.") from error
+    return floats
+
+
+def _text_error(name: str, example: Any) -> ValueError:
+    return ValueError(
+        f"{name} holds text, such as {str(example)!r}. Convert numbers with pandas.to_numeric, "
+        "encode categories as columns of numbers, and move dates to the index."
+    )
+
+
+def _date_error(name: str) -> ValueError:
+    return ValueError(
+        f"{name} holds dates or times. Move them to the index of a pandas object, as with "
+        "frame.set_index('date'), and pass only the numbers."
+    )
+
+
+def check_finite(name: str, values: Array, *, allow_nan: bool = False) -> None:
+    """Refuse infinities and numbers whose squares overflow; NaN too, unless it is allowed."""
+    if not values.size:
+        return
+    largest = max(np.fmax.reduce(values, axis=None), -np.fmin.reduce(values, axis=None))
+    if largest == np.inf:
+        raise ValueError(
+            f"{name} contains an infinite value (inf), as the logarithm of zero gives. Correct "
+            f"it{', or mark it as missing with NaN' if allow_nan else ''}."
+        )
+    if largest > MAGNITUDE[1] or 0 < largest < MAGNITUDE[0]:
+        raise ValueError(
+            f"The largest value of {name} has size {largest:.1e}, and its square does not fit in "
+            f"a float. Rescale {name} to between {MAGNITUDE[0]:g} and {MAGNITUDE[1]:g}."
+        )
+    if not allow_nan and np.isnan(values).any():
+        raise ValueError(
+            f"{name} contains NaN, and this needs every value. Fill the missing ones first: "
+            "ARFIMA().fit(series).interpolate() estimates them."
+        )
+
+
+def as_series(name: str, values: Any) -> Array:
+    """One series, from a vector or a single column. It may hold NaN."""
+    floats = as_floats(name, values)
+    if floats.ndim == 2 and floats.shape[1] == 1:
+        floats = floats[:, 0]
+    if floats.ndim != 1:
+        raise ValueError(
+            f"{name} should be a 1d array, one series, but has shape {floats.shape}. Pass "
+            "regressors first, as fit(X, y), and use fit_many for several series."
+        )
+    check_finite(name, floats, allow_nan=True)
+    return floats
+
+
+def as_columns(name: str, values: Any) -> Array:
+    """A table with one row per time, transposed so that each of its columns is contiguous."""
+    floats = as_floats(name, values)
+    if floats.ndim != 2:
+        raise ValueError(
+            f"{name} must have two dimensions, a row for each time, but has shape {floats.shape}. "
+            f"Reshape your data with {name}.reshape(-1, 1) or {name}.to_frame(). In fit(X, y) "
+            "the regressors come first, and a series with none is fitted by fit(y)."
+        )
+    columns = np.ascontiguousarray(floats.T)
+    for column in columns:
+        check_finite(name, column, allow_nan=True)
+    return columns
+
+
+def index_of(values: Any) -> pd.Index | None:
+    """The row labels, if the container has any."""
+    if isinstance(values, pd.Series | pd.DataFrame):
+        return values.index
+    return None
