@@ -29,3 +29,6 @@ MAX_CELLS = 200_000_000
 
 MAGNITUDE = (1e-130, 1e130)
 """The range of the largest absolute value of a series, whose square has to fit in a float."""
+
+MAX_FILTER_D = 20.0
+"""The largest size of d in a simulation or a filter."""

@@ -1,5 +1,7 @@
 """What every method of estimation returns."""
 
+import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -16,6 +18,12 @@ class Note(NamedTuple):
 
     category: type[SkfimaWarning]
     message: str
+
+
+def give(notes: Iterable[Note]) -> None:
+    """Give the warnings, at the line that called our caller."""
+    for note in notes:
+        warnings.warn(note.message, note.category, stacklevel=3)
 
 
 @dataclass(frozen=True)

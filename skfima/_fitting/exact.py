@@ -18,6 +18,8 @@ from skfima._process.factors import make_core
 from skfima._process.model import Process
 from skfima._typing import Array
 
+METHODS = {"ml": "exact likelihood", "reml": "restricted exact likelihood"}
+
 
 class ExactLikelihood:
     """The likelihood of the ``n_diffs``-th differences, as a function of the noise model."""

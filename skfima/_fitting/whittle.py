@@ -4,7 +4,7 @@ import numpy as np
 
 from skfima._fitting.bound import Rung, chosen
 from skfima._fitting.checks import has_stderr, review
-from skfima._fitting.estimate import Estimate, with_sigma2
+from skfima._fitting.estimate import Estimate, Note, with_sigma2
 from skfima._fitting.modes import distinct, find_modes
 from skfima._fitting.optimiser import settle
 from skfima._fitting.scouting import scout
@@ -15,6 +15,9 @@ from skfima._likelihood.periodogram import taper_variance
 from skfima._likelihood.whittle import WhittleSurface, asymptotic_information
 from skfima._process.model import Process, bound_diffs
 from skfima._typing import Array
+from skfima.exceptions import ValidRangeWarning
+
+METHOD = "Whittle likelihood"
 
 NORMAL_BELOW = 0.75
 """Periodogram estimates are asymptotically normal below this d (Velasco and Robinson 2000)."""
@@ -44,6 +47,9 @@ def fit_whittle(
     first, *rivals = find_modes(objective, space, sketch, scout(sketch, space))
     summits = distinct([settle(objective, first, space)[0], *rivals])
     process = space.process(summits[0].point)
+    notes = review(space, summits, np.nan, len(differences))
+    if process.tempering and process.d > 0.9:
+        notes += _leakage(surface.power, differences)
     del surface  # the exact likelihood below needs its memory
 
     known = has_stderr(space, summits[0].point)
@@ -57,8 +63,19 @@ def fit_whittle(
         template,
         with_sigma2(covariance, known, sigma2, regression.n_obs),
         tuple((space.process(summit.point), float(summit.value)) for summit in summits),
-        notes=review(space, summits, np.nan, len(differences)),
+        notes=notes,
     )
+
+
+def _leakage(power: Array, x: Array) -> tuple[Note, ...]:
+    """The jump from the last value back to the first adds the spectrum of a random walk."""
+    if (x[-1] - x[0]) ** 2 / (4 * len(x)) < 0.2 * power[len(power) * 3 // 4 :].mean():
+        return ()
+    message = (
+        "The spectrum falls so steeply that power leaking from low frequencies swamps the high "
+        "ones, which pulls Whittle's estimate of d towards 1. Use method='ml'."
+    )
+    return (Note(ValidRangeWarning, message),)
 
 
 def fit_tapered(data: Data, template: Template, d_min: float, d_max: float) -> Estimate:
@@ -114,5 +131,6 @@ def require_power(power: Array, x: Array) -> None:
     if np.median(power[:: 1 + len(power) // 1_000]) <= 1e-26 * np.mean(x * x):
         raise ValueError(
             "The periodogram of y is zero at the frequencies used: y is exactly periodic or a "
-            "polynomial trend, with no noise to estimate d from. Check that y is the measured series."
+            "polynomial trend, with no noise to estimate d from. Check that y is the measured "
+            "series."
         )

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from skfima._limits import MAX_CELLS, MAX_ORDER
+from skfima._limits import FIXED_TEMPERING, MAX_CELLS, MAX_ORDER
 from skfima._process.polynomials import is_stationary
 from skfima._typing import RandomState
 
@@ -104,3 +104,10 @@ def check_random_state(random_state: RandomState) -> np.random.Generator:
     if not (random_state is None or isinstance(random_state, np.random.Generator)):
         check_integer("random_state, if it is not a Generator,", random_state, 0)
     return np.random.default_rng(random_state)
+
+
+def check_tempering(tempering: Any) -> float:
+    """Zero, or a tempering that the tempered core can compute with."""
+    if check_real("tempering", tempering, 0) == 0:
+        return 0.0
+    return check_real("tempering, unless it is 0,", tempering, *FIXED_TEMPERING)

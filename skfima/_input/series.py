@@ -12,6 +12,8 @@ from skfima._input.timeline import read_labels
 from skfima._input.values import as_columns, as_series, index_of
 from skfima._typing import Array
 
+SELF_REGRESSION = "X and y are the same series, which cannot be its own regressor. Pass y alone."
+
 
 class Rows(NamedTuple):
     values: Array
@@ -26,6 +28,8 @@ def read_rows(X: Any, y: Any) -> Rows:
     """One argument is the series. With two, the regressors come first."""
     if y is None:
         X, y = None, X
+    elif X is y:
+        raise ValueError(SELF_REGRESSION)
     if y is None:
         raise ValueError("No series was given. Pass it as the only argument, or as y after X.")
     series, index = as_series("y", y), index_of(y)

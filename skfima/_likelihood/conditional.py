@@ -87,8 +87,15 @@ class Conditional:
     def interpolate(self) -> tuple[Array, Array]:
         """The mean and variance of each missing value given all the observed ones."""
         sample, count = self.sample, self.regression.n_missing
-        mean = sample.y[sample.missing] - self.regression.coefficients()[:count]
-        inside = mean, self.sigma2 * (self.regression.error_root()[:count] ** 2).sum(axis=1)
+        # The sample bridged the regressors at the gaps; their true values count here.
+        true = self.design[sample.identified, sample.span][:, sample.missing]
+        shift = (true - sample.design[:, sample.missing]).T
+        fills, beta = np.split(self.regression.coefficients(), [count])
+        root = self.regression.error_root()
+        inside = (
+            sample.y[sample.missing] - fills + shift @ beta,
+            self.sigma2 * ((shift @ root[count:] - root[:count]) ** 2).sum(axis=1),
+        )
         before = np.empty((2, 0))
         if sample.span.start:  # a Gaussian series has the same law backwards
             backwards = Conditional(self.process, self.sigma2, self.y[::-1], self.design[:, ::-1])

@@ -99,3 +99,10 @@ def exponential_sums(weights: Array, log_decays: Array, length: int) -> Array:
     blocks = np.exp(np.maximum(width * steps, _NEGLIGIBLE_LOG / 3))
     scaled = (weights[:, None, :] * blocks).reshape(-1, len(log_decays))
     return (scaled @ offsets.T).reshape(len(weights), width * width)[:, :length]
+
+
+def lagged_products(x: Array, n_lags: int) -> Array:
+    """``sum_t x[t] x[t + h]`` for h from 0 to ``n_lags``."""
+    size = fft.next_fast_len(len(x) + n_lags, real=True)
+    transform = fft.rfft(x, size)
+    return fft.irfft(transform.real**2 + transform.imag**2, size)[: n_lags + 1]

@@ -1,0 +1,1 @@
+"""The scikit-learn contract. The formulas are in the layers below."""

@@ -1,0 +1,69 @@
+"""Series and regressors that leave too little, or nothing, to estimate."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from skfima._fitting.estimate import Estimate, Note
+from skfima._fitting.space import Template
+from skfima._likelihood.data import Data
+from skfima._likelihood.sample import Sample
+from skfima._process.model import Process, stationary_diffs
+from skfima.exceptions import CollinearityWarning, PerfectFitWarning
+
+MIN_LENGTH = 8
+
+
+def require_length(data: Data, template: Template) -> None:
+    """Refuse a series with fewer than two observations beyond its model's parameters."""
+    count = 2 + bool(template.tempering != 0) + template.p + template.q + len(data.design)
+    n_diffs = 0 if template.tempering != 0 else stationary_diffs(template.d or 0.0)
+    needed = max(MIN_LENGTH, count + 2 + n_diffs)
+    if data.n_observed < needed:
+        raise ValueError(
+            f"The series is too short: y has {data.n_observed} sample(s), and this model needs at "
+            f"least {needed}. Use a longer series, or fewer terms and regressors."
+        )
+
+
+def perfect_fit(data: Data, template: Template) -> Estimate | None:
+    """A model with next to no noise if the regressors explain y exactly, or else None."""
+    if data.n_observed < MIN_LENGTH:
+        return None
+    sample = data.sample(0)
+    if not sample.is_exact or sample.n_obs <= len(sample.design):
+        return None
+    if Data(data.y, data.design[: data.n_trend], data.n_trend).sample(0).is_exact:
+        raise ValueError(
+            "y is exactly its trend, a constant or a straight line to within rounding, so it has "
+            "no noise to estimate d from. Check that y is the measured series, not a time index."
+        )
+    vector = template.fixed
+    vector[1] = 1.0 if template.tempering is None else template.tempering
+    message = (
+        "The regressors explain y exactly, so there is no noise to estimate d from; it is "
+        f"reported as {vector[0]:g}, with no standard error. Check that X does not contain y."
+    )
+    return Estimate(
+        template.process(vector),
+        (1e-13 * float(np.abs(sample.y).max())) ** 2,
+        template.process(vector).n_diffs,
+        template,
+        np.full((len(vector) + 1,) * 2, np.nan),
+        notes=(Note(PerfectFitWarning, message),),
+    )
+
+
+def left_out(data: Data, process: Process, names: Sequence[str]) -> tuple[Note, ...]:
+    """A warning that names the regressors which this process cannot identify, if there are any."""
+    if not names:
+        return ()
+    identified = Sample(data.y, data.design, process.n_diffs).identified
+    lost = [name for name, kept in zip(names, identified[data.n_trend :], strict=True) if not kept]
+    if not lost:
+        return ()
+    cause = "collinear with the trend or with earlier regressors"
+    if process.n_diffs:
+        cause += f", or removed by the {process.n_diffs} difference(s) that d needs"
+    message = f"Left out, with a coefficient of NaN: {', '.join(lost)}; {cause}. Drop them from X."
+    return (Note(CollinearityWarning, message),)

@@ -1,0 +1,119 @@
+"""Plain functions that make or filter a series."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from skfima._input.parameters import (
+    check_ar,
+    check_cells,
+    check_coefficients,
+    check_integer,
+    check_random_state,
+    check_real,
+    check_tempering,
+)
+from skfima._input.record import Record
+from skfima._input.series import require_no_gaps
+from skfima._input.values import as_floats, check_finite, index_of
+from skfima._limits import MAX_FILTER_D, TEMPERED_D
+from skfima._process.filters import fractional_filter
+from skfima._process.model import Process
+from skfima._process.moments import draw
+from skfima._typing import Array, RandomState
+
+
+def simulate(
+    n: int,
+    d: float = 0.0,
+    *,
+    ar: Any = (),
+    ma: Any = (),
+    tempering: float = 0.0,
+    sigma2: float = 1.0,
+    size: int | None = None,
+    random_state: RandomState = None,
+) -> Array:
+    """Exact Gaussian draws from an ARFIMA or ARTFIMA process with mean zero.
+
+    There is no burn-in and no truncation. Where d is 0.5 or more and there is no tempering,
+    the series is the cumulative sum of its stationary differences.
+
+    Parameters
+    ----------
+    n : int
+        The length of each series.
+    d : float, default=0.0
+        The memory parameter; from -1 to 3 if there is tempering.
+    ar, ma : sequence of float, default=()
+        The coefficients of ``1 - ar[0] B - ...`` and ``1 + ma[0] B + ...``.
+    tempering : float, default=0.0
+        The rate at which the memory is damped.
+    sigma2 : float, default=1.0
+        The variance of the innovations.
+    size : int, optional
+        The number of independent series.
+    random_state : int, Generator or RandomState, optional
+        The seed, or the source of random numbers.
+
+    Returns
+    -------
+    ndarray of shape (n,) or (size, n)
+
+    Examples
+    --------
+    >>> from skfima import simulate
+    >>> simulate(500, d=0.3, ar=[0.5], size=4, random_state=0).shape
+    (4, 500)
+    """
+    n, count = check_integer("n", n, 1), 1 if size is None else check_integer("size", size, 1)
+    check_cells("The simulation", count, n)
+    tempering = check_tempering(tempering)
+    d = check_real("d", d, *(TEMPERED_D if tempering else (-MAX_FILTER_D, MAX_FILTER_D)))
+    process = Process(d, check_ar(ar), check_coefficients("ma", ma), tempering)
+    scale = math.sqrt(check_real("sigma2", sigma2, 0, strict=True))
+    series = draw(process, n, count, check_random_state(random_state))
+    series *= scale
+    return series[0] if size is None else series
+
+
+def fractional_difference(x: Any, d: float, *, tempering: float = 0.0) -> Any:
+    """Apply ``(1 - exp(-tempering) B)^d``, with the lags that exist. The mean is not removed.
+
+    A negative d integrates, so ``-d`` undoes ``d``.
+
+    Parameters
+    ----------
+    x : array-like of shape (n,) or (n, n_columns)
+        One series, or one in each column, with no missing values.
+    d : float
+        The order of differencing.
+    tempering : float, default=0.0
+        The rate at which the weights are damped.
+
+    Returns
+    -------
+    ndarray, Series or DataFrame
+        Of the shape of x, and with its labels.
+
+    Examples
+    --------
+    >>> from skfima import fractional_difference
+    >>> fractional_difference([1, 1, 1], 0.5)
+    array([1.   , 0.5  , 0.375])
+    """
+    d = check_real("d", d, -MAX_FILTER_D, MAX_FILTER_D)
+    tempering, values = check_real("tempering", tempering, 0), as_floats("x", x)
+    if values.ndim not in (1, 2) or not values.size:
+        raise ValueError(
+            f"x must be a series, or a table with one in each column, but has shape {values.shape}."
+        )
+    check_finite("x", values)
+    record, positions = Record.of(np.atleast_2d(values.T), index_of(x))
+    require_no_gaps(record.values[0], "fractional_difference")
+    result = fractional_filter(record.values, d, tempering)[:, positions].T.reshape(values.shape)
+    if isinstance(x, pd.Series):
+        return pd.Series(result, x.index, name=x.name)
+    return pd.DataFrame(result, x.index, x.columns) if isinstance(x, pd.DataFrame) else result

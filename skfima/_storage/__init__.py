@@ -1,0 +1,1 @@
+"""Estimators as versioned plain data. Every format that was ever released must still load."""

@@ -1,0 +1,88 @@
+"""Arrays, indexes and records as plain data that no version of NumPy or pandas is tied to."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from skfima._input.clocks import CLOCKS, Offset, ordinals
+from skfima._input.record import Record
+from skfima._input.timeline import Timeline
+from skfima._typing import Array
+
+State = dict[str, Any]
+
+
+def encode_array(array: Array) -> State:
+    return {"dtype": array.dtype.str, "shape": array.shape, "bytes": array.tobytes()}
+
+
+def decode_array(state: State) -> Array:
+    dtype = np.dtype(state["dtype"])
+    array = np.frombuffer(state["bytes"], dtype).reshape(state["shape"])
+    return array.astype(dtype.newbyteorder("="))
+
+
+def encode_name(name: Any) -> Any:
+    if isinstance(name, np.generic):
+        name = name.item()
+    if isinstance(name, tuple):
+        return tuple(map(encode_name, name))
+    return name if name is None or type(name) in (str, int, float, bool) else str(name)
+
+
+def encode_record(record: Record) -> State:
+    state: State = {"values": encode_array(record.values), "timeline": None}
+    if timeline := record.timeline:
+        state["timeline"] = {
+            "labels": _encode_index(timeline.labels),
+            "positions": encode_array(timeline.positions),
+            "clock": (timeline.clock.kind, dataclasses.asdict(timeline.clock)),
+            "reordered": timeline.reordered,
+        }
+    return state
+
+
+def decode_record(state: State) -> Record:
+    timeline = None
+    if stored := state["timeline"]:
+        kind, fields = stored["clock"]
+        labels, positions = _decode_index(stored["labels"]), decode_array(stored["positions"])
+        timeline = Timeline(labels, positions, CLOCKS[kind](**fields), stored["reordered"])
+    return Record(decode_array(state["values"]), timeline)
+
+
+def _encode_index(index: pd.Index) -> State:
+    state: State = {"name": encode_name(index.name)}
+    if isinstance(index, pd.RangeIndex):
+        return state | {"range": (index.start, index.stop, index.step)}
+    if getattr(index, "freq", None) is not None:
+        state["freq"] = dataclasses.asdict(Offset.of(index.freq))
+    if isinstance(index, pd.PeriodIndex):
+        return state | {"ordinals": encode_array(ordinals(index))}
+    if getattr(index, "tz", None) is not None:
+        state["tz"] = _encode_zone(index.tz)
+    return state | {"values": encode_array(index.values)}  # in UTC, if there is a zone
+
+
+def _decode_index(state: State) -> pd.Index:
+    if "range" in state:
+        return pd.RangeIndex(*state["range"], name=state["name"])
+    freq = Offset(**state["freq"]).freq if "freq" in state else None
+    if "ordinals" in state:
+        values = decode_array(state["ordinals"])
+        return pd.PeriodIndex.from_ordinals(values, freq=freq, name=state["name"])
+    index = pd.Index(decode_array(state["values"]), name=state["name"])
+    if "tz" in state:
+        index = index.tz_localize("UTC").tz_convert(state["tz"])
+    return index if freq is None else type(index)(index, freq=freq)
+
+
+def _encode_zone(zone: Any) -> Any:
+    """The zone's name, or the zone itself if it has no name that pandas reads."""
+    try:
+        pd.DatetimeTZDtype(tz=str(zone))
+    except (KeyError, ValueError, TypeError, OSError):
+        return zone
+    return str(zone)
