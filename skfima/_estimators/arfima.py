@@ -3,7 +3,7 @@
 from typing import Any
 
 from skfima._estimators.bounded import BoundedRegressor
-from skfima._fitting.bound import fit_adaptive, is_rising
+from skfima._fitting.bound import DEFAULT_D_MIN, DEFAULT_EPSILON, fit_adaptive, is_rising
 from skfima._fitting.estimate import Estimate
 from skfima._fitting.exact import METHODS, ExactLikelihood
 from skfima._fitting.space import Template
@@ -69,8 +69,8 @@ class ARFIMA(BoundedRegressor):
         ar: Any = None,
         ma: Any = None,
         d_max: float | str = "auto",
-        d_min: float = -1.0,
-        epsilon: float = 5e-16,
+        d_min: float = DEFAULT_D_MIN,
+        epsilon: float = DEFAULT_EPSILON,
         method: str = "ml",
         cv: Any = None,
         verbose: bool = False,

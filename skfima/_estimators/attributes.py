@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from sklearn.exceptions import NotFittedError
+from sklearn.pipeline import Pipeline
 
 from skfima._estimators.fitted import Fitted, lag_names
 from skfima._fitting.space import as_vector
@@ -31,6 +32,21 @@ class HasFit:
         if key not in details:
             raise AttributeError(f"This fit of {type(self).__name__} has no {key}_.")
         return details[key]
+
+
+def fitted_of(model: Any) -> Fitted:
+    """What an estimator has learnt; for a pipeline or a search, what its final estimator has."""
+    while not isinstance(model, HasFit):
+        if isinstance(model, Pipeline):
+            model = model[-1]
+        elif hasattr(model, "best_estimator_"):
+            model = model.best_estimator_
+        else:
+            raise TypeError(
+                "This needs a fitted skfima estimator, such as ARFIMA().fit(y); got "
+                f"{type(model).__name__}."
+            )
+    return model._fitted
 
 
 class Attributes(HasFit):

@@ -78,7 +78,7 @@ class LongMemoryRegressor(Forecasting, Inference, Stored, RegressorMixin, BaseEs
         estimate = perfect_fit(data, template)
         if estimate is None:
             require_length(data, template)
-            estimate = self._estimate_with_progress(data, template)
+            estimate = self._run(training, data, template)
         estimate = dataclasses.replace(
             estimate,
             notes=estimate.notes + left_out(data, estimate.process, training.regressors),
@@ -92,7 +92,8 @@ class LongMemoryRegressor(Forecasting, Inference, Stored, RegressorMixin, BaseEs
         self._adopt(Fitted(training, estimate))
         return self
 
-    def _estimate_with_progress(self, data: Data, template: Template) -> Estimate:
+    def _run(self, training: Training, data: Data, template: Template) -> Estimate:
+        """`_estimate`, with a count of the evaluations if it is asked for."""
         if not getattr(self, "verbose", False):
             return self._estimate(data, template)
         with tqdm(desc=type(self).__name__, unit=" evaluations") as bar:

@@ -22,6 +22,9 @@ from skfima._typing import Array
 
 TREND_NAMES = {"n": [], "c": ["const"], "ct": ["const", "trend"]}
 
+COMMON_SKIP = 3
+"""The observations that the highest automatic bound's differences use up."""
+
 
 @dataclass(frozen=True)
 class Training:
@@ -101,6 +104,11 @@ class Fitted:
 
     def comparable_criteria(self, skip: int) -> dict[str, float]:
         """Of all but the first ``skip`` observations, whatever differences were taken."""
+        if self.estimate.process.n_diffs > skip:
+            raise ValueError(
+                f"With d = {self.estimate.process.d:.2f}, differencing uses up more than the first "
+                f"{skip} observations. Rank such models with compare."
+            )
         count = self.estimate.template.n_free + len(self.data.design) + 1
         return criteria(self.conditional.loglik_after(skip), count, self.data.n_observed - skip)
 

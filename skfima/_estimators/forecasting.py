@@ -8,9 +8,9 @@ from sklearn.utils.validation import validate_data
 
 from skfima._estimators.attributes import HasFit
 from skfima._input.parameters import check_cells, check_coverage, check_integer, check_random_state
-from skfima._input.record import OverlapError, Placement, Use
+from skfima._input.record import OverlapError, Placement, Record, Use
 from skfima._input.series import read_rows, require_regressors
-from skfima._input.values import as_columns, as_series, index_of
+from skfima._input.values import as_regressors, as_series, index_of
 from skfima._likelihood.forecast import Forecast
 from skfima._likelihood.onestep import log_density
 from skfima._limits import MAX_HORIZON
@@ -130,10 +130,13 @@ class Forecasting(HasFit):
                 "The model already holds all these rows, so they overlap the training rows. Pass "
                 "later ones, as TimeSeriesSplit does, or bare arrays to continue the series."
             )
-        updated = self._fitted.with_record(record.extended(values, placement))
+        self._condition_on(record.extended(values, placement))
+        return self
+
+    def _condition_on(self, record: Record) -> None:
+        updated = self._fitted.with_record(record)
         updated.conditional  # noqa: B018  (whatever can fail does so before the model changes)
         self._adopt(updated)
-        return self
 
     def interpolate(self) -> pd.DataFrame:
         """The exact ``mean`` and ``variance`` of each missing value, given all the observed ones.
@@ -185,7 +188,7 @@ class Forecasting(HasFit):
                 return np.empty((0, len(X))), X
             if np.ndim(X) == 1:  # as cross-validation passes the series itself
                 return np.empty((0, len(X))), index_of(X)
-        columns = as_columns("X", X)
+        columns = as_regressors(X)
         self._check_regressors(X if len(columns) else None)
         return columns, index_of(X)
 
@@ -205,7 +208,7 @@ class Forecasting(HasFit):
             validate_data(self, X, reset=False, skip_check_array=True)
 
     def _place(self, X: Any, y: Any, use: Use) -> tuple[Array, Placement]:
-        record, rows = self._fitted.training.record, read_rows(X, y)
+        record, rows = self._fitted.training.record, read_rows(X, y, fitting=False)
         self._check_regressors(rows.X)
         if not rows.values.shape[1]:
             raise ValueError(f"y is empty (0 samples). Pass at least one row to {use}.")

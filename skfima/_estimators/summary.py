@@ -92,6 +92,10 @@ def _facts(name: str, fitted: Fitted) -> dict[str, str]:
     if "d_max" in details:
         tried = ", ".join(f"{row['d_max']:g}" for row in details["d_max_path"])
         facts["Bound on d"] = f"d_max = {details['d_max']:g}" + f" (tried {tried})" * ("," in tried)
+    if "results" in details:
+        facts["Chosen"] = (
+            f"from {len(details['results'])} models, by {details['criterion'].upper()}"
+        )
     if "bandwidth" in details:
         facts["Bandwidth"] = f"{details['bandwidth']:,} frequencies"
     facts["Differences"] = f"{estimate.n_diffs} to estimate, {estimate.process.n_diffs} to forecast"

@@ -14,6 +14,7 @@ from skfima._likelihood.data import Data
 from skfima._process.model import Process, bound_diffs
 
 BOUNDS = (0.5, 1.5, 2.5, 3.5)
+DEFAULT_D_MIN, DEFAULT_EPSILON = -1.0, 5e-16
 
 RISING = "the likelihood is still rising at the bound"
 

@@ -26,6 +26,15 @@ def require_length(data: Data, template: Template) -> None:
         )
 
 
+def require_noise(data: Data) -> None:
+    """Refuse a series, without regressors, that is nothing but its trend."""
+    if data.sample(0).is_exact:
+        raise ValueError(
+            "y is exactly its trend, a constant or a straight line to within rounding, so it has "
+            "no noise to estimate d from. Check that y is the measured series, not a time index."
+        )
+
+
 def perfect_fit(data: Data, template: Template) -> Estimate | None:
     """A model with next to no noise if the regressors explain y exactly, or else None."""
     if data.n_observed < MIN_LENGTH:
@@ -33,11 +42,7 @@ def perfect_fit(data: Data, template: Template) -> Estimate | None:
     sample = data.sample(0)
     if not sample.is_exact or sample.n_obs <= len(sample.design):
         return None
-    if Data(data.y, data.design[: data.n_trend], data.n_trend).sample(0).is_exact:
-        raise ValueError(
-            "y is exactly its trend, a constant or a straight line to within rounding, so it has "
-            "no noise to estimate d from. Check that y is the measured series, not a time index."
-        )
+    require_noise(Data(data.y, data.design[: data.n_trend], data.n_trend))
     vector = template.fixed
     vector[1] = 1.0 if template.tempering is None else template.tempering
     message = (

@@ -20,10 +20,10 @@ class Note(NamedTuple):
     message: str
 
 
-def give(notes: Iterable[Note]) -> None:
-    """Give the warnings, at the line that called our caller."""
+def give(notes: Iterable[Note], depth: int = 1) -> None:
+    """Give the warnings at the user's line, which is ``depth`` calls above our caller."""
     for note in notes:
-        warnings.warn(note.message, note.category, stacklevel=3)
+        warnings.warn(note.message, note.category, stacklevel=2 + depth)
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,10 @@ class Estimate:
     @property
     def d_stderr(self) -> float:
         return float(np.sqrt(self.covariance[0, 0]))
+
+    @property
+    def warning_names(self) -> str:
+        return ", ".join(dict.fromkeys(note.category.__name__ for note in self.notes))
 
     @property
     def likelihood_diffs(self) -> int:

@@ -52,6 +52,15 @@ def check_choice(name: str, value: Any, choices: Sequence[str]) -> str:
     return str(value)
 
 
+def check_choices(name: str, values: Any, choices: Sequence[str]) -> list[str]:
+    """At least one of the ``choices``, without repeats. A lone string counts as one."""
+    if not isinstance(values, list | tuple | np.ndarray):
+        values = [values]
+    if not len(values):
+        raise ValueError(f"{name} is empty. Name at least one of {', '.join(map(repr, choices))}.")
+    return list(dict.fromkeys(check_choice(f"Each of {name}", value, choices) for value in values))
+
+
 def check_coverage(coverage: Any) -> float:
     """The probability of an interval."""
     return check_real("coverage, such as 0.95,", coverage, 0, 1, strict=True)

@@ -9,7 +9,7 @@ from sklearn.exceptions import DataConversionWarning
 
 from skfima._input.record import Record
 from skfima._input.timeline import read_labels
-from skfima._input.values import as_columns, as_series, index_of
+from skfima._input.values import as_regressors, as_series, index_of
 from skfima._typing import Array
 
 SELF_REGRESSION = "X and y are the same series, which cannot be its own regressor. Pass y alone."
@@ -24,7 +24,7 @@ class Rows(NamedTuple):
     y: Any
 
 
-def read_rows(X: Any, y: Any) -> Rows:
+def read_rows(X: Any, y: Any, *, fitting: bool = True) -> Rows:
     """One argument is the series. With two, the regressors come first."""
     if y is None:
         X, y = None, X
@@ -36,12 +36,7 @@ def read_rows(X: Any, y: Any) -> Rows:
     if X is None:
         return Rows(series[None], index, None, y)
 
-    columns = as_columns("X", X)
-    if not len(columns) and not hasattr(X, "columns"):
-        raise ValueError(
-            f"X has 0 feature(s) (shape={columns.T.shape}) while a minimum of 1 is required. "
-            "Without regressors, pass y alone, or a frame with an index and no columns."
-        )
+    columns = as_regressors(X, may_be_empty=hasattr(X, "columns") or not fitting)
     if np.asarray(y).ndim == 2 and not hasattr(y, "columns"):
         message = "A column-vector y was passed when a 1d array was expected. Use y.ravel()."
         warnings.warn(message, DataConversionWarning, stacklevel=4)

@@ -109,18 +109,28 @@ def as_series(name: str, values: Any) -> Array:
     return floats
 
 
-def as_columns(name: str, values: Any) -> Array:
-    """A table with one row per time, transposed so that each of its columns is contiguous."""
+def as_table(name: str, values: Any, *, may_be_empty: bool = False, hint: str = "") -> Array:
+    """Rows and columns."""
     floats = as_floats(name, values)
     if floats.ndim != 2:
         raise ValueError(
-            f"{name} must have two dimensions, a row for each time, but has shape {floats.shape}. "
-            f"Reshape your data with {name}.reshape(-1, 1) or {name}.to_frame(). In fit(X, y) "
-            "the regressors come first, and a series with none is fitted by fit(y)."
+            f"{name} must have two dimensions, but has shape {floats.shape}. Reshape your data, as "
+            f"with {name}.reshape(-1, 1) or {name}.to_frame() for one column.{hint}"
         )
-    columns = np.ascontiguousarray(floats.T)
+    if not floats.size and not may_be_empty:
+        raise ValueError(
+            f"{name} has 0 {'feature' if len(floats) else 'sample'}(s) (shape={floats.shape}) "
+            f"while a minimum of 1 is required.{hint}"
+        )
+    return floats
+
+
+def as_regressors(values: Any, *, may_be_empty: bool = True) -> Array:
+    """X, transposed so that each regressor is contiguous. It may hold NaN."""
+    hint = " In fit(X, y) the regressors come first, and a series with none is fitted by fit(y)."
+    columns = np.ascontiguousarray(as_table("X", values, may_be_empty=may_be_empty, hint=hint).T)
     for column in columns:
-        check_finite(name, column, allow_nan=True)
+        check_finite("X", column, allow_nan=True)
     return columns
 
 

@@ -1,0 +1,1 @@
+"""Estimates of d that need no model of the short memory."""

@@ -1,0 +1,94 @@
+"""Difference a series until a stationary method applies, and add the differences back."""
+
+from collections.abc import Callable
+from typing import Any
+
+from skfima._fitting.degenerate import MIN_LENGTH
+from skfima._fitting.estimate import Note
+from skfima._fitting.whittle import NORMAL_BELOW
+from skfima._input.parameters import check_choice, check_integer, check_real
+from skfima._likelihood.data import Data
+from skfima._memory import spectral
+from skfima._memory.result import Finding, MemoryEstimate, outside
+from skfima._memory.spectral import LOCAL_WHITTLE_BANDWIDTH, count_frequencies
+from skfima._typing import Array
+from skfima.exceptions import ValidRangeWarning
+
+_MAX_DIFFS = 5
+
+_Method = Callable[[Array], tuple[int, tuple[float, float]]]
+"""From a stationary series to the bandwidth, and d with its standard error."""
+
+
+def pilot(x: Array) -> float:
+    return spectral.local_whittle(x, count_frequencies(LOCAL_WHITTLE_BANDWIDTH, len(x)))[0]
+
+
+def choose_diffs(data: Data, n_diffs: Any, threshold: float = NORMAL_BELOW) -> int:
+    """The number asked for; for "auto", as many as bring the pilot below the threshold."""
+    if not isinstance(n_diffs, str):
+        return check_integer("n_diffs, if it is not 'auto',", n_diffs, 0, _MAX_DIFFS)
+    check_choice("n_diffs, if it is not an integer,", n_diffs, ("auto",))
+    most = min(_MAX_DIFFS, data.n_observed - MIN_LENGTH, data.most_diffs(2))
+    taken = 0
+    while taken < most and pilot(data.sample(taken).residuals) >= threshold:
+        taken += 1
+    return taken
+
+
+def _differenced(data: Data, n_diffs: Any, method: _Method, high: float = NORMAL_BELOW) -> Finding:
+    taken = choose_diffs(data, n_diffs, high)
+    m, (d, stderr) = method(data.sample(taken).residuals)
+    remedy = "Raise n_diffs, or use ExactLocalWhittle or ARFIMA."
+    notes = outside(d + taken, taken - 0.5, taken + high, remedy)
+    return MemoryEstimate(d + taken, stderr, taken, m), notes
+
+
+def _with_bandwidth(bandwidth: Any, formula: Any, *arguments: Any, fewest: int = 2) -> _Method:
+    def method(x: Array) -> tuple[int, tuple[float, float]]:
+        m = count_frequencies(bandwidth, len(x), fewest)
+        return m, formula(x, m, *arguments)
+
+    return method
+
+
+def gph(data: Data, bandwidth: Any, n_diffs: Any) -> Finding:
+    return _differenced(data, n_diffs, _with_bandwidth(bandwidth, spectral.log_periodogram))
+
+
+def local_whittle(data: Data, bandwidth: Any, n_diffs: Any) -> Finding:
+    return _differenced(data, n_diffs, _with_bandwidth(bandwidth, spectral.local_whittle))
+
+
+def smoothed_periodogram(data: Data, bandwidth: Any, truncation: Any, n_diffs: Any) -> Finding:
+    truncation = check_real("truncation, an exponent of n,", truncation, 0, 1, strict=True)
+    method = _with_bandwidth(bandwidth, spectral.smoothed_periodogram, truncation)
+    return _differenced(data, n_diffs, method)
+
+
+def trimmed_log_periodogram(data: Data, bandwidth: Any, trim: Any, n_diffs: Any) -> Finding:
+    trim = check_integer("trim", trim, 0)
+
+    def method(x: Array) -> tuple[int, tuple[float, float]]:
+        wanted = bandwidth
+        if wanted is None:
+            d = spectral.smoothed_periodogram(x, count_frequencies(0.5, len(x)), 0.9)[0]
+            wanted = spectral.plug_in_bandwidth(d, len(x), trim)
+        return _with_bandwidth(wanted, spectral.log_periodogram, trim, fewest=trim + 2)(x)
+
+    return _differenced(data, n_diffs, method)
+
+
+def averaged_periodogram(data: Data, bandwidth: Any, ratio: Any, n_diffs: Any) -> Finding:
+    ratio = check_real("ratio", ratio, 0, 1, strict=True)
+    fewest = max(2, -int(-1 // ratio))
+    method = _with_bandwidth(bandwidth, spectral.averaged_periodogram, ratio, fewest=fewest)
+    result, notes = _differenced(data, n_diffs, method, high=0.5)
+    if result.d - result.n_diffs >= 0.25:
+        message = (
+            f"The averaged periodogram has no normal limit for d of {result.n_diffs + 0.25:g} or "
+            f"more, so d = {result.d:.3f} has no standard error; nor can it exceed "
+            f"{result.n_diffs + 0.5:g}. LocalWhittle has neither limit."
+        )
+        notes = (Note(ValidRangeWarning, message),)
+    return result, notes

@@ -1,0 +1,60 @@
+"""Shimotsu's (2010) two-step exact local Whittle estimator."""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+from skfima._likelihood.data import Data
+from skfima._likelihood.exact import regress
+from skfima._likelihood.periodogram import periodogram
+from skfima._memory import differencing
+from skfima._memory.result import Finding, MemoryEstimate, outside
+from skfima._memory.spectral import count_frequencies, local_whittle_stderr
+from skfima._process.filters import fractional_filter
+from skfima._process.model import Process
+from skfima._typing import Array
+
+_MAX_STEPS = 40
+
+
+def exact_local_whittle(data: Data, bandwidth: Any) -> Finding:
+    """The minimum of the objective nearest to a first estimate, from the differenced series."""
+    m = count_frequencies(bandwidth, data.n_observed)
+    taken = differencing.choose_diffs(data, "auto")
+    first_count = min(m, (data.n_observed - taken) // 2)
+    d = differencing.local_whittle(data, first_count, taken)[0].d
+    x = _detrended(data, taken)
+
+    stderr = local_whittle_stderr(m)
+    step, here = min(stderr, 0.1), _objective(d, x, m)
+    for direction in (step, -step):
+        for _ in range(_MAX_STEPS):
+            if not (there := _objective(d + direction, x, m)) < here:
+                break
+            d, here = d + direction, there
+    best = minimize_scalar(
+        _objective, bounds=(d - step, d + step), args=(x, m), options={"xatol": 1e-7}
+    )
+    d = float(best.x)
+    valid_below = 1.75 if data.n_trend > 1 else 2.0
+    return MemoryEstimate(d, stderr, 0, m), outside(d, -0.5, valid_below, "Use LocalWhittle.")
+
+
+def _detrended(data: Data, n_diffs: int) -> Array:
+    """y less its regressors and trend. A regression in levels would be spurious for large d."""
+    if not n_diffs or len(data.design) == data.n_trend:
+        return data.sample(0).residuals
+    sample = data.sample(n_diffs)
+    fit = regress(sample, Process(float(n_diffs))).coefficients() @ sample.design
+    trend = data.design[: data.n_trend, sample.span]
+    return Data(sample.y - fit, trend, data.n_trend).sample(0).residuals
+
+
+def _objective(d: float, x: Array, m: int) -> float:
+    # The mean estimates the level for small d, and the first value does for large d.
+    weight = (1 + math.cos(4 * math.pi * min(max(d, 0.5), 0.75))) / 2
+    level = weight * x.mean() + (1 - weight) * x[0]
+    frequencies, power = periodogram(fractional_filter(x - level, d), m)
+    return math.log(power.mean() + 1e-300) - 2 * d * float(np.log(frequencies).mean())

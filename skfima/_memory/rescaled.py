@@ -1,0 +1,111 @@
+"""The rescaled range: by asymptotic quasi-likelihood (Biondini and Lin), or by least squares."""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy.special import gammaln
+
+from skfima._fitting.estimate import Note
+from skfima._fitting.whittle import NORMAL_BELOW
+from skfima._input.parameters import check_choice, check_integer
+from skfima._likelihood.data import Data
+from skfima._memory.differencing import pilot
+from skfima._memory.result import Finding, MemoryEstimate, outside
+from skfima._typing import Array
+from skfima.exceptions import ShortSeriesWarning, ValidRangeWarning
+
+_SPARE = 3  # degrees of freedom that the regression for the second moment must keep
+
+
+def adjusted_range(x: Array) -> Array:
+    """The range of the cumulative deviations from the mean, along the last axis."""
+    return np.ptp(np.cumsum(x - x.mean(axis=-1, keepdims=True), axis=-1), axis=-1)
+
+
+def curve(x: Array, windows: str, min_window: int) -> tuple[Array, Array]:
+    """Window sizes, geometric at the ratio nearest 2, and R/S at each.
+
+    A window in which the series does not move has no R/S, and is left out.
+    """
+    n = len(x)
+    if min_window >= n:
+        raise ValueError(
+            f"min_window={min_window:,} leaves no second window: the series is too short, with "
+            f"{n:,} sample(s). Use a min_window of at most {max(n // 2, 3):,}, or a longer series."
+        )
+    count = max(2, round(math.log2(n / min_window)) + 1)
+    sizes = np.unique(np.rint(np.geomspace(min_window, n, count)).astype(int))
+    ratios = np.full(len(sizes), np.nan)
+    for i, size in enumerate(sizes):
+        blocks = x[: size if windows == "expanding" else n - n % size].reshape(-1, size)
+        blocks = blocks[np.ptp(blocks, axis=1) > 1e-12 * np.ptp(x)]
+        if len(blocks):
+            ratios[i] = np.mean(adjusted_range(blocks) / blocks.std(axis=1))
+    kept = ~np.isnan(ratios)
+    if kept.sum() < 2:
+        raise ValueError(
+            "y is constant in all but its largest window, so R/S has no slope. Drop the constant "
+            "stretch at its start, or use windows='blocks'."
+        )
+    return sizes[kept], ratios[kept]
+
+
+def white_noise_ratio(size: int) -> float:
+    """Anis and Lloyd's (1976) exact mean of R/S for independent normal values."""
+    i = np.arange(1, size)
+    scale = math.exp(gammaln((size - 1) / 2) - gammaln(size / 2)) / math.sqrt(math.pi)
+    return scale * float(np.sqrt((size - i) / i).sum())
+
+
+def rescaled_range(data: Data, method: Any, windows: Any, min_window: Any, n_lags: Any) -> Finding:
+    check_choice("method", method, ("aql", "ls"))
+    check_choice("windows", windows, ("expanding", "blocks"))
+    min_window = check_integer("min_window", min_window, 3)
+    n_lags = check_integer("n_lags", n_lags, 0)
+    x = data.sample(0).residuals
+    sizes, ratios = curve(x, windows, min_window)
+    log_size, log_ratio = np.log10(sizes), np.log10(ratios)
+    n_lags = min(n_lags, (len(sizes) - 2 - _SPARE) // 2)
+
+    notes: tuple[Note, ...] = ()
+    if windows == "blocks":
+        expected = np.log10([white_noise_ratio(size) for size in sizes])
+        hurst = 0.5 + np.polyfit(log_size, log_ratio - expected, 1)[0]
+    elif method == "aql" and n_lags >= 0:
+        hurst = _quasi_likelihood_slope(log_size, log_ratio, n_lags)
+    else:
+        hurst = np.polyfit(log_size, log_ratio, 1)[0]
+        if method == "aql":
+            message = (
+                f"The series gives {len(sizes)} windows, and quasi-likelihood needs {_SPARE + 2}, "
+                "so least squares was used. Lower min_window, or pass method='ls'."
+            )
+            notes = (Note(ShortSeriesWarning, message),)
+
+    d = float(hurst) - 0.5
+    if d >= 0.5 or pilot(x) >= NORMAL_BELOW:
+        message = (
+            f"The series looks non-stationary, and R/S, which gives H = {hurst:.3f}, levels off "
+            "near 1 whatever d is. Apply it to the differences, or use ARFIMA or LocalWhittle."
+        )
+        notes += (Note(ValidRangeWarning, message),)
+    else:
+        notes += outside(d, -0.5, 0.5, "")
+    return MemoryEstimate(d, math.nan, 0, None), notes
+
+
+def _quasi_likelihood_slope(log_size: Array, log_ratio: Array, n_lags: int) -> float:
+    """Weighted least squares, with each point's variance estimated as ``g - f^2``.
+
+    f is the least-squares line, and g predicts the squared point from the squares before it.
+    The difference is often near zero or negative, so the mean squared residual is its floor.
+    """
+    f = np.polyval(np.polyfit(log_size, log_ratio, 1), log_size)
+    floor = max(float(np.mean((log_ratio - f) ** 2)), 1e-30)
+    squares, later = log_ratio**2, slice(n_lags, None)
+    lagged = [squares[n_lags - lag : -lag] for lag in range(1, n_lags + 1)]
+    design = np.column_stack([np.ones(len(f) - n_lags), *lagged, log_size[later] ** 2])
+    g = design @ np.linalg.lstsq(design, squares[later])[0]
+    variance = np.maximum(g - f[later] ** 2, floor)
+    return float(np.polyfit(log_size[later], log_ratio[later], 1, w=variance**-0.5)[0])

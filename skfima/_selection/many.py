@@ -1,0 +1,92 @@
+"""One estimator, fitted to many series."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+
+from skfima._estimators.base import LongMemoryRegressor
+from skfima._input.series import read_rows
+from skfima._parallel import in_parallel
+
+
+def fit_many(
+    estimator: LongMemoryRegressor, data: Any, *, n_jobs: int | None = None, verbose: bool = False
+) -> pd.DataFrame:
+    """Fit a copy of the estimator to each series. One that fails does not stop the others.
+
+    Parameters
+    ----------
+    estimator : estimator
+        Any skfima estimator, such as ``ARFIMA(p=1)``.
+    data : DataFrame, array of shape (n, n_series) or dict of series
+        One series in each column. NaN at the ends of a column is ignored.
+    n_jobs : int, optional
+        The number of joblib workers. Under ``joblib.parallel_config(backend="dask")`` the work
+        goes to the cluster.
+    verbose : bool, default=False
+        Show a progress bar.
+
+    Returns
+    -------
+    DataFrame
+        A row for each series: each parameter and its standard error (``d``, ``d_stderr``, ...),
+        ``d_max``, ``n_diffs``, ``n_obs``, ``loglik``, the classes of any ``warnings``, and the
+        ``error`` of a series that failed.
+
+    Examples
+    --------
+    >>> from skfima import ARFIMA, fit_many, simulate
+    >>> table = fit_many(ARFIMA(), simulate(5_000, 0.3, size=2, random_state=0).T)
+    >>> table["d"].round(1).tolist()
+    [0.3, 0.3]
+    """
+    if not isinstance(estimator, LongMemoryRegressor):
+        raise TypeError(f"estimator must be one of skfima's, such as ARFIMA(); got {estimator!r}.")
+    estimator = clone(estimator)
+    estimator._template()  # a bad argument is one error, not one for each series
+    names, columns = _columns(data)
+    rows = in_parallel(_fit_one, [(estimator, column) for column in columns], n_jobs, verbose)
+    last = ["d_max", "n_diffs", "n_obs", "loglik", "warnings", "error"]
+    table = pd.DataFrame(rows, names)
+    first = dict.fromkeys(["d", "d_stderr", *table.columns.drop(last, errors="ignore")])
+    return table.reindex(columns=[*first, *last])
+
+
+def _columns(data: Any) -> tuple[pd.Index, list[Any]]:
+    if isinstance(data, pd.DataFrame):
+        return data.columns, [column for _, column in data.items()]
+    if isinstance(data, Mapping):
+        return pd.Index(list(data)), list(data.values())
+    if hasattr(data, "columns"):
+        return pd.Index(data.columns), [data[name] for name in data.columns]
+    array = np.asanyarray(data)
+    if array.ndim != 2:
+        raise ValueError(
+            f"data must hold one series in each column, but has shape {array.shape}. For a single "
+            "series, call the estimator's fit."
+        )
+    return pd.RangeIndex(array.shape[1]), list(array.T)
+
+
+def _fit_one(estimator: LongMemoryRegressor, y: Any) -> dict[str, Any]:
+    try:
+        fitted = clone(estimator)._fit_quietly(read_rows(None, y))._fitted
+        names, values, covariance = fitted.parameters
+        loglik = fitted.criteria["loglik"]
+    except (ValueError, TypeError, ArithmeticError) as error:
+        return {"error": f"{type(error).__name__}: {error}"}
+    row: dict[str, Any] = {}
+    for name, value, variance in zip(names, values, covariance.diagonal(), strict=True):
+        row |= {name: value, f"{name}_stderr": np.sqrt(variance)}
+    estimate = fitted.estimate
+    return row | {
+        "d_max": estimate.details.get("d_max", np.nan),
+        "n_diffs": estimate.n_diffs,
+        "n_obs": fitted.data.n_observed,
+        "loglik": loglik,
+        "warnings": estimate.warning_names,
+        "error": None,
+    }

@@ -1,0 +1,152 @@
+"""The search over families and orders, from the smallest models up."""
+
+import dataclasses
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from joblib import Parallel, delayed
+from tqdm.auto import tqdm
+
+from skfima._estimators.fitted import COMMON_SKIP, Fitted, Training
+from skfima._fitting.bound import DEFAULT_D_MIN, DEFAULT_EPSILON, Rung, chosen, fit_adaptive
+from skfima._fitting.crossval import Fold, held_out_scores
+from skfima._fitting.degenerate import require_length
+from skfima._fitting.estimate import Estimate
+from skfima._fitting.exact import ExactLikelihood
+from skfima._fitting.space import Template
+from skfima._likelihood.data import Data
+from skfima._process.model import Process
+
+FAMILIES = ("arima", "arfima", "artfima")
+
+
+class Candidate(NamedTuple):
+    family: str
+    template: Template
+
+    def nests(self, other: "Candidate") -> bool:
+        """Whether every model of the other is one of ours."""
+        ours, theirs = self.template, other.template
+        if self == other or theirs.p > ours.p or theirs.q > ours.q:
+            return False
+        if self.family == other.family:
+            return ours.d == theirs.d
+        return other.family == "arima" and (self.family == "arfima" or theirs.d == 0)
+
+    def embed(self, process: Process) -> Process:
+        """A nested model's process, written with our orders."""
+        ar = process.ar + (0.0,) * (self.template.p - len(process.ar))
+        ma = process.ma + (0.0,) * (self.template.q - len(process.ma))
+        tempering = process.tempering or (0.1 if self.family == "artfima" else 0.0)
+        return Process(process.d, ar, ma, tempering)
+
+    def fit(self, data: Data, floors: Sequence[Process] = ()) -> Estimate:
+        template = self.template
+        require_length(data, template)
+        if self.family == "arfima":
+            return fit_adaptive(data, template, DEFAULT_D_MIN, DEFAULT_EPSILON, False, floors)
+        n_diffs = int(template.d or 0)
+        estimate = ExactLikelihood(data, n_diffs).maximise(template, floors=floors)
+        rung = Rung(n_diffs + 0.5, estimate)
+        return estimate if self.family == "artfima" else chosen([rung], rung)
+
+
+class Outcome(NamedTuple):
+    candidate: Candidate
+    estimate: Estimate | None
+    scores: dict[str, float]
+    error: str | None = None
+
+
+def candidates(families: Sequence[str], max_p: int, max_q: int) -> Iterator[Candidate]:
+    for family, p, q in itertools.product(families, range(max_p + 1), range(max_q + 1)):
+        if family == "arima":
+            yield from (Candidate(family, Template(p, q, d)) for d in (0.0, 1.0, 2.0))
+        else:
+            yield Candidate(family, Template(p, q, None, None if family == "artfima" else 0.0))
+
+
+def search(
+    training: Training,
+    pending: Sequence[Candidate],
+    folds: Sequence[Fold] | None,
+    n_jobs: int | None,
+    verbose: bool,
+) -> list[Outcome]:
+    """Fit every candidate. Those with as many parameters run together, after all smaller ones."""
+    done: list[Outcome] = []
+    with (
+        Parallel(n_jobs) as parallel,
+        tqdm(total=len(pending), unit=" models", disable=not verbose) as bar,
+    ):
+        for size in sorted({candidate.template.n_free for candidate in pending}):
+            wave = [candidate for candidate in pending if candidate.template.n_free == size]
+            done += parallel(
+                delayed(_try)(training, candidate, _nested(candidate, done), folds)
+                for candidate in wave
+            )
+            bar.update(len(wave))
+    return done
+
+
+def _nested(candidate: Candidate, done: Sequence[Outcome]) -> list[Outcome]:
+    """The fits nested in the candidate, but for those nested in another of them."""
+    inside = [
+        outcome for outcome in done if outcome.estimate and candidate.nests(outcome.candidate)
+    ]
+    return [a for a in inside if not any(b.candidate.nests(a.candidate) for b in inside)]
+
+
+def _try(
+    training: Training, candidate: Candidate, nested: list[Outcome], folds: Sequence[Fold] | None
+) -> Outcome:
+    data = training.data()
+    smaller = [outcome.estimate for outcome in nested if outcome.estimate]
+    try:
+        estimate = candidate.fit(data, [candidate.embed(fit.process) for fit in smaller])
+        scores = Fitted(training, estimate).comparable_criteria(COMMON_SKIP)
+        best = max(nested, key=lambda outcome: outcome.scores["loglik"], default=None)
+        if best and best.estimate and best.scores["loglik"] > scores["loglik"]:
+            scores = _no_lower_than(training, estimate, candidate, best.estimate)
+        if folds:
+            scores["cv"] = float(held_out_scores(data, folds, candidate.fit).mean())
+    except (ValueError, ArithmeticError) as error:
+        return Outcome(candidate, None, {}, str(error))
+    return Outcome(candidate, estimate, scores)
+
+
+def _no_lower_than(
+    training: Training, estimate: Estimate, candidate: Candidate, nested: Estimate
+) -> dict[str, float]:
+    """The criteria of the nested fit, at the price of the larger model's parameters.
+
+    A fit maximises the density of its own differences, not the one that candidates share, so by
+    the shared one it can end a little below a point that it contains.
+    """
+    inside = dataclasses.replace(
+        estimate, process=candidate.embed(nested.process), sigma2=nested.sigma2
+    )
+    where = {"d": inside.process.d, "tempering": inside.process.tempering}
+    return Fitted(training, inside).comparable_criteria(COMMON_SKIP) | where
+
+
+def rank(outcomes: Sequence[Outcome], criterion: str) -> list[Outcome]:
+    """Best first, the smaller of two that tie, and the failures last."""
+
+    def loss(outcome: Outcome) -> tuple[bool, float]:
+        value = outcome.scores.get(criterion, math.nan)
+        value = -value if criterion == "cv" else value
+        return outcome.estimate is None, math.inf if math.isnan(value) else value
+
+    return sorted(outcomes, key=loss)
+
+
+def as_row(outcome: Outcome) -> dict[str, Any]:
+    template, estimate = outcome.candidate.template, outcome.estimate
+    row: dict[str, Any] = {"family": outcome.candidate.family, "p": template.p, "q": template.q}
+    row["d"] = estimate.process.d if estimate else math.nan if template.d is None else template.d
+    row["tempering"] = estimate.process.tempering if estimate else math.nan
+    warnings = estimate.warning_names if estimate else ""
+    return row | outcome.scores | {"warnings": warnings, "error": outcome.error}

@@ -1,0 +1,161 @@
+"""Tests of a fitted model's residuals, and of whether long memory is real."""
+
+import functools
+import math
+from typing import Any
+
+import numpy as np
+
+from skfima._estimators.attributes import fitted_of
+from skfima._fitting.estimate import give
+from skfima._fitting.whittle import NORMAL_BELOW
+from skfima._input.parameters import check_integer, check_real
+from skfima._memory.reading import read_data
+from skfima._memory.rescaled import adjusted_range
+from skfima._memory.result import outside
+from skfima._memory.spectral import count_frequencies, local_whittle, low_frequencies
+from skfima._process.filters import lagged_products
+from skfima._significance import SignificanceResult, default_lags, portmanteau
+from skfima._typing import Array
+
+__all__ = ["SignificanceResult", "ljung_box", "modified_rescaled_range", "spurious_memory"]
+
+_NULL_DRAWS = 10_000
+_NULL_FREQUENCIES = 1_000  # beyond this many, the law of Qu's statistic no longer changes
+
+
+def ljung_box(model: Any, lags: int | None = None) -> SignificanceResult:
+    """Ljung and Box's test that the standardised residuals are uncorrelated.
+
+    Parameters
+    ----------
+    model : fitted estimator
+        Any skfima estimator.
+    lags : int, optional
+        The number of autocorrelations; 20 by default, or a fifth of a short series. One degree
+        of freedom is lost for each of d, tempering, AR and MA that was estimated.
+
+    Returns
+    -------
+    SignificanceResult
+        A small ``pvalue`` means that the model has left structure behind.
+
+    Examples
+    --------
+    >>> from skfima import ARFIMA
+    >>> from skfima.datasets import load_nile_minima
+    >>> from skfima.diagnostics import ljung_box
+    >>> round(ljung_box(ARFIMA().fit(load_nile_minima()), 20).pvalue, 2)
+    0.86
+    """
+    fitted = fitted_of(model)
+    residuals, n_free = fitted.standardised_residuals, fitted.estimate.template.n_free
+    n = int(np.sum(~np.isnan(residuals)))
+    lags = default_lags(fitted.data.n_observed, n_free) if lags is None else lags
+    name = f"With {n_free} fitted parameter(s) and {n:,} residuals, lags"
+    return portmanteau(residuals, check_integer(name, lags, n_free + 1, n - 1), n_free)
+
+
+def modified_rescaled_range(y: Any, lags: int | None = None) -> SignificanceResult:
+    """Lo's (1991) two-sided test of short memory against long memory.
+
+    Parameters
+    ----------
+    y : array-like of shape (n,)
+        A series with no gaps.
+    lags : int, optional
+        The lags in the long-run variance; by default from Andrews's rule for an AR(1).
+
+    Returns
+    -------
+    SignificanceResult
+        At the 5% level, a ``statistic`` above 1.862 points to long memory, and one below 0.809
+        to antipersistence.
+
+    Examples
+    --------
+    >>> from skfima.datasets import load_nile_minima
+    >>> from skfima.diagnostics import modified_rescaled_range
+    >>> modified_rescaled_range(load_nile_minima()).pvalue < 0.001
+    True
+    """
+    x = read_data(y, "Lo's test").sample(0).residuals
+    n = len(x)
+    if lags is None:
+        rho = min(abs(x[1:] @ x[:-1]) / (x @ x), 1 - 1 / n)
+        lags = min(math.floor((1.5 * n) ** (1 / 3) * (2 * rho / (1 - rho**2)) ** (2 / 3)), n // 2)
+    lags = check_integer("lags", lags, 0, n - 1)
+    weighted = lagged_products(x, lags) * (1 - np.arange(lags + 1) / (lags + 1))
+    statistic = float(adjusted_range(x) / math.sqrt(2 * weighted.sum() - weighted[0]))
+    # Feller's law of the range of a Brownian bridge.
+    squares = (np.arange(1, 200) * max(statistic, 0.1)) ** 2
+    above = float(np.clip(2 * np.sum((4 * squares - 1) * np.exp(-2 * squares)), 0, 1))
+    return SignificanceResult(statistic, 2 * min(above, 1 - above))
+
+
+def spurious_memory(
+    y: Any, bandwidth: float = 0.7, trim: float | None = None
+) -> SignificanceResult:
+    """Qu's (2011) test of true long memory against level shifts and smooth trends.
+
+    Parameters
+    ----------
+    y : array-like of shape (n,)
+        A series with no gaps.
+    bandwidth : int or float, default=0.7
+        The number of frequencies, or an exponent of n that gives it.
+    trim : float, optional
+        The share of the lowest frequencies at which the statistic is not evaluated: by default
+        0.02, or 0.05 below 500 values.
+
+    Returns
+    -------
+    SignificanceResult
+        A small ``pvalue`` means that the memory is spurious. It comes from 10,000 draws under
+        the null hypothesis, the same ones every time, so it is never below 0.0001.
+
+    Examples
+    --------
+    >>> from skfima.datasets import load_nile_minima
+    >>> from skfima.diagnostics import spurious_memory
+    >>> spurious_memory(load_nile_minima()).pvalue > 0.05
+    True
+    """
+    x = read_data(y, "Qu's test").sample(0).residuals
+    m = count_frequencies(bandwidth, len(x), fewest=4)
+    trim = (0.02 if len(x) >= 500 else 0.05) if trim is None else check_real("trim", trim, 0, 0.5)
+    d = local_whittle(x, m)[0]
+    frequencies, power = low_frequencies(x, m)
+    statistic = float(_qu_statistic(power * frequencies ** (2 * d), trim))
+    give(outside(d, -0.5, NORMAL_BELOW, "If the series is non-stationary, test its differences."))
+    null = _qu_null(min(m, _NULL_FREQUENCIES), trim)
+    return SignificanceResult(statistic, float(1 + np.sum(null >= statistic)) / (1 + len(null)))
+
+
+def _centred_logs(m: int) -> Array:
+    logs = np.log(np.arange(1, m + 1))
+    return logs - logs.mean()
+
+
+def _qu_statistic(flattened: Array, trim: float) -> Array:
+    """The largest partial sum of the local Whittle score, along the last axis."""
+    nu = _centred_logs(flattened.shape[-1])
+    sums = np.cumsum(nu * (flattened / flattened.mean(axis=-1, keepdims=True) - 1), axis=-1)
+    first = max(math.floor(trim * len(nu)), 1) - 1
+    return np.abs(sums[..., first:]).max(axis=-1) / math.sqrt(nu @ nu)
+
+
+@functools.lru_cache(maxsize=16)
+def _qu_null(m: int, trim: float) -> Array:
+    """Draws of the statistic when the flattened periodogram is independent and exponential."""
+    rng, nu = np.random.default_rng(0), _centred_logs(m)
+    draws = []
+    for _ in range(10):
+        power = rng.standard_exponential((_NULL_DRAWS // 10, m))
+        for _ in range(4):  # Newton's steps to each draw's own local Whittle estimate
+            power /= power.sum(axis=1, keepdims=True)
+            slope = power @ nu
+            step = np.clip(slope / (power @ nu**2 - slope**2), -1, 1)
+            power *= np.exp(-np.outer(step, nu))
+        draws.append(_qu_statistic(power, trim))
+    return np.concatenate(draws)

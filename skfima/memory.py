@@ -1,0 +1,83 @@
+"""Estimates of the memory parameter d, as plain functions of one series.
+
+Each has an estimator class, which adds regressors, an ARMA part and forecasts, and whose
+documentation explains the arguments. The series must have no gaps.
+
+Examples
+--------
+>>> from skfima import memory
+>>> from skfima.datasets import load_nile_minima
+>>> result = memory.local_whittle(load_nile_minima())
+>>> round(result.d, 3), round(result.stderr, 3), result.bandwidth
+(0.409, 0.061, 68)
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from skfima._fitting.estimate import give
+from skfima._memory import differencing, exact_local, rescaled
+from skfima._memory.reading import read_data
+from skfima._memory.result import Finding, MemoryEstimate
+
+__all__ = [
+    "MemoryEstimate",
+    "averaged_periodogram",
+    "exact_local_whittle",
+    "gph",
+    "local_whittle",
+    "rescaled_range",
+    "smoothed_periodogram",
+    "trimmed_log_periodogram",
+]
+
+
+def _run(
+    method: Callable[..., Finding], y: Any, *arguments: Any, trend: str = "c"
+) -> MemoryEstimate:
+    result, notes = method(read_data(y, method.__name__, trend), *arguments)
+    give(notes, depth=2)
+    return result
+
+
+def gph(y: Any, bandwidth: float = 0.5, n_diffs: int | str = "auto") -> MemoryEstimate:
+    """Geweke and Porter-Hudak's log-periodogram regression; see `skfima.GPH`."""
+    return _run(differencing.gph, y, bandwidth, n_diffs)
+
+
+def smoothed_periodogram(
+    y: Any, bandwidth: float = 0.5, truncation: float = 0.9, n_diffs: int | str = "auto"
+) -> MemoryEstimate:
+    """Reisen's regression on the smoothed periodogram; see `skfima.SmoothedPeriodogram`."""
+    return _run(differencing.smoothed_periodogram, y, bandwidth, truncation, n_diffs)
+
+
+def trimmed_log_periodogram(
+    y: Any, bandwidth: float | None = None, trim: int = 2, n_diffs: int | str = "auto"
+) -> MemoryEstimate:
+    """Robinson's regression without the lowest frequencies; see `skfima.TrimmedLogPeriodogram`."""
+    return _run(differencing.trimmed_log_periodogram, y, bandwidth, trim, n_diffs)
+
+
+def averaged_periodogram(
+    y: Any, bandwidth: float = 0.7, ratio: float = 0.5, n_diffs: int | str = "auto"
+) -> MemoryEstimate:
+    """Lobato and Robinson's averaged periodogram; see `skfima.AveragedPeriodogram`."""
+    return _run(differencing.averaged_periodogram, y, bandwidth, ratio, n_diffs)
+
+
+def local_whittle(y: Any, bandwidth: float = 0.65, n_diffs: int | str = "auto") -> MemoryEstimate:
+    """The Gaussian semiparametric estimate; see `skfima.LocalWhittle`."""
+    return _run(differencing.local_whittle, y, bandwidth, n_diffs)
+
+
+def exact_local_whittle(y: Any, bandwidth: float = 0.65, trend: str = "c") -> MemoryEstimate:
+    """Shimotsu's two-step exact local Whittle estimate; see `skfima.ExactLocalWhittle`."""
+    return _run(exact_local.exact_local_whittle, y, bandwidth, trend=trend)
+
+
+def rescaled_range(
+    y: Any, method: str = "aql", windows: str = "expanding", min_window: int = 8, n_lags: int = 3
+) -> MemoryEstimate:
+    """The slope of the rescaled range, with no standard error; see `skfima.RescaledRange`."""
+    return _run(rescaled.rescaled_range, y, method, windows, min_window, n_lags)

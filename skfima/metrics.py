@@ -1,0 +1,32 @@
+"""Scorers that let `~sklearn.model_selection.GridSearchCV` choose by likelihood.
+
+They judge the rows that a model was trained on, all but the first three, whatever differences
+it took. One split that trains on every row gives the full-sample choice.
+
+Examples
+--------
+>>> from sklearn.model_selection import GridSearchCV
+>>> from skfima import ARFIMA, simulate
+>>> from skfima.metrics import bic_scorer
+>>> y = simulate(1_000, 0.3, ar=[-0.6], random_state=0)
+>>> everything = [(range(len(y)), range(len(y)))]
+>>> GridSearchCV(ARFIMA(), {"p": [0, 1]}, scoring=bic_scorer, cv=everything).fit(y).best_params_
+{'p': 1}
+"""
+
+from typing import Any
+
+from skfima._estimators.attributes import fitted_of
+from skfima._estimators.fitted import COMMON_SKIP
+
+__all__ = ["aic_scorer", "bic_scorer"]
+
+
+def aic_scorer(estimator: Any, X: Any = None, y: Any = None) -> float:
+    """Minus the AIC of a fitted estimator, or of a pipeline's last step. X and y are not used."""
+    return -fitted_of(estimator).comparable_criteria(COMMON_SKIP)["aic"]
+
+
+def bic_scorer(estimator: Any, X: Any = None, y: Any = None) -> float:
+    """Minus the BIC of a fitted estimator, or of a pipeline's last step. X and y are not used."""
+    return -fitted_of(estimator).comparable_criteria(COMMON_SKIP)["bic"]

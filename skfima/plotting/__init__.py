@@ -1,0 +1,24 @@
+"""Pictures of a series and of its fit. They need the ``plot`` extra, which installs matplotlib.
+
+Each function draws on ``ax``, or on a new figure, and returns the axes.
+
+Examples
+--------
+>>> from skfima import ARFIMA
+>>> from skfima.datasets import load_nile_minima
+>>> from skfima.plotting import plot_forecast
+>>> plot_forecast(ARFIMA().fit(load_nile_minima()), 50).get_xlabel()
+'year'
+"""
+
+from skfima.plotting._memory import plot_bandwidth, plot_profile, plot_rescaled_range, plot_spectrum
+from skfima.plotting._prediction import plot_diagnostics, plot_forecast
+
+__all__ = [
+    "plot_bandwidth",
+    "plot_diagnostics",
+    "plot_forecast",
+    "plot_profile",
+    "plot_rescaled_range",
+    "plot_spectrum",
+]

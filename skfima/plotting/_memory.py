@@ -1,0 +1,155 @@
+"""Pictures of the evidence about d."""
+
+from typing import Any
+
+import numpy as np
+from scipy.special import chdtri
+from sklearn.base import clone
+
+from skfima._estimators.attributes import HasFit, fitted_of
+from skfima._estimators.local_whittle import LocalWhittle
+from skfima._estimators.rescaled_range import RescaledRange
+from skfima._estimators.two_step import BandwidthRegressor
+from skfima._input.series import require_no_gaps
+from skfima._likelihood.data import Data
+from skfima._likelihood.periodogram import periodogram
+from skfima._limits import MAX_D, TEMPERED_D
+from skfima._memory.reading import read_data
+from skfima._memory.rescaled import curve
+from skfima._process.model import difference_gain
+from skfima._significance import normal_interval
+from skfima.plotting._canvas import DATA, MODEL, new_axes
+
+
+def plot_spectrum(model: Any, *, ax: Any = None) -> Any:
+    """The fitted spectrum over the periodogram of y less its mean terms, on log-log axes.
+
+    A non-stationary series is differenced first, and its periodogram scaled back. Missing values
+    are replaced by their conditional means, which lowers the high frequencies.
+
+    Parameters
+    ----------
+    model : fitted estimator
+        Any skfima estimator.
+    ax : matplotlib Axes, optional
+        Where to draw.
+    """
+    fitted = fitted_of(model)
+    process, y = fitted.estimate.process, fitted.data.y.copy()
+    y[np.isnan(y)] = fitted.conditional.interpolate()[0]
+    n_diffs = max(process.n_diffs, round(process.d - 0.25))
+    filled = Data(y, fitted.data.design, fitted.data.n_trend)
+    frequencies, power = periodogram(filled.sample(n_diffs).residuals)
+    power /= 2 * np.pi * difference_gain(np.sin(frequencies / 2) ** 2) ** n_diffs
+    grid = np.geomspace(frequencies[0], np.pi, 500)
+    density = fitted.estimate.sigma2 / (2 * np.pi) * process.spectrum(grid)
+
+    ax = ax or new_axes()
+    ax.loglog(frequencies, power, ".", color=DATA, markersize=3, label="periodogram")
+    ax.loglog(grid, density, color=MODEL, linewidth=2, label=f"model, d = {process.d:.3f}")
+    ax.set(xlabel="frequency (radians per step)", ylabel="spectral density")
+    ax.legend()
+    return ax
+
+
+def plot_profile(model: Any, d: Any = None, *, ax: Any = None) -> Any:
+    """The profile log-likelihood of d, with the estimate and the bound.
+
+    Parameters
+    ----------
+    model : fitted estimator
+        Any skfima estimator.
+    d : array-like, optional
+        Where to evaluate it; by default six standard errors either side of the estimate.
+    ax : matplotlib Axes, optional
+        Where to draw.
+    """
+    estimate = fitted_of(model).estimate
+    here, bound = estimate.process.d, estimate.details.get("d_max")
+    if d is None:
+        reach = 6 * estimate.d_stderr if estimate.d_stderr < 0.15 else 0.9
+        pole = estimate.likelihood_diffs + 0.5
+        low, high = TEMPERED_D if estimate.process.tempering else (-MAX_D, pole - 1e-3)
+        d = np.linspace(max(here - reach, low), min(here + reach, high), 60)
+    profile, top = model.profile_loglik(d), model.profile_loglik(here)
+
+    ax = ax or new_axes()
+    ax.plot(d, profile, color=MODEL, label="profile")
+    ax.plot(here, top, "o", color=MODEL, label=f"d = {here:.3f}")
+    ax.axhline(top - chdtri(1, 0.05) / 2, color=DATA, linestyle=":", label="95% interval")
+    if bound is not None:
+        ax.axvline(bound, color="C3", linestyle="--", label=f"d_max = {bound:g}")
+    ax.set(xlabel="d", ylabel="profile log-likelihood")
+    ax.legend()
+    return ax
+
+
+def plot_bandwidth(y: Any, estimator: Any = None, *, bandwidths: Any = None, ax: Any = None) -> Any:
+    """The estimate of d against the bandwidth, with 95% intervals. Trust d where it is level.
+
+    Parameters
+    ----------
+    y : array-like of shape (n,) or fitted estimator
+        The series, or a model of it.
+    estimator : estimator, optional
+        One that has a ``bandwidth``; the model itself if it does, or else `~skfima.LocalWhittle`.
+    bandwidths : sequence of int or float, optional
+        Counts or exponents; by default from ``n ** 0.4`` to ``n ** 0.85``.
+    ax : matplotlib Axes, optional
+        Where to draw.
+    """
+    estimator = estimator or (y if isinstance(y, BandwidthRegressor) else LocalWhittle())
+    if not isinstance(estimator, BandwidthRegressor):
+        raise TypeError(f"estimator must have a bandwidth, as GPH() does; got {estimator!r}.")
+    data = _data(y, "plot_bandwidth", estimator.trend)
+    if bandwidths is None:
+        n = data.n_observed
+        counts = np.geomspace(max(n**0.4, 4), max(min(n**0.85, n // 2 - 3), 4), 30)
+        bandwidths = np.unique(counts.astype(int)).tolist()
+    found = [clone(estimator).set_params(bandwidth=b)._find_d(data)[0] for b in bandwidths]
+    d, stderr, _, counts = np.array(found, dtype=float).T
+    band = normal_interval(d, stderr, 0.95)
+
+    ax = ax or new_axes()
+    ax.semilogx(counts, d, color=MODEL, marker=".", label=type(estimator).__name__)
+    ax.fill_between(counts, band["lower"], band["upper"], color=MODEL, alpha=0.2, label="95%")
+    ax.set(xlabel="bandwidth (frequencies)", ylabel="d")
+    ax.legend()
+    return ax
+
+
+def plot_rescaled_range(y: Any, estimator: Any = None, *, ax: Any = None) -> Any:
+    """R/S against the window size on log-log axes, with the estimated slope and that of 0.5.
+
+    Parameters
+    ----------
+    y : array-like of shape (n,) or fitted estimator
+        The series, or a model of it.
+    estimator : RescaledRange, optional
+        The settings to use; the model's own if it is one, or else the defaults.
+    ax : matplotlib Axes, optional
+        Where to draw.
+    """
+    estimator = estimator or (y if isinstance(y, RescaledRange) else RescaledRange())
+    if not isinstance(estimator, RescaledRange):
+        raise TypeError(f"estimator must be a RescaledRange; got {estimator!r}.")
+    data = _data(y, "plot_rescaled_range", estimator.trend)
+    hurst = estimator._find_d(data)[0].hurst
+    sizes, ratios = curve(data.sample(0).residuals, estimator.windows, estimator.min_window)
+    centre = np.exp(np.log([sizes, ratios]).mean(axis=1))
+
+    ax = ax or new_axes()
+    ax.loglog(sizes, ratios, "o", color=DATA, label=f"R/S, {estimator.windows}")
+    for slope, style in ((hurst, "-"), (0.5, ":")):
+        line = centre[1] * (sizes / centre[0]) ** slope
+        ax.loglog(sizes, line, style, color=MODEL, label=f"H = {slope:.3g}")
+    ax.set(xlabel="window size", ylabel="rescaled range")
+    ax.legend()
+    return ax
+
+
+def _data(y: Any, name: str, trend: str) -> Data:
+    if not isinstance(y, HasFit):
+        return read_data(y, name, trend)
+    require_no_gaps(fitted_of(y).data.y, name)
+    return fitted_of(y).data

@@ -1,0 +1,41 @@
+"""What the adapters share."""
+
+from typing import Any
+
+import pandas as pd
+from sklearn.base import clone
+
+from skfima._estimators.base import LongMemoryRegressor
+from skfima._storage.estimators import FORMAT, check_format
+
+TAGS = {"authors": "skfima developers", "maintainers": "skfima developers"}
+
+
+class Versioned:
+    """sktime's own state, under skfima's format version."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"format": FORMAT, "attributes": dict(vars(self))}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        check_format(type(self).__name__, state)
+        vars(self).update(state["attributes"])
+
+
+def fresh(estimator: Any, default: type[LongMemoryRegressor]) -> LongMemoryRegressor:
+    if estimator is None:
+        return default()
+    if not isinstance(estimator, LongMemoryRegressor):
+        raise TypeError(f"estimator must be one of skfima's, such as ARFIMA(); got {estimator!r}.")
+    return clone(estimator)
+
+
+def handles_gaps(estimator: Any) -> bool:
+    return isinstance(estimator, LongMemoryRegressor) and estimator._handles_gaps()
+
+
+def merged(old: Any, new: Any) -> Any:
+    """The rows of both by label, oldest first. sktime may send rows again, and the new ones win."""
+    if old is None or new is None:
+        return old if new is None else new.copy()
+    return pd.concat([old[~old.index.isin(new.index)], new]).sort_index()

@@ -1,0 +1,63 @@
+"""Any skfima estimator as an sktime parameter fitter."""
+
+from typing import Any, ClassVar, Self
+
+import pandas as pd
+from sktime.param_est.base import BaseParamFitter
+
+from skfima._estimators.arfima import ARFIMA
+from skfima._estimators.periodogram import GPH
+from skfima._public import public
+from skfima.sktime._adapter import TAGS, Versioned, fresh, handles_gaps
+
+
+@public("skfima.sktime")
+class MemoryEstimator(Versioned, BaseParamFitter):
+    """Estimate d, so that sktime can plug it into a transformer or a forecaster.
+
+    Parameters
+    ----------
+    estimator : estimator, optional
+        Any skfima estimator; ``ARFIMA()`` by default.
+
+    Attributes
+    ----------
+    d_, stderr_, hurst_, tempering_ : float
+        The estimate of d, its standard error, ``d_ + 0.5``, and the tempering.
+    estimator_ : estimator
+        The fitted copy.
+
+    Examples
+    --------
+    >>> from skfima import GPH
+    >>> from skfima.datasets import load_nile_minima
+    >>> from skfima.sktime import MemoryEstimator
+    >>> round(MemoryEstimator(GPH()).fit(load_nile_minima()).get_fitted_params()["d"], 3)
+    0.504
+    """
+
+    _tags: ClassVar[dict[str, Any]] = TAGS | {
+        "X_inner_mtype": "pd.Series",
+        "scitype:X": "Series",
+        "capability:missing_values": True,
+        "capability:multivariate": False,
+    }
+
+    def __init__(self, estimator: Any = None) -> None:
+        self.estimator = estimator
+        super().__init__()
+        self.set_tags(**{"capability:missing_values": estimator is None or handles_gaps(estimator)})
+
+    def _fit(self, X: pd.Series) -> Self:
+        self.estimator_ = model = fresh(self.estimator, ARFIMA).fit(X)
+        self.d_, self.hurst_, self.tempering_ = model.d_, model.hurst_, model.tempering_
+        self.stderr_ = float(model.stderr_["d"])
+        return self
+
+    def _update(self, X: pd.Series, y: Any = None) -> Self:
+        return self._fit(self._X)  # sktime has merged the new rows into it
+
+    @classmethod
+    def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
+        """The settings that sktime's conformance suite tries."""
+        return [{}, {"estimator": GPH()}]

@@ -1,0 +1,148 @@
+"""skfima's transformers, for sktime."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar, Self
+
+import pandas as pd
+from sktime.transformations.base import BaseTransformer
+
+import skfima
+from skfima._input.record import Record
+from skfima._input.values import as_series
+from skfima._public import public
+from skfima.sktime._adapter import TAGS, Versioned, merged
+
+
+@public("skfima.sktime")
+class FractionalDifferencer(Versioned, BaseTransformer):
+    """Fractional differencing with an exact inverse; see `skfima.FractionalDifferencer`.
+
+    In ``FractionalDifferencer() * forecaster``, only point forecasts for the consecutive steps
+    1, 2, ... are right. sktime inverts each quantile, and in-sample predictions, as if they were
+    a path, which makes intervals far too wide. `LongMemoryForecaster` gives exact ones.
+
+    Parameters
+    ----------
+    d : float, "auto" or a sequence of them, default="auto"
+        One value for all columns, or one for each. ``"auto"`` is the exact local Whittle estimate.
+    window : int, optional
+        The number of weights kept, counting lag 0. By default the filter expands to all lags.
+    tempering : float, default=0.0
+        The rate at which the weights are damped.
+
+    Attributes
+    ----------
+    d_ : ndarray of shape (n_columns,)
+        The order of differencing of each column.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from sktime.forecasting.naive import NaiveForecaster
+    >>> from skfima.sktime import FractionalDifferencer
+    >>> pipeline = FractionalDifferencer(d=1.0) * NaiveForecaster()
+    >>> pipeline.fit(pd.Series([1.0, 2.0, 4.0])).predict(fh=[1, 2]).tolist()
+    [6.0, 8.0]
+    """
+
+    _tags: ClassVar[dict[str, Any]] = TAGS | {
+        "scitype:transform-input": "Series",
+        "scitype:transform-output": "Series",
+        "X_inner_mtype": "pd.DataFrame",
+        "fit_is_empty": False,
+        "transform-returns-same-time-index": True,
+        "capability:multivariate": True,
+        "capability:inverse_transform": True,
+        "capability:categorical_in_X": False,
+    }
+
+    def __init__(self, d: Any = "auto", window: int | None = None, tempering: float = 0.0) -> None:
+        self.d = d
+        self.window = window
+        self.tempering = tempering
+        super().__init__()
+
+    def update(self, X: Any, y: Any = None, update_params: bool = True) -> Self:
+        """Add the rows to the filter's history.
+
+        d is kept whatever ``update_params`` is, since later steps hold values filtered with it.
+        """
+        return super().update(X, y, update_params=True)
+
+    def _fit(self, X: pd.DataFrame, y: Any = None) -> Self:
+        differencer = skfima.FractionalDifferencer(self.d, self.window, self.tempering)
+        self.differencer_ = differencer.set_output(transform="default").fit(_unnamed(X))
+        self.d_, self._X_seen = differencer.d_, _unnamed(X).copy()
+        return self
+
+    def _update(self, X: pd.DataFrame, y: Any = None) -> Self:
+        seen = merged(self._X_seen, _unnamed(X))
+        self.differencer_._remember(seen)
+        self._X_seen = seen
+        return self
+
+    def _transform(self, X: pd.DataFrame, y: Any = None) -> pd.DataFrame:
+        return pd.DataFrame(self.differencer_.transform(_unnamed(X)), X.index, X.columns)
+
+    def _inverse_transform(self, X: pd.DataFrame, y: Any = None) -> pd.DataFrame:
+        return pd.DataFrame(self.differencer_.inverse_transform(_unnamed(X)), X.index, X.columns)
+
+    @classmethod
+    def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
+        """The settings that sktime's conformance suite tries."""
+        return [{"d": 0.4}, {"d": 0.7, "window": 5, "tempering": 0.1}, {}]
+
+
+def _unnamed(X: pd.DataFrame) -> pd.DataFrame:
+    """Pipelines rename columns on the way back, so they are matched by position."""
+    return X.set_axis(range(X.shape[1]), axis=1)
+
+
+@public("skfima.sktime")
+class MemoryFeatures(Versioned, BaseTransformer):
+    """Each series of a panel becomes a row of estimates of d; see `skfima.MemoryFeatures`.
+
+    Parameters
+    ----------
+    methods : sequence of str, default=("gph", "local_whittle")
+        Names of functions in `skfima.memory`, each run with its defaults. They name the features.
+    n_jobs : int, optional
+        The number of joblib workers.
+
+    Examples
+    --------
+    >>> from skfima.datasets import load_nile_minima
+    >>> from skfima.sktime import MemoryFeatures
+    >>> MemoryFeatures().fit_transform(load_nile_minima()).round(3).to_dict("records")
+    [{'gph': 0.504, 'local_whittle': 0.409}]
+    """
+
+    _tags: ClassVar[dict[str, Any]] = TAGS | {
+        "scitype:transform-input": "Series",
+        "scitype:transform-output": "Primitives",
+        "X_inner_mtype": "pd-multiindex",
+        "fit_is_empty": True,
+        "capability:multivariate": False,
+        "capability:unequal_length": True,
+        "capability:categorical_in_X": False,
+    }
+
+    def __init__(
+        self, methods: Sequence[str] = ("gph", "local_whittle"), n_jobs: int | None = None
+    ) -> None:
+        self.methods = methods
+        self.n_jobs = n_jobs
+        super().__init__()
+
+    def _transform(self, X: pd.DataFrame, y: Any = None) -> pd.DataFrame:
+        features = skfima.MemoryFeatures(self.methods, self.n_jobs)
+        series = [
+            Record.of(as_series("X", part)[None], part.index.droplevel(0))[0].values[0]
+            for _, part in X.groupby(level=0, sort=False)
+        ]
+        return pd.DataFrame(features._estimates(series), X.index.unique(0), features._methods())
+
+    @classmethod
+    def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
+        """The settings that sktime's conformance suite tries."""
+        return [{}, {"methods": ("exact_local_whittle",)}]

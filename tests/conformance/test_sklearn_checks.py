@@ -1,0 +1,23 @@
+from sklearn.utils.estimator_checks import parametrize_with_checks
+
+from skfima import FractionalDifferencer, MemoryFeatures
+from tests.estimators import REGRESSORS
+
+REASON = "Row i means i steps ahead, so a row's result depends on the rows before it."
+
+
+def order_dependent(estimator):
+    if isinstance(estimator, MemoryFeatures):
+        return {}
+    return {
+        "check_methods_sample_order_invariance": REASON,
+        "check_methods_subset_invariance": REASON,
+    }
+
+
+@parametrize_with_checks(
+    [*REGRESSORS, FractionalDifferencer(), FractionalDifferencer(0.4, 5), MemoryFeatures()],
+    expected_failed_checks=order_dependent,
+)
+def test_scikit_learn_check(estimator, check):
+    check(estimator)
