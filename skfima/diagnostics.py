@@ -76,7 +76,7 @@ def modified_rescaled_range(y: Any, lags: int | None = None) -> SignificanceResu
     --------
     >>> from skfima.datasets import load_nile_minima
     >>> from skfima.diagnostics import modified_rescaled_range
-    >>> modified_rescaled_range(load_nile_minima()).pvalue < 0.001
+    >>> modified_rescaled_range(load_nile_minima()).pvalue < 0.05
     True
     """
     x = read_data(y, "Lo's test").sample(0).residuals

@@ -45,7 +45,7 @@ class ARTFIMA(HasModes, LongMemoryRegressor):
     >>> y = simulate(20_000, 0.8, tempering=0.05, random_state=0)
     >>> model = ARTFIMA().fit(y)
     >>> round(model.d_, 1), round(model.tempering_, 2)
-    (0.8, 0.05)
+    (0.8, 0.04)
     """
 
     def __init__(

@@ -85,7 +85,8 @@ class LongMemoryRegressor(Forecasting, Inference, Stored, RegressorMixin, BaseEs
             details={"method": self._describe_method(), **estimate.details},
         )
         if rows.X is None:
-            vars(self).pop("feature_names_in_", None)
+            if hasattr(self, "feature_names_in_"):
+                del self.feature_names_in_
             self.n_features_in_ = 0
         else:
             validate_data(self, rows.X, skip_check_array=True)

@@ -10,6 +10,7 @@ from skfima._estimators.attributes import HasFit
 from skfima._input.parameters import check_cells, check_coverage, check_integer, check_random_state
 from skfima._input.record import OverlapError, Placement, Record, Use
 from skfima._input.series import read_rows, require_regressors
+from skfima._input.timeline import is_default
 from skfima._input.values import as_regressors, as_series, index_of
 from skfima._likelihood.forecast import Forecast
 from skfima._likelihood.onestep import log_density
@@ -190,7 +191,10 @@ class Forecasting(HasFit):
                 return np.empty((0, len(X))), index_of(X)
         columns = as_regressors(X)
         self._check_regressors(X if len(columns) else None)
-        return columns, index_of(X)
+        # A frame with default labels on both axes is only an array, and scikit-learn requires
+        # the array's predictions from it.
+        is_bare = isinstance(X, pd.DataFrame) and X.size and all(map(is_default, X.axes))
+        return columns, None if is_bare else index_of(X)
 
     def _check_regressors(self, X: Any) -> None:
         names = self._fitted.training.regressors

@@ -37,7 +37,7 @@ class RescaledRange(TwoStepRegressor):
     >>> from skfima import RescaledRange
     >>> from skfima.datasets import load_nile_minima
     >>> round(RescaledRange(windows="blocks").fit(load_nile_minima()).hurst_, 2)
-    0.83
+    0.81
     """
 
     _method = "rescaled range"

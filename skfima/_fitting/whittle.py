@@ -6,7 +6,7 @@ from skfima._fitting.bound import Rung, chosen
 from skfima._fitting.checks import has_stderr, review
 from skfima._fitting.estimate import Estimate, Note, with_sigma2
 from skfima._fitting.modes import distinct, find_modes
-from skfima._fitting.optimiser import settle
+from skfima._fitting.optimiser import Summit, settle
 from skfima._fitting.scouting import scout
 from skfima._fitting.space import Space, Template, as_vector
 from skfima._likelihood.data import Data
@@ -36,21 +36,9 @@ def fit_whittle(
             f"The series is too short: this Whittle fit needs {needed + n_diffs} values, and y "
             f"has {len(differences) + n_diffs}. Lower d_max, p or q, or use ARFIMA."
         )
-    surface = WhittleSurface.of(differences, n_diffs, taper)
-    require_power(surface.power, differences)
-    sketch, space = surface.binned(), Space(template, d_range)
-
-    def objective(point: Array) -> float:
-        data.count_evaluation()
-        return float(surface.loglik(space.vectors(point[None]), template.p)[0])
-
-    first, *rivals = find_modes(objective, space, sketch, scout(sketch, space))
-    summits = distinct([settle(objective, first, space)[0], *rivals])
+    space = Space(template, d_range)
+    summits, notes = _search(data, space, n_diffs, taper)
     process = space.process(summits[0].point)
-    notes = review(space, summits, np.nan, len(differences))
-    if process.tempering and process.d > 0.9:
-        notes += _leakage(surface.power, differences)
-    del surface  # the exact likelihood below needs its memory
 
     known = has_stderr(space, summits[0].point)
     covariance = asymptotic_covariance(process, known) * taper_variance(taper) / len(differences)
@@ -65,6 +53,27 @@ def fit_whittle(
         tuple((space.process(summit.point), float(summit.value)) for summit in summits),
         notes=notes,
     )
+
+
+def _search(
+    data: Data, space: Space, n_diffs: int, taper: int
+) -> tuple[list[Summit], tuple[Note, ...]]:
+    differences = data.sample(n_diffs).residuals
+    surface = WhittleSurface.of(differences, n_diffs, taper)
+    require_power(surface.power, differences)
+    sketch = surface.binned()
+
+    def objective(point: Array) -> float:
+        data.count_evaluation()
+        return float(surface.loglik(space.vectors(point[None]), space.template.p)[0])
+
+    first, *rivals = find_modes(objective, space, sketch, scout(sketch, space))
+    summits = distinct([settle(objective, first, space)[0], *rivals])
+    process = space.process(summits[0].point)
+    notes = review(space, summits, np.nan, len(differences))
+    if process.tempering and process.d > 0.9:
+        notes += _leakage(surface.power, differences)
+    return summits, notes
 
 
 def _leakage(power: Array, x: Array) -> tuple[Note, ...]:

@@ -109,10 +109,10 @@ class Weekdays(Clock):
 
     def advance(self, origin: pd.Index, steps: Array) -> pd.Index:
         day = calendar_days(origin)
-        shifts = np.busday_offset(day, steps, weekmask=self.mask) - day
+        shifts = np.busday_offset(day, steps, weekmask=self.mask).astype(int) - day.astype(int)
         if isinstance(origin, pd.PeriodIndex):
-            return Periods(1).advance(origin, shifts // _DAY)
-        return Duration(1, "D", wall=True).advance(origin, shifts // _DAY)
+            return Periods(1).advance(origin, shifts)
+        return Duration(1, "D", wall=True).advance(origin, shifts)
 
     def describe(self) -> str:
         if not self.holiday:

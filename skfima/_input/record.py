@@ -66,8 +66,8 @@ class Record:
         following = Placement(len(self) + np.arange(count))
         labels, order = read_labels(index)
         if labels is None or self.timeline is None:
-            repeats = use == "score" or (use == "predict" and labels is not None)
-            if repeats and count >= len(given) and self._holds(values[:, : len(given)], given):
+            repeats = use == "score" and count >= len(given)
+            if repeats and self._holds(values[:, : len(given)], given):
                 return Placement(np.concatenate([given, following.positions[: -len(given)]]))
             return following
         if order is not None:

@@ -1,7 +1,8 @@
 """The arguments ``(y)`` and ``(X, y)``, as checked and aligned rows."""
 
 import warnings
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,8 @@ from skfima._typing import Array
 SELF_REGRESSION = "X and y are the same series, which cannot be its own regressor. Pass y alone."
 
 
-class Rows(NamedTuple):
+@dataclass(frozen=True)
+class Rows:
     values: Array
     """y, then each regressor."""
     index: pd.Index | None
@@ -60,8 +62,8 @@ def _alignment(theirs: pd.Index, index: pd.Index) -> Array:
     if (rows < 0).any():
         raise ValueError(
             f"The index of X does not match that of y: X has no row labelled "
-            f"{index[int(rows.argmin())]}. Align them, as with X.loc[y.index], or pass X.to_numpy() "
-            "to pair the rows by position."
+            f"{index[int(rows.argmin())]}. Align them, as with X.loc[y.index], or pass "
+            "X.to_numpy() to pair the rows by position."
         )
     return rows
 

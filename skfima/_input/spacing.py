@@ -1,6 +1,7 @@
 """Work out the clock of an index, and which of its steps are absent."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -93,7 +94,7 @@ def _inferred_clock(labels: pd.Index) -> Clock | None:
     return None
 
 
-def _usual_step(values: Array) -> Array:
+def _usual_step(values: Array) -> Any:
     steps = np.diff(values)
     return np.partition(steps, (len(steps) - 1) // 2)[(len(steps) - 1) // 2]
 
@@ -109,14 +110,16 @@ def _candidates(labels: pd.Index) -> Iterator[Clock]:
         step = _usual_step(times)
         if step >= np.timedelta64(27, "D"):
             months = int(_usual_step(times.astype("M8[M]")).astype(int))
-            for anchor in (int(labels.day.max()), 31, *MONTH_ANCHORS) if months else ():
-                yield Months(months, 31 if labels.is_month_end.all() else anchor)
-        yield _duration(labels.values, wall=step >= np.timedelta64(23, "h"), labels=labels)
+            day = 31 if labels.is_month_end.all() else int(labels.day.max())
+            anchors: list[int | str] = [day, 31, *MONTH_ANCHORS] if months else []
+            yield from (Months(months, anchor) for anchor in anchors)
+        is_daily = bool(step >= np.timedelta64(23, "h"))
+        yield _duration(labels, wall=is_daily)
         if step > np.timedelta64(0) and labels.tz is not None:
-            yield _duration(labels.values, wall=step < np.timedelta64(23, "h"), labels=labels)
+            yield _duration(labels, wall=not is_daily)
         yield from _weekday_clocks(labels)
     elif isinstance(labels, pd.TimedeltaIndex):
-        yield _duration(labels.values, wall=False, labels=labels)
+        yield _duration(labels, wall=False)
     else:
         values = labels.to_numpy()
         step = _usual_step(values).item()
@@ -125,9 +128,9 @@ def _candidates(labels: pd.Index) -> Iterator[Clock]:
         yield Numbers(step)
 
 
-def _duration(values: Array, wall: bool, labels: pd.Index) -> Duration:
-    step = _usual_step(wall_times(labels) if wall else values)
-    return Duration(int(step.astype(np.int64)), labels.unit, bool(wall))
+def _duration(labels: pd.Index, wall: bool) -> Duration:
+    step = _usual_step(wall_times(labels) if wall else labels.values)
+    return Duration(int(step.astype(np.int64)), labels.unit, wall)
 
 
 def _weekday_clocks(labels: pd.Index) -> Iterator[Weekdays]:

@@ -43,7 +43,7 @@ class Factors:
     @classmethod
     def of(cls, process: Process, max_diffs: int) -> "Factors":
         """Factor the process, with as many of ``max_diffs`` differences as it needs."""
-        ar = (process.phi,) if process.ar else ()
+        ar: tuple[Array, ...] = (process.phi,) if process.ar else ()
         ma = (process.theta,) if process.ma else ()
         unit = (np.array([1.0, -math.exp(-process.tempering)]),)
         if process.tempering:

@@ -1,7 +1,7 @@
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from skfima import FractionalDifferencer, MemoryFeatures
-from tests.estimators import REGRESSORS
+from tests.catalogue import REGRESSORS
 
 REASON = "Row i means i steps ahead, so a row's result depends on the rows before it."
 

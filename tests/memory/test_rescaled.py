@@ -1,0 +1,49 @@
+import numpy as np
+import pytest
+
+from skfima import RescaledRange, memory, simulate
+from skfima.exceptions import ShortSeriesWarning, ValidRangeWarning
+
+
+def mean_hurst(series, **arguments):
+    return np.mean([memory.rescaled_range(y, **arguments).hurst for y in series])
+
+
+def test_least_squares_by_the_definition():
+    y, sizes = simulate(64, 0.2, random_state=0), [8, 16, 32, 64]
+    ratios = [np.ptp(np.cumsum(y[:m] - y[:m].mean())) / y[:m].std() for m in sizes]
+    slope = np.polyfit(np.log(sizes), np.log(ratios), 1)[0]
+    assert memory.rescaled_range(y, "ls").hurst == pytest.approx(slope)
+    with pytest.warns(ShortSeriesWarning, match="least squares"):
+        assert memory.rescaled_range(y).hurst == pytest.approx(slope)
+
+
+@pytest.mark.parametrize(
+    ("ar", "d", "published", "aql"),
+    [([0.8], 0.22, [0.803, 0.778, 0.750], None), ([0.2, 0.6], 0.3, [0.872, 0.863, 0.848], 0.818)],
+)
+def test_biondini_and_lin(ar, d, published, aql):
+    series = simulate(8_192, d, ar=ar, size=100, random_state=0)
+    ours = [mean_hurst(series, method="ls", min_window=window) for window in (4, 8, 16)]
+    assert ours == pytest.approx(published, abs=0.02)
+    estimates = [memory.rescaled_range(y).hurst for y in series]
+    assert np.std(estimates) < 0.11
+    assert aql is None or np.mean(estimates) == pytest.approx(aql, abs=0.035)
+
+
+def test_blocks_are_unbiased_on_white_noise_and_deterministic():
+    series = simulate(1_000, size=100, random_state=0)
+    assert mean_hurst(series, windows="blocks") == pytest.approx(0.5, abs=0.03)
+    assert mean_hurst(series, windows="blocks") == mean_hurst(series, windows="blocks")
+
+
+@pytest.mark.parametrize("windows", ["expanding", "blocks"])
+def test_a_random_walk_warns(windows):
+    with pytest.warns(ValidRangeWarning, match="non-stationary"):
+        model = RescaledRange(windows=windows).fit(simulate(1_000, 1, random_state=0))
+    assert np.isnan(model.stderr_["d"])
+
+
+def test_a_flat_start_is_left_out():
+    y = np.concatenate([np.zeros(20), simulate(1_000, random_state=0)])
+    assert 0.3 < memory.rescaled_range(y, "ls").hurst < 0.8

@@ -1,0 +1,50 @@
+import numpy as np
+import pytest
+from statsmodels.stats.diagnostic import acorr_ljungbox
+from statsmodels.tsa.stattools import acovf
+
+from skfima import ARFIMA, simulate
+from skfima.diagnostics import _qu_null, ljung_box, modified_rescaled_range, spurious_memory
+
+
+def test_ljung_box_is_statsmodels():
+    model = ARFIMA(1).fit(simulate(300, 1.2, ma=[0.7], random_state=0))
+    expected = acorr_ljungbox(model.std_resid_[~np.isnan(model.std_resid_)], [10], model_df=2)
+    assert ljung_box(model, 10) == pytest.approx(tuple(expected.iloc[0]))
+    with pytest.raises(ValueError, match="2 fitted"):
+        ljung_box(model, 2)
+
+
+def test_lo_by_the_definition():
+    y = simulate(200, 0.3, random_state=0)
+    gamma = acovf(y, nlag=3)
+    variance = gamma[0] + 2 * gamma[1:] @ [0.75, 0.5, 0.25]
+    expected = np.ptp(np.cumsum(y - y.mean())) / np.sqrt(200 * variance)
+    assert modified_rescaled_range(y, 3).statistic == pytest.approx(expected)
+
+
+def test_lo_rejects_outside_his_published_interval():
+    results = [
+        modified_rescaled_range(y)
+        for d in (-0.2, 0.2)
+        for y in simulate(500, d, size=50, random_state=0)
+    ]
+    outside = [not 0.809 < result.statistic < 1.862 for result in results]
+    assert [result.pvalue < 0.05 for result in results] == outside
+    assert 20 < sum(outside) < 100
+
+
+@pytest.mark.parametrize(("trim", "published"), [(0.02, [1.118, 1.252]), (0.05, [1.022, 1.155])])
+def test_qu_null_is_near_his_asymptotic_critical_values(trim, published):
+    assert np.quantile(_qu_null(1_000, trim), [0.9, 0.95]) == pytest.approx(published, abs=0.05)
+
+
+def test_qu_tells_level_shifts_from_long_memory():
+    rng = np.random.default_rng(0)
+    shifts = np.cumsum(rng.standard_normal((40, 2_000)) * (rng.random((40, 2_000)) < 0.005), axis=1)
+    spurious, true = (
+        shifts + rng.standard_normal((40, 2_000)),
+        simulate(2_000, 0.4, size=40, random_state=rng),
+    )
+    assert sum(spurious_memory(y).pvalue < 0.05 for y in spurious) > 20
+    assert sum(spurious_memory(y).pvalue < 0.05 for y in true) <= 6

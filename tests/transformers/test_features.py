@@ -1,0 +1,33 @@
+import numpy as np
+import pytest
+from sklearn.linear_model import LogisticRegression
+from sklearn.model_selection import cross_val_score
+from sklearn.pipeline import make_pipeline
+
+from skfima import MemoryFeatures, memory, simulate
+from skfima.exceptions import ShortSeriesWarning
+
+SIGNALS = simulate(500, 0.1, size=4, random_state=0)
+
+
+def test_features_are_the_plain_functions():
+    methods = [name for name in memory.__all__ if name.islower()]
+    table = MemoryFeatures(methods).set_output(transform="pandas").fit_transform(SIGNALS)
+    for name in methods:
+        assert list(table[name]) == [getattr(memory, name)(row).d for row in SIGNALS]
+
+
+def test_short_and_constant_rows_give_nan_and_one_warning():
+    signals = SIGNALS.copy()
+    signals[0], signals[1, 3:], signals[2, 400:] = 1.0, np.nan, np.nan
+    with pytest.warns(ShortSeriesWarning, match="2 of 4") as caught:
+        features = MemoryFeatures().fit_transform(signals)
+    assert len(caught) == 1
+    assert np.isnan(features[:2]).all()
+    assert features[2, 0] == memory.gph(signals[2, :400]).d
+
+
+def test_classifying_signals():
+    signals = np.vstack([simulate(500, d, size=20, random_state=1) for d in (0, 0.6)])
+    pipeline = make_pipeline(MemoryFeatures(), LogisticRegression())
+    assert cross_val_score(pipeline, signals, np.repeat([0, 1], 20)).mean() > 0.9
