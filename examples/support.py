@@ -58,8 +58,8 @@ def markdown(table: pd.DataFrame, digits: int = 3) -> str:
 
 
 def save(figure: Any, name: str) -> None:
-    """Write a figure to ``figures/`` in the working directory."""
-    path = Path("figures") / f"{name}.png"
+    """Write a figure to ``examples/output/``."""
+    path = Path(__file__).parent / "output" / f"{name}.png"
     path.parent.mkdir(exist_ok=True)
     figure.savefig(path, dpi=110, bbox_inches="tight")
     print(f"Saved {path}")

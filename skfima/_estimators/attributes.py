@@ -160,7 +160,11 @@ class Attributes(HasFit):
 class HasModes(HasFit):
     @property
     def modes_(self) -> pd.DataFrame:
-        """The distinct local maxima that were found, best first, with the objective at each."""
+        """The distinct local maxima that were found, best first, with the objective at each.
+
+        A lower one with an AR or MA root on the unit circle is left out, as it only restates a
+        smaller model.
+        """
         estimate = self._fitted.estimate
         process = estimate.process
         table = pd.DataFrame(

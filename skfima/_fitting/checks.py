@@ -51,9 +51,7 @@ def review(space: Space, summits: Sequence[Summit], d_stderr: float, n: int) -> 
         notes.append(Note(ConvergenceWarning, message))
     for rival in summits[1:]:
         d, shortfall = space.process(rival.point).d, best.value - rival.value
-        # A root on the unit circle only restates a smaller model with d moved by one.
-        restated = space.on_edge(rival.point)[2:].any()
-        if shortfall < _RIVAL_LOGLIK and abs(d - process.d) > _RIVAL_D and not restated:
+        if shortfall < _RIVAL_LOGLIK and abs(d - process.d) > _RIVAL_D:
             message = (
                 f"The likelihood has another maximum at d = {d:.3f}, only {shortfall:.2f} below "
                 f"the best one at d = {process.d:.3f}, so the standard error understates the "

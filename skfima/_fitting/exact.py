@@ -7,7 +7,7 @@ import numpy as np
 
 from skfima._fitting.checks import has_stderr, review
 from skfima._fitting.estimate import Estimate, with_sigma2
-from skfima._fitting.modes import distinct, find_modes
+from skfima._fitting.modes import find_modes, worth_reporting
 from skfima._fitting.optimiser import Summit, settle
 from skfima._fitting.scouting import scout
 from skfima._fitting.space import Space, Template
@@ -87,7 +87,7 @@ class ExactLikelihood:
         best = Summit(
             best.point, best.value, best.information, best.converged and stencil.is_maximum
         )
-        summits = distinct([best, *rivals])
+        summits = worth_reporting(space, [best, *rivals], len(self._sample.y))
         process = space.process(best.point)
         sigma2 = self._evaluate(process)[1]
 

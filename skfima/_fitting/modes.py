@@ -65,6 +65,16 @@ def distinct(summits: Sequence[Summit]) -> list[Summit]:
     return kept
 
 
+def worth_reporting(space: Space, summits: Sequence[Summit], n: int) -> list[Summit]:
+    """The distinct summits, without the lower ones that have a root on the unit circle.
+
+    Within 1 / n of the circle, a root only restates a smaller model with d moved by one.
+    """
+    best, *others = distinct(summits)
+    is_angle = np.flatnonzero(space.free) >= 2
+    return [best, *(s for s in others if np.all(1 - abs(np.sin(s.point[is_angle])) > 1 / n))]
+
+
 def _snap(objective: Objective, space: Space, summit: Summit, count: float) -> Summit:
     """Move to the edge each coordinate that is creeping towards it.
 

@@ -32,7 +32,7 @@ def fit_given_d(data: Data, template: Template, d: float, stderr: float, n_diffs
         if template.p or template.q:
             information = asymptotic_information(as_vector(given.process), template.p)
             direction[2:-1] = -np.linalg.lstsq(information[2:, 2:], information[2:, 0])[0]
-        covariance[0] = covariance[:, 0] = 0 * covariance.diagonal()
+        covariance[0] = covariance[:, 0] = np.where(np.isnan(covariance.diagonal()), np.nan, 0.0)
         covariance[0, 0] = 0.0
         covariance += stderr**2 * np.outer(direction, direction)
     return Estimate(

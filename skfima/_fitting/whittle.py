@@ -5,7 +5,7 @@ import numpy as np
 from skfima._fitting.bound import Rung, chosen
 from skfima._fitting.checks import has_stderr, review
 from skfima._fitting.estimate import Estimate, Note, with_sigma2
-from skfima._fitting.modes import distinct, find_modes
+from skfima._fitting.modes import find_modes, worth_reporting
 from skfima._fitting.optimiser import Summit, settle
 from skfima._fitting.scouting import scout
 from skfima._fitting.space import Space, Template, as_vector
@@ -68,7 +68,8 @@ def _search(
         return float(surface.loglik(space.vectors(point[None]), space.template.p)[0])
 
     first, *rivals = find_modes(objective, space, sketch, scout(sketch, space))
-    summits = distinct([settle(objective, first, space)[0], *rivals])
+    best = settle(objective, first, space)[0]
+    summits = worth_reporting(space, [best, *rivals], len(differences))
     process = space.process(summits[0].point)
     notes = review(space, summits, np.nan, len(differences))
     if process.tempering and process.d > 0.9:

@@ -137,7 +137,7 @@ def _weekday_clocks(labels: pd.Index) -> Iterator[Weekdays]:
     days = calendar_days(labels)
     if _usual_step(days) != np.timedelta64(1, "D"):
         return
-    seen = np.isin(np.arange(7), labels.dayofweek)
+    seen = np.isin(np.arange(7), labels.day_of_week)
     if not seen[5:].any():
         seen[:5] = True
     elif seen.all() or seen.sum() < 5 or len(days) < 20:

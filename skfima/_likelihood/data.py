@@ -16,7 +16,7 @@ from skfima._typing import Array
 def trend_columns(trend: str, positions: Array) -> Array:
     """The deterministic terms at these zero-based positions. Time counts from 1."""
     count = 0 if trend == "n" else len(trend)
-    return np.array([np.ones(len(positions)), positions + 1.0][:count]).reshape(-1, len(positions))
+    return np.array([np.ones(len(positions)), positions + 1.0])[:count]
 
 
 class Data:

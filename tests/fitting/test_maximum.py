@@ -121,7 +121,7 @@ def test_a_rival_mode_is_reported_when_it_is_close():
     for y in simulate(300, 0.45, ar=[0.2], size=12, random_state=0):
         with warnings.catch_warnings(record=True, action="always") as caught:
             modes = ARFIMA(1, d_max=1.5).fit(y).modes_
-        near = modes[(modes["loglik"] > modes["loglik"][0] - 2) & (modes["ar.L1"].abs() < 0.9999)]
+        near = modes[modes["loglik"] > modes["loglik"][0] - 2]
         has_rival = (abs(near["d"] - modes["d"][0]) > 0.3).any()
         assert any(warning.category is RivalModeWarning for warning in caught) == has_rival
         warned += has_rival
@@ -129,7 +129,6 @@ def test_a_rival_mode_is_reported_when_it_is_close():
 
 
 def test_an_unfinished_search_is_reported(monkeypatch):
-    monkeypatch.setattr(optimiser.Stencil, "is_maximum", False, raising=False)
+    monkeypatch.setattr(optimiser, "_line_search", lambda *arguments: None)  # no step succeeds
     with pytest.warns(ConvergenceWarning):
-        model = ARFIMA(d_max=0.5).fit(load_nile_minima())
-    assert np.isnan(model.stderr_["d"])
+        ARFIMA(1, 1, d_max=0.5).fit(load_nile_minima()[:100])

@@ -52,7 +52,7 @@ def test_series_with_no_d(estimator):
         (ARFIMA(ar=[0.5]), "p=1"),
         (ARFIMA(1, ar=[1.2]), "not stationary"),
         (ARFIMA(0, 1, ma=[2]), "not invertible"),
-        (ARFIMA(d_max="cv", cv=40), "fewer folds"),
+        (ARFIMA(d_max="cv", cv=30), "fewer folds"),
         (ARTFIMA(tempering=0), "Use ARFIMA"),
         (ARTFIMA(d=4), "between -1 and 3"),
         (AutoARFIMA(max_p=100), "limit"),

@@ -20,8 +20,10 @@ def test_reference_cases():
         model = ARTFIMA(tempering=tempered) if tempered else ARFIMA(d_max=case["d_max"])
         held = {key: case[key] for key in ("trend", "d", "ar", "ma")}
         model.set_params(p=len(case["ar"]), q=len(case["ma"]), **held).fit(y)
-        steps = len(case["forecast"])
         assert model.loglik_ == pytest.approx(case["loglik"], abs=1e-7), case
+        if "forecast" not in case:
+            continue
+        steps = len(case["forecast"])
         assert_allclose(model.forecast(steps), case["forecast"], rtol=1e-5)
         variance = model.forecast_var(steps) / model.sigma2_
         assert_allclose(variance, case["forecast_var_over_sigma2"], rtol=1e-5)

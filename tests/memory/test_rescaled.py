@@ -23,7 +23,7 @@ def test_least_squares_by_the_definition():
     [([0.8], 0.22, [0.803, 0.778, 0.750], None), ([0.2, 0.6], 0.3, [0.872, 0.863, 0.848], 0.818)],
 )
 def test_biondini_and_lin(ar, d, published, aql):
-    series = simulate(8_192, d, ar=ar, size=100, random_state=0)
+    series = simulate(8_192, d, ar=ar, size=600, random_state=0)
     ours = [mean_hurst(series, method="ls", min_window=window) for window in (4, 8, 16)]
     assert ours == pytest.approx(published, abs=0.02)
     estimates = [memory.rescaled_range(y).hurst for y in series]
