@@ -79,13 +79,14 @@ def fit_adaptive(
     epsilon: float,
     restricted: bool,
     floors: Sequence[Process] = (),
+    thorough: bool = True,
 ) -> Estimate:
     """Fit under the lowest bound that does not press on the estimate."""
     bounds, z = usable_bounds(data, template, d_min), -float(ndtri(epsilon))
 
     @functools.cache
     def fit(bound: float) -> tuple[ExactLikelihood, Estimate]:
-        likelihood = ExactLikelihood(data, bound_diffs(bound), restricted)
+        likelihood = ExactLikelihood(data, bound_diffs(bound), restricted, thorough)
         return likelihood, likelihood.maximise(template, (d_min, bound), floors)
 
     # Below a bound that is too low, the rival mode (d - 1, an AR root near 1) is the only one,

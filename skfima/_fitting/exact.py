@@ -22,10 +22,16 @@ METHODS = {"ml": "exact likelihood", "reml": "restricted exact likelihood"}
 
 
 class ExactLikelihood:
-    """The likelihood of the ``n_diffs``-th differences, as a function of the noise model."""
+    """The likelihood of the ``n_diffs``-th differences, as a function of the noise model.
 
-    def __init__(self, data: Data, n_diffs: int, restricted: bool = False) -> None:
+    A search that is not ``thorough`` climbs from its most promising start alone.
+    """
+
+    def __init__(
+        self, data: Data, n_diffs: int, restricted: bool = False, thorough: bool = True
+    ) -> None:
         self.data, self.n_diffs, self.restricted = data, n_diffs, restricted
+        self._thorough = thorough
         self._sample = data.sample(n_diffs)
         self._count = self._sample.n_obs - restricted * len(self._sample.design)
         # Steps in the AR and MA parts leave the core as it was.
@@ -59,7 +65,8 @@ class ExactLikelihood:
         if not space.size:
             return [Summit(np.empty(0), objective(np.empty(0)), np.empty((0, 0)))]
         sketch = self.data.sketch(self.n_diffs if space.pole else 3)
-        return find_modes(objective, space, sketch, scout(sketch, space, floors), floors)
+        starts = scout(sketch, space, floors)
+        return find_modes(objective, space, sketch, starts, floors, self._thorough)
 
     def profile(self, template: Template, d: float, floors: Sequence[Process] = ()) -> Process:
         """The best process with this d."""

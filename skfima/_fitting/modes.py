@@ -20,12 +20,15 @@ def find_modes(
     sketch: WhittleSurface,
     starts: Sequence[Process],
     floors: Sequence[Process] = (),
+    thorough: bool = True,
 ) -> list[Summit]:
-    """Climb from each competitive start; the best summit comes first.
+    """Climb from each competitive start, or from the highest alone; the best summit comes first.
 
     The result is at least as high as each of the ``floors``, such as fits of nested models.
     """
     points = np.array([space.locate(start) for start in (*starts, *floors)])
+    if space.pole is not None and space.free[0]:
+        _approach_pole(sketch, space, points[: len(starts)])
     values = np.array([objective(point) for point in points])
     if not space.size or not np.isfinite(values).any():
         return [Summit(points[0], values[0], np.eye(space.size))]
@@ -46,7 +49,7 @@ def find_modes(
     for i in np.argsort(-values):
         best = summits[0].value if summits else -np.inf
         leads = values[i] > best
-        if not leads and (i >= len(starts) or values[i] < best - _REACH):
+        if not leads and (not thorough or i >= len(starts) or values[i] < best - _REACH):
             continue
         start = Summit(points[i], values[i], guesses[i])
         summit = climb(objective, start, space, hopeless=None if leads else hopeless)
@@ -54,6 +57,18 @@ def find_modes(
             summits.append(_snap(objective, space, summit, sketch.count))
             summits.sort(key=lambda found: -found.value)
     return distinct(summits)
+
+
+def _approach_pole(sketch: WhittleSurface, space: Space, points: np.ndarray) -> None:
+    """Move each start that presses on the pole to where the plunge balances its slope s in d.
+
+    That is ``1 / (2 s)`` below the pole, which a climb would take many steps to reach.
+    """
+    pressing = points[:, 0] > -np.log(0.011)
+    if pressing.any():
+        slopes = expand(sketch, space, points[pressing])[1][:, 0]
+        points[pressing, 0] += np.log(np.maximum(2 * slopes, 1.0))
+        points[:, 0] = np.minimum(points[:, 0], space.upper[0])
 
 
 def distinct(summits: Sequence[Summit]) -> list[Summit]:

@@ -1,7 +1,7 @@
 """Small dense factorisations, called through LAPACK because they sit on the hot path."""
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from skfima._typing import Array
 
@@ -27,10 +27,11 @@ def solve(triangle: Array, right: Array, *, transposed: bool = False) -> Array:
     """``R^-1 right``, or ``R'^-1 right``."""
     if not triangle.size or not right.size:
         return np.zeros(right.shape)
-    solution, info = lapack.dtrtrs(triangle, right, trans=int(transposed))
-    if info:
+    if not triangle.diagonal().all():
         raise np.linalg.LinAlgError("The regressors are collinear to working precision.")
-    return solution
+    # OpenBLAS's dtrtrs starts threads even for a tiny system, which doubles the time of a fit.
+    columns = right.reshape(len(right), -1)
+    return blas.dtrsm(1.0, triangle, columns, trans_a=int(transposed)).reshape(right.shape)
 
 
 def log_det(triangle: Array) -> float:

@@ -29,6 +29,8 @@ class AutoARFIMA(HasBound, HasModes, LongMemoryRegressor):
 
     All candidates are judged on the same observations, all but the first three, whatever
     differences each one takes. So the criteria in ``results_`` are not the winner's ``bic_``.
+    A candidate whose most promising mode ends more than 10 behind the best smaller model is not
+    searched for other modes.
 
     Parameters
     ----------
@@ -110,7 +112,8 @@ class AutoARFIMA(HasBound, HasModes, LongMemoryRegressor):
         families = check_choices("families", self.families, FAMILIES)
         pending = list(candidates(families, self.max_p, self.max_q))
         folds = time_folds(self.cv, len(data.y), MIN_LENGTH) if self.criterion == "cv" else None
-        outcomes = rank(search(training, pending, folds, self.n_jobs, self.verbose), self.criterion)
+        outcomes = search(training, pending, self.criterion, folds, self.n_jobs, self.verbose)
+        outcomes = rank(outcomes, self.criterion)
         best = outcomes[0].estimate
         if best is None:
             raise ValueError(f"Every candidate failed. The first said: {outcomes[0].error}")

@@ -21,6 +21,9 @@ from skfima._process.model import Process
 
 FAMILIES = ("arima", "arfima", "artfima")
 
+_CONTENTION = 10.0
+"""A candidate whose first climb ends this far behind the leader, in its criterion, is left there."""
+
 
 class Candidate(NamedTuple):
     family: str
@@ -42,13 +45,15 @@ class Candidate(NamedTuple):
         tempering = process.tempering or (0.1 if self.family == "artfima" else 0.0)
         return Process(process.d, ar, ma, tempering)
 
-    def fit(self, data: Data, floors: Sequence[Process] = ()) -> Estimate:
+    def fit(self, data: Data, floors: Sequence[Process] = (), thorough: bool = True) -> Estimate:
         template = self.template
         require_length(data, template)
         if self.family == "arfima":
-            return fit_adaptive(data, template, DEFAULT_D_MIN, DEFAULT_EPSILON, False, floors)
+            return fit_adaptive(
+                data, template, DEFAULT_D_MIN, DEFAULT_EPSILON, False, floors, thorough
+            )
         n_diffs = int(template.d or 0)
-        estimate = ExactLikelihood(data, n_diffs).maximise(template, floors=floors)
+        estimate = ExactLikelihood(data, n_diffs, False, thorough).maximise(template, floors=floors)
         rung = Rung(n_diffs + 0.5, estimate)
         return estimate if self.family == "artfima" else chosen([rung], rung)
 
@@ -58,6 +63,10 @@ class Outcome(NamedTuple):
     estimate: Estimate | None
     scores: dict[str, float]
     error: str | None = None
+
+    def loss(self, criterion: str) -> float:
+        value = self.scores.get(criterion, math.nan)
+        return math.inf if math.isnan(value) else -value if criterion == "cv" else value
 
 
 def candidates(families: Sequence[str], max_p: int, max_q: int) -> Iterator[Candidate]:
@@ -71,6 +80,7 @@ def candidates(families: Sequence[str], max_p: int, max_q: int) -> Iterator[Cand
 def search(
     training: Training,
     pending: Sequence[Candidate],
+    criterion: str,
     folds: Sequence[Fold] | None,
     n_jobs: int | None,
     verbose: bool,
@@ -83,8 +93,10 @@ def search(
     ):
         for size in sorted({candidate.template.n_free for candidate in pending}):
             wave = [candidate for candidate in pending if candidate.template.n_free == size]
+            leader = min((outcome.loss(criterion) for outcome in done), default=math.inf)
+            to_beat = criterion, leader + _CONTENTION
             done += parallel(
-                delayed(_try)(training, candidate, _nested(candidate, done), folds)
+                delayed(_try)(training, candidate, _nested(candidate, done), folds, *to_beat)
                 for candidate in wave
             )
             bar.update(len(wave))
@@ -100,18 +112,26 @@ def _nested(candidate: Candidate, done: Sequence[Outcome]) -> list[Outcome]:
 
 
 def _try(
-    training: Training, candidate: Candidate, nested: list[Outcome], folds: Sequence[Fold] | None
+    training: Training,
+    candidate: Candidate,
+    nested: list[Outcome],
+    folds: Sequence[Fold] | None,
+    criterion: str,
+    to_beat: float,
 ) -> Outcome:
     data = training.data()
-    smaller = [outcome.estimate for outcome in nested if outcome.estimate]
+    floors = [candidate.embed(outcome.estimate.process) for outcome in nested if outcome.estimate]
     try:
-        estimate = candidate.fit(data, [candidate.embed(fit.process) for fit in smaller])
-        scores = Fitted(training, estimate).comparable_criteria(COMMON_SKIP)
-        best = max(nested, key=lambda outcome: outcome.scores["loglik"], default=None)
-        if best and best.estimate and best.scores["loglik"] > scores["loglik"]:
-            scores = _no_lower_than(training, estimate, candidate, best.estimate)
-        if folds:
-            scores["cv"] = float(held_out_scores(data, folds, candidate.fit).mean())
+        for thorough in (True,) if folds or candidate.template.n_free < 2 else (False, True):
+            estimate = candidate.fit(data, floors, thorough)
+            scores = Fitted(training, estimate).comparable_criteria(COMMON_SKIP)
+            best = max(nested, key=lambda outcome: outcome.scores["loglik"], default=None)
+            if best and best.estimate and best.scores["loglik"] > scores["loglik"]:
+                scores = _no_lower_than(training, estimate, candidate, best.estimate)
+            if folds:
+                scores["cv"] = float(held_out_scores(data, folds, candidate.fit).mean())
+            elif scores[criterion] > to_beat:
+                break
     except (ValueError, ArithmeticError) as error:
         return Outcome(candidate, None, {}, str(error))
     return Outcome(candidate, estimate, scores)
@@ -134,13 +154,7 @@ def _no_lower_than(
 
 def rank(outcomes: Sequence[Outcome], criterion: str) -> list[Outcome]:
     """Best first, the smaller of two that tie, and the failures last."""
-
-    def loss(outcome: Outcome) -> tuple[bool, float]:
-        value = outcome.scores.get(criterion, math.nan)
-        value = -value if criterion == "cv" else value
-        return outcome.estimate is None, math.inf if math.isnan(value) else value
-
-    return sorted(outcomes, key=loss)
+    return sorted(outcomes, key=lambda outcome: (not outcome.estimate, outcome.loss(criterion)))
 
 
 def as_row(outcome: Outcome) -> dict[str, Any]:
