@@ -63,3 +63,33 @@ def save(figure: Any, name: str) -> None:
     path.parent.mkdir(exist_ok=True)
     figure.savefig(path, dpi=110, bbox_inches="tight")
     print(f"Saved {path}")
+
+
+def replications(default: int) -> int:
+    """The number of simulated series in each setting: the script's argument, if it has one."""
+    return int(sys.argv[1]) if len(sys.argv) > 1 else default
+
+
+def accuracy(fits: pd.DataFrame) -> pd.Series:
+    """From columns ``error`` and ``stderr``: the bias, the RMSE and the 95% intervals' coverage.
+
+    An estimate with no standard error counts as a miss, unless none has one.
+    """
+    covered = fits["error"].abs() <= 1.959964 * fits["stderr"]
+    return pd.Series(
+        {
+            "bias": fits["error"].mean(),
+            "RMSE": (fits["error"] ** 2).mean() ** 0.5,
+            "coverage": covered.mean() if fits["stderr"].notna().any() else float("nan"),
+        }
+    )
+
+
+def error_of(model: Any, d: float) -> dict[str, float]:
+    """What `accuracy` needs from one fit."""
+    return {"error": model.d_ - d, "stderr": model.stderr_["d"]}
+
+
+def gather(function: Callable[..., list[dict]], tasks: Iterable[tuple]) -> pd.DataFrame:
+    """One table of all the rows that `run` gets from the function."""
+    return pd.DataFrame([row for rows in run(function, tasks) for row in rows])

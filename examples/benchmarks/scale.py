@@ -57,9 +57,8 @@ def main():
             rows.append((name, f"{n:,}", *apart(measure, work, file.name, repeat)))
     table = pd.DataFrame(rows, columns=["Work", "n", "d (true 0.8)", "Seconds", "Peak GiB"])
     print(markdown(table, 2))
-    print(
-        f"\nTen times the length takes {table['Seconds'][1] / table['Seconds'][0]:.1f} times as long."
-    )
+    ratio = table["Seconds"][1] / table["Seconds"][0]
+    print(f"\nTen times the length takes {ratio:.1f} times as long.")
 
 
 if __name__ == "__main__":

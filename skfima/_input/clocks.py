@@ -79,7 +79,7 @@ class Duration(Clock):
         return np.timedelta64(self.count, self.unit)  # type: ignore[call-overload]
 
     def steps(self, labels: pd.Index) -> Array:
-        return np.diff(wall_times(labels) if self.wall else labels.values) / self.step
+        return np.diff(wall_times(labels) if self.wall else instants(labels)) / self.step
 
     def advance(self, origin: pd.Index, steps: Array) -> pd.Index:
         if self.count * float(steps[-1]) >= 2.0**63:
@@ -220,6 +220,11 @@ CLOCKS = {clock.kind: clock for clock in (Numbers, Periods, Duration, Weekdays, 
 
 def ordinals(labels: pd.Index) -> Array:
     return labels.astype("int64").to_numpy()
+
+
+def instants(labels: pd.Index) -> Array:
+    """The labels as an array; in UTC, if they have a time zone."""
+    return (labels if getattr(labels, "tz", None) is None else labels.tz_convert(None)).to_numpy()
 
 
 def wall_times(labels: pd.Index) -> Array:

@@ -16,6 +16,7 @@ from skfima._input.clocks import (
     Periods,
     Weekdays,
     calendar_days,
+    instants,
     ordinals,
     wall_times,
 )
@@ -84,12 +85,19 @@ def _declared_clock(labels: pd.Index) -> Clock | None:
 
 
 def _inferred_clock(labels: pd.Index) -> Clock | None:
-    """What else pandas knows, such as business hours and the third Friday of the month."""
+    """The rarer calendars: business hours, half months, and such as the month's third Friday."""
     if not isinstance(labels, pd.DatetimeIndex) or len(labels) < 3:
         return None
-    for name in filter(None, [pd.infer_freq(labels), "SMS", "SME"]):
-        clock = Offset.of(pd.tseries.frequencies.to_offset(name))
-        if clock.freq.is_on_offset(labels[0]) and np.all(clock.steps(labels) == 1):
+    first, offsets = labels[0], pd.offsets
+    for freq in (
+        offsets.BusinessHour(),
+        offsets.SemiMonthBegin(),
+        offsets.SemiMonthEnd(),
+        offsets.WeekOfMonth(week=min((first.day - 1) // 7, 3), weekday=first.weekday()),
+        offsets.LastWeekOfMonth(weekday=first.weekday()),
+    ):
+        clock = Offset.of(freq)
+        if first + freq == labels[1] and np.all(clock.steps(labels) == 1):
             return clock
     return None
 
@@ -129,7 +137,7 @@ def _candidates(labels: pd.Index) -> Iterator[Clock]:
 
 
 def _duration(labels: pd.Index, wall: bool) -> Duration:
-    step = _usual_step(wall_times(labels) if wall else labels.values)
+    step = _usual_step(wall_times(labels) if wall else instants(labels))
     return Duration(int(step.astype(np.int64)), labels.unit, wall)
 
 

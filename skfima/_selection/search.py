@@ -22,7 +22,7 @@ from skfima._process.model import Process
 FAMILIES = ("arima", "arfima", "artfima")
 
 _CONTENTION = 10.0
-"""A candidate whose first climb ends this far behind the leader, in its criterion, is left there."""
+"""A candidate whose first climb leaves its criterion this far behind the leader is left there."""
 
 
 class Candidate(NamedTuple):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from skfima._input.clocks import CLOCKS, Offset, ordinals
+from skfima._input.clocks import CLOCKS, Offset, instants, ordinals
 from skfima._input.record import Record
 from skfima._input.timeline import Timeline
 from skfima._typing import Array
@@ -63,7 +63,7 @@ def _encode_index(index: pd.Index) -> State:
         return state | {"ordinals": encode_array(ordinals(index))}
     if getattr(index, "tz", None) is not None:
         state["tz"] = _encode_zone(index.tz)
-    return state | {"values": encode_array(index.values)}  # in UTC, if there is a zone
+    return state | {"values": encode_array(instants(index))}
 
 
 def _decode_index(state: State) -> pd.Index:

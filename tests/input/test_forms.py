@@ -62,6 +62,7 @@ INDEXES = {
     "quarter ends": dates("1980-01-01", "QE"),
     "year starts": dates("1880-01-01", "YS"),
     "half months": dates("2000-01-01", "SMS"),
+    "third Fridays": dates("2000-01-01", "WOM-3FRI"),
     "business days": dates("2020-01-01", "B"),
     "business hours": dates("2020-01-01", "bh"),
     "trading days": pd.bdate_range("2020-01-01", periods=N + 7).delete(HOLIDAYS),

@@ -1,0 +1,83 @@
+"""Write the stored estimators of the current format: ``python -m tests.storage.fixtures``.
+
+Run it once when the format changes. The files of earlier formats are never rewritten.
+"""
+
+import json
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from sklearn.model_selection import TimeSeriesSplit
+
+import skfima
+import skfima.sktime
+from skfima._storage.estimators import FORMAT
+from tests.catalogue import SEMIPARAMETRIC
+
+
+def fitted_estimators():
+    y = 10 + skfima.simulate(60, 0.3, ar=[-0.4], random_state=0)
+
+    def on(index):
+        return pd.Series(y, index, name="level")
+
+    months = on(pd.period_range("2000-01", periods=60, freq="M"))
+    zoned = on(pd.date_range("2021-03-01", periods=60, tz="Europe/Paris"))
+    X = pd.DataFrame({"rain": skfima.simulate(60, random_state=1)}, zoned.index)
+    gaps = zoned.index[[5, 30]]
+    indexes = [
+        pd.RangeIndex(1900, 1960),
+        pd.Index(np.arange(60) / 4),
+        pd.bdate_range("2020-01-01", periods=61).delete(7),
+        pd.DatetimeIndex(pd.date_range("2000", periods=60, freq="ME"), freq=None),
+        pd.date_range("2000", periods=60, freq="W-FRI"),
+        pd.to_timedelta(np.arange(60), "s"),
+        pd.Index(np.arange(2000, 1940, -1)),
+    ]
+    return {
+        "ARFIMA": skfima.ARFIMA(1, 1, ma=np.array([0.2])).fit(X.drop(gaps), zoned.drop(gaps)),
+        "ARTFIMA": skfima.ARTFIMA(method="reml").fit(months),
+        "Whittle": skfima.Whittle(d_max="cv", cv=TimeSeriesSplit(2)).fit(y),
+        "AutoARFIMA": skfima.AutoARFIMA(1, 0).fit(y),
+        **{
+            type(m).__name__: type(m)().fit(on(i))
+            for m, i in zip(SEMIPARAMETRIC, indexes, strict=True)
+        },
+        "FractionalDifferencer": skfima.FractionalDifferencer(window=20).fit(y[:, None]),
+        "MemoryFeatures": skfima.MemoryFeatures().fit(y[None]),
+        "sktime.LongMemoryForecaster": skfima.sktime.LongMemoryForecaster().fit(months),
+        "sktime.FractionalDifferencer": skfima.sktime.FractionalDifferencer().fit(pd.Series(y)),
+        "sktime.MemoryEstimator": skfima.sktime.MemoryEstimator().fit(months),
+        "sktime.MemoryFeatures": skfima.sktime.MemoryFeatures().fit(months),
+    }
+
+
+def behaviour(name, model):
+    """Numbers, and labels, that depend on all of what the estimator has stored."""
+    new = np.cos(np.arange(60.0) ** 2)
+    if name == "sktime.LongMemoryForecaster":
+        result = model.predict_interval([1, 2])
+    elif name == "sktime.MemoryEstimator":
+        result = [model.d_, model.stderr_]
+    elif name.startswith("sktime"):
+        result = model.transform(pd.Series(new))
+    elif hasattr(model, "transform"):
+        result = model.transform(new[None] if name == "MemoryFeatures" else new[:3, None])
+    else:
+        X = pd.DataFrame({"rain": new[:2]}) if model.n_features_in_ else None
+        parts = [model.forecast_interval(2, X), model.conf_int().dropna()]
+        result = pd.concat([part.rename(index=str) for part in parts])
+    labels = [str(label) for label in result.index] if isinstance(result, pd.DataFrame) else []
+    return {"values": np.ravel(result).tolist(), "labels": labels}
+
+
+if __name__ == "__main__":
+    folder = Path(__file__).with_name(f"format_{FORMAT}")
+    folder.mkdir()
+    expected = {}
+    for name, model in fitted_estimators().items():
+        (folder / f"{name}.pkl").write_bytes(pickle.dumps(model, protocol=4))
+        expected[name] = behaviour(name, model)
+    (folder / "expected.json").write_text(json.dumps(expected, indent=1) + "\n")

@@ -1,0 +1,89 @@
+import io
+import json
+import pickle
+from pathlib import Path
+
+import joblib
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import skfima
+from tests.input.test_forms import INDEXES, N, Y
+from tests.storage.fixtures import behaviour, fitted_estimators
+
+STORED = sorted(Path(__file__).parent.glob("format_*/*.pkl"))
+NAMES = sorted({path.stem for path in STORED})
+
+
+@pytest.fixture(scope="module")
+def models():
+    return fitted_estimators()
+
+
+def imports_of(model):
+    found = set()
+
+    class Spy(pickle.Unpickler):
+        def find_class(self, module, name):
+            found.add(module)
+            return super().find_class(module, name)
+
+    Spy(io.BytesIO(pickle.dumps(model))).load()
+    return found
+
+
+def test_every_kind_of_estimator_has_a_fixture():
+    kinds = [name for name in skfima.__all__ if hasattr(getattr(skfima, name), "fit")]
+    assert sorted(kinds + [f"sktime.{name}" for name in skfima.sktime.__all__]) == NAMES
+
+
+@pytest.mark.parametrize("path", STORED, ids=lambda path: f"{path.parent.name}/{path.stem}")
+def test_stored_estimators_still_load(path):
+    expected = json.loads(path.with_name("expected.json").read_text())[path.stem]
+    found = behaviour(path.stem, pickle.loads(path.read_bytes()))
+    assert found["labels"] == expected["labels"]
+    assert_allclose(found["values"], expected["values"], rtol=1e-8)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_round_trips_are_identical(models, name, tmp_path):
+    model = models[name]
+    joblib.dump(model, tmp_path / "model")
+    for copy in (pickle.loads(pickle.dumps(model)), joblib.load(tmp_path / "model")):
+        assert behaviour(name, copy) == behaviour(name, model)
+        assert repr(copy) == repr(model)
+        for table in ("modes_", "d_max_path_", "results_"):
+            if hasattr(model, table):
+                pd.testing.assert_frame_equal(getattr(copy, table), getattr(model, table))
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_state_is_plain_and_public(models, name):
+    modules = imports_of(models[name])
+    if name.startswith("sktime"):  # these also hold sktime's own state
+        modules = {module for module in modules if module.startswith("skfima")} - {"skfima.sktime"}
+    assert modules <= {"skfima"}
+
+
+def test_state_holds_no_cache():
+    model = skfima.ARFIMA(1).fit(Y)
+    before = pickle.dumps(model)
+    assert model.summary()
+    assert pickle.dumps(model) == before
+
+
+@pytest.mark.parametrize("name", INDEXES)
+def test_every_index_survives(name):
+    model = skfima.GPH().fit(pd.Series(Y, INDEXES[name][:N]))
+    copy = pickle.loads(pickle.dumps(model))
+    pd.testing.assert_series_equal(copy.forecast(3), model.forecast(3))
+    pd.testing.assert_series_equal(copy.resid_, model.resid_)
+    assert imports_of(model) == {"skfima"}
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_newer_format_is_refused(models, name):
+    model = models[name]
+    with pytest.raises(ValueError, match=r"format 2.*Upgrade skfima"):
+        object.__new__(type(model)).__setstate__(model.__getstate__() | {"format": 2})
