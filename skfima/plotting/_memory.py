@@ -114,6 +114,9 @@ def plot_bandwidth(y: Any, estimator: Any = None, *, bandwidths: Any = None, ax:
     ax.semilogx(counts, d, color=MODEL, marker=".", label=type(estimator).__name__)
     ax.fill_between(counts, band["lower"], band["upper"], color=MODEL, alpha=0.2, label="95%")
     ax.set(xlabel="bandwidth (frequencies)", ylabel="d")
+    ax.xaxis.get_major_locator().set_params(subs=(1, 2, 5))
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.xaxis.set_minor_formatter("")
     ax.legend()
     return ax
 
