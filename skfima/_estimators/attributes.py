@@ -34,17 +34,18 @@ class HasFit:
         return details[key]
 
 
-def fitted_of(model: Any) -> Fitted:
+def fitted_of(model: Any, *, unwrap: bool = True) -> Fitted:
     """What an estimator has learnt; for a pipeline or a search, what its final estimator has."""
     while not isinstance(model, HasFit):
-        if isinstance(model, Pipeline):
+        if unwrap and isinstance(model, Pipeline):
             model = model[-1]
-        elif hasattr(model, "best_estimator_"):
+        elif unwrap and hasattr(model, "best_estimator_"):
             model = model.best_estimator_
         else:
             raise TypeError(
                 "This needs a fitted skfima estimator, such as ARFIMA().fit(y); got "
-                f"{type(model).__name__}."
+                f"{type(model).__name__}. Pass the estimator inside it, as pipeline[-1] or "
+                "search.best_estimator_, and mind that it knows only the transformed data."
             )
     return model._fitted
 

@@ -70,7 +70,7 @@ class BoundedRegressor(HasBound, HasModes, LongMemoryRegressor):
         return fit_cross_validated(
             data,
             bounds,
-            time_folds(self.cv, len(data.y), fewest),
+            time_folds(self.cv, data.y, fewest),
             lambda part, bound: self._fit_below(part, template, bound),
             lambda estimate, bound: self._is_rising(data, estimate, bound),
         )

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from skfima._estimators.fitted import Fitted
+from skfima._estimators.fitted import TREND_NAMES, Fitted
 from skfima._public import public
 from skfima._significance import default_lags, portmanteau
 
@@ -71,7 +71,8 @@ def summarise(name: str, fitted: Fitted, intervals: pd.DataFrame) -> Summary:
     if fixed := [key for key, value in held.items() if value is not None]:
         notes.append(f"Held fixed: {', '.join(fixed)}.")
     if not fitted.conditional.sample.identified[: fitted.data.n_trend].all():
-        notes.append("With d of 0.5 or more the series has no mean, so there is no constant.")
+        lost = " or ".join(TREND_NAMES[fitted.training.trend][: process.n_diffs])
+        notes.append(f"With d of {process.n_diffs - 0.5:g} or more, no {lost} can be estimated.")
 
     family = "ARTFIMA" if process.tempering else "ARFIMA"
     title = f"{family}({template.p}, {process.d:.3f}, {template.q})"

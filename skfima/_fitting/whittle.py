@@ -61,6 +61,7 @@ def _search(
     differences = data.sample(n_diffs).residuals
     surface = WhittleSurface.of(differences, n_diffs, taper)
     require_power(surface.power, differences)
+    np.maximum(surface.power, 1e-25 * surface.power.mean(), out=surface.power)  # for its logarithm
     sketch = surface.binned()
 
     def objective(point: Array) -> float:

@@ -67,19 +67,19 @@ class Record:
         labels, order = read_labels(index)
         if labels is None or self.timeline is None:
             repeats = use == "score" and count >= len(given)
-            if repeats and self._holds(values[:, : len(given)], given):
+            if repeats and self._matches(values[:, : len(given)], given).all():
                 return Placement(np.concatenate([given, following.positions[: -len(given)]]))
             return following
         if order is not None:
             values = values[:, order]
-        if is_default(labels) and not self._repeats_start(values, use):
+        if is_default(labels) and not self._means_labels(values, use):
             if count > 1 and self.timeline.labels[:1].equals(pd.Index([count])):
                 raise OverlapError  # the first of K folds
             return following
         labels = self.timeline.conform(labels)
         n_old = int((labels <= self.timeline.labels[-1]).sum())
         rows = self.timeline.labels.get_indexer(labels[:n_old]) if n_old else np.empty(0, int)
-        if (rows < 0).any() or not self._holds(values[:, :n_old], given[rows]):
+        if (rows < 0).any() or not self._matches(values[:, :n_old], given[rows]).all():
             raise OverlapError
         later = labels[n_old:]
         ahead = self.timeline.later_positions(later) if len(later) else np.empty(0, int)
@@ -90,24 +90,33 @@ class Record:
             )
         return Placement(_unsort(np.concatenate([given[rows], ahead]), order), later)
 
-    def _repeats_start(self, values: Array, use: Use) -> bool:
-        """Whether rows labelled 0, 1, ... are the training rows with those labels."""
+    def _means_labels(self, values: Array, use: Use) -> bool:
+        """Whether rows labelled 0, 1, ... repeat the training rows that have those labels."""
         assert self.timeline is not None
         ours, count = self.timeline.labels, values.shape[1]
-        if ours.dtype.kind != "i" or not is_default(ours[:count]):
+        if ours.dtype.kind != "i" or use == "forecast":
             return False
-        # Regressors such as month dummies repeat, so only all of them together show anything.
-        fewest = {"score": 1, "update": _COINCIDENCE}.get(use, len(ours) + (use == "forecast"))
-        shared = min(count, len(ours))
-        return count >= fewest and self._holds(values[:, :shared], self.given[:shared])
+        shared = np.flatnonzero((ours >= 0) & (ours < count))
+        values = values[:, ours[shared]]
+        matches = self._matches(values, self.given[shared])
+        if use == "predict":  # month dummies repeat, so only all the rows together show anything
+            return len(shared) == len(ours) and ours[0] == 0 and bool(matches.all())
+        fewest = 1 if use == "score" and ours[0] == 0 else _COINCIDENCE
+        # A series that is sent again with a few values revised must not pass for a new one.
+        moving = matches[1:][values[0, 1:] != values[0, :-1]]
+        revised = len(moving) >= 2 * _COINCIDENCE and moving.mean() > 0.9
+        return bool(revised or (len(shared) >= fewest and matches.all()))
 
-    def _holds(self, values: Array, positions: Array) -> bool:
-        """Whether the record has these values there, to the rounding of a pipeline's steps."""
+    def _matches(self, values: Array, positions: Array) -> Array:
+        """Which rows the record has there, to the rounding of a pipeline's step or of a file."""
         columns = self.values[len(self.values) - len(values) :]
         ours = columns[:, positions]
-        spread = np.fmax.reduce(columns, axis=1) - np.fmin.reduce(columns, axis=1)
-        close = np.abs(values - ours) <= 1e-9 * spread[:, None]
-        return bool(np.all(close | (np.isnan(values) & np.isnan(ours))))
+        tolerance = 1e-9 * (np.fmax.reduce(columns, axis=1) - np.fmin.reduce(columns, axis=1))
+        if len(positions) >= _COINCIDENCE:
+            usual_change = np.median(np.nan_to_num(np.abs(np.diff(ours))), axis=1)
+            tolerance = np.maximum(tolerance, 1e-3 * usual_change)
+        close = np.abs(values - ours) <= tolerance[:, None]
+        return np.all(close | (np.isnan(values) & np.isnan(ours)), axis=0)
 
     def later(self, values: Array, placement: Placement) -> Array:
         """The rows that come after the record, on its grid."""

@@ -44,6 +44,12 @@ def find_clock(labels: pd.Index) -> tuple[Clock, Array]:
     """The clock that leaves the fewest steps absent, and each label's position on it."""
     if declared := _declared_clock(labels):
         return declared, np.arange(len(labels))
+    if labels.dtype.kind == "i" and _codes_dates(labels.to_numpy()):
+        raise ValueError(
+            f"The index seems to hold dates coded as integers, such as {labels[-1]}, whose jumps "
+            "would be taken for missing values. Convert it, as with "
+            "pandas.to_datetime(y.index, format='%Y%m%d'), or use y.reset_index(drop=True)."
+        )
     fits = []
     for clock in _candidates(labels):
         steps = whole_steps(clock, labels)
@@ -70,6 +76,17 @@ def find_clock(labels: pd.Index) -> tuple[Clock, Array]:
             "to take the rows as consecutive."
         )
     return clock, np.concatenate([[0], np.cumsum(steps)])
+
+
+def _codes_dates(values: Array) -> bool:
+    """Whether the integers are a year followed by a quarter, a month, a week, or month and day."""
+    for base, years in ((10, values // 10), (100, values // 100), (100, values // 10_000)):
+        carries = np.diff(values // base) != 0
+        jumps = np.diff(values)[carries]
+        is_dated = years[0] >= 1_000 and years[-1] < 3_000 and (values % base).all()
+        if is_dated and len(jumps) and jumps.min() > 0.45 * base and np.diff(values).min() < 4:
+            return True
+    return False
 
 
 def _declared_clock(labels: pd.Index) -> Clock | None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from skfima._input.clocks import Clock
+from skfima._input.clocks import Clock, Numbers
 from skfima._input.spacing import find_clock, whole_steps
 from skfima._typing import Array
 
@@ -57,6 +57,9 @@ class Timeline:
         if isinstance(ours, pd.DatetimeIndex) and isinstance(labels, pd.DatetimeIndex):
             if (ours.tz is None) == (labels.tz is None):
                 return labels if ours.tz is None else labels.tz_convert(ours.tz)
+        elif isinstance(self.clock, Numbers) and ours.dtype.kind == labels.dtype.kind == "f":
+            near = ours.get_indexer(labels, "nearest", tolerance=self.clock.step / 100)
+            return labels.where(near < 0, ours[near])  # decimal years differ in their rounding
         elif {ours.dtype.kind, labels.dtype.kind} in ({"i", "f"}, {"m"}) or (
             ours.dtype == labels.dtype
         ):

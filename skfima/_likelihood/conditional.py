@@ -1,6 +1,7 @@
 """A model with known parameters, conditioned on a series."""
 
 import math
+from bisect import bisect_left
 from functools import cached_property
 from itertools import combinations
 
@@ -68,13 +69,23 @@ class Conditional:
     def score_next(self, y: Array, design: Array) -> Array:
         """The predictive log density of each later value, given all before it."""
         start, identified = len(self.y), self.sample.identified
-        mean, variance = one_step(
-            self.process,
-            np.concatenate([self.y, y]),
-            np.hstack([self.design, design])[identified],
-            start,
-        )
-        return log_density(y, mean[start:], self.sigma2 * variance[start:])
+        y, design = np.concatenate([self.y, y]), np.hstack([self.design, design])
+
+        def identifies_more(stop: int) -> bool:
+            longer = Sample(y[:stop], design[:, :stop], self.process.n_diffs)
+            return bool((longer.identified & ~identified).any())
+
+        # A regressor that has been zero so far, such as an intervention, counts from the row
+        # after the one that identifies it.
+        stop = len(y)
+        if not identified.all() and identifies_more(stop):
+            stop = bisect_left(range(stop), True, start, key=identifies_more)
+        mean, variance = one_step(self.process, y[:stop], design[identified, :stop], start)
+        scores = log_density(y[start:stop], mean[start:], self.sigma2 * variance[start:])
+        if stop == len(y):
+            return scores
+        rest = Conditional(self.process, self.sigma2, y[:stop], design[:, :stop])
+        return np.concatenate([scores, rest.score_next(y[stop:], design[:, stop:])])
 
     def forecast(self, design: Array) -> Forecast:
         """The law of the values after the last row, at the times of ``design``."""

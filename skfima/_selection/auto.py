@@ -111,7 +111,7 @@ class AutoARFIMA(HasBound, HasModes, LongMemoryRegressor):
     def _run(self, training: Training, data: Data, template: Template) -> Estimate:
         families = check_choices("families", self.families, FAMILIES)
         pending = list(candidates(families, self.max_p, self.max_q))
-        folds = time_folds(self.cv, len(data.y), MIN_LENGTH) if self.criterion == "cv" else None
+        folds = time_folds(self.cv, data.y, MIN_LENGTH) if self.criterion == "cv" else None
         outcomes = search(training, pending, self.criterion, folds, self.n_jobs, self.verbose)
         outcomes = rank(outcomes, self.criterion)
         best = outcomes[0].estimate

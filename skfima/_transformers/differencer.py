@@ -12,7 +12,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from skfima._estimators.local_whittle import ExactLocalWhittle
 from skfima._fitting.estimate import Note, give
 from skfima._input.parameters import check_choice, check_integer, check_real
-from skfima._input.record import OverlapError, Placement, Record
+from skfima._input.record import OverlapError, Record
 from skfima._input.values import as_table, check_finite, index_of
 from skfima._likelihood.sample import bridge
 from skfima._limits import MAX_FILTER_D
@@ -34,7 +34,7 @@ class _History:
         return np.array([f.apply(column) for f, column in zip(self.filters, grid, strict=True)])
 
     def invert(self, z: Array, past: Array) -> Array:
-        columns = zip(self.filters, z, _bridged(past), strict=True)
+        columns = zip(self.filters, z, past, strict=True)
         return np.array([f.invert(column, history) for f, column, history in columns])
 
     @cached_property
@@ -114,6 +114,7 @@ class FractionalDifferencer(Stored, OneToOneFeatureMixin, TransformerMixin, Base
             placement = history.record.place(columns, index_of(X), "score")
             grid = np.hstack([history.record.values, history.record.later(columns, placement)])
             positions = placement.positions
+            grid[:, positions] = columns
         except OverlapError:
             record, positions = Record.of(columns, index_of(X))
             grid = record.values
@@ -121,24 +122,28 @@ class FractionalDifferencer(Stored, OneToOneFeatureMixin, TransformerMixin, Base
 
     def inverse_transform(self, X: Any) -> Array:
         """The rows that `transform` would turn into X. They must be consecutive in time."""
+        try:
+            return self._invert(X, as_new_series=False)
+        except OverlapError:
+            return self._invert(X, as_new_series=True)
+
+    def _invert(self, X: Any, as_new_series: bool) -> Array:
         check_is_fitted(self)
         history, (X, columns) = self._fit_result, _read(X)
         if len(columns) != len(history.filters) or hasattr(X, "columns"):
             validate_data(self, X, reset=False, skip_check_array=True)
-        try:
-            record, past = history.filtered, history.record.values
-            placement = record.place(columns, index_of(X), "score")
-        except OverlapError:
-            record, past = Record(columns[:, :0]), columns[:, :0]
-            placement = Placement(Record.of(columns, index_of(X))[1])
-        positions, later = placement.positions, record.later(columns, placement)
-        if np.isnan(later).any() or np.ptp(positions) >= len(positions):
+        if as_new_series:
+            positions = Record.of(columns, index_of(X))[1]
+        else:
+            positions = history.filtered.place(columns, index_of(X), "score").positions
+        start = positions.min()
+        if start > len(history.record) or np.ptp(positions) >= len(positions):
             raise ValueError(
                 "inverse_transform needs consecutive rows that follow the training rows without a "
                 "gap, because each value depends on all those before it. Pass every row between."
             )
-        grid = np.hstack([past, history.invert(later, past)]) if later.size else past
-        return grid[:, positions].T
+        past = _bridged(history.record.values)[:, :start]
+        return history.invert(columns[:, np.argsort(positions)], past)[:, positions - start].T
 
     def _remember(self, X: Any) -> None:
         """Take these rows as the history, and keep d."""

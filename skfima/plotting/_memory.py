@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 from scipy.special import chdtri
-from sklearn.base import clone
+from sklearn.base import BaseEstimator, clone
 
-from skfima._estimators.attributes import HasFit, fitted_of
+from skfima._estimators.attributes import fitted_of
 from skfima._estimators.local_whittle import LocalWhittle
 from skfima._estimators.rescaled_range import RescaledRange
 from skfima._estimators.two_step import BandwidthRegressor
@@ -64,7 +64,7 @@ def plot_profile(model: Any, d: Any = None, *, ax: Any = None) -> Any:
     ax : matplotlib Axes, optional
         Where to draw.
     """
-    estimate = fitted_of(model).estimate
+    estimate = fitted_of(model, unwrap=False).estimate
     here, bound = estimate.process.d, estimate.details.get("d_max")
     if d is None:
         reach = 6 * estimate.d_stderr if estimate.d_stderr < 0.15 else 0.9
@@ -152,7 +152,7 @@ def plot_rescaled_range(y: Any, estimator: Any = None, *, ax: Any = None) -> Any
 
 
 def _data(y: Any, name: str, trend: str) -> Data:
-    if not isinstance(y, HasFit):
+    if not isinstance(y, BaseEstimator):
         return read_data(y, name, trend)
     require_no_gaps(fitted_of(y).data.y, name)
     return fitted_of(y).data

@@ -41,7 +41,7 @@ def plot_forecast(
     ax : matplotlib Axes, optional
         Where to draw.
     """
-    fitted = fitted_of(model)
+    fitted = fitted_of(model, unwrap=False)
     levels = sorted(map(check_coverage, np.atleast_1d(coverage).tolist()), reverse=True)
     n = len(fitted.data.y)
     past = np.arange(0 if history is None else max(n - check_integer("history", history, 1), 0), n)

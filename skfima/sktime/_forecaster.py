@@ -12,7 +12,7 @@ from skfima._estimators.local_whittle import LocalWhittle
 from skfima._input.parameters import check_integer
 from skfima._input.record import Record
 from skfima._input.series import read_rows, require_regressors
-from skfima._input.timeline import read_labels
+from skfima._input.timeline import Timeline, read_labels
 from skfima._input.values import as_regressors
 from skfima._limits import MAX_HORIZON
 from skfima._public import public
@@ -78,36 +78,48 @@ class LongMemoryForecaster(Versioned, BaseForecaster):
         self, y: pd.Series, X: pd.DataFrame | None = None, update_params: bool = True
     ) -> Self:
         try:
-            y = merged(self._y_seen, y).loc[: y.index[-1]]
+            seen = merged(self._y_seen, y)
+            y = seen.loc[: y.index[-1]]  # older rows move sktime's cutoff back
             X = None if self._X_seen is None else merged(self._X_seen, X)
             if update_params:
-                return self._fit(y, X, None)
-            rows = read_rows(_rows_at(X, y.index), y)
-            self.estimator_._condition_on(Record.of(rows.values, rows.index)[0])
-        except Exception:
-            self._set_cutoff_from_y(self._y_seen)  # sktime has already moved it
+                self._fit(y, X, None)
+            else:
+                rows = read_rows(_rows_at(X, y.index), y)
+                self.estimator_._condition_on(Record.of(rows.values, rows.index)[0])
+        except Exception:  # sktime has already moved the cutoff
+            self._set_cutoff_from_y(self._y_seen.loc[: self._timeline.labels[-1]])
             raise
-        self._y_seen, self._X_seen = y, X
+        self._y_seen, self._X_seen = seen, X
         return self
 
-    def _positions(self, fh: ForecastingHorizon, labels: pd.Index) -> Array:
-        """Where the horizon lies on the estimator's grid; negative before its start."""
-        record = self.estimator_._fitted.training.record
-        if fh.is_relative and fh.to_pandas().dtype.kind == "i":
-            return len(record) - 1 + fh.to_numpy()
-        timeline = record.timeline
+    @property
+    def _timeline(self) -> Timeline:
+        timeline = self.estimator_._fitted.training.record.timeline
         assert timeline is not None
-        labels = timeline.conform(read_labels(labels)[0])
-        later = labels > timeline.labels[-1]
-        positions = timeline.at(np.arange(len(record))).get_indexer(labels)
+        return timeline
+
+    def _locate(self, fh: ForecastingHorizon) -> tuple[pd.Index, Array]:
+        """The horizon's labels, and its positions in the series: negative before the start."""
+        timeline = self._timeline
+        last = timeline.positions[-1]
+        if fh.is_relative and fh.to_pandas().dtype.kind == "i":
+            positions = last + fh.to_numpy()
+            check_integer("The horizon", int(positions[-1] - last), -MAX_HORIZON, MAX_HORIZON)
+            if positions[0] < 0:
+                return fh.to_absolute_index(self.cutoff), positions
+            return timeline.at(positions), positions  # sktime knows fewer calendars
+        labels = fh.to_absolute_index(self.cutoff)
+        times = timeline.conform(read_labels(labels)[0])
+        later = times > timeline.labels[-1]
+        positions = timeline.at(np.arange(last + 1)).get_indexer(times)
         if later.any():
-            positions[later] = timeline.later_positions(labels[later])
-        return positions
+            positions[later] = timeline.later_positions(times[later])
+        return labels, positions
 
     def _moments(self, fh: ForecastingHorizon, X: Any, order: int) -> tuple[pd.Index, Array]:
         """The labels of the horizon, and its first ``order`` moments: means, then variances."""
-        fitted, labels = self.estimator_._fitted, fh.to_absolute_index(self.cutoff)
-        positions, n = self._positions(fh, labels), len(fitted.data.y)
+        fitted, (labels, positions) = self.estimator_._fitted, self._locate(fh)
+        n = len(fitted.data.y)
         past, ahead = (positions >= 0) & (positions < n), positions >= n
         moments = np.full((order, len(labels)), np.nan)
         if past.any():
@@ -117,6 +129,8 @@ class LongMemoryForecaster(Versioned, BaseForecaster):
             rows = positions[ahead] - n
             future = np.full((len(fitted.training.regressors), steps), np.nan)
             if len(future):
+                if X is not None and len(lost := self._X_seen.columns.difference(X.columns)):
+                    raise ValueError(f"X lacks the regressor {lost[0]!r}. Pass the columns of fit.")
                 known = _rows_at(merged(self._X_seen, X)[self._X_seen.columns], labels[ahead])
                 future[:, rows] = as_regressors(known)
                 require_regressors(future[:, rows])

@@ -7,7 +7,7 @@ import pandas as pd
 from sktime.transformations.base import BaseTransformer
 
 import skfima
-from skfima._input.record import Record
+from skfima._input.record import OverlapError, Record
 from skfima._input.values import as_series
 from skfima._public import public
 from skfima.sktime._adapter import TAGS, Versioned, merged
@@ -85,7 +85,16 @@ class FractionalDifferencer(Versioned, BaseTransformer):
         return pd.DataFrame(self.differencer_.transform(_unnamed(X)), X.index, X.columns)
 
     def _inverse_transform(self, X: pd.DataFrame, y: Any = None) -> pd.DataFrame:
-        return pd.DataFrame(self.differencer_.inverse_transform(_unnamed(X)), X.index, X.columns)
+        try:
+            values = self.differencer_._invert(_unnamed(X), as_new_series=False)
+        except OverlapError:
+            if X.index[0] > self._X_seen.index[0]:
+                raise ValueError(
+                    "These rows start among the training rows but have other values, as in-sample "
+                    "predictions do, and they cannot be inverted. Use LongMemoryForecaster."
+                ) from None
+            values = self.differencer_._invert(_unnamed(X), as_new_series=True)
+        return pd.DataFrame(values, X.index, X.columns)
 
     @classmethod
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
@@ -121,7 +130,7 @@ class MemoryFeatures(Versioned, BaseTransformer):
     _tags: ClassVar[dict[str, Any]] = TAGS | {
         "scitype:transform-input": "Series",
         "scitype:transform-output": "Primitives",
-        "X_inner_mtype": "pd-multiindex",
+        "X_inner_mtype": ["pd-multiindex", "pd_multiindex_hier"],
         "fit_is_empty": True,
         "capability:multivariate": False,
         "capability:unequal_length": True,
@@ -137,11 +146,12 @@ class MemoryFeatures(Versioned, BaseTransformer):
 
     def _transform(self, X: pd.DataFrame, y: Any = None) -> pd.DataFrame:
         features = skfima.MemoryFeatures(self.methods, self.n_jobs)
+        instances = X.index.droplevel(-1)
         series = [
-            Record.of(as_series("X", part)[None], part.index.droplevel(0))[0].values[0]
-            for _, part in X.groupby(level=0, sort=False)
+            Record.of(as_series("X", part)[None], part.index.get_level_values(-1))[0].values[0]
+            for _, part in X.groupby(instances.factorize()[0])
         ]
-        return pd.DataFrame(features._estimates(series), X.index.unique(0), features._methods())
+        return pd.DataFrame(features._estimates(series), instances.unique(), features._methods())
 
     @classmethod
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:

@@ -121,3 +121,31 @@ def test_the_estimate_plugs_into_the_differencer():
     plugged = PluginParamsTransformer(MemoryEstimator(GPH()), FractionalDifferencer(), params="d")
     assert_allclose(plugged.fit_transform(Y), skfima.fractional_difference(Y, GPH().fit(Y).d_))
     assert MemoryEstimator(GPH()).fit(Y[:150]).update(Y[150:]).d_ == GPH().fit(Y).d_
+
+
+@pytest.mark.parametrize(
+    "index",
+    [np.arange(1000, 2000, 5), pd.bdate_range("2020-01-01", periods=201).delete(9)],
+    ids=["every fifth year", "trading days"],
+)
+def test_calendars_that_sktime_does_not_know(index):
+    y = Y.set_axis(index)
+    assert LongMemoryForecaster().fit(y).predict([1, 2]).equals(ARFIMA().fit(y).forecast(2))
+
+
+def test_older_rows_move_the_cutoff_but_lose_no_history():
+    forecaster = LongMemoryForecaster().fit(Y[:190]).update(Y[100:150])
+    assert_allclose(forecaster.predict([1]), ARFIMA().fit(Y[:150]).forecast(1))
+    assert_allclose(forecaster.update(Y[190:]).predict([1]), ARFIMA().fit(Y).forecast(1))
+
+
+def test_features_keep_the_hierarchy():
+    parts = {("a", "u"): Y, ("a", "v"): X["x"], ("b", "u"): Y.cumsum()}
+    features = MemoryFeatures().fit_transform(pd.concat(parts).to_frame("y"))
+    assert features["gph"].to_dict() == {key: memory.gph(y).d for key, y in parts.items()}
+
+
+def test_in_sample_predictions_cannot_be_inverted():
+    pipeline = (FractionalDifferencer(d=1.0) * LongMemoryForecaster()).fit(Y)
+    with pytest.raises(ValueError, match="LongMemoryForecaster"):
+        pipeline.predict([0, 1])

@@ -107,3 +107,15 @@ def test_missing_ends_are_trimmed_but_still_take_time():
     plain = ARFIMA().fit(Y)
     assert padded.d_ == pytest.approx(plain.d_, abs=1e-9)
     assert_allclose(padded.forecast_interval(2), plain.forecast_interval(4)[2:])
+
+
+@pytest.mark.parametrize("d", [0.3, 1.2])
+def test_score_learns_interventions_that_start_in_the_new_rows(d):
+    steps = 1.0 * (np.arange(350)[:, None] >= [340, 344])
+    y = Y + 9 * steps.sum(axis=1)
+    model = ARFIMA(d=d).fit(steps[:340], y[:340])
+    score, walk = model.score(steps[340:], y[340:]), []
+    for x, value in zip(steps[340:, None], y[340:, None], strict=True):
+        walk += [*norm.logpdf(value, model.forecast(1, x), np.sqrt(model.forecast_var(1, x)))]
+        model.update(x, value)
+    assert score == pytest.approx(np.mean(walk))

@@ -96,3 +96,26 @@ def test_labels_of_another_kind_or_off_the_calendar():
         model.score(pd.Series([1.0], [2012]))
     with pytest.raises(ValueError, match="do not continue"):
         model.score(pd.Series([1.0], pd.to_datetime(["2012-01-20"])))
+
+
+def test_rounded_training_rows_are_still_the_training_rows(rows):
+    y = rows[1]
+    model = ARFIMA().fit(y)
+    assert model.score(y.round(5)) == pytest.approx(model.score(y), abs=1e-5)
+
+
+def test_history_sent_again_is_not_appended():
+    y = Y.reset_index(drop=True)
+    assert len(ARFIMA().fit(y[:120]).update(y.astype("float32")).resid_) == 144
+    for model, again in (
+        (ARFIMA().fit(y[20:120]), y),
+        (ARFIMA().fit(y[:120]), y.replace(y[119], 0)),
+    ):
+        with pytest.raises(ValueError, match="TimeSeriesSplit"):
+            model.update(again)
+
+
+def test_decimal_years_match_despite_their_rounding():
+    y = Y.set_axis(1950 + np.arange(144) / 12)
+    model = ARFIMA().fit(y.iloc[:100])
+    assert model.update(y.to_numpy()[100:]).score(y) == model.score(y.to_numpy())

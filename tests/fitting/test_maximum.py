@@ -132,3 +132,13 @@ def test_an_unfinished_search_is_reported(monkeypatch):
     monkeypatch.setattr(optimiser, "_line_search", lambda *arguments: None)  # no step succeeds
     with pytest.warns(ConvergenceWarning):
         ARFIMA(1, 1, d_max=0.5).fit(load_nile_minima()[:100])
+
+
+def test_cross_validation_ignores_missing_ends():
+    y = simulate(200, 0.3, random_state=0)
+    paths = [ARFIMA(d_max="cv", cv=2).fit(z).d_max_path_ for z in (y, [*[np.nan] * 90, *y])]
+    assert_allclose(paths[0]["score"], paths[1]["score"])
+
+
+def test_whittle_with_exact_zeros_in_the_periodogram():
+    assert np.isfinite(Whittle(d_max=0.5).fit(np.repeat([0.0, 1.0], 20)).d_)

@@ -158,6 +158,8 @@ def test_a_holiday_after_the_training_rows_is_one_step():
     [
         (MONTHS[:N].astype(str), "to_datetime"),
         (MONTHS[:N].strftime("%b %Y"), "to_datetime"),
+        (MONTHS[:N].strftime("%Y%m").astype(int), "coded as integers"),
+        (INDEXES["days"][:N].strftime("%Y%m%d").astype(int), "coded as integers"),
         (MONTHS[: N // 2].repeat(2), "duplicate"),
         (MONTHS[: N - 1].insert(3, pd.NaT), "NaT"),
         (

@@ -69,3 +69,8 @@ def test_errors_name_the_column():
         FractionalDifferencer().fit(FRAME.assign(b=1.0))
     with pytest.raises(ValueError, match="2 values and X has 3"):
         FractionalDifferencer([0.1, 0.2]).fit(FRAME)
+
+
+def test_rounded_values_invert_to_the_training_rows():
+    differencer = FractionalDifferencer(0.4).fit(Y)
+    assert_allclose(differencer.inverse_transform(differencer.transform(Y).round(6)), Y, atol=1e-4)
