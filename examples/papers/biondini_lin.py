@@ -23,7 +23,8 @@ def one_cell(phi, theta, d, method, min_window, count):
 
 def main(count):
     text = {"phi": str, "theta": str}
-    table = pd.read_csv(Path(__file__).with_suffix(".csv"), converters=text)
+    table = pd.read_csv(Path(__file__).with_suffix(".csv"), dtype=text)
+    table = table.fillna(dict.fromkeys(text, ""))
     cells = table[["phi", "theta", "d", "method", "min_window"]].itertuples(index=False)
     table[["our mean", "our sd"]] = run(one_cell, [(*cell, count) for cell in cells])
     noise = np.sqrt(table.pop("stderr") ** 2 + table["our sd"] ** 2 / count)

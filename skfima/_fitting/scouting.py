@@ -75,7 +75,9 @@ def _starts(surface: WhittleSurface, space: Space) -> Array:
         ]
     if p and template.ar is None:  # an AR root near 1 stands in for a difference
         starts += [start(-1.0, ar=0.99), start(-0.8, ar=0.9), start(-0.3, ar=0.6)]
-    if q and template.ma is None:  # and an MA root near 1 cancels one
+        if template.tempering is None:  # and a high, well-tempered d for a second AR root
+            starts.append(start(2.5, ar=0.6, tempering=2.0))
+    if q and template.ma is None:  # an MA root near 1 cancels a difference
         starts += [start(1.0, ma=-0.99), start(0.6, ma=-0.8)]
     if p and q:
         starts += [start(0.0, a, -0.95 * a) for a in (0.99, 0.9, -0.9, -0.99)]

@@ -119,7 +119,7 @@ class AutoARFIMA(HasBound, HasModes, LongMemoryRegressor):
             raise ValueError(f"Every candidate failed. The first said: {outcomes[0].error}")
         details = {
             "results": [as_row(outcome) for outcome in outcomes],
-            "criterion": self.criterion,
+            "criterion": str(self.criterion),
         }
         return dataclasses.replace(best, details=best.details | details)
 
