@@ -32,7 +32,8 @@ def predicted_variances(d, tempering):
 def one_series(n, seed):
     y, rows = simulate(n, **TRUTH, random_state=seed), []
     for method in ("ml", "whittle"):
-        errors = {k: ARTFIMA(method=method).fit(y).params_[k] - v for k, v in TRUTH.items()}
+        params = ARTFIMA(method=method).fit(y).params_
+        errors = {k: params[k] - v for k, v in TRUTH.items()}
         rows += [{"n": n, "method": method, "parameter": k, "error": e} for k, e in errors.items()]
     return rows
 

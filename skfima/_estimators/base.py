@@ -5,12 +5,12 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
-from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.base import BaseEstimator, RegressorMixin, clone
 from sklearn.utils import Tags
 from sklearn.utils.validation import validate_data
 from tqdm.auto import tqdm
 
-from skfima._estimators.fitted import TREND_NAMES, Fitted, Training
+from skfima._estimators.fitted import Fitted, Training
 from skfima._estimators.forecasting import Forecasting
 from skfima._estimators.inference import Inference
 from skfima._fitting.degenerate import left_out, perfect_fit, require_length
@@ -25,7 +25,7 @@ from skfima._input.series import (
     require_no_gaps,
     require_variation,
 )
-from skfima._likelihood.data import Data
+from skfima._likelihood.data import TREND_NAMES, Data
 from skfima._limits import MAX_ORDER
 from skfima._storage.estimators import Stored
 from skfima._storage.fits import decode_fitted, encode_fitted
@@ -134,3 +134,10 @@ class LongMemoryRegressor(Forecasting, Inference, Stored, RegressorMixin, BaseEs
         tags = super().__sklearn_tags__()
         tags.regressor_tags.poor_score = True  # the score is a log density, not R squared
         return tags
+
+
+def unfitted_copy(estimator: Any) -> LongMemoryRegressor:
+    """A clone of an ``estimator`` argument, which must be one of ours."""
+    if not isinstance(estimator, LongMemoryRegressor):
+        raise TypeError(f"estimator must be one of skfima's, such as ARFIMA(); got {estimator!r}.")
+    return clone(estimator)

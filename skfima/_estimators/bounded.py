@@ -5,7 +5,7 @@ from typing import Any
 
 from skfima._estimators.attributes import HasBound, HasModes
 from skfima._estimators.base import LongMemoryRegressor
-from skfima._fitting.bound import Rung, chosen, usable_bounds
+from skfima._fitting.bound import under_bound, usable_bounds
 from skfima._fitting.crossval import fit_cross_validated
 from skfima._fitting.estimate import Estimate
 from skfima._fitting.space import Template
@@ -61,8 +61,7 @@ class BoundedRegressor(HasBound, HasModes, LongMemoryRegressor):
                 f"The series is too short for d_max={d_max:g}, which takes {bound_diffs(d_max)} "
                 "difference(s). Lower d_max, or use a longer series."
             )
-        rung = Rung(d_max, self._fit_below(data, template, d_max))
-        return chosen([rung], rung)
+        return under_bound(self._fit_below(data, template, d_max), d_max)
 
     def _fit_cross_validated(self, data: Data, template: Template) -> Estimate:
         bounds = usable_bounds(data, template, self.d_min)

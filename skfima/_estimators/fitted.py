@@ -14,13 +14,11 @@ from skfima._fitting.estimate import Estimate
 from skfima._fitting.space import as_vector
 from skfima._input.record import Record
 from skfima._likelihood.conditional import Conditional
-from skfima._likelihood.data import Data, trend_columns
+from skfima._likelihood.data import TREND_NAMES, Data, trend_columns
 from skfima._likelihood.exact import regress
 from skfima._likelihood.forecast import Forecast
 from skfima._likelihood.sample import bridge
 from skfima._typing import Array
-
-TREND_NAMES = {"n": [], "c": ["const"], "ct": ["const", "trend"]}
 
 COMMON_SKIP = 3
 """The observations that the highest automatic bound's differences use up."""
@@ -96,8 +94,9 @@ class Fitted:
     def criteria(self) -> dict[str, float]:
         """Of the density of the differences that were taken for estimation."""
         estimate = self.estimate
-        regression = self.conditional.regression
-        if estimate.likelihood_diffs != estimate.process.n_diffs:
+        if estimate.likelihood_diffs == estimate.process.n_diffs:
+            regression = self.conditional.regression
+        else:
             regression = regress(self.data.sample(estimate.likelihood_diffs), estimate.process)
         count = estimate.template.n_free + len(regression.triangle) - regression.n_missing
         return criteria(regression.loglik(sigma2=estimate.sigma2), count, regression.n_obs)

@@ -19,7 +19,8 @@ from skfima._typing import Array
 class Inference(Attributes):
     def summary(self) -> Summary:
         """The fit as a table that prints in a terminal and in a notebook."""
-        return summarise(type(self).__name__, self._fitted, self.conf_int())
+        parts = [self.params_, self.stderr_, self.conf_int().add_suffix(" 95%")]
+        return summarise(type(self).__name__, self._fitted, pd.concat(parts, axis=1))
 
     def conf_int(self, coverage: float = 0.95) -> pd.DataFrame:
         """Wald intervals, as columns ``lower`` and ``upper`` with a row for each parameter."""

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from skfima._estimators.fitted import TREND_NAMES, Fitted
+from skfima._estimators.fitted import Fitted
+from skfima._likelihood.data import TREND_NAMES
 from skfima._public import public
 from skfima._significance import default_lags, portmanteau
 
@@ -58,13 +59,9 @@ def _number(value: float) -> str:
     return f"{value:.4f}" if 1e-3 <= abs(value) < 1e6 or not value else f"{value:.3e}"
 
 
-def summarise(name: str, fitted: Fitted, intervals: pd.DataFrame) -> Summary:
+def summarise(name: str, fitted: Fitted, table: pd.DataFrame) -> Summary:
     estimate = fitted.estimate
     process, template = estimate.process, estimate.template
-    names, values, covariance = fitted.parameters
-    table = pd.DataFrame({"estimate": values, "stderr": np.sqrt(covariance.diagonal())}, names)
-    table[["lower 95%", "upper 95%"]] = intervals.to_numpy()
-
     notes = [note.message for note in estimate.notes]
     held = {"d": template.d, "tempering": template.tempering or None}
     held |= {"ar": template.ar or None, "ma": template.ma or None}  # type: ignore[dict-item]

@@ -3,6 +3,7 @@
 from typing import Any
 
 from skfima._estimators.bounded import BoundedRegressor
+from skfima._fitting.bound import DEFAULT_D_MIN
 from skfima._fitting.estimate import Estimate
 from skfima._fitting.space import Template
 from skfima._fitting.whittle import METHOD, fit_adaptive, fit_tapered
@@ -54,7 +55,7 @@ class Whittle(BoundedRegressor):
         trend: str = "c",
         d: float | None = None,
         d_max: float | str = "auto",
-        d_min: float = -1.0,
+        d_min: float = DEFAULT_D_MIN,
         cv: Any = None,
         verbose: bool = False,
     ) -> None:

@@ -44,6 +44,12 @@ def chosen(rungs: Sequence[Rung], choice: Rung) -> Estimate:
     return dataclasses.replace(choice.estimate, details={"d_max": choice.d_max, "d_max_path": path})
 
 
+def under_bound(estimate: Estimate, d_max: float) -> Estimate:
+    """The estimate, recorded as `chosen` records it, when no other bound was tried."""
+    rung = Rung(d_max, estimate)
+    return chosen([rung], rung)
+
+
 def usable_bounds(data: Data, template: Template, d_min: float) -> list[float]:
     """Those of `BOUNDS` that are above ``d_min`` and that the series is long enough for."""
     bounds = [bound for bound in BOUNDS if bound > d_min + 0.02]

@@ -54,9 +54,8 @@ def fit_cross_validated(
     ]
     close = means >= means[best] - errors
     free = [i for i in range(len(bounds)) if not pressed[i]]
-    choice = ([i for i in free if close[i]] or [i for i in free if i >= best] or [len(bounds) - 1])[
-        0
-    ]
+    acceptable = [i for i in free if close[i]] or [i for i in free if i >= best]
+    choice = min(acceptable, default=len(bounds) - 1)
 
     def verdict(i: int) -> str:
         if pressed[i]:

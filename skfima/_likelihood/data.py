@@ -12,11 +12,12 @@ from skfima._likelihood.whittle import WhittleSurface
 from skfima._process.model import difference_gain
 from skfima._typing import Array
 
+TREND_NAMES = {"n": [], "c": ["const"], "ct": ["const", "trend"]}
+
 
 def trend_columns(trend: str, positions: Array) -> Array:
     """The deterministic terms at these zero-based positions. Time counts from 1."""
-    count = 0 if trend == "n" else len(trend)
-    return np.array([np.ones(len(positions)), positions + 1.0])[:count]
+    return np.array([np.ones(len(positions)), positions + 1.0])[: len(TREND_NAMES[trend])]
 
 
 class Data:

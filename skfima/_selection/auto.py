@@ -66,6 +66,8 @@ class AutoARFIMA(HasBound, HasModes, LongMemoryRegressor):
     4
     """
 
+    _method = METHODS["ml"]
+
     def __init__(
         self,
         max_p: int = 2,
@@ -104,9 +106,6 @@ class AutoARFIMA(HasBound, HasModes, LongMemoryRegressor):
 
     def _handles_gaps(self) -> bool:
         return True
-
-    def _describe_method(self) -> str:
-        return METHODS["ml"]
 
     def _run(self, training: Training, data: Data, template: Template) -> Estimate:
         families = check_choices("families", self.families, FAMILIES)

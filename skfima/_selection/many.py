@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
-from skfima._estimators.base import LongMemoryRegressor
+from skfima._estimators.base import LongMemoryRegressor, unfitted_copy
 from skfima._input.series import read_rows
 from skfima._parallel import in_parallel
 
@@ -43,9 +43,7 @@ def fit_many(
     >>> table["d"].round(1).tolist()
     [0.3, 0.3]
     """
-    if not isinstance(estimator, LongMemoryRegressor):
-        raise TypeError(f"estimator must be one of skfima's, such as ARFIMA(); got {estimator!r}.")
-    estimator = clone(estimator)
+    estimator = unfitted_copy(estimator)
     estimator._template()  # a bad argument is one error, not one for each series
     names, columns = _columns(data)
     rows = in_parallel(_fit_one, [(estimator, column) for column in columns], n_jobs, verbose)
@@ -73,19 +71,18 @@ def _columns(data: Any) -> tuple[pd.Index, list[Any]]:
 
 def _fit_one(estimator: LongMemoryRegressor, y: Any) -> dict[str, Any]:
     try:
-        fitted = clone(estimator)._fit_quietly(read_rows(None, y))._fitted
-        names, values, covariance = fitted.parameters
-        loglik = fitted.criteria["loglik"]
+        model = clone(estimator)._fit_quietly(read_rows(None, y))
+        params, stderr, loglik = model.params_, model.stderr_, model.loglik_
     except (ValueError, TypeError, ArithmeticError) as error:
         return {"error": f"{type(error).__name__}: {error}"}
     row: dict[str, Any] = {}
-    for name, value, variance in zip(names, values, covariance.diagonal(), strict=True):
-        row |= {name: value, f"{name}_stderr": np.sqrt(variance)}
-    estimate = fitted.estimate
+    for name, value, deviation in zip(params.index, params, stderr, strict=True):
+        row |= {name: value, f"{name}_stderr": deviation}
+    estimate = model._fitted.estimate
     return row | {
         "d_max": estimate.details.get("d_max", np.nan),
         "n_diffs": estimate.n_diffs,
-        "n_obs": fitted.data.n_observed,
+        "n_obs": model._fitted.data.n_observed,
         "loglik": loglik,
         "warnings": estimate.warning_names,
         "error": None,

@@ -10,7 +10,7 @@ from joblib import Parallel, delayed
 from tqdm.auto import tqdm
 
 from skfima._estimators.fitted import COMMON_SKIP, Fitted, Training
-from skfima._fitting.bound import DEFAULT_D_MIN, DEFAULT_EPSILON, Rung, chosen, fit_adaptive
+from skfima._fitting.bound import DEFAULT_D_MIN, DEFAULT_EPSILON, fit_adaptive, under_bound
 from skfima._fitting.crossval import Fold, held_out_scores
 from skfima._fitting.degenerate import require_length
 from skfima._fitting.estimate import Estimate
@@ -54,8 +54,7 @@ class Candidate(NamedTuple):
             )
         n_diffs = int(template.d or 0)
         estimate = ExactLikelihood(data, n_diffs, False, thorough).maximise(template, floors=floors)
-        rung = Rung(n_diffs + 0.5, estimate)
-        return estimate if self.family == "artfima" else chosen([rung], rung)
+        return estimate if self.family == "artfima" else under_bound(estimate, n_diffs + 0.5)
 
 
 class Outcome(NamedTuple):
@@ -94,9 +93,11 @@ def search(
         for size in sorted({candidate.template.n_free for candidate in pending}):
             wave = [candidate for candidate in pending if candidate.template.n_free == size]
             leader = min((outcome.loss(criterion) for outcome in done), default=math.inf)
-            to_beat = criterion, leader + _CONTENTION
+            to_beat = leader + _CONTENTION
             done += parallel(
-                delayed(_try)(training, candidate, _nested(candidate, done), folds, *to_beat)
+                delayed(_try)(
+                    training, candidate, _nested(candidate, done), folds, criterion, to_beat
+                )
                 for candidate in wave
             )
             bar.update(len(wave))
@@ -121,11 +122,11 @@ def _try(
 ) -> Outcome:
     data = training.data()
     floors = [candidate.embed(outcome.estimate.process) for outcome in nested if outcome.estimate]
+    best = max(nested, key=lambda outcome: outcome.scores["loglik"], default=None)
     try:
         for thorough in (True,) if folds or candidate.template.n_free < 2 else (False, True):
             estimate = candidate.fit(data, floors, thorough)
             scores = Fitted(training, estimate).comparable_criteria(COMMON_SKIP)
-            best = max(nested, key=lambda outcome: outcome.scores["loglik"], default=None)
             if best and best.estimate and best.scores["loglik"] > scores["loglik"]:
                 scores = _no_lower_than(training, estimate, candidate, best.estimate)
             if folds:

@@ -119,10 +119,14 @@ def _estimate(row: Array, methods: list[str]) -> tuple[list[float], str]:
     row = as_series("X", row)
     if np.sum(~np.isnan(row)) >= MIN_LENGTH:
         require_no_gaps(row, "MemoryFeatures")
+    try:
+        data = read_data(row, "MemoryFeatures")
+    except ValueError:
+        return [np.nan] * len(methods), ""
     estimates, doubts = [], []
     for name in methods:
         try:
-            found, notes = _ESTIMATORS[name]()._find_d(read_data(row, name))
+            found, notes = _ESTIMATORS[name]()._find_d(data)
         except ValueError:
             estimates.append(np.nan)
         else:

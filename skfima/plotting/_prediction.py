@@ -45,15 +45,17 @@ def plot_forecast(
     levels = sorted(map(check_coverage, np.atleast_1d(coverage).tolist()), reverse=True)
     n = len(fitted.data.y)
     past = np.arange(0 if history is None else max(n - check_integer("history", history, 1), 0), n)
-    mean, deviation = model.forecast(steps, X), np.sqrt(model.forecast_var(steps, X))
-    future = _times(getattr(mean, "index", fitted.training.index(n + np.arange(steps))))
+    law, positions, labels = model._future(steps, X)
+    mean, deviation = law.mean, np.sqrt(law.variance())
+    has_own = fitted.training.as_pandas and labels is not None
+    future = _times(labels if has_own else fitted.training.index(positions))
 
     ax = ax or new_axes()
     times = _times(fitted.training.index(past))
     ax.plot(times, fitted.data.y[past], color=DATA, linewidth=0.8, label="observed")
-    ax.plot(future, np.asarray(mean), color=MODEL, label="forecast")
+    ax.plot(future, mean, color=MODEL, label="forecast")
     for rank, level in enumerate(levels, start=1):
-        band = normal_interval(np.asarray(mean), np.asarray(deviation), level)
+        band = normal_interval(mean, deviation, level)
         shade = {"color": MODEL, "alpha": 0.1 + 0.2 * rank / len(levels), "linewidth": 0}
         ax.fill_between(future, band["lower"], band["upper"], label=f"{100 * level:g}%", **shade)
     name = fitted.training.name

@@ -3,9 +3,9 @@
 from typing import Any
 
 import pandas as pd
-from sklearn.base import clone
 
-from skfima._estimators.base import LongMemoryRegressor
+from skfima._estimators.arfima import ARFIMA
+from skfima._estimators.base import LongMemoryRegressor, unfitted_copy
 from skfima._storage.estimators import FORMAT, check_format
 
 TAGS = {"authors": "skfima developers", "maintainers": "skfima developers"}
@@ -22,15 +22,13 @@ class Versioned:
         vars(self).update(state["attributes"])
 
 
-def fresh(estimator: Any, default: type[LongMemoryRegressor]) -> LongMemoryRegressor:
-    if estimator is None:
-        return default()
-    if not isinstance(estimator, LongMemoryRegressor):
-        raise TypeError(f"estimator must be one of skfima's, such as ARFIMA(); got {estimator!r}.")
-    return clone(estimator)
+def fresh(estimator: Any) -> LongMemoryRegressor:
+    return ARFIMA() if estimator is None else unfitted_copy(estimator)
 
 
 def handles_gaps(estimator: Any) -> bool:
+    if estimator is None:
+        estimator = ARFIMA()
     return isinstance(estimator, LongMemoryRegressor) and estimator._handles_gaps()
 
 

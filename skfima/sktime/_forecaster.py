@@ -67,10 +67,10 @@ class LongMemoryForecaster(Versioned, BaseForecaster):
     def __init__(self, estimator: Any = None) -> None:
         self.estimator = estimator
         super().__init__()
-        self.set_tags(**{"capability:missing_values": estimator is None or handles_gaps(estimator)})
+        self.set_tags(**{"capability:missing_values": handles_gaps(estimator)})
 
     def _fit(self, y: pd.Series, X: pd.DataFrame | None, fh: Any) -> Self:
-        self.estimator_ = fresh(self.estimator, ARFIMA).fit(_rows_at(X, y.index), y)
+        self.estimator_ = fresh(self.estimator).fit(_rows_at(X, y.index), y)
         self._y_seen, self._X_seen = merged(None, y), merged(None, X)
         return self
 

@@ -5,7 +5,6 @@ from typing import Any, ClassVar, Self
 import pandas as pd
 from sktime.param_est.base import BaseParamFitter
 
-from skfima._estimators.arfima import ARFIMA
 from skfima._estimators.periodogram import GPH
 from skfima._public import public
 from skfima.sktime._adapter import TAGS, Versioned, fresh, handles_gaps
@@ -46,10 +45,10 @@ class MemoryEstimator(Versioned, BaseParamFitter):
     def __init__(self, estimator: Any = None) -> None:
         self.estimator = estimator
         super().__init__()
-        self.set_tags(**{"capability:missing_values": estimator is None or handles_gaps(estimator)})
+        self.set_tags(**{"capability:missing_values": handles_gaps(estimator)})
 
     def _fit(self, X: pd.Series) -> Self:
-        self.estimator_ = model = fresh(self.estimator, ARFIMA).fit(X)
+        self.estimator_ = model = fresh(self.estimator).fit(X)
         self.d_, self.hurst_, self.tempering_ = model.d_, model.hurst_, model.tempering_
         self.stderr_ = float(model.stderr_["d"])
         return self

@@ -18,8 +18,8 @@ class FractionalDifferencer(Versioned, BaseTransformer):
     """Fractional differencing with an exact inverse; see `skfima.FractionalDifferencer`.
 
     In ``FractionalDifferencer() * forecaster``, only point forecasts for the consecutive steps
-    1, 2, ... are right. sktime inverts each quantile, and in-sample predictions, as if they were
-    a path, which makes intervals far too wide. `LongMemoryForecaster` gives exact ones.
+    1, 2, ... are right. sktime inverts each quantile as if it were a path, which makes intervals
+    far too wide, and in-sample predictions cannot be inverted. `LongMemoryForecaster` gives both.
 
     Parameters
     ----------

@@ -15,6 +15,15 @@ X = np.random.default_rng(0).standard_normal((350, 1))
 Y = 2 + 3 * X[:, 0] + simulate(350, 0.3, random_state=1)
 
 
+def walk(model, X, y):
+    """The log density of each value's one-step forecast, as update takes them in."""
+    densities = []
+    for x, value in zip(X[:, None], y[:, None], strict=True):
+        densities += [*norm.logpdf(value, model.forecast(1, x), np.sqrt(model.forecast_var(1, x)))]
+        model.update(x, value)
+    return densities
+
+
 @each(REGRESSORS)
 def test_regressors(estimator):
     model = clone(estimator).fit(X[:340], Y[:340])
@@ -31,10 +40,7 @@ def test_score_is_what_update_walks_through(estimator):
     model = clone(estimator).fit(X[:340], Y[:340])
     weights = np.arange(10.0)
     plain, weighted = model.score(X[340:], Y[340:]), model.score(X[340:], Y[340:], weights)
-    densities = []
-    for x, y in zip(X[340:, None], Y[340:, None], strict=True):
-        densities += [*norm.logpdf(y, model.forecast(1, x), np.sqrt(model.forecast_var(1, x)))]
-        model.update(x, y)
+    densities = walk(model, X[340:], Y[340:])
     assert plain == pytest.approx(np.mean(densities), abs=1e-9)
     assert weighted == pytest.approx(np.average(densities, weights=weights), abs=1e-9)
 
@@ -114,8 +120,5 @@ def test_score_learns_interventions_that_start_in_the_new_rows(d):
     steps = 1.0 * (np.arange(350)[:, None] >= [340, 344])
     y = Y + 9 * steps.sum(axis=1)
     model = ARFIMA(d=d).fit(steps[:340], y[:340])
-    score, walk = model.score(steps[340:], y[340:]), []
-    for x, value in zip(steps[340:, None], y[340:, None], strict=True):
-        walk += [*norm.logpdf(value, model.forecast(1, x), np.sqrt(model.forecast_var(1, x)))]
-        model.update(x, value)
-    assert score == pytest.approx(np.mean(walk))
+    score = model.score(steps[340:], y[340:])
+    assert score == pytest.approx(np.mean(walk(model, steps[340:], y[340:])))

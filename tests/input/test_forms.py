@@ -95,9 +95,7 @@ def test_containers(estimator):
 def test_indexes(estimator):
     for name, index in INDEXES.items():
         y = pd.Series(Y, index[:N])
-        for rows in [y] if name == "decades" else [y, y.iloc[::-1]]:
-            if name == "custom days" and rows is not y:
-                continue
+        for rows in [y] if name in ("decades", "custom days") else [y, y.iloc[::-1]]:
             forecast = clone(estimator).fit(rows).forecast(3)
             assert list(forecast.index) == list(index[N:]), name
             assert_allclose(forecast, plain(estimator).forecast(3), rtol=1e-12, err_msg=name)

@@ -11,7 +11,6 @@ from tests import data
 
 def test_reference_cases():
     cases = data.reference("exact.json")
-    cases = cases["cases"] if isinstance(cases, dict) else cases
     assert len(cases) >= 20
     for case in cases:
         y = data.series(case["series"])[: case["n"]].copy()
