@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from skfima._input.grid import TimeGrid
 from skfima._input.parameters import (
     check_ar,
     check_cells,
@@ -15,7 +16,6 @@ from skfima._input.parameters import (
     check_real,
     check_tempering,
 )
-from skfima._input.record import Record
 from skfima._input.series import require_no_gaps
 from skfima._input.values import as_floats, check_finite, index_of
 from skfima._limits import MAX_FILTER_D, TEMPERED_D
@@ -111,7 +111,7 @@ def fractional_difference(x: Any, d: float, *, tempering: float = 0.0) -> Any:
             f"x must be a series, or a table with one in each column, but has shape {values.shape}."
         )
     check_finite("x", values)
-    record, positions = Record.of(np.atleast_2d(values.T), index_of(x))
+    record, positions = TimeGrid.of(np.atleast_2d(values.T), index_of(x))
     require_no_gaps(record.values[0], "fractional_difference")
     result = fractional_filter(record.values, d, tempering)[:, positions].T.reshape(values.shape)
     if isinstance(x, pd.Series):

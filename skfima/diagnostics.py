@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from skfima._estimators.attributes import fitted_of
-from skfima._fitting.estimate import give
+from skfima._fitting.estimate import emit_warnings
 from skfima._fitting.whittle import NORMAL_BELOW
 from skfima._input.parameters import check_integer, check_real
 from skfima._memory.reading import read_data
@@ -127,7 +127,9 @@ def spurious_memory(
     d = local_whittle(x, m)[0]
     frequencies, power = low_frequencies(x, m)
     statistic = float(_qu_statistic(power * frequencies ** (2 * d), trim))
-    give(outside(d, -0.5, NORMAL_BELOW, "If the series is non-stationary, test its differences."))
+    emit_warnings(
+        outside(d, -0.5, NORMAL_BELOW, "If the series is non-stationary, test its differences.")
+    )
     null = _qu_null(min(m, _NULL_FREQUENCIES), trim)
     return SignificanceResult(statistic, float(1 + np.sum(null >= statistic)) / (1 + len(null)))
 

@@ -15,7 +15,7 @@ Examples
 from collections.abc import Callable
 from typing import Any
 
-from skfima._fitting.estimate import give
+from skfima._fitting.estimate import emit_warnings
 from skfima._memory import differencing, exact_local, rescaled
 from skfima._memory.reading import read_data
 from skfima._memory.result import Finding, MemoryEstimate
@@ -36,7 +36,7 @@ def _run(
     method: Callable[..., Finding], y: Any, *arguments: Any, trend: str = "c"
 ) -> MemoryEstimate:
     result, notes = method(read_data(y, method.__name__, trend), *arguments)
-    give(notes, depth=2)
+    emit_warnings(notes, depth=2)
     return result
 
 

@@ -21,7 +21,7 @@ from threadpoolctl import threadpool_limits
 
 from examples.support import has_data, load_series, markdown
 from skfima import ARFIMA, ARTFIMA, AutoARFIMA, memory, simulate
-from skfima._likelihood.data import Data
+from skfima._likelihood.data import RegressionData
 from skfima._likelihood.exact import regress
 
 R_SCRIPT = """
@@ -62,7 +62,7 @@ def evaluation_cost(model, series):
     """Evaluations of the likelihood per fit, and one as a multiple of a real FFT of length 2n."""
     counts = []
     for y in series:
-        data = Data(y, np.ones((1, len(y))), 1)
+        data = RegressionData(y, np.ones((1, len(y))), 1)
         estimate = model._estimate(data, model._template())
         counts.append(data.n_evaluations)
     one = seconds(partial(regress, data.sample(0)), [estimate.process], 50)

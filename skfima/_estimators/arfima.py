@@ -6,9 +6,9 @@ from skfima._estimators.bounded import BoundedRegressor
 from skfima._fitting.bound import DEFAULT_D_MIN, DEFAULT_EPSILON, fit_adaptive, is_rising
 from skfima._fitting.estimate import Estimate
 from skfima._fitting.exact import METHODS, ExactLikelihood
-from skfima._fitting.space import Template
+from skfima._fitting.space import Specification
 from skfima._input.parameters import check_choice, check_real
-from skfima._likelihood.data import Data
+from skfima._likelihood.data import RegressionData
 from skfima._process.model import bound_diffs
 from skfima._public import public
 
@@ -88,7 +88,7 @@ class ARFIMA(BoundedRegressor):
         self.cv = cv
         self.verbose = verbose
 
-    def _template(self) -> Template:
+    def _template(self) -> Specification:
         check_choice("method", self.method, ("ml", "reml"))
         check_real("epsilon", self.epsilon, 1e-300, 0.5)
         return self._with_d(self._arma_template(self.ar, self.ma))
@@ -99,14 +99,14 @@ class ARFIMA(BoundedRegressor):
     def _describe_method(self) -> str:
         return METHODS[self.method]
 
-    def _likelihood(self, data: Data, d_max: float) -> ExactLikelihood:
+    def _likelihood(self, data: RegressionData, d_max: float) -> ExactLikelihood:
         return ExactLikelihood(data, bound_diffs(d_max), self.method == "reml")
 
-    def _fit_below(self, data: Data, template: Template, d_max: float) -> Estimate:
+    def _fit_below(self, data: RegressionData, template: Specification, d_max: float) -> Estimate:
         return self._likelihood(data, d_max).maximise(template, (self.d_min, d_max))
 
-    def _fit_adaptive(self, data: Data, template: Template) -> Estimate:
+    def _fit_adaptive(self, data: RegressionData, template: Specification) -> Estimate:
         return fit_adaptive(data, template, self.d_min, self.epsilon, self.method == "reml")
 
-    def _is_rising(self, data: Data, estimate: Estimate, d_max: float) -> bool:
+    def _is_rising(self, data: RegressionData, estimate: Estimate, d_max: float) -> bool:
         return is_rising(self._likelihood(data, d_max), estimate, d_max)

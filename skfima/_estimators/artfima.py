@@ -7,10 +7,10 @@ from skfima._estimators.attributes import HasModes
 from skfima._estimators.base import LongMemoryRegressor
 from skfima._fitting.estimate import Estimate
 from skfima._fitting.exact import METHODS, ExactLikelihood
-from skfima._fitting.space import Template
+from skfima._fitting.space import Specification
 from skfima._fitting.whittle import METHOD, fit_whittle
 from skfima._input.parameters import check_choice, check_real, check_tempering
-from skfima._likelihood.data import Data
+from skfima._likelihood.data import RegressionData
 from skfima._limits import TEMPERED_D
 from skfima._public import public
 
@@ -71,7 +71,7 @@ class ARTFIMA(HasModes, LongMemoryRegressor):
         self.method = method
         self.verbose = verbose
 
-    def _template(self) -> Template:
+    def _template(self) -> Specification:
         check_choice("method", self.method, (*METHODS, "whittle"))
         d = None if self.d is None else check_real("d", self.d, *TEMPERED_D)
         tempering = None if self.tempering is None else check_tempering(self.tempering)
@@ -87,7 +87,7 @@ class ARTFIMA(HasModes, LongMemoryRegressor):
     def _describe_method(self) -> str:
         return METHODS.get(self.method, METHOD)
 
-    def _estimate(self, data: Data, template: Template) -> Estimate:
+    def _estimate(self, data: RegressionData, template: Specification) -> Estimate:
         if self.method == "whittle":
             return fit_whittle(data, template, TEMPERED_D, 0)
         return ExactLikelihood(data, 0, self.method == "reml").maximise(template)

@@ -7,24 +7,24 @@ import pandas as pd
 from sklearn.exceptions import NotFittedError
 from sklearn.pipeline import Pipeline
 
-from skfima._estimators.fitted import Fitted, lag_names
+from skfima._estimators.fitted import FitResult, lag_names
 from skfima._fitting.space import as_vector
 from skfima._typing import Array
 
 
 class HasFit:
-    _fit_result: Fitted
+    _fit_result: FitResult
 
     def __sklearn_is_fitted__(self) -> bool:
         return "_fit_result" in vars(self)
 
     @property
-    def _fitted(self) -> Fitted:
+    def _fitted(self) -> FitResult:
         if not self.__sklearn_is_fitted__():
             raise NotFittedError(f"This {type(self).__name__} is not fitted yet. Call fit first.")
         return self._fit_result
 
-    def _adopt(self, fitted: Fitted) -> None:
+    def _adopt(self, fitted: FitResult) -> None:
         self._fit_result = fitted
 
     def _detail(self, key: str) -> Any:
@@ -34,7 +34,7 @@ class HasFit:
         return details[key]
 
 
-def fitted_of(model: Any, *, unwrap: bool = True) -> Fitted:
+def fitted_of(model: Any, *, unwrap: bool = True) -> FitResult:
     """What an estimator has learnt; for a pipeline or a search, what its final estimator has."""
     while not isinstance(model, HasFit):
         if unwrap and isinstance(model, Pipeline):

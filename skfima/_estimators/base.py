@@ -10,14 +10,14 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import validate_data
 from tqdm.auto import tqdm
 
-from skfima._estimators.fitted import Fitted, Training
+from skfima._estimators.fitted import FitResult, Training
 from skfima._estimators.forecasting import Forecasting
 from skfima._estimators.inference import Inference
 from skfima._fitting.degenerate import left_out, perfect_fit, require_length
-from skfima._fitting.estimate import Estimate, give
-from skfima._fitting.space import Template
+from skfima._fitting.estimate import Estimate, emit_warnings
+from skfima._fitting.space import Specification
+from skfima._input.grid import TimeGrid
 from skfima._input.parameters import check_ar, check_choice, check_integer, check_ma
-from skfima._input.record import Record
 from skfima._input.series import (
     SELF_REGRESSION,
     Rows,
@@ -25,7 +25,7 @@ from skfima._input.series import (
     require_no_gaps,
     require_variation,
 )
-from skfima._likelihood.data import TREND_NAMES, Data
+from skfima._likelihood.data import TREND_NAMES, RegressionData
 from skfima._limits import MAX_ORDER
 from skfima._storage.estimators import Stored
 from skfima._storage.fits import decode_fitted, encode_fitted
@@ -39,11 +39,11 @@ class LongMemoryRegressor(Forecasting, Inference, Stored, RegressorMixin, BaseEs
     q: int
     trend: str
 
-    def _template(self) -> Template:
+    def _template(self) -> Specification:
         """Check the hyperparameters, and say what is to be estimated."""
         return self._arma_template()
 
-    def _estimate(self, data: Data, template: Template) -> Estimate:
+    def _estimate(self, data: RegressionData, template: Specification) -> Estimate:
         raise NotImplementedError
 
     def _handles_gaps(self) -> bool:
@@ -66,7 +66,7 @@ class LongMemoryRegressor(Forecasting, Inference, Stored, RegressorMixin, BaseEs
         -------
         self
         """
-        give(self._fit_quietly(read_rows(X, y))._fitted.estimate.notes)
+        emit_warnings(self._fit_quietly(read_rows(X, y))._fitted.estimate.notes)
         return self
 
     def _fit_quietly(self, rows: Rows) -> Self:
@@ -90,10 +90,10 @@ class LongMemoryRegressor(Forecasting, Inference, Stored, RegressorMixin, BaseEs
             self.n_features_in_ = 0
         else:
             validate_data(self, rows.X, skip_check_array=True)
-        self._adopt(Fitted(training, estimate))
+        self._adopt(FitResult(training, estimate))
         return self
 
-    def _run(self, training: Training, data: Data, template: Template) -> Estimate:
+    def _run(self, training: Training, data: RegressionData, template: Specification) -> Estimate:
         """`_estimate`, with a count of the evaluations if it is asked for."""
         if not getattr(self, "verbose", False):
             return self._estimate(data, template)
@@ -108,12 +108,12 @@ class LongMemoryRegressor(Forecasting, Inference, Stored, RegressorMixin, BaseEs
         names = getattr(rows.X, "columns", [])
         if not all(isinstance(name, str) for name in names) or not len(names):
             names = [f"x{column}" for column in range(len(rows.values) - 1)]
-        record, y = Record.of(rows.values, rows.index)[0], rows.y
+        record, y = TimeGrid.of(rows.values, rows.index)[0], rows.y
         as_pandas = isinstance(y, pd.Series | pd.DataFrame)
         name = (y.name if y.ndim == 1 else y.columns[0]) if as_pandas else None
         return Training(record, trend, tuple(map(str, names)), as_pandas, name)
 
-    def _arma_template(self, ar: Any = None, ma: Any = None) -> Template:
+    def _arma_template(self, ar: Any = None, ma: Any = None) -> Specification:
         p, q = check_integer("p", self.p, 0, MAX_ORDER), check_integer("q", self.q, 0, MAX_ORDER)
         ar, ma = None if ar is None else check_ar(ar), None if ma is None else check_ma(ma)
         for name, held, letter, order in (("ar", ar, "p", p), ("ma", ma, "q", q)):
@@ -122,7 +122,7 @@ class LongMemoryRegressor(Forecasting, Inference, Stored, RegressorMixin, BaseEs
                     f"{name} has length {len(held)}, which does not match {letter}={order}. Pass "
                     f"{letter}={len(held)}, or leave {name} out to estimate it."
                 )
-        return Template(p, q, ar=ar, ma=ma)
+        return Specification(p, q, ar=ar, ma=ma)
 
     def _encode_fit(self) -> dict[str, Any]:
         return encode_fitted(self._fitted)

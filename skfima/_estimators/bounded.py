@@ -8,10 +8,10 @@ from skfima._estimators.base import LongMemoryRegressor
 from skfima._fitting.bound import under_bound, usable_bounds
 from skfima._fitting.crossval import fit_cross_validated
 from skfima._fitting.estimate import Estimate
-from skfima._fitting.space import Template
+from skfima._fitting.space import Specification
 from skfima._input.parameters import check_choice, check_real
 from skfima._input.splits import check_cv, time_folds
-from skfima._likelihood.data import Data
+from skfima._likelihood.data import RegressionData
 from skfima._limits import MAX_D
 from skfima._process.model import bound_diffs, stationary_diffs
 
@@ -22,16 +22,16 @@ class BoundedRegressor(HasBound, HasModes, LongMemoryRegressor):
     d_min: float
     cv: Any
 
-    def _fit_below(self, data: Data, template: Template, d_max: float) -> Estimate:
+    def _fit_below(self, data: RegressionData, template: Specification, d_max: float) -> Estimate:
         raise NotImplementedError
 
-    def _fit_adaptive(self, data: Data, template: Template) -> Estimate:
+    def _fit_adaptive(self, data: RegressionData, template: Specification) -> Estimate:
         raise NotImplementedError
 
-    def _is_rising(self, data: Data, estimate: Estimate, d_max: float) -> bool:
+    def _is_rising(self, data: RegressionData, estimate: Estimate, d_max: float) -> bool:
         raise NotImplementedError
 
-    def _with_d(self, template: Template) -> Template:
+    def _with_d(self, template: Specification) -> Specification:
         """Check the arguments about d, and hold it if it is given."""
         check_cv(self.cv)
         d_min = check_real("d_min", self.d_min, -MAX_D, 3.0)
@@ -47,7 +47,7 @@ class BoundedRegressor(HasBound, HasModes, LongMemoryRegressor):
                 )
         return dataclasses.replace(template, d=d)
 
-    def _estimate(self, data: Data, template: Template) -> Estimate:
+    def _estimate(self, data: RegressionData, template: Specification) -> Estimate:
         if not isinstance(self.d_max, str):
             d_max = float(self.d_max)
         elif template.d is not None:
@@ -63,7 +63,7 @@ class BoundedRegressor(HasBound, HasModes, LongMemoryRegressor):
             )
         return under_bound(self._fit_below(data, template, d_max), d_max)
 
-    def _fit_cross_validated(self, data: Data, template: Template) -> Estimate:
+    def _fit_cross_validated(self, data: RegressionData, template: Specification) -> Estimate:
         bounds = usable_bounds(data, template, self.d_min)
         fewest = len(data.design) + 2 * (template.n_free + 1) + 3 * bound_diffs(bounds[-1]) + 1
         return fit_cross_validated(

@@ -12,12 +12,12 @@ import pandas as pd
 
 from skfima._fitting.estimate import Estimate
 from skfima._fitting.space import as_vector
-from skfima._input.record import Record
+from skfima._input.grid import TimeGrid
 from skfima._likelihood.conditional import Conditional
-from skfima._likelihood.data import TREND_NAMES, Data, trend_columns
+from skfima._likelihood.data import TREND_NAMES, RegressionData, trend_columns
+from skfima._likelihood.differenced import bridge
 from skfima._likelihood.exact import regress
 from skfima._likelihood.forecast import Forecast
-from skfima._likelihood.sample import bridge
 from skfima._typing import Array
 
 COMMON_SKIP = 3
@@ -28,15 +28,15 @@ COMMON_SKIP = 3
 class Training:
     """The series and the terms of its mean. The record's first column is y."""
 
-    record: Record
+    record: TimeGrid
     trend: str
     regressors: tuple[str, ...]
     as_pandas: bool
     name: Hashable = None
 
-    def data(self) -> Data:
+    def data(self) -> RegressionData:
         y, X = self.record.values[0], self.record.values[1:]
-        return Data(y, self.design(X, 0), len(TREND_NAMES[self.trend]))
+        return RegressionData(y, self.design(X, 0), len(TREND_NAMES[self.trend]))
 
     def design(self, X: Array, start: int) -> Array:
         """The trend and the regressors, from this position on. No result uses an unknown row."""
@@ -56,17 +56,17 @@ class Training:
 
 
 @dataclass(frozen=True)
-class Fitted:
+class FitResult:
     """Never changed once made, so that a failed update cannot damage it."""
 
     training: Training
     estimate: Estimate
 
-    def with_record(self, record: Record) -> "Fitted":
-        return Fitted(dataclasses.replace(self.training, record=record), self.estimate)
+    def with_record(self, record: TimeGrid) -> "FitResult":
+        return FitResult(dataclasses.replace(self.training, record=record), self.estimate)
 
     @cached_property
-    def data(self) -> Data:
+    def data(self) -> RegressionData:
         return self.training.data()
 
     @cached_property

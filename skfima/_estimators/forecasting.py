@@ -7,8 +7,8 @@ import pandas as pd
 from sklearn.utils.validation import validate_data
 
 from skfima._estimators.attributes import HasFit
+from skfima._input.grid import OverlapError, Placement, TimeGrid, Use
 from skfima._input.parameters import check_cells, check_coverage, check_integer, check_random_state
-from skfima._input.record import OverlapError, Placement, Record, Use
 from skfima._input.series import read_rows, require_regressors
 from skfima._input.timeline import is_default
 from skfima._input.values import as_regressors, as_series, index_of
@@ -134,7 +134,7 @@ class Forecasting(HasFit):
         self._condition_on(record.extended(values, placement))
         return self
 
-    def _condition_on(self, record: Record) -> None:
+    def _condition_on(self, record: TimeGrid) -> None:
         updated = self._fitted.with_record(record)
         updated.conditional  # noqa: B018  (whatever can fail does so before the model changes)
         self._adopt(updated)

@@ -1,7 +1,7 @@
 """Estimators that maximise Whittle's likelihood at low frequencies."""
 
 from skfima._estimators.two_step import BandwidthRegressor
-from skfima._likelihood.data import Data
+from skfima._likelihood.data import RegressionData
 from skfima._memory import differencing, exact_local
 from skfima._memory.result import Finding
 from skfima._public import public
@@ -48,7 +48,7 @@ class LocalWhittle(BandwidthRegressor):
         self.bandwidth = bandwidth
         self.n_diffs = n_diffs
 
-    def _find_d(self, data: Data) -> Finding:
+    def _find_d(self, data: RegressionData) -> Finding:
         return differencing.local_whittle(data, self.bandwidth, self.n_diffs)
 
 
@@ -90,5 +90,5 @@ class ExactLocalWhittle(BandwidthRegressor):
         self.trend = trend
         self.bandwidth = bandwidth
 
-    def _find_d(self, data: Data) -> Finding:
+    def _find_d(self, data: RegressionData) -> Finding:
         return exact_local.exact_local_whittle(data, self.bandwidth)

@@ -1,7 +1,7 @@
 """Estimators that regress or average the periodogram at low frequencies."""
 
 from skfima._estimators.two_step import BandwidthRegressor
-from skfima._likelihood.data import Data
+from skfima._likelihood.data import RegressionData
 from skfima._memory import differencing
 from skfima._memory.result import Finding
 from skfima._public import public
@@ -48,7 +48,7 @@ class GPH(BandwidthRegressor):
         self.bandwidth = bandwidth
         self.n_diffs = n_diffs
 
-    def _find_d(self, data: Data) -> Finding:
+    def _find_d(self, data: RegressionData) -> Finding:
         return differencing.gph(data, self.bandwidth, self.n_diffs)
 
 
@@ -100,7 +100,7 @@ class SmoothedPeriodogram(BandwidthRegressor):
         self.truncation = truncation
         self.n_diffs = n_diffs
 
-    def _find_d(self, data: Data) -> Finding:
+    def _find_d(self, data: RegressionData) -> Finding:
         return differencing.smoothed_periodogram(
             data, self.bandwidth, self.truncation, self.n_diffs
         )
@@ -152,7 +152,7 @@ class TrimmedLogPeriodogram(BandwidthRegressor):
         self.trim = trim
         self.n_diffs = n_diffs
 
-    def _find_d(self, data: Data) -> Finding:
+    def _find_d(self, data: RegressionData) -> Finding:
         return differencing.trimmed_log_periodogram(data, self.bandwidth, self.trim, self.n_diffs)
 
 
@@ -204,5 +204,5 @@ class AveragedPeriodogram(BandwidthRegressor):
         self.ratio = ratio
         self.n_diffs = n_diffs
 
-    def _find_d(self, data: Data) -> Finding:
+    def _find_d(self, data: RegressionData) -> Finding:
         return differencing.averaged_periodogram(data, self.bandwidth, self.ratio, self.n_diffs)

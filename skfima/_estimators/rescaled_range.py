@@ -1,7 +1,7 @@
 """The rescaled range as an estimator."""
 
 from skfima._estimators.two_step import TwoStepRegressor
-from skfima._likelihood.data import Data
+from skfima._likelihood.data import RegressionData
 from skfima._memory import rescaled
 from skfima._memory.result import Finding
 from skfima._public import public
@@ -61,7 +61,7 @@ class RescaledRange(TwoStepRegressor):
         self.min_window = min_window
         self.n_lags = n_lags
 
-    def _find_d(self, data: Data) -> Finding:
+    def _find_d(self, data: RegressionData) -> Finding:
         return rescaled.rescaled_range(
             data, self.method, self.windows, self.min_window, self.n_lags
         )

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from skfima._estimators.fitted import Fitted
+from skfima._estimators.fitted import FitResult
 from skfima._likelihood.data import TREND_NAMES
 from skfima._public import public
 from skfima._significance import default_lags, portmanteau
@@ -59,7 +59,7 @@ def _number(value: float) -> str:
     return f"{value:.4f}" if 1e-3 <= abs(value) < 1e6 or not value else f"{value:.3e}"
 
 
-def summarise(name: str, fitted: Fitted, table: pd.DataFrame) -> Summary:
+def summarise(name: str, fitted: FitResult, table: pd.DataFrame) -> Summary:
     estimate = fitted.estimate
     process, template = estimate.process, estimate.template
     notes = [note.message for note in estimate.notes]
@@ -78,7 +78,7 @@ def summarise(name: str, fitted: Fitted, table: pd.DataFrame) -> Summary:
     return Summary(title, _facts(name, fitted), table, notes)
 
 
-def _facts(name: str, fitted: Fitted) -> dict[str, str]:
+def _facts(name: str, fitted: FitResult) -> dict[str, str]:
     estimate, data, timeline = fitted.estimate, fitted.data, fitted.training.record.timeline
     details, criteria = estimate.details, fitted.criteria
     facts = {"Estimator": f"{name}, by {details['method']}", "Observations": f"{data.n_observed:,}"}

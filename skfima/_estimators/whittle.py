@@ -5,9 +5,9 @@ from typing import Any
 from skfima._estimators.bounded import BoundedRegressor
 from skfima._fitting.bound import DEFAULT_D_MIN
 from skfima._fitting.estimate import Estimate
-from skfima._fitting.space import Template
+from skfima._fitting.space import Specification
 from skfima._fitting.whittle import METHOD, fit_adaptive, fit_tapered
-from skfima._likelihood.data import Data
+from skfima._likelihood.data import RegressionData
 from skfima._public import public
 
 
@@ -68,14 +68,14 @@ class Whittle(BoundedRegressor):
         self.cv = cv
         self.verbose = verbose
 
-    def _template(self) -> Template:
+    def _template(self) -> Specification:
         return self._with_d(self._arma_template())
 
-    def _fit_below(self, data: Data, template: Template, d_max: float) -> Estimate:
+    def _fit_below(self, data: RegressionData, template: Specification, d_max: float) -> Estimate:
         return fit_tapered(data, template, self.d_min, d_max)
 
-    def _fit_adaptive(self, data: Data, template: Template) -> Estimate:
+    def _fit_adaptive(self, data: RegressionData, template: Specification) -> Estimate:
         return fit_adaptive(data, template, self.d_min)
 
-    def _is_rising(self, data: Data, estimate: Estimate, d_max: float) -> bool:
+    def _is_rising(self, data: RegressionData, estimate: Estimate, d_max: float) -> bool:
         return estimate.process.d >= d_max - 0.015  # this likelihood has no plunge at the bound

@@ -9,8 +9,8 @@ from scipy.special import ndtri
 
 from skfima._fitting.estimate import Estimate
 from skfima._fitting.exact import ExactLikelihood
-from skfima._fitting.space import Template
-from skfima._likelihood.data import Data
+from skfima._fitting.space import Specification
+from skfima._likelihood.data import RegressionData
 from skfima._process.model import Process, bound_diffs
 
 BOUNDS = (0.5, 1.5, 2.5, 3.5)
@@ -19,7 +19,7 @@ DEFAULT_D_MIN, DEFAULT_EPSILON = -1.0, 5e-16
 RISING = "the likelihood is still rising at the bound"
 
 
-class Rung(NamedTuple):
+class BoundTrial(NamedTuple):
     """A bound that was tried, and why it was left; no verdict means that it passed."""
 
     d_max: float
@@ -28,7 +28,7 @@ class Rung(NamedTuple):
     scores: tuple[float, float] | None = None
 
 
-def chosen(rungs: Sequence[Rung], choice: Rung) -> Estimate:
+def chosen(rungs: Sequence[BoundTrial], choice: BoundTrial) -> Estimate:
     """The estimate of the chosen rung, with the table of all that were tried."""
     path = []
     for rung in rungs:
@@ -46,11 +46,11 @@ def chosen(rungs: Sequence[Rung], choice: Rung) -> Estimate:
 
 def under_bound(estimate: Estimate, d_max: float) -> Estimate:
     """The estimate, recorded as `chosen` records it, when no other bound was tried."""
-    rung = Rung(d_max, estimate)
+    rung = BoundTrial(d_max, estimate)
     return chosen([rung], rung)
 
 
-def usable_bounds(data: Data, template: Template, d_min: float) -> list[float]:
+def usable_bounds(data: RegressionData, template: Specification, d_min: float) -> list[float]:
     """Those of `BOUNDS` that are above ``d_min`` and that the series is long enough for."""
     bounds = [bound for bound in BOUNDS if bound > d_min + 0.02]
     most = data.most_diffs(template.n_free + 1)
@@ -79,8 +79,8 @@ def is_rising(likelihood: ExactLikelihood, estimate: Estimate, bound: float) -> 
 
 
 def fit_adaptive(
-    data: Data,
-    template: Template,
+    data: RegressionData,
+    template: Specification,
     d_min: float,
     epsilon: float,
     restricted: bool,
@@ -109,11 +109,11 @@ def fit_adaptive(
             verdict = RISING
         else:
             verdict = ""
-        rungs.append(Rung(bound, estimate, verdict))
+        rungs.append(BoundTrial(bound, estimate, verdict))
         if not verdict:
             break
     choice = rungs[-1]
     if looks_ahead and choice.d_max < bounds[-1]:
         above = choice.d_max + 1
-        rungs.append(Rung(above, fit(above)[1], "fitted only to confirm the bound below"))
+        rungs.append(BoundTrial(above, fit(above)[1], "fitted only to confirm the bound below"))
     return chosen(rungs, choice)

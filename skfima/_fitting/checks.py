@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from skfima._fitting.estimate import Note
-from skfima._fitting.optimiser import Summit
+from skfima._fitting.estimate import PendingWarning
+from skfima._fitting.optimiser import LocalMaximum
 from skfima._fitting.space import Space
 from skfima._process.model import Process
 from skfima.exceptions import BoundaryWarning, ConvergenceWarning, RivalModeWarning
@@ -21,7 +21,9 @@ def has_stderr(space: Space, point: np.ndarray) -> np.ndarray:
     return known
 
 
-def review(space: Space, summits: Sequence[Summit], d_stderr: float, n: int) -> tuple[Note, ...]:
+def review(
+    space: Space, summits: Sequence[LocalMaximum], d_stderr: float, n: int
+) -> tuple[PendingWarning, ...]:
     """The warnings that the best of these summits deserves."""
     best = summits[0]
     process, edges = space.process(best.point), space.on_edge(best.point)
@@ -41,14 +43,14 @@ def review(space: Space, summits: Sequence[Summit], d_stderr: float, n: int) -> 
             "The MA part has a root on the unit circle, so it has no standard errors. It may "
             "cancel a difference or an AR root: lower q, or lower d."
         )
-    notes = [Note(BoundaryWarning, message) for message in messages]
+    notes = [PendingWarning(BoundaryWarning, message) for message in messages]
     if not best.converged:
         message = (
             "The search did not end at a clear maximum, so the estimates and their standard "
             "errors are unreliable. The model may have more terms than the data support: "
             "lower p or q."
         )
-        notes.append(Note(ConvergenceWarning, message))
+        notes.append(PendingWarning(ConvergenceWarning, message))
     for rival in summits[1:]:
         d, shortfall = space.process(rival.point).d, best.value - rival.value
         if shortfall < _RIVAL_LOGLIK and abs(d - process.d) > _RIVAL_D:
@@ -58,7 +60,7 @@ def review(space: Space, summits: Sequence[Summit], d_stderr: float, n: int) -> 
                 "doubt about d. See modes_; fewer AR and MA terms, or a d_min or d_max that you "
                 "can defend, would settle it."
             )
-            return (*notes, Note(RivalModeWarning, message))
+            return (*notes, PendingWarning(RivalModeWarning, message))
     return tuple(notes)
 
 

@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from skfima._fitting.bound import Rung, chosen, is_clear
+from skfima._fitting.bound import BoundTrial, chosen, is_clear
 from skfima._fitting.estimate import Estimate
 from skfima._likelihood.conditional import Conditional
-from skfima._likelihood.data import Data
+from skfima._likelihood.data import RegressionData
 from skfima._typing import Array
 
 Fold = tuple[range, range]
@@ -16,7 +16,9 @@ Fold = tuple[range, range]
 _CLEARANCE = 4.0  # standard errors
 
 
-def held_out_scores(data: Data, folds: Sequence[Fold], fit: Callable[[Data], Estimate]) -> Array:
+def held_out_scores(
+    data: RegressionData, folds: Sequence[Fold], fit: Callable[[RegressionData], Estimate]
+) -> Array:
     """The one-step predictive log density of every observed test value."""
     scores = []
     for train, test in folds:
@@ -31,10 +33,10 @@ def held_out_scores(data: Data, folds: Sequence[Fold], fit: Callable[[Data], Est
 
 
 def fit_cross_validated(
-    data: Data,
+    data: RegressionData,
     bounds: Sequence[float],
     folds: Sequence[Fold],
-    fit: Callable[[Data, float], Estimate],
+    fit: Callable[[RegressionData, float], Estimate],
     is_rising: Callable[[Estimate, float], bool],
 ) -> Estimate:
     """The lowest bound that neither presses on the estimate nor predicts worse than the best.
@@ -65,7 +67,7 @@ def fit_cross_validated(
         return "" if i == choice else "a lower bound does as well"
 
     rungs = [
-        Rung(bound, estimates[i], verdict(i), (float(means[i]), float(errors[i])))
+        BoundTrial(bound, estimates[i], verdict(i), (float(means[i]), float(errors[i])))
         for i, bound in enumerate(bounds)
     ]
     return chosen(rungs, rungs[choice])

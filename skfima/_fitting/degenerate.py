@@ -4,17 +4,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from skfima._fitting.estimate import Estimate, Note
-from skfima._fitting.space import Template
-from skfima._likelihood.data import Data
-from skfima._likelihood.sample import Sample
+from skfima._fitting.estimate import Estimate, PendingWarning
+from skfima._fitting.space import Specification
+from skfima._likelihood.data import RegressionData
+from skfima._likelihood.differenced import DifferencedData
 from skfima._process.model import Process, stationary_diffs
 from skfima.exceptions import CollinearityWarning, PerfectFitWarning
 
 MIN_LENGTH = 8
 
 
-def require_length(data: Data, template: Template) -> None:
+def require_length(data: RegressionData, template: Specification) -> None:
     """Refuse a series with fewer than two observations beyond its model's parameters."""
     count = 2 + bool(template.tempering != 0) + template.p + template.q + len(data.design)
     n_diffs = 0 if template.tempering != 0 else stationary_diffs(template.d or 0.0)
@@ -26,7 +26,7 @@ def require_length(data: Data, template: Template) -> None:
         )
 
 
-def require_noise(data: Data) -> None:
+def require_noise(data: RegressionData) -> None:
     """Refuse a series, without regressors, that is nothing but its trend."""
     if data.sample(0).is_exact:
         raise ValueError(
@@ -35,14 +35,14 @@ def require_noise(data: Data) -> None:
         )
 
 
-def perfect_fit(data: Data, template: Template) -> Estimate | None:
+def perfect_fit(data: RegressionData, template: Specification) -> Estimate | None:
     """A model with next to no noise if the regressors explain y exactly, or else None."""
     if data.n_observed < MIN_LENGTH:
         return None
     sample = data.sample(0)
     if not sample.is_exact or sample.n_obs <= len(sample.design):
         return None
-    require_noise(Data(data.y, data.design[: data.n_trend], data.n_trend))
+    require_noise(RegressionData(data.y, data.design[: data.n_trend], data.n_trend))
     vector = template.fixed
     vector[1] = 1.0 if template.tempering is None else template.tempering
     message = (
@@ -55,15 +55,17 @@ def perfect_fit(data: Data, template: Template) -> Estimate | None:
         template.process(vector).n_diffs,
         template,
         np.full((len(vector) + 1,) * 2, np.nan),
-        notes=(Note(PerfectFitWarning, message),),
+        notes=(PendingWarning(PerfectFitWarning, message),),
     )
 
 
-def left_out(data: Data, process: Process, names: Sequence[str]) -> tuple[Note, ...]:
+def left_out(
+    data: RegressionData, process: Process, names: Sequence[str]
+) -> tuple[PendingWarning, ...]:
     """A warning that names the regressors which this process cannot identify, if there are any."""
     if not names:
         return ()
-    identified = Sample(data.y, data.design, process.n_diffs).identified
+    identified = DifferencedData(data.y, data.design, process.n_diffs).identified
     lost = [name for name, kept in zip(names, identified[data.n_trend :], strict=True) if not kept]
     if not lost:
         return ()
@@ -71,4 +73,4 @@ def left_out(data: Data, process: Process, names: Sequence[str]) -> tuple[Note, 
     if process.n_diffs:
         cause += f", or removed by the {process.n_diffs} difference(s) that d needs"
     message = f"Left out, with a coefficient of NaN: {', '.join(lost)}; {cause}. Drop them from X."
-    return (Note(CollinearityWarning, message),)
+    return (PendingWarning(CollinearityWarning, message),)

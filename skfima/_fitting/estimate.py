@@ -7,20 +7,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from skfima._fitting.space import Template
+from skfima._fitting.space import Specification
 from skfima._process.model import Process
 from skfima._typing import Array
 from skfima.exceptions import SkfimaWarning
 
 
-class Note(NamedTuple):
+class PendingWarning(NamedTuple):
     """A warning that has not been given yet. Only the fit that the user gets gives its own."""
 
     category: type[SkfimaWarning]
     message: str
 
 
-def give(notes: Iterable[Note], depth: int = 1) -> None:
+def emit_warnings(notes: Iterable[PendingWarning], depth: int = 1) -> None:
     """Give the warnings at the user's line, which is ``depth`` calls above our caller."""
     for note in notes:
         warnings.warn(note.message, note.category, stacklevel=2 + depth)
@@ -34,13 +34,13 @@ class Estimate:
     sigma2: float
     n_diffs: int
     """The differences taken to estimate d."""
-    template: Template
+    template: Specification
     covariance: Array
     """Over ``(d, tempering, ar..., ma..., sigma2)``; NaN for what has no standard error."""
     modes: tuple[tuple[Process, float], ...] = ()
     """The distinct maxima and the objective at each, best first."""
     restricted: bool = False
-    notes: tuple[Note, ...] = ()
+    notes: tuple[PendingWarning, ...] = ()
     details: dict[str, Any] = field(default_factory=dict)
     """What only some methods have, as plain data: the bound, its path, the bandwidth."""
 

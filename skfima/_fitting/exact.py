@@ -8,10 +8,10 @@ import numpy as np
 from skfima._fitting.checks import has_stderr, review
 from skfima._fitting.estimate import Estimate, with_sigma2
 from skfima._fitting.modes import find_modes, worth_reporting
-from skfima._fitting.optimiser import Summit, settle
-from skfima._fitting.scouting import scout
-from skfima._fitting.space import Space, Template
-from skfima._likelihood.data import Data
+from skfima._fitting.optimiser import LocalMaximum, settle
+from skfima._fitting.space import Space, Specification
+from skfima._fitting.starting_values import scout
+from skfima._likelihood.data import RegressionData
 from skfima._likelihood.exact import regress
 from skfima._limits import TEMPERED_D
 from skfima._process.factors import make_core
@@ -28,7 +28,7 @@ class ExactLikelihood:
     """
 
     def __init__(
-        self, data: Data, n_diffs: int, restricted: bool = False, thorough: bool = True
+        self, data: RegressionData, n_diffs: int, restricted: bool = False, thorough: bool = True
     ) -> None:
         self.data, self.n_diffs, self.restricted = data, n_diffs, restricted
         self._thorough = thorough
@@ -51,31 +51,31 @@ class ExactLikelihood:
     def __call__(self, process: Process) -> float:
         return self._evaluate(process)[0]
 
-    def space(self, template: Template, d_range: tuple[float, float] | None = None) -> Space:
+    def space(self, template: Specification, d_range: tuple[float, float] | None = None) -> Space:
         """Where to search. Untempered noise has a pole half a unit above the differences."""
         if template.tempering != 0:
             return Space(template, TEMPERED_D)
         pole = self.n_diffs + 0.5
         return Space(template, d_range or (pole - 1, pole), pole)
 
-    def _search(self, space: Space, floors: Sequence[Process]) -> list[Summit]:
+    def _search(self, space: Space, floors: Sequence[Process]) -> list[LocalMaximum]:
         def objective(point: Array) -> float:
             return self(space.process(point))
 
         if not space.size:
-            return [Summit(np.empty(0), objective(np.empty(0)), np.empty((0, 0)))]
+            return [LocalMaximum(np.empty(0), objective(np.empty(0)), np.empty((0, 0)))]
         sketch = self.data.sketch(self.n_diffs if space.pole else 3)
         starts = scout(sketch, space, floors)
         return find_modes(objective, space, sketch, starts, floors, self._thorough)
 
-    def profile(self, template: Template, d: float, floors: Sequence[Process] = ()) -> Process:
+    def profile(self, template: Specification, d: float, floors: Sequence[Process] = ()) -> Process:
         """The best process with this d."""
         space = self.space(template.holding(d))
         return space.process(self._search(space, floors)[0].point)
 
     def maximise(
         self,
-        template: Template,
+        template: Specification,
         d_range: tuple[float, float] | None = None,
         floors: Sequence[Process] = (),
     ) -> Estimate:
@@ -91,7 +91,7 @@ class ExactLikelihood:
                 "Move the AR roots away from the unit circle, and raise d instead."
             )
         best, stencil = settle(lambda point: self(space.process(point)), first, space)
-        best = Summit(
+        best = LocalMaximum(
             best.point, best.value, best.information, best.converged and stencil.is_maximum
         )
         summits = worth_reporting(space, [best, *rivals], len(self._sample.y))

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from skfima._fitting.optimiser import Objective, Summit, climb
-from skfima._fitting.scouting import expand, same_mode
+from skfima._fitting.optimiser import LocalMaximum, Objective, climb
 from skfima._fitting.space import Space
+from skfima._fitting.starting_values import expand, same_mode
 from skfima._likelihood.whittle import WhittleSurface
 from skfima._process.model import Process
 
@@ -21,7 +21,7 @@ def find_modes(
     starts: Sequence[Process],
     floors: Sequence[Process] = (),
     thorough: bool = True,
-) -> list[Summit]:
+) -> list[LocalMaximum]:
     """Climb from each competitive start, or from the highest alone; the best summit comes first.
 
     The result is at least as high as each of the ``floors``, such as fits of nested models.
@@ -31,10 +31,10 @@ def find_modes(
         _approach_pole(sketch, space, points[: len(starts)])
     values = np.array([objective(point) for point in points])
     if not space.size or not np.isfinite(values).any():
-        return [Summit(points[0], values[0], np.eye(space.size))]
+        return [LocalMaximum(points[0], values[0], np.eye(space.size))]
     # The added half is the curvature of the plunge at the pole. It also tames flat directions.
     guesses = expand(sketch, space, points)[2] + np.eye(space.size) / 2
-    summits: list[Summit] = []
+    summits: list[LocalMaximum] = []
 
     def hopeless(point: np.ndarray, optimistic: float) -> bool:
         return bool(summits) and (
@@ -51,7 +51,7 @@ def find_modes(
         leads = values[i] > best
         if not leads and (not thorough or i >= len(starts) or values[i] < best - _REACH):
             continue
-        start = Summit(points[i], values[i], guesses[i])
+        start = LocalMaximum(points[i], values[i], guesses[i])
         summit = climb(objective, start, space, hopeless=None if leads else hopeless)
         if summit:
             summits.append(_snap(objective, space, summit, sketch.count))
@@ -71,16 +71,16 @@ def _approach_pole(sketch: WhittleSurface, space: Space, points: np.ndarray) -> 
         points[:, 0] = np.minimum(points[:, 0], space.upper[0])
 
 
-def distinct(summits: Sequence[Summit]) -> list[Summit]:
+def distinct(summits: Sequence[LocalMaximum]) -> list[LocalMaximum]:
     """The summits, best first, without those that repeat a higher one."""
-    kept: list[Summit] = []
+    kept: list[LocalMaximum] = []
     for summit in sorted(summits, key=lambda found: -found.value):
         if not any(same_mode(summit.point, other.point, other.information) for other in kept):
             kept.append(summit)
     return kept
 
 
-def worth_reporting(space: Space, summits: Sequence[Summit], n: int) -> list[Summit]:
+def worth_reporting(space: Space, summits: Sequence[LocalMaximum], n: int) -> list[LocalMaximum]:
     """The distinct summits, without the lower ones that have a root on the unit circle.
 
     Within 1 / n of the circle, a root only restates a smaller model with d moved by one.
@@ -90,7 +90,7 @@ def worth_reporting(space: Space, summits: Sequence[Summit], n: int) -> list[Sum
     return [best, *(s for s in others if np.all(1 - abs(np.sin(s.point[is_angle])) > 1 / n))]
 
 
-def _snap(objective: Objective, space: Space, summit: Summit, count: float) -> Summit:
+def _snap(objective: Objective, space: Space, summit: LocalMaximum, count: float) -> LocalMaximum:
     """Move to the edge each coordinate that is creeping towards it.
 
     The surface flattens as tempering nears zero or a root nears the unit circle, on a scale of
@@ -108,4 +108,4 @@ def _snap(objective: Objective, space: Space, summit: Summit, count: float) -> S
         trial[coordinate] = (space.upper if parameter > 1 and here > 0 else space.lower)[coordinate]
         if trial[coordinate] != here and (reached := objective(trial)) > value - 1e-7:
             point, value = trial, reached
-    return Summit(point, value, summit.information, summit.converged)
+    return LocalMaximum(point, value, summit.information, summit.converged)

@@ -25,7 +25,7 @@ class Box(Protocol):
 
 
 @dataclass(frozen=True)
-class Summit:
+class LocalMaximum:
     """Where a climb ended."""
 
     point: Array
@@ -37,11 +37,11 @@ class Summit:
 
 def climb(
     objective: Objective,
-    start: Summit,
+    start: LocalMaximum,
     box: Box,
     tolerance: float = 1e-4,
     hopeless: Callable[[Array, float], bool] | None = None,
-) -> Summit | None:
+) -> LocalMaximum | None:
     """Damped BFGS with forward differences, until a step promises less than ``tolerance``.
 
     None if ``hopeless(next point, optimistic value)`` calls the climb off.
@@ -54,17 +54,17 @@ def climb(
         if hopeless and hopeless(point + step, value + 4 * promise):
             return None
         if promise < tolerance:
-            return Summit(point, value, information)
+            return LocalMaximum(point, value, information)
         moved = _line_search(objective, point, value, gradient, step, box)
         if moved is None:
-            return Summit(point, value, information, converged=promise < 100 * tolerance)
+            return LocalMaximum(point, value, information, converged=promise < 100 * tolerance)
         new_gradient = _forward_gradient(objective, *moved, information)
         information = _update(information, moved[0] - point, gradient - new_gradient)
         (point, value), gradient = moved, new_gradient
-    return Summit(point, value, information, converged=False)
+    return LocalMaximum(point, value, information, converged=False)
 
 
-def settle(objective: Objective, summit: Summit, box: Box) -> tuple[Summit, "Stencil"]:
+def settle(objective: Objective, summit: LocalMaximum, box: Box) -> tuple[LocalMaximum, "Stencil"]:
     """Measure the Hessian at a summit, and spend it on a last Newton step.
 
     Where it shows that the climb stopped early, on a ridge or a saddle, the climb resumes.
@@ -84,9 +84,9 @@ def settle(objective: Objective, summit: Summit, box: Box) -> tuple[Summit, "Ste
                 moved = _line_search(objective, point, value, stencil.gradient, step, box, tries)
             if promise < 1e-3 or moved is None:
                 point, value = moved or (point, value)
-                return Summit(point, value, information, converged=promise < 0.01), stencil
-        summit = climb(objective, Summit(*moved, information), box, 1e-5) or summit
-    return Summit(summit.point, summit.value, summit.information, converged=False), stencil
+                return LocalMaximum(point, value, information, converged=promise < 0.01), stencil
+        summit = climb(objective, LocalMaximum(*moved, information), box, 1e-5) or summit
+    return LocalMaximum(summit.point, summit.value, summit.information, converged=False), stencil
 
 
 class Stencil:
@@ -96,7 +96,7 @@ class Stencil:
     edge of the box are left out, and keep the guess.
     """
 
-    def __init__(self, objective: Objective, summit: Summit, box: Box) -> None:
+    def __init__(self, objective: Objective, summit: LocalMaximum, box: Box) -> None:
         self.centre = centre = summit.point
         self.inside = inside = (centre > box.lower + 1e-9) & (centre < box.upper - 1e-9)
         block = np.ix_(inside, inside)

@@ -15,7 +15,7 @@ MAX_ANGLE = math.pi / 2 - 0.002  # a partial autocorrelation of 0.999998
 
 
 @dataclass(frozen=True)
-class Template:
+class Specification:
     """The orders of a model and the values held fixed. None marks what is to be estimated."""
 
     p: int = 0
@@ -41,7 +41,7 @@ class Template:
         ar, ma = self.ar or (0.0,) * self.p, self.ma or (0.0,) * self.q
         return np.array([self.d or 0.0, self.tempering or 0.0, *ar, *ma])
 
-    def holding(self, d: float) -> "Template":
+    def holding(self, d: float) -> "Specification":
         return dataclasses.replace(self, d=float(d))
 
     def process(self, vector: Array) -> Process:
@@ -63,7 +63,7 @@ class Space:
     """
 
     def __init__(
-        self, template: Template, d_range: tuple[float, float], pole: float | None = None
+        self, template: Specification, d_range: tuple[float, float], pole: float | None = None
     ) -> None:
         self.template, self.d_range, self.pole = template, d_range, pole
         self.free, self._fixed = template.free, template.fixed

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from skfima._fitting.bound import Rung, chosen
+from skfima._fitting.bound import BoundTrial, chosen
 from skfima._fitting.checks import has_stderr, review
-from skfima._fitting.estimate import Estimate, Note, with_sigma2
+from skfima._fitting.estimate import Estimate, PendingWarning, with_sigma2
 from skfima._fitting.modes import find_modes, worth_reporting
-from skfima._fitting.optimiser import Summit, settle
-from skfima._fitting.scouting import scout
-from skfima._fitting.space import Space, Template, as_vector
-from skfima._likelihood.data import Data
+from skfima._fitting.optimiser import LocalMaximum, settle
+from skfima._fitting.space import Space, Specification, as_vector
+from skfima._fitting.starting_values import scout
+from skfima._likelihood.data import RegressionData
 from skfima._likelihood.exact import regress
 from skfima._likelihood.periodogram import taper_variance
 from skfima._likelihood.whittle import WhittleSurface, asymptotic_information
@@ -26,7 +26,11 @@ _MAX_AUTO_DIFFS = 3
 
 
 def fit_whittle(
-    data: Data, template: Template, d_range: tuple[float, float], n_diffs: int, taper: int = 0
+    data: RegressionData,
+    template: Specification,
+    d_range: tuple[float, float],
+    n_diffs: int,
+    taper: int = 0,
 ) -> Estimate:
     """The highest maximum for these differences, with standard errors from W."""
     differences = data.sample(n_diffs).residuals
@@ -56,8 +60,8 @@ def fit_whittle(
 
 
 def _search(
-    data: Data, space: Space, n_diffs: int, taper: int
-) -> tuple[list[Summit], tuple[Note, ...]]:
+    data: RegressionData, space: Space, n_diffs: int, taper: int
+) -> tuple[list[LocalMaximum], tuple[PendingWarning, ...]]:
     differences = data.sample(n_diffs).residuals
     surface = WhittleSurface.of(differences, n_diffs, taper)
     require_power(surface.power, differences)
@@ -78,7 +82,7 @@ def _search(
     return summits, notes
 
 
-def _leakage(power: Array, x: Array) -> tuple[Note, ...]:
+def _leakage(power: Array, x: Array) -> tuple[PendingWarning, ...]:
     """The jump from the last value back to the first adds the spectrum of a random walk."""
     if (x[-1] - x[0]) ** 2 / (4 * len(x)) < 0.2 * power[len(power) * 3 // 4 :].mean():
         return ()
@@ -86,16 +90,18 @@ def _leakage(power: Array, x: Array) -> tuple[Note, ...]:
         "The spectrum falls so steeply that power leaking from low frequencies swamps the high "
         "ones, which pulls Whittle's estimate of d towards 1. Use method='ml'."
     )
-    return (Note(ValidRangeWarning, message),)
+    return (PendingWarning(ValidRangeWarning, message),)
 
 
-def fit_tapered(data: Data, template: Template, d_min: float, d_max: float) -> Estimate:
+def fit_tapered(
+    data: RegressionData, template: Specification, d_min: float, d_max: float
+) -> Estimate:
     """Overdifference for ``d_max``, and taper away the leakage that this causes."""
     n_diffs = bound_diffs(d_max)
     return fit_whittle(data, template, (d_min, min(d_max, n_diffs + 0.5 - 1e-6)), n_diffs, n_diffs)
 
 
-def fit_adaptive(data: Data, template: Template, d_min: float) -> Estimate:
+def fit_adaptive(data: RegressionData, template: Specification, d_min: float) -> Estimate:
     """Difference while the estimate is beyond the range in which it is normal.
 
     An AR root near 1 can pass for a difference, so with AR terms the next fit has to agree.
@@ -120,7 +126,7 @@ def fit_adaptive(data: Data, template: Template, d_min: float) -> Estimate:
             verdict = "the estimate after one more difference is not below the bound"
         else:
             verdict = ""
-        rungs.append(Rung(bound, estimate, verdict))
+        rungs.append(BoundTrial(bound, estimate, verdict))
         if not verdict:
             break
     return chosen(rungs, rungs[-1])

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from sklearn.exceptions import DataConversionWarning
 
-from skfima._input.record import Record
+from skfima._input.grid import TimeGrid
 from skfima._input.timeline import read_labels
 from skfima._input.values import as_regressors, as_series, index_of
 from skfima._typing import Array
@@ -78,7 +78,7 @@ def require_regressors(columns: Array) -> None:
 
 def read_complete(y: Any, method: str) -> Array:
     """A series in time order, without the NaN at its ends, for a method that needs no gaps."""
-    series = Record.of(as_series("y", y)[None], index_of(y))[0].values[0]
+    series = TimeGrid.of(as_series("y", y)[None], index_of(y))[0].values[0]
     require_variation(series)
     return series[require_no_gaps(series, method)]
 

@@ -1,4 +1,4 @@
-"""Work out the clock of an index, and which of its steps are absent."""
+"""Work out the calendar of an index, and which of its steps are absent."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from skfima._input.clocks import (
+from skfima._input.calendars import (
     MONTH_ANCHORS,
-    Clock,
+    Calendar,
     Duration,
     Months,
     Numbers,
@@ -28,9 +28,9 @@ _LONGEST_HOLIDAY = 10  # weekdays in a row
 _HOLIDAY_SHARE = 0.15  # of all weekdays; the busiest exchange calendars are near 0.08
 
 
-def whole_steps(clock: Clock, labels: pd.Index) -> Array | None:
-    """The steps between rising labels, or None if they are not on the clock."""
-    steps = clock.steps(labels)
+def whole_steps(calendar: Calendar, labels: pd.Index) -> Array | None:
+    """The steps between rising labels, or None if they are not on the calendar."""
+    steps = calendar.steps(labels)
     if not np.all(steps < 1e15):
         return None
     whole = np.rint(steps)
@@ -40,9 +40,9 @@ def whole_steps(clock: Clock, labels: pd.Index) -> Array | None:
     return None
 
 
-def find_clock(labels: pd.Index) -> tuple[Clock, Array]:
-    """The clock that leaves the fewest steps absent, and each label's position on it."""
-    if declared := _declared_clock(labels):
+def find_calendar(labels: pd.Index) -> tuple[Calendar, Array]:
+    """The calendar that leaves the fewest steps absent, and each label's position on it."""
+    if declared := _declared_calendar(labels):
         return declared, np.arange(len(labels))
     if labels.dtype.kind == "i" and _codes_dates(labels.to_numpy()):
         raise ValueError(
@@ -51,15 +51,15 @@ def find_clock(labels: pd.Index) -> tuple[Clock, Array]:
             "pandas.to_datetime(y.index, format='%Y%m%d'), or use y.reset_index(drop=True)."
         )
     fits = []
-    for clock in _candidates(labels):
-        steps = whole_steps(clock, labels)
+    for calendar in _candidates(labels):
+        steps = whole_steps(calendar, labels)
         if steps is not None and np.mean(steps == 1) >= 0.5:
-            misfit = np.abs(clock.steps(labels) - steps).mean()
-            if isinstance(clock, Months):
-                misfit += clock.days_off(labels).mean() / (30 * clock.step)
-            fits.append((int(steps.sum()) - len(steps), float(misfit), clock, steps))
+            misfit = np.abs(calendar.steps(labels) - steps).mean()
+            if isinstance(calendar, Months):
+                misfit += calendar.days_off(labels).mean() / (30 * calendar.step)
+            fits.append((int(steps.sum()) - len(steps), float(misfit), calendar, steps))
     best = min(fits, key=lambda fit: fit[:2], default=None)
-    if (best is None or best[0]) and (inferred := _inferred_clock(labels)):
+    if (best is None or best[0]) and (inferred := _inferred_calendar(labels)):
         return inferred, np.arange(len(labels))
     if best is None:
         raise ValueError(
@@ -67,15 +67,15 @@ def find_clock(labels: pd.Index) -> tuple[Clock, Array]:
             "fixed step apart. Resample to a regular step, as with y.resample('D').mean(), or use "
             "y.reset_index(drop=True) to take the rows as consecutive."
         )
-    absent, _, clock, steps = best
+    absent, _, calendar, steps = best
     if absent > min(3 * len(labels), MAX_MISSING):
         raise ValueError(
-            f"The index is too irregular: counted in {clock.describe()}, {absent:,} labels are "
+            f"The index is too irregular: counted in {calendar.describe()}, {absent:,} labels are "
             f"missing and {len(labels):,} are present. The limit is three to one, and "
             f"{MAX_MISSING:,} in all. Resample to a longer step, or use y.reset_index(drop=True) "
             "to take the rows as consecutive."
         )
-    return clock, np.concatenate([[0], np.cumsum(steps)])
+    return calendar, np.concatenate([[0], np.cumsum(steps)])
 
 
 def _codes_dates(values: Array) -> bool:
@@ -89,7 +89,7 @@ def _codes_dates(values: Array) -> bool:
     return False
 
 
-def _declared_clock(labels: pd.Index) -> Clock | None:
+def _declared_calendar(labels: pd.Index) -> Calendar | None:
     if isinstance(labels, pd.RangeIndex):
         return Numbers(labels.step)
     if isinstance(labels, pd.DatetimeIndex) and labels.freq is not None and labels.freq.n > 0:
@@ -101,7 +101,7 @@ def _declared_clock(labels: pd.Index) -> Clock | None:
     return Duration(1, "D", wall=False) if labels.dtype.kind in "mM" else Numbers(1)
 
 
-def _inferred_clock(labels: pd.Index) -> Clock | None:
+def _inferred_calendar(labels: pd.Index) -> Calendar | None:
     """The rarer calendars: business hours, half months, and such as the month's third Friday."""
     if not isinstance(labels, pd.DatetimeIndex) or len(labels) < 3:
         return None
@@ -113,9 +113,9 @@ def _inferred_clock(labels: pd.Index) -> Clock | None:
         offsets.WeekOfMonth(week=min((first.day - 1) // 7, 3), weekday=first.weekday()),
         offsets.LastWeekOfMonth(weekday=first.weekday()),
     ):
-        clock = Offset.of(freq)
-        if first + freq == labels[1] and np.all(clock.steps(labels) == 1):
-            return clock
+        calendar = Offset.of(freq)
+        if first + freq == labels[1] and np.all(calendar.steps(labels) == 1):
+            return calendar
     return None
 
 
@@ -124,12 +124,12 @@ def _usual_step(values: Array) -> Any:
     return np.partition(steps, (len(steps) - 1) // 2)[(len(steps) - 1) // 2]
 
 
-def _candidates(labels: pd.Index) -> Iterator[Clock]:
-    """Each clock that the labels might be on; of two that fit alike, the first is meant."""
+def _candidates(labels: pd.Index) -> Iterator[Calendar]:
+    """Each calendar that the labels might be on; of two that fit alike, the first is meant."""
     if isinstance(labels, pd.PeriodIndex):
         yield Periods(int(_usual_step(ordinals(labels))))
         if labels.freqstr == "D":
-            yield from _weekday_clocks(labels)
+            yield from _weekday_calendars(labels)
     elif isinstance(labels, pd.DatetimeIndex):
         times = wall_times(labels)
         step = _usual_step(times)
@@ -142,7 +142,7 @@ def _candidates(labels: pd.Index) -> Iterator[Clock]:
         yield _duration(labels, wall=is_daily)
         if step > np.timedelta64(0) and labels.tz is not None:
             yield _duration(labels, wall=not is_daily)
-        yield from _weekday_clocks(labels)
+        yield from _weekday_calendars(labels)
     elif isinstance(labels, pd.TimedeltaIndex):
         yield _duration(labels, wall=False)
     else:
@@ -158,7 +158,7 @@ def _duration(labels: pd.Index, wall: bool) -> Duration:
     return Duration(int(step.astype(np.int64)), labels.unit, wall)
 
 
-def _weekday_clocks(labels: pd.Index) -> Iterator[Weekdays]:
+def _weekday_calendars(labels: pd.Index) -> Iterator[Weekdays]:
     days = calendar_days(labels)
     if _usual_step(days) != np.timedelta64(1, "D"):
         return
@@ -167,9 +167,9 @@ def _weekday_clocks(labels: pd.Index) -> Iterator[Weekdays]:
         seen[:5] = True
     elif seen.all() or seen.sum() < 5 or len(days) < 20:
         return
-    clock = Weekdays("".join(str(int(day)) for day in seen))
-    runs = clock.steps(labels) - 1
+    calendar = Weekdays("".join(str(int(day)) for day in seen))
+    runs = calendar.steps(labels) - 1
     holidays = runs[runs <= _LONGEST_HOLIDAY]
     if holidays.sum() <= max(2, _HOLIDAY_SHARE * (len(days) + holidays.sum())):
-        clock = Weekdays(clock.mask, int(holidays.max(initial=0)))
-    yield clock
+        calendar = Weekdays(calendar.mask, int(holidays.max(initial=0)))
+    yield calendar

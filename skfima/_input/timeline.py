@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from skfima._input.clocks import Clock, Numbers
-from skfima._input.spacing import find_clock, whole_steps
+from skfima._input.calendars import Calendar, Numbers
+from skfima._input.spacing import find_calendar, whole_steps
 from skfima._typing import Array
 
 _LOOKS_LIKE_TIME = re.compile(
@@ -20,17 +20,17 @@ _LOOKS_LIKE_TIME = re.compile(
 
 @dataclass(frozen=True)
 class Timeline:
-    """The labels of the rows that were given, oldest first, and their positions on a clock."""
+    """The labels of the rows that were given, oldest first, and their positions on a calendar."""
 
     labels: pd.Index
     positions: Array
-    clock: Clock
+    calendar: Calendar
     reordered: bool = False
 
     @classmethod
     def of(cls, labels: pd.Index, reordered: bool = False) -> "Timeline":
-        clock, positions = find_clock(labels)
-        return cls(labels, positions, clock, reordered)
+        calendar, positions = find_calendar(labels)
+        return cls(labels, positions, calendar, reordered)
 
     def at(self, positions: Array) -> pd.Index:
         """The label of each of these rising positions, whether given, absent or still to come."""
@@ -41,7 +41,7 @@ class Timeline:
         rows, starts = np.unique(before, return_index=True)
         try:
             first, *rest = (
-                self.clock.advance(self.labels[row : row + 1], part)
+                self.calendar.advance(self.labels[row : row + 1], part)
                 for row, part in zip(rows, np.split(steps, starts[1:]), strict=True)
             )
         except (OverflowError, ValueError) as error:
@@ -57,8 +57,8 @@ class Timeline:
         if isinstance(ours, pd.DatetimeIndex) and isinstance(labels, pd.DatetimeIndex):
             if (ours.tz is None) == (labels.tz is None):
                 return labels if ours.tz is None else labels.tz_convert(ours.tz)
-        elif isinstance(self.clock, Numbers) and ours.dtype.kind == labels.dtype.kind == "f":
-            near = ours.get_indexer(labels, "nearest", tolerance=self.clock.step / 100)
+        elif isinstance(self.calendar, Numbers) and ours.dtype.kind == labels.dtype.kind == "f":
+            near = ours.get_indexer(labels, "nearest", tolerance=self.calendar.step / 100)
             return labels.where(near < 0, ours[near])  # decimal years differ in their rounding
         elif {ours.dtype.kind, labels.dtype.kind} in ({"i", "f"}, {"m"}) or (
             ours.dtype == labels.dtype
@@ -71,17 +71,17 @@ class Timeline:
 
     def later_positions(self, labels: pd.Index) -> Array:
         """The positions of rising labels that all come after the last one."""
-        steps = whole_steps(self.clock, self.labels[-1:].append(labels))
+        steps = whole_steps(self.calendar, self.labels[-1:].append(labels))
         if steps is None:
             raise ValueError(
                 f"The new labels, from {labels[0]} to {labels[-1]}, do not continue the training "
-                f"index, which ends at {self.labels[-1]} and runs in {self.clock.describe()}. "
+                f"index, which ends at {self.labels[-1]} and runs in {self.calendar.describe()}. "
                 "Correct them, or pass bare arrays to continue the series row by row."
             )
         return self.positions[-1] + np.cumsum(steps)
 
     def extended(self, positions: Array, labels: pd.Index | None) -> "Timeline":
-        """With later rows added. Those without labels take the clock's."""
+        """With later rows added. Those without labels take the calendar's."""
         labels = self.at(positions) if labels is None else labels
         return dataclasses.replace(
             self,
@@ -91,7 +91,7 @@ class Timeline:
 
     def describe(self) -> str:
         """What was assumed about time."""
-        parts = [self.clock.describe()]
+        parts = [self.calendar.describe()]
         if absent := int(self.positions[-1]) + 1 - len(self.positions):
             parts.append(f"{absent:,} absent label(s) taken as missing values")
         if self.reordered:

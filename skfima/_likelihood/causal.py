@@ -19,32 +19,32 @@ class CausalForm:
     """
 
     def __init__(self, factors: Factors, length: int) -> None:
-        self.core, self.border = core, border = factors.stationary_parts(length)
+        self.core, self.ar_state = core, ar_state = factors.stationary_parts(length)
         rank, reach = core.presample.shape
-        self.loadings = np.zeros((rank + border.order, core.length))
+        self.loadings = np.zeros((rank + ar_state.order, core.length))
         self.loadings[:rank, :reach] = core.presample
-        self.loadings[rank:] = core.filter(border.cross)
+        self.loadings[rank:] = core.filter(ar_state.cross)
         self.information = np.eye(len(self.loadings))
-        self.information[rank:, rank:] = -border.covariance
+        self.information[rank:, rank:] = -ar_state.covariance
 
     def filter(self, x: Array) -> tuple[Array, Array]:
         """For each column: the prior information vector of eta, and e."""
-        state, u = self.border.split(x)
+        state, u = self.ar_state.split(x)
         evidence = np.vstack([np.zeros((len(self.core.presample), len(x))), -state.T])
         return evidence, self.core.filter(u)
 
     def innovations(self, x: Array) -> tuple[Array, Array]:
         """The standardised one-step errors of each column, and their standard deviations."""
         evidence, e = self.filter(x)
-        information, p = self.information.copy(), self.border.order
+        information, p = self.information.copy(), self.ar_state.order
         result = np.hstack([x[:, :p], e])
         scale = np.concatenate([np.empty(p), self.core.scale])
         if p:
             # A stationary covariance reads the same backwards, so the state's basis, reversed,
             # is triangular in time order.
-            root = cholesky(self.border.covariance)
-            result[:, :p] = solve(root, self.border.state(x[:, p - 1 :: -1]).T, transposed=True).T
-            scale[:p] = root.diagonal() / self.border.basis[:, ::-1].diagonal()
+            root = cholesky(self.ar_state.covariance)
+            result[:, :p] = solve(root, self.ar_state.state(x[:, p - 1 :: -1]).T, transposed=True).T
+            scale[:p] = root.diagonal() / self.ar_state.basis[:, ::-1].diagonal()
         active = np.flatnonzero(self.loadings.any(axis=0))
         for start in range(0, active[-1] + 1 if len(active) else 0, BLOCK):
             loadings, block = self.loadings[:, start : start + BLOCK], e[:, start : start + BLOCK]

@@ -7,10 +7,10 @@ from itertools import combinations
 
 import numpy as np
 
+from skfima._likelihood.differenced import DifferencedData
 from skfima._likelihood.exact import regress
 from skfima._likelihood.forecast import Forecast
 from skfima._likelihood.onestep import log_density, one_step
-from skfima._likelihood.sample import Sample
 from skfima._process.model import Process
 from skfima._typing import Array
 
@@ -24,7 +24,7 @@ class Conditional:
 
     def __init__(self, process: Process, sigma2: float, y: Array, design: Array) -> None:
         self.process, self.sigma2, self.y, self.design = process, sigma2, y, design
-        self.sample = Sample(y, design, process.n_diffs)
+        self.sample = DifferencedData(y, design, process.n_diffs)
         self.regression = regress(self.sample, process)
 
     @cached_property
@@ -72,7 +72,7 @@ class Conditional:
         y, design = np.concatenate([self.y, y]), np.hstack([self.design, design])
 
         def identifies_more(stop: int) -> bool:
-            longer = Sample(y[:stop], design[:, :stop], self.process.n_diffs)
+            longer = DifferencedData(y[:stop], design[:, :stop], self.process.n_diffs)
             return bool((longer.identified & ~identified).any())
 
         # A regressor that has been zero so far, such as an intervention, counts from the row

@@ -6,8 +6,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy import fft
 
+from skfima._likelihood.differenced import DifferencedData
 from skfima._likelihood.periodogram import periodogram
-from skfima._likelihood.sample import Sample
 from skfima._likelihood.whittle import WhittleSurface
 from skfima._process.model import difference_gain
 from skfima._typing import Array
@@ -20,7 +20,7 @@ def trend_columns(trend: str, positions: Array) -> Array:
     return np.array([np.ones(len(positions)), positions + 1.0])[: len(TREND_NAMES[trend])]
 
 
-class Data:
+class RegressionData:
     """y, NaN where missing, and a design whose first ``n_trend`` columns are the trend."""
 
     def __init__(self, y: Array, design: Array, n_trend: int) -> None:
@@ -28,12 +28,12 @@ class Data:
         self.n_observed = len(y) - int(np.isnan(y).sum())
         self.n_evaluations = 0
         self.on_evaluation: Callable[[], object] | None = None
-        self._samples: dict[int, Sample] = {}
+        self._samples: dict[int, DifferencedData] = {}
         self._sketches: dict[int, WhittleSurface] = {}
 
-    def rows(self, start: int, stop: int) -> "Data":
+    def rows(self, start: int, stop: int) -> "RegressionData":
         """A stretch of the series."""
-        part = Data(self.y[start:stop], self.design[:, start:stop], self.n_trend)
+        part = RegressionData(self.y[start:stop], self.design[:, start:stop], self.n_trend)
         part.on_evaluation = self.on_evaluation
         return part
 
@@ -46,10 +46,10 @@ class Data:
         """The most differences that leave two observations beyond all the parameters."""
         return self.n_observed - len(self.design) - n_parameters - 2
 
-    def sample(self, n_diffs: int) -> Sample:
+    def sample(self, n_diffs: int) -> DifferencedData:
         """The sample of ``n_diffs``-th differences, which must hold some noise."""
         if n_diffs not in self._samples:
-            self._samples[n_diffs] = Sample(self.y, self.design, n_diffs)
+            self._samples[n_diffs] = DifferencedData(self.y, self.design, n_diffs)
         sample = self._samples[n_diffs]
         if n_diffs and sample.is_exact:
             raise ValueError(

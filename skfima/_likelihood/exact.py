@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from skfima._likelihood.algebra import log_det, solve
+from skfima._likelihood.differenced import DifferencedData
 from skfima._likelihood.gaps import whiten_with_gaps
-from skfima._likelihood.sample import Sample
 from skfima._likelihood.whitening import Whitening
 from skfima._process.factors import CoreMaker, Factors, make_core
 from skfima._process.model import Process
@@ -52,7 +52,7 @@ class Regression:
         return solve(triangle, np.eye(len(triangle)))
 
 
-def regress(sample: Sample, process: Process, maker: CoreMaker = make_core) -> Regression:
+def regress(sample: DifferencedData, process: Process, maker: CoreMaker = make_core) -> Regression:
     """Fit the sample's regressors under the process, in O(n log n)."""
     factors = Factors.of(process, sample.n_diffs)
     columns, transform = sample.columns(factors.n_diffs)

@@ -6,8 +6,8 @@ import numpy as np
 
 from skfima._likelihood.algebra import cholesky, solve
 from skfima._likelihood.causal import CausalForm
+from skfima._likelihood.differenced import DifferencedData, indicators
 from skfima._likelihood.exact import Regression
-from skfima._likelihood.sample import Sample, indicators
 from skfima._process.factors import Factors
 from skfima._process.model import Process
 from skfima._typing import Array
@@ -31,7 +31,7 @@ class Forecast:
         self,
         process: Process,
         sigma2: float,
-        sample: Sample,
+        sample: DifferencedData,
         regression: Regression,
         future: Array,
         skip: int = 0,

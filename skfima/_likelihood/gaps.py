@@ -6,7 +6,7 @@ from scipy import fft
 from scipy.linalg import lapack
 
 from skfima._likelihood.algebra import solve
-from skfima._likelihood.sample import indicators
+from skfima._likelihood.differenced import indicators
 from skfima._likelihood.whitening import Whitening
 from skfima._process.factors import CoreMaker, Factors
 from skfima._typing import Array

@@ -7,7 +7,7 @@ from scipy.linalg import lapack, solve_triangular
 
 from skfima._likelihood.algebra import solve, triangle_of
 from skfima._likelihood.causal import BLOCK, CausalForm
-from skfima._likelihood.sample import bridge, indicators
+from skfima._likelihood.differenced import bridge, indicators
 from skfima._process.factors import Factors
 from skfima._process.model import Process
 from skfima._typing import Array

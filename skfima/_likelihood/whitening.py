@@ -25,11 +25,11 @@ class Whitening:
         self, factors: Factors, columns: Array, n_flat: int, maker: CoreMaker = make_core
     ) -> None:
         x = factors.undo_ma(columns)
-        core, border = factors.stationary_parts(x.shape[1], maker)
-        state, u = border.split(x)
-        p = border.order
-        white = core.filter(np.vstack([border.cross, u]) if p else u)
-        self.log_det = core.log_det + border.log_det
+        core, ar_state = factors.stationary_parts(x.shape[1], maker)
+        state, u = ar_state.split(x)
+        p = ar_state.order
+        white = core.filter(np.vstack([ar_state.cross, u]) if p else u)
+        self.log_det = core.log_det + ar_state.log_det
 
         presample = core.presample
         if len(presample):  # a ridge regression, whose residuals and coefficients are white
@@ -42,12 +42,12 @@ class Whitening:
 
         self._cross, white = white[:p], white[p:]
         if p:  # the state given u, through a p-by-p Schur complement
-            self._root = cholesky(border.covariance - self._cross @ self._cross.T)
+            self._root = cholesky(ar_state.covariance - self._cross @ self._cross.T)
             head = solve(self._root, state.T - self._cross @ white.T, transposed=True)
             white = np.hstack([white, head.T])
             self.log_det += log_det(self._root)
 
-        self._factors, self._core, self._border, self._white = factors, core, border, white
+        self._factors, self._core, self._ar_state, self._white = factors, core, ar_state, white
         self._flat = flat = factors.ma_order + n_flat
         self._full = triangle_of(white)
         self.triangle = self._full[flat:, flat:]
@@ -56,12 +56,12 @@ class Whitening:
 
     def precision_products(self) -> Array:
         """Q z for each remaining column z, with Q the precision matrix of the levels."""
-        flat, p, length = self._flat, self._border.order, self._core.length
+        flat, p, length = self._flat, self._ar_state.order, self._core.length
         coefficients = solve(self._full[:flat, :flat], self._full[:flat, flat:])
         residuals = self._white[flat:] - coefficients.T @ self._white[:flat]
         state = solve(self._root, residuals[:, -p:].T).T if p else residuals[:, :0]
         u = self._core.filter_transposed(residuals[:, :length] - state @ self._cross[:, :length])
-        products = self._factors.undo_ma_transposed(self._border.split_transposed(state, u))
+        products = self._factors.undo_ma_transposed(self._ar_state.split_transposed(state, u))
         for _ in range(self._factors.n_diffs):
             products = apply_polynomial_transposed(_DIFFERENCE, products)
         return products

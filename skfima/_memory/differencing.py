@@ -4,10 +4,10 @@ from collections.abc import Callable
 from typing import Any
 
 from skfima._fitting.degenerate import MIN_LENGTH
-from skfima._fitting.estimate import Note
+from skfima._fitting.estimate import PendingWarning
 from skfima._fitting.whittle import NORMAL_BELOW
 from skfima._input.parameters import check_choice, check_integer, check_real
-from skfima._likelihood.data import Data
+from skfima._likelihood.data import RegressionData
 from skfima._memory import spectral
 from skfima._memory.result import Finding, MemoryEstimate, outside
 from skfima._memory.spectral import LOCAL_WHITTLE_BANDWIDTH, count_frequencies
@@ -24,7 +24,7 @@ def pilot(x: Array) -> float:
     return spectral.local_whittle(x, count_frequencies(LOCAL_WHITTLE_BANDWIDTH, len(x)))[0]
 
 
-def choose_diffs(data: Data, n_diffs: Any, threshold: float = NORMAL_BELOW) -> int:
+def choose_diffs(data: RegressionData, n_diffs: Any, threshold: float = NORMAL_BELOW) -> int:
     """The number asked for; for "auto", as many as bring the pilot below the threshold."""
     if not isinstance(n_diffs, str):
         return check_integer("n_diffs, if it is not 'auto',", n_diffs, 0, _MAX_DIFFS)
@@ -36,7 +36,9 @@ def choose_diffs(data: Data, n_diffs: Any, threshold: float = NORMAL_BELOW) -> i
     return taken
 
 
-def _differenced(data: Data, n_diffs: Any, method: _Method, high: float = NORMAL_BELOW) -> Finding:
+def _differenced(
+    data: RegressionData, n_diffs: Any, method: _Method, high: float = NORMAL_BELOW
+) -> Finding:
     taken = choose_diffs(data, n_diffs, high)
     m, (d, stderr) = method(data.sample(taken).residuals)
     remedy = "Raise n_diffs, or use ExactLocalWhittle or ARFIMA."
@@ -52,21 +54,25 @@ def _with_bandwidth(bandwidth: Any, formula: Any, *arguments: Any, fewest: int =
     return method
 
 
-def gph(data: Data, bandwidth: Any, n_diffs: Any) -> Finding:
+def gph(data: RegressionData, bandwidth: Any, n_diffs: Any) -> Finding:
     return _differenced(data, n_diffs, _with_bandwidth(bandwidth, spectral.log_periodogram))
 
 
-def local_whittle(data: Data, bandwidth: Any, n_diffs: Any) -> Finding:
+def local_whittle(data: RegressionData, bandwidth: Any, n_diffs: Any) -> Finding:
     return _differenced(data, n_diffs, _with_bandwidth(bandwidth, spectral.local_whittle))
 
 
-def smoothed_periodogram(data: Data, bandwidth: Any, truncation: Any, n_diffs: Any) -> Finding:
+def smoothed_periodogram(
+    data: RegressionData, bandwidth: Any, truncation: Any, n_diffs: Any
+) -> Finding:
     truncation = check_real("truncation, an exponent of n,", truncation, 0, 1, strict=True)
     method = _with_bandwidth(bandwidth, spectral.smoothed_periodogram, truncation)
     return _differenced(data, n_diffs, method)
 
 
-def trimmed_log_periodogram(data: Data, bandwidth: Any, trim: Any, n_diffs: Any) -> Finding:
+def trimmed_log_periodogram(
+    data: RegressionData, bandwidth: Any, trim: Any, n_diffs: Any
+) -> Finding:
     trim = check_integer("trim", trim, 0)
 
     def method(x: Array) -> tuple[int, tuple[float, float]]:
@@ -79,7 +85,7 @@ def trimmed_log_periodogram(data: Data, bandwidth: Any, trim: Any, n_diffs: Any)
     return _differenced(data, n_diffs, method)
 
 
-def averaged_periodogram(data: Data, bandwidth: Any, ratio: Any, n_diffs: Any) -> Finding:
+def averaged_periodogram(data: RegressionData, bandwidth: Any, ratio: Any, n_diffs: Any) -> Finding:
     ratio = check_real("ratio", ratio, 0, 1, strict=True)
     fewest = max(2, -int(-1 // ratio))
     method = _with_bandwidth(bandwidth, spectral.averaged_periodogram, ratio, fewest=fewest)
@@ -90,5 +96,5 @@ def averaged_periodogram(data: Data, bandwidth: Any, ratio: Any, n_diffs: Any) -
             f"more, so d = {result.d:.3f} has no standard error; nor can it exceed "
             f"{result.n_diffs + 0.5:g}. LocalWhittle has neither limit."
         )
-        notes = (Note(ValidRangeWarning, message),)
+        notes = (PendingWarning(ValidRangeWarning, message),)
     return result, notes

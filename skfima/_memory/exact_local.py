@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from skfima._likelihood.data import Data
+from skfima._likelihood.data import RegressionData
 from skfima._likelihood.exact import regress
 from skfima._likelihood.periodogram import periodogram
 from skfima._memory import differencing
@@ -19,7 +19,7 @@ from skfima._typing import Array
 _MAX_STEPS = 40
 
 
-def exact_local_whittle(data: Data, bandwidth: Any) -> Finding:
+def exact_local_whittle(data: RegressionData, bandwidth: Any) -> Finding:
     """The minimum of the objective nearest to a first estimate, from the differenced series."""
     m = count_frequencies(bandwidth, data.n_observed)
     taken = differencing.choose_diffs(data, "auto")
@@ -42,14 +42,14 @@ def exact_local_whittle(data: Data, bandwidth: Any) -> Finding:
     return MemoryEstimate(d, stderr, 0, m), outside(d, -0.5, valid_below, "Use LocalWhittle.")
 
 
-def _detrended(data: Data, n_diffs: int) -> Array:
+def _detrended(data: RegressionData, n_diffs: int) -> Array:
     """y less its regressors and trend. A regression in levels would be spurious for large d."""
     if not n_diffs or len(data.design) == data.n_trend:
         return data.sample(0).residuals
     sample = data.sample(n_diffs)
     fit = regress(sample, Process(float(n_diffs))).coefficients() @ sample.design
     trend = data.design[: data.n_trend, sample.span]
-    return Data(sample.y - fit, trend, data.n_trend).sample(0).residuals
+    return RegressionData(sample.y - fit, trend, data.n_trend).sample(0).residuals
 
 
 def _objective(d: float, x: Array, m: int) -> float:

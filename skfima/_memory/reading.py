@@ -5,17 +5,17 @@ from typing import Any
 import numpy as np
 
 from skfima._fitting.degenerate import require_length, require_noise
-from skfima._fitting.space import Template
+from skfima._fitting.space import Specification
 from skfima._input.parameters import check_choice
 from skfima._input.series import read_complete
-from skfima._likelihood.data import TREND_NAMES, Data, trend_columns
+from skfima._likelihood.data import TREND_NAMES, RegressionData, trend_columns
 
 
-def read_data(y: Any, method: str, trend: str = "c") -> Data:
+def read_data(y: Any, method: str, trend: str = "c") -> RegressionData:
     """A complete series with some noise in it."""
     series = read_complete(y, method)
     design = trend_columns(check_choice("trend", trend, tuple(TREND_NAMES)), np.arange(len(series)))
-    data = Data(series, design, len(design))
-    require_length(data, Template())
+    data = RegressionData(series, design, len(design))
+    require_length(data, Specification())
     require_noise(data)
     return data

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from scipy.special import gammaln
 
-from skfima._fitting.estimate import Note
+from skfima._fitting.estimate import PendingWarning
 from skfima._fitting.whittle import NORMAL_BELOW
 from skfima._input.parameters import check_choice, check_integer
-from skfima._likelihood.data import Data
+from skfima._likelihood.data import RegressionData
 from skfima._memory.differencing import pilot
 from skfima._memory.result import Finding, MemoryEstimate, outside
 from skfima._typing import Array
@@ -58,7 +58,9 @@ def white_noise_ratio(size: int) -> float:
     return scale * float(np.sqrt((size - i) / i).sum())
 
 
-def rescaled_range(data: Data, method: Any, windows: Any, min_window: Any, n_lags: Any) -> Finding:
+def rescaled_range(
+    data: RegressionData, method: Any, windows: Any, min_window: Any, n_lags: Any
+) -> Finding:
     check_choice("method", method, ("aql", "ls"))
     check_choice("windows", windows, ("expanding", "blocks"))
     min_window = check_integer("min_window", min_window, 3)
@@ -68,7 +70,7 @@ def rescaled_range(data: Data, method: Any, windows: Any, min_window: Any, n_lag
     log_size, log_ratio = np.log10(sizes), np.log10(ratios)
     n_lags = min(n_lags, (len(sizes) - 2 - _SPARE) // 2)
 
-    notes: tuple[Note, ...] = ()
+    notes: tuple[PendingWarning, ...] = ()
     if windows == "blocks":
         expected = np.log10([white_noise_ratio(size) for size in sizes])
         hurst = 0.5 + np.polyfit(log_size, log_ratio - expected, 1)[0]
@@ -81,7 +83,7 @@ def rescaled_range(data: Data, method: Any, windows: Any, min_window: Any, n_lag
                 f"The series gives {len(sizes)} windows, and quasi-likelihood needs {_SPARE + 2}, "
                 "so least squares was used. Lower min_window, or pass method='ls'."
             )
-            notes = (Note(ShortSeriesWarning, message),)
+            notes = (PendingWarning(ShortSeriesWarning, message),)
 
     d = float(hurst) - 0.5
     if d >= 0.5 or pilot(x) >= NORMAL_BELOW:
@@ -89,7 +91,7 @@ def rescaled_range(data: Data, method: Any, windows: Any, min_window: Any, n_lag
             f"The series looks non-stationary, and R/S, which gives H = {hurst:.3f}, levels off "
             "near 1 whatever d is. Apply it to the differences, or use ARFIMA or LocalWhittle."
         )
-        notes += (Note(ValidRangeWarning, message),)
+        notes += (PendingWarning(ValidRangeWarning, message),)
     else:
         notes += outside(d, -0.5, 0.5, "")
     return MemoryEstimate(d, math.nan, 0, None), notes

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from skfima._fitting.estimate import Note
+from skfima._fitting.estimate import PendingWarning
 from skfima._public import public
 from skfima.exceptions import ValidRangeWarning
 
@@ -26,14 +26,14 @@ class MemoryEstimate(NamedTuple):
         return self.d + 0.5
 
 
-Finding = tuple[MemoryEstimate, tuple[Note, ...]]
+Finding = tuple[MemoryEstimate, tuple[PendingWarning, ...]]
 
 
-def outside(d: float, low: float, high: float, remedy: str) -> tuple[Note, ...]:
+def outside(d: float, low: float, high: float, remedy: str) -> tuple[PendingWarning, ...]:
     """A warning if d is not in the range where its method is known to work."""
     if low < d < high:
         return ()
     if d <= low:
         remedy = "The series may be overdifferenced; ARFIMA handles any d."
     message = f"d = {d:.3f} is outside ({low:g}, {high:g}), where this estimate is valid. {remedy}"
-    return (Note(ValidRangeWarning, message),)
+    return (PendingWarning(ValidRangeWarning, message),)

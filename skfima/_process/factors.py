@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.signal import lfilter
 
-from skfima._process.border import Border
+from skfima._process.ar_state import ARInitialState
 from skfima._process.core import Core
 from skfima._process.fractional import FractionalNoise
 from skfima._process.model import Process
@@ -62,10 +62,12 @@ class Factors:
     def ma_order(self) -> int:
         return sum(len(factor) - 1 for factor in self.ma)
 
-    def stationary_parts(self, length: int, maker: CoreMaker = make_core) -> tuple[Core, Border]:
+    def stationary_parts(
+        self, length: int, maker: CoreMaker = make_core
+    ) -> tuple[Core, ARInitialState]:
         """The core and the border of ``length`` values of x."""
         core = maker(self.delta, self.tempering, length - self.ar_order)
-        return core, Border(self.ar, core)
+        return core, ARInitialState(self.ar, core)
 
     def undo_ma(self, rows: Array) -> Array:
         """x for each row of differences, below one new row for each unknown presample value.

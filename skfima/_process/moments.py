@@ -12,10 +12,10 @@ def autocovariance(process: Process, n_lags: int) -> Array:
     """Lags 0 to ``n_lags`` of a stationary process."""
     factors = Factors.of(process, 0)
     q = factors.ma_order
-    core, border = factors.stationary_parts(n_lags + q + factors.ar_order + 2)
-    if border.order:
-        first = np.linalg.inv(border.basis)[:1]  # the first value of x, from the state
-        gamma = border.join(first @ border.covariance, first @ border.cross)[0]
+    core, ar_state = factors.stationary_parts(n_lags + q + factors.ar_order + 2)
+    if ar_state.order:
+        first = np.linalg.inv(ar_state.basis)[:1]  # the first value of x, from the state
+        gamma = ar_state.join(first @ ar_state.covariance, first @ ar_state.cross)[0]
     else:
         log_decays, weights = core.mixture()
         later = exponential_sums(weights[None], log_decays, core.length)[0]
@@ -29,20 +29,20 @@ def autocovariance(process: Process, n_lags: int) -> Array:
 def draw(process: Process, length: int, size: int, rng: np.random.Generator) -> Array:
     """``size`` exact draws, as sums of the stationary differences where there are any."""
     factors = Factors.of(process, process.n_diffs)
-    core, border = factors.stationary_parts(max(length + factors.ma_order, factors.ar_order + 1))
+    core, ar_state = factors.stationary_parts(max(length + factors.ma_order, factors.ar_order + 1))
     presample, reach = core.presample, core.presample.shape[1]
     e = rng.standard_normal((size, core.length))
     e[:, :reach] += rng.standard_normal((size, len(presample))) @ presample
 
     # The AR state, given u: a regression on e, whose covariance is I + presample' presample.
-    cross = core.filter(border.cross)
+    cross = core.filter(ar_state.cross)
     weights = cross.copy()
     inner = np.eye(len(presample)) + presample @ presample.T
     weights[:, :reach] -= np.linalg.solve(inner, presample @ cross[:, :reach].T).T @ presample
-    spread = np.linalg.cholesky(border.covariance - weights @ cross.T)
-    state = e @ weights.T + rng.standard_normal((size, border.order)) @ spread.T
+    spread = np.linalg.cholesky(ar_state.covariance - weights @ cross.T)
+    state = e @ weights.T + rng.standard_normal((size, ar_state.order)) @ spread.T
 
-    x = border.join(state, core.colour(e))
+    x = ar_state.join(state, core.colour(e))
     for factor in factors.ma:
         x = apply_polynomial(factor, x)
     x = x[:, :length]

@@ -10,14 +10,14 @@ from skfima._estimators.arfima import ARFIMA
 from skfima._estimators.artfima import ARTFIMA
 from skfima._estimators.attributes import HasBound, HasModes
 from skfima._estimators.base import LongMemoryRegressor
-from skfima._estimators.fitted import Fitted, Training
+from skfima._estimators.fitted import FitResult, Training
 from skfima._fitting.degenerate import MIN_LENGTH
 from skfima._fitting.estimate import Estimate
 from skfima._fitting.exact import METHODS
-from skfima._fitting.space import Template
+from skfima._fitting.space import Specification
 from skfima._input.parameters import check_choice, check_choices, check_integer
 from skfima._input.splits import check_cv, time_folds
-from skfima._likelihood.data import Data
+from skfima._likelihood.data import RegressionData
 from skfima._limits import MAX_SEARCH_ORDER
 from skfima._public import public
 from skfima._selection.search import FAMILIES, as_row, candidates, rank, search
@@ -95,19 +95,19 @@ class AutoARFIMA(HasBound, HasModes, LongMemoryRegressor):
         table = pd.DataFrame(self._detail("results"))
         return table[[*table.columns.drop(["warnings", "error"]), "warnings", "error"]]
 
-    def _template(self) -> Template:
+    def _template(self) -> Specification:
         """Of the smallest candidate."""
         check_integer("max_p", self.max_p, 0, MAX_SEARCH_ORDER)
         check_integer("max_q", self.max_q, 0, MAX_SEARCH_ORDER)
         check_choice("criterion", self.criterion, ("aic", "aicc", "bic", "cv"))
         check_choices("families", self.families, FAMILIES)
         check_cv(self.cv)
-        return Template()
+        return Specification()
 
     def _handles_gaps(self) -> bool:
         return True
 
-    def _run(self, training: Training, data: Data, template: Template) -> Estimate:
+    def _run(self, training: Training, data: RegressionData, template: Specification) -> Estimate:
         families = check_choices("families", self.families, FAMILIES)
         pending = list(candidates(families, self.max_p, self.max_q))
         folds = time_folds(self.cv, data.y, MIN_LENGTH) if self.criterion == "cv" else None
@@ -122,7 +122,7 @@ class AutoARFIMA(HasBound, HasModes, LongMemoryRegressor):
         }
         return dataclasses.replace(best, details=best.details | details)
 
-    def _adopt(self, fitted: Fitted) -> None:
+    def _adopt(self, fitted: FitResult) -> None:
         template, trend = fitted.estimate.template, fitted.training.trend
         family = ARTFIMA if fitted.estimate.process.tempering else ARFIMA
         winner = family(template.p, template.q, trend=trend, d=template.d)

@@ -1,4 +1,4 @@
-"""Fitted models side by side, on the same observations."""
+"""FitResult models side by side, on the same observations."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping

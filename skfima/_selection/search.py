@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 from joblib import Parallel, delayed
 from tqdm.auto import tqdm
 
-from skfima._estimators.fitted import COMMON_SKIP, Fitted, Training
+from skfima._estimators.fitted import COMMON_SKIP, FitResult, Training
 from skfima._fitting.bound import DEFAULT_D_MIN, DEFAULT_EPSILON, fit_adaptive, under_bound
 from skfima._fitting.crossval import Fold, held_out_scores
 from skfima._fitting.degenerate import require_length
 from skfima._fitting.estimate import Estimate
 from skfima._fitting.exact import ExactLikelihood
-from skfima._fitting.space import Template
-from skfima._likelihood.data import Data
+from skfima._fitting.space import Specification
+from skfima._likelihood.data import RegressionData
 from skfima._process.model import Process
 
 FAMILIES = ("arima", "arfima", "artfima")
@@ -27,7 +27,7 @@ _CONTENTION = 10.0
 
 class Candidate(NamedTuple):
     family: str
-    template: Template
+    template: Specification
 
     def nests(self, other: "Candidate") -> bool:
         """Whether every model of the other is one of ours."""
@@ -45,7 +45,9 @@ class Candidate(NamedTuple):
         tempering = process.tempering or (0.1 if self.family == "artfima" else 0.0)
         return Process(process.d, ar, ma, tempering)
 
-    def fit(self, data: Data, floors: Sequence[Process] = (), thorough: bool = True) -> Estimate:
+    def fit(
+        self, data: RegressionData, floors: Sequence[Process] = (), thorough: bool = True
+    ) -> Estimate:
         template = self.template
         require_length(data, template)
         if self.family == "arfima":
@@ -71,9 +73,9 @@ class Outcome(NamedTuple):
 def candidates(families: Sequence[str], max_p: int, max_q: int) -> Iterator[Candidate]:
     for family, p, q in itertools.product(families, range(max_p + 1), range(max_q + 1)):
         if family == "arima":
-            yield from (Candidate(family, Template(p, q, d)) for d in (0.0, 1.0, 2.0))
+            yield from (Candidate(family, Specification(p, q, d)) for d in (0.0, 1.0, 2.0))
         else:
-            yield Candidate(family, Template(p, q, None, None if family == "artfima" else 0.0))
+            yield Candidate(family, Specification(p, q, None, None if family == "artfima" else 0.0))
 
 
 def search(
@@ -126,7 +128,7 @@ def _try(
     try:
         for thorough in (True,) if folds or candidate.template.n_free < 2 else (False, True):
             estimate = candidate.fit(data, floors, thorough)
-            scores = Fitted(training, estimate).comparable_criteria(COMMON_SKIP)
+            scores = FitResult(training, estimate).comparable_criteria(COMMON_SKIP)
             if best and best.estimate and best.scores["loglik"] > scores["loglik"]:
                 scores = _no_lower_than(training, estimate, candidate, best.estimate)
             if folds:
@@ -150,7 +152,7 @@ def _no_lower_than(
         estimate, process=candidate.embed(nested.process), sigma2=nested.sigma2
     )
     where = {"d": inside.process.d, "tempering": inside.process.tempering}
-    return Fitted(training, inside).comparable_criteria(COMMON_SKIP) | where
+    return FitResult(training, inside).comparable_criteria(COMMON_SKIP) | where
 
 
 def rank(outcomes: Sequence[Outcome], criterion: str) -> list[Outcome]:

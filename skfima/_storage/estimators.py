@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from sklearn.model_selection import TimeSeriesSplit
 
-from skfima._storage.records import decode_array, encode_array
+from skfima._storage.grids import decode_array, encode_array
 
 FORMAT = 1
 

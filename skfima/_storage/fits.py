@@ -3,27 +3,27 @@
 from typing import Any
 
 from skfima import exceptions
-from skfima._estimators.fitted import Fitted, Training
-from skfima._fitting.estimate import Estimate, Note
-from skfima._fitting.space import Template
+from skfima._estimators.fitted import FitResult, Training
+from skfima._fitting.estimate import Estimate, PendingWarning
+from skfima._fitting.space import Specification
 from skfima._process.model import Process
-from skfima._storage.records import (
+from skfima._storage.grids import (
     State,
     decode_array,
-    decode_record,
+    decode_grid,
     encode_array,
+    encode_grid,
     encode_name,
-    encode_record,
 )
 
 _PROCESS = ("d", "ar", "ma", "tempering")
 _TEMPLATE = ("p", "q", "d", "tempering", "ar", "ma")
 
 
-def encode_fitted(fitted: Fitted) -> State:
+def encode_fitted(fitted: FitResult) -> State:
     training, estimate = fitted.training, fitted.estimate
     return {
-        "record": encode_record(training.record),
+        "record": encode_grid(training.record),
         "trend": training.trend,
         "regressors": training.regressors,
         "as_pandas": training.as_pandas,
@@ -40,9 +40,9 @@ def encode_fitted(fitted: Fitted) -> State:
     }
 
 
-def decode_fitted(state: State) -> Fitted:
+def decode_fitted(state: State) -> FitResult:
     training = Training(
-        decode_record(state["record"]),
+        decode_grid(state["record"]),
         state["trend"],
         state["regressors"],
         state["as_pandas"],
@@ -52,14 +52,16 @@ def decode_fitted(state: State) -> Fitted:
         Process(**state["process"]),
         state["sigma2"],
         state["n_diffs"],
-        Template(**state["template"]),
+        Specification(**state["template"]),
         decode_array(state["covariance"]),
         tuple((Process(**mode), loglik) for mode, loglik in state["modes"]),
         state["restricted"],
-        tuple(Note(getattr(exceptions, name), message) for name, message in state["notes"]),
+        tuple(
+            PendingWarning(getattr(exceptions, name), message) for name, message in state["notes"]
+        ),
         state["details"],
     )
-    return Fitted(training, estimate)
+    return FitResult(training, estimate)
 
 
 def _fields(source: Any, names: tuple[str, ...]) -> State:

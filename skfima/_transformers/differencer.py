@@ -10,24 +10,24 @@ from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from skfima._estimators.local_whittle import ExactLocalWhittle
-from skfima._fitting.estimate import Note, give
+from skfima._fitting.estimate import PendingWarning, emit_warnings
+from skfima._input.grid import OverlapError, TimeGrid
 from skfima._input.parameters import check_choice, check_integer, check_real
-from skfima._input.record import OverlapError, Record
 from skfima._input.values import as_table, check_finite, index_of
-from skfima._likelihood.sample import bridge
+from skfima._likelihood.differenced import bridge
 from skfima._limits import MAX_FILTER_D
 from skfima._memory.reading import read_data
-from skfima._process.windowed import WindowedFilter
+from skfima._process.truncated_filter import TruncatedFilter
 from skfima._public import public
 from skfima._storage.estimators import Stored
-from skfima._storage.records import decode_record, encode_record
+from skfima._storage.grids import decode_grid, encode_grid
 from skfima._typing import Array
 
 
 @dataclass(frozen=True)
 class _History:
-    record: Record
-    filters: tuple[WindowedFilter, ...]
+    record: TimeGrid
+    filters: tuple[TruncatedFilter, ...]
 
     def apply(self, grid: Array) -> Array:
         grid = _bridged(grid)
@@ -38,8 +38,8 @@ class _History:
         return np.array([f.invert(column, history) for f, column, history in columns])
 
     @cached_property
-    def filtered(self) -> Record:
-        return Record(self.apply(self.record.values), self.record.timeline)
+    def filtered(self) -> TimeGrid:
+        return TimeGrid(self.apply(self.record.values), self.record.timeline)
 
 
 def _bridged(grid: Array) -> Array:
@@ -90,7 +90,7 @@ class FractionalDifferencer(Stored, OneToOneFeatureMixin, TransformerMixin, Base
         window = None if self.window is None else check_integer("window", self.window, 1)
         tempering = check_real("tempering", self.tempering, 0)
         X, columns = _read(X)
-        record = Record.of(columns, index_of(X))[0]
+        record = TimeGrid.of(columns, index_of(X))[0]
         orders = list(self.d) if np.ndim(self.d) else [self.d] * len(columns)
         if len(orders) != len(columns):
             raise ValueError(
@@ -100,9 +100,9 @@ class FractionalDifferencer(Stored, OneToOneFeatureMixin, TransformerMixin, Base
         names = getattr(X, "columns", range(len(columns)))
         found = [_order(*column) for column in zip(orders, record.values, names, strict=True)]
         validate_data(self, X, skip_check_array=True)
-        filters = tuple(WindowedFilter(d, tempering, window) for d, _ in found)
+        filters = tuple(TruncatedFilter(d, tempering, window) for d, _ in found)
         self._fit_result = _History(record, filters)
-        give(note for _, notes in found for note in notes)
+        emit_warnings(note for _, notes in found for note in notes)
         return self
 
     def transform(self, X: Any) -> Array:
@@ -116,7 +116,7 @@ class FractionalDifferencer(Stored, OneToOneFeatureMixin, TransformerMixin, Base
             positions = placement.positions
             grid[:, positions] = columns
         except OverlapError:
-            record, positions = Record.of(columns, index_of(X))
+            record, positions = TimeGrid.of(columns, index_of(X))
             grid = record.values
         return history.apply(grid)[:, positions].T
 
@@ -133,7 +133,7 @@ class FractionalDifferencer(Stored, OneToOneFeatureMixin, TransformerMixin, Base
         if len(columns) != len(history.filters) or hasattr(X, "columns"):
             validate_data(self, X, reset=False, skip_check_array=True)
         if as_new_series:
-            positions = Record.of(columns, index_of(X))[1]
+            positions = TimeGrid.of(columns, index_of(X))[1]
         else:
             positions = history.filtered.place(columns, index_of(X), "score").positions
         start = positions.min()
@@ -147,7 +147,7 @@ class FractionalDifferencer(Stored, OneToOneFeatureMixin, TransformerMixin, Base
 
     def _remember(self, X: Any) -> None:
         """Take these rows as the history, and keep d."""
-        record = Record.of(_read(X)[1], index_of(X))[0]
+        record = TimeGrid.of(_read(X)[1], index_of(X))[0]
         self._fit_result = _History(record, self._fit_result.filters)
 
     def __sklearn_is_fitted__(self) -> bool:
@@ -155,11 +155,11 @@ class FractionalDifferencer(Stored, OneToOneFeatureMixin, TransformerMixin, Base
 
     def _encode_fit(self) -> dict[str, Any]:
         filters = [(f.d, f.tempering, f.window) for f in self._fit_result.filters]
-        return {"record": encode_record(self._fit_result.record), "filters": filters}
+        return {"record": encode_grid(self._fit_result.record), "filters": filters}
 
     def _decode_fit(self, state: dict[str, Any]) -> None:
-        filters = tuple(WindowedFilter(*fields) for fields in state["filters"])
-        self._fit_result = _History(decode_record(state["record"]), filters)
+        filters = tuple(TruncatedFilter(*fields) for fields in state["filters"])
+        self._fit_result = _History(decode_grid(state["record"]), filters)
 
 
 def _read(X: Any) -> tuple[Any, Array]:
@@ -169,7 +169,7 @@ def _read(X: Any) -> tuple[Any, Array]:
     return X, columns
 
 
-def _order(d: Any, column: Array, name: Any) -> tuple[float, list[Note]]:
+def _order(d: Any, column: Array, name: Any) -> tuple[float, list[PendingWarning]]:
     if not isinstance(d, str):
         return check_real("d", d, -MAX_FILTER_D, MAX_FILTER_D), []
     check_choice("d, if it is not a number,", d, ("auto",))
@@ -177,4 +177,6 @@ def _order(d: Any, column: Array, name: Any) -> tuple[float, list[Note]]:
         found, notes = ExactLocalWhittle()._find_d(read_data(column, "d='auto'"))
     except ValueError as error:
         raise ValueError(f"Cannot estimate d for column {name!r}; give it a d. {error}") from error
-    return found.d, [Note(note.category, f"Column {name!r}: {note.message}") for note in notes]
+    return found.d, [
+        PendingWarning(note.category, f"Column {name!r}: {note.message}") for note in notes
+    ]

@@ -17,7 +17,7 @@ from skfima._estimators.periodogram import (
 )
 from skfima._estimators.rescaled_range import RescaledRange
 from skfima._fitting.degenerate import MIN_LENGTH
-from skfima._fitting.estimate import Note, give
+from skfima._fitting.estimate import PendingWarning, emit_warnings
 from skfima._input.parameters import check_choices
 from skfima._input.series import require_no_gaps
 from skfima._input.values import as_series, as_table
@@ -101,11 +101,11 @@ class MemoryFeatures(Stored, TransformerMixin, BaseEstimator):
                 f"{len(failed):,} of {len(series):,} series, the first in row {failed[0]}, are too "
                 "short, constant or free of noise, and give NaN. Drop or impute them."
             )
-            notes.append(Note(ShortSeriesWarning, message))
+            notes.append(PendingWarning(ShortSeriesWarning, message))
         if doubts := [doubt for _, doubt in results if doubt]:
             message = f"For {len(doubts):,} of {len(series):,} series; the first: {doubts[0]}"
-            notes.append(Note(ValidRangeWarning, message))
-        give(notes, depth=3)
+            notes.append(PendingWarning(ValidRangeWarning, message))
+        emit_warnings(notes, depth=3)
         return estimates
 
     def __sklearn_tags__(self) -> Tags:

@@ -11,7 +11,7 @@ from skfima._estimators.local_whittle import LocalWhittle
 from skfima._estimators.rescaled_range import RescaledRange
 from skfima._estimators.two_step import BandwidthRegressor
 from skfima._input.series import require_no_gaps
-from skfima._likelihood.data import Data
+from skfima._likelihood.data import RegressionData
 from skfima._likelihood.periodogram import periodogram
 from skfima._limits import MAX_D, TEMPERED_D
 from skfima._memory.reading import read_data
@@ -38,7 +38,7 @@ def plot_spectrum(model: Any, *, ax: Any = None) -> Any:
     process, y = fitted.estimate.process, fitted.data.y.copy()
     y[np.isnan(y)] = fitted.conditional.interpolate()[0]
     n_diffs = max(process.n_diffs, round(process.d - 0.25))
-    filled = Data(y, fitted.data.design, fitted.data.n_trend)
+    filled = RegressionData(y, fitted.data.design, fitted.data.n_trend)
     frequencies, power = periodogram(filled.sample(n_diffs).residuals)
     power /= 2 * np.pi * difference_gain(np.sin(frequencies / 2) ** 2) ** n_diffs
     grid = np.geomspace(frequencies[0], np.pi, 500)
@@ -151,7 +151,7 @@ def plot_rescaled_range(y: Any, estimator: Any = None, *, ax: Any = None) -> Any
     return ax
 
 
-def _data(y: Any, name: str, trend: str) -> Data:
+def _data(y: Any, name: str, trend: str) -> RegressionData:
     if not isinstance(y, BaseEstimator):
         return read_data(y, name, trend)
     require_no_gaps(fitted_of(y).data.y, name)

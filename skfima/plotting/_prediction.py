@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from skfima._estimators.attributes import fitted_of
-from skfima._estimators.fitted import Fitted
+from skfima._estimators.fitted import FitResult
 from skfima._input.parameters import check_coverage, check_integer
 from skfima._significance import autocorrelations, default_lags, normal_interval
 from skfima._typing import Array
@@ -97,7 +97,7 @@ def _times(index: pd.Index) -> pd.Index:
     return index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
 
 
-def _draw_residuals(ax: Any, fitted: Fitted) -> None:
+def _draw_residuals(ax: Any, fitted: FitResult) -> None:
     times = _times(fitted.training.index(np.arange(len(fitted.data.y))))
     ax.plot(times, fitted.standardised_residuals, color=DATA, linewidth=0.6)
     ax.axhline(0, color=MODEL)

@@ -9,8 +9,8 @@ from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
 from skfima._estimators.arfima import ARFIMA
 from skfima._estimators.local_whittle import LocalWhittle
+from skfima._input.grid import TimeGrid
 from skfima._input.parameters import check_integer
-from skfima._input.record import Record
 from skfima._input.series import read_rows, require_regressors
 from skfima._input.timeline import Timeline, read_labels
 from skfima._input.values import as_regressors
@@ -85,7 +85,7 @@ class LongMemoryForecaster(Versioned, BaseForecaster):
                 self._fit(y, X, None)
             else:
                 rows = read_rows(_rows_at(X, y.index), y)
-                self.estimator_._condition_on(Record.of(rows.values, rows.index)[0])
+                self.estimator_._condition_on(TimeGrid.of(rows.values, rows.index)[0])
         except Exception:  # sktime has already moved the cutoff
             self._set_cutoff_from_y(self._y_seen.loc[: self._timeline.labels[-1]])
             raise

@@ -7,7 +7,7 @@ import pandas as pd
 from sktime.transformations.base import BaseTransformer
 
 import skfima
-from skfima._input.record import OverlapError, Record
+from skfima._input.grid import OverlapError, TimeGrid
 from skfima._input.values import as_series
 from skfima._public import public
 from skfima.sktime._adapter import TAGS, Versioned, merged
@@ -148,7 +148,7 @@ class MemoryFeatures(Versioned, BaseTransformer):
         features = skfima.MemoryFeatures(self.methods, self.n_jobs)
         instances = X.index.droplevel(-1)
         series = [
-            Record.of(as_series("X", part)[None], part.index.get_level_values(-1))[0].values[0]
+            TimeGrid.of(as_series("X", part)[None], part.index.get_level_values(-1))[0].values[0]
             for _, part in X.groupby(instances.factorize()[0])
         ]
         return pd.DataFrame(features._estimates(series), instances.unique(), features._methods())

@@ -11,7 +11,7 @@ from skfima._typing import Array
 _ROUNDING = 1e-13  # a column that keeps less of its length than this is a copy of the others
 
 
-class Sample:
+class DifferencedData:
     """The observations whose ``n_diffs``-th differences a likelihood describes.
 
     Parameters

@@ -12,7 +12,7 @@ _MAX_GROWTH = 1e6  # of rounding errors, beyond what the uncut inverse has
 
 
 @dataclass(frozen=True)
-class WindowedFilter:
+class TruncatedFilter:
     d: float
     tempering: float
     window: int | None

@@ -1,6 +1,6 @@
 """The calendars on which a series can be regular.
 
-A clock measures the steps between labels, and counts on from a label. Its fields are plain data.
+A calendar measures the steps between labels, and counts on from a label. Its fields are plain data.
 """
 
 from dataclasses import dataclass, field
@@ -16,11 +16,11 @@ _DAY = np.timedelta64(1, "D")
 
 
 @dataclass(frozen=True)
-class Clock:
+class Calendar:
     kind: ClassVar[str]
 
     def steps(self, labels: pd.Index) -> Array:
-        """The steps from each label to the next: whole numbers, if the labels are on the clock."""
+        """The steps from each label to the next: whole numbers, for labels on the calendar."""
         raise NotImplementedError
 
     def advance(self, origin: pd.Index, steps: Array) -> pd.Index:
@@ -32,7 +32,7 @@ class Clock:
 
 
 @dataclass(frozen=True)
-class Numbers(Clock):
+class Numbers(Calendar):
     """Row numbers, years, or any other numbers a fixed distance apart."""
 
     kind = "numbers"
@@ -49,7 +49,7 @@ class Numbers(Clock):
 
 
 @dataclass(frozen=True)
-class Periods(Clock):
+class Periods(Calendar):
     """Every ``step``-th period."""
 
     kind = "periods"
@@ -66,7 +66,7 @@ class Periods(Clock):
 
 
 @dataclass(frozen=True)
-class Duration(Clock):
+class Duration(Calendar):
     """A fixed time apart: as it elapses, or on the ``wall`` clock, which summer time moves."""
 
     kind = "duration"
@@ -94,7 +94,7 @@ class Duration(Clock):
 
 
 @dataclass(frozen=True)
-class Weekdays(Clock):
+class Weekdays(Calendar):
     """The working days of the week. Up to ``holiday`` absent ones in a row do not count."""
 
     kind = "weekdays"
@@ -124,7 +124,7 @@ class Weekdays(Clock):
 
 
 @dataclass(frozen=True)
-class Months(Clock):
+class Months(Calendar):
     """Every ``step``-th month, on a day of the month or at one of the `MONTH_ANCHORS`."""
 
     kind = "months"
@@ -174,7 +174,7 @@ MONTH_ANCHORS: dict[str, Any] = {
 
 
 @dataclass(frozen=True)
-class Offset(Clock):
+class Offset(Calendar):
     """The ``freq`` of a pandas index, by the name and arguments of its class."""
 
     kind = "offset"
@@ -215,7 +215,9 @@ class Offset(Clock):
         return f"frequency {self.freq.freqstr}"
 
 
-CLOCKS = {clock.kind: clock for clock in (Numbers, Periods, Duration, Weekdays, Months, Offset)}
+CALENDARS = {
+    calendar.kind: calendar for calendar in (Numbers, Periods, Duration, Weekdays, Months, Offset)
+}
 
 
 def ordinals(labels: pd.Index) -> Array:

@@ -32,19 +32,19 @@ class Placement(NamedTuple):
 
     positions: Array
     later_labels: pd.Index | None = None
-    """The labels of the rows after the record, oldest first, if they have their own."""
+    """The labels of the rows after the grid, oldest first, if they have their own."""
 
 
 @dataclass(frozen=True)
-class Record:
+class TimeGrid:
     """Columns on a regular grid of time, with NaN at the times that had no row."""
 
     values: Array
     timeline: Timeline | None = None
 
     @classmethod
-    def of(cls, values: Array, index: pd.Index | None) -> tuple["Record", Array]:
-        """The record of these rows, and the position of each in it."""
+    def of(cls, values: Array, index: pd.Index | None) -> tuple["TimeGrid", Array]:
+        """The grid of these rows, and the position of each in it."""
         labels, order = read_labels(index)
         if labels is None:
             return cls(values), np.arange(values.shape[1])
@@ -61,7 +61,7 @@ class Record:
         return np.arange(len(self)) if self.timeline is None else self.timeline.positions
 
     def place(self, values: Array, index: pd.Index | None, use: Use) -> Placement:
-        """Where these rows lie. They may lack the record's first columns."""
+        """Where these rows lie. They may lack the grid's first columns."""
         count, given = values.shape[1], self.given
         following = Placement(len(self) + np.arange(count))
         labels, order = read_labels(index)
@@ -108,7 +108,7 @@ class Record:
         return bool(revised or (len(shared) >= fewest and matches.all()))
 
     def _matches(self, values: Array, positions: Array) -> Array:
-        """Which rows the record has there, to the rounding of a pipeline's step or of a file."""
+        """Which rows the grid has there, to the rounding of a pipeline's step or of a file."""
         columns = self.values[len(self.values) - len(values) :]
         ours = columns[:, positions]
         tolerance = 1e-9 * (np.fmax.reduce(columns, axis=1) - np.fmin.reduce(columns, axis=1))
@@ -119,17 +119,17 @@ class Record:
         return np.all(close | (np.isnan(values) & np.isnan(ours)), axis=0)
 
     def later(self, values: Array, placement: Placement) -> Array:
-        """The rows that come after the record, on its grid."""
+        """The rows that come after the last one, with NaN at the times between that have none."""
         new = placement.positions >= len(self)
         return _spread(values[:, new], placement.positions[new] - len(self))
 
-    def extended(self, values: Array, placement: Placement) -> "Record":
+    def extended(self, values: Array, placement: Placement) -> "TimeGrid":
         """With the rows that come after it."""
         timeline = self.timeline
         if timeline is not None:
             positions = np.sort(placement.positions[placement.positions >= len(self)])
             timeline = timeline.extended(positions, placement.later_labels)
-        return Record(np.hstack([self.values, self.later(values, placement)]), timeline)
+        return TimeGrid(np.hstack([self.values, self.later(values, placement)]), timeline)
 
 
 def _unsort(positions: Array, order: Array | None) -> Array:

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from skfima._input.clocks import CLOCKS, Offset, instants, ordinals
-from skfima._input.record import Record
+from skfima._input.calendars import CALENDARS, Offset, instants, ordinals
+from skfima._input.grid import TimeGrid
 from skfima._input.timeline import Timeline
 from skfima._typing import Array
 
@@ -32,25 +32,25 @@ def encode_name(name: Any) -> Any:
     return name if name is None or type(name) in (str, int, float, bool) else str(name)
 
 
-def encode_record(record: Record) -> State:
-    state: State = {"values": encode_array(record.values), "timeline": None}
-    if timeline := record.timeline:
+def encode_grid(grid: TimeGrid) -> State:
+    state: State = {"values": encode_array(grid.values), "timeline": None}
+    if timeline := grid.timeline:
         state["timeline"] = {
             "labels": _encode_index(timeline.labels),
             "positions": encode_array(timeline.positions),
-            "clock": (timeline.clock.kind, dataclasses.asdict(timeline.clock)),
+            "clock": (timeline.calendar.kind, dataclasses.asdict(timeline.calendar)),
             "reordered": timeline.reordered,
         }
     return state
 
 
-def decode_record(state: State) -> Record:
+def decode_grid(state: State) -> TimeGrid:
     timeline = None
     if stored := state["timeline"]:
         kind, fields = stored["clock"]
         labels, positions = _decode_index(stored["labels"]), decode_array(stored["positions"])
-        timeline = Timeline(labels, positions, CLOCKS[kind](**fields), stored["reordered"])
-    return Record(decode_array(state["values"]), timeline)
+        timeline = Timeline(labels, positions, CALENDARS[kind](**fields), stored["reordered"])
+    return TimeGrid(decode_array(state["values"]), timeline)
 
 
 def _encode_index(index: pd.Index) -> State:

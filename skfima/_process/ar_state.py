@@ -11,7 +11,7 @@ from skfima._process.polynomials import Lattice
 from skfima._typing import Array
 
 
-class Border:
+class ARInitialState:
     """The series x with ``phi(B) x = u``, as its first p values and the core's u after them.
 
     The first values are held as a *state*: their normalised prediction errors under white
