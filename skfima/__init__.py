@@ -1,24 +1,24 @@
 """Long-memory time series: exact ARFIMA, ARTFIMA, and the estimators of d."""
 
 from skfima import datasets, diagnostics, exceptions, memory, metrics, plotting
-from skfima._estimators.arfima import ARFIMA
-from skfima._estimators.artfima import ARTFIMA
-from skfima._estimators.local_whittle import ExactLocalWhittle, LocalWhittle
-from skfima._estimators.periodogram import (
+from skfima._selection.compare import compare
+from skfima._selection.many import fit_many
+from skfima._series_tools import fractional_difference, simulate
+from skfima.estimators.arfima import ARFIMA
+from skfima.estimators.artfima import ARTFIMA
+from skfima.estimators.auto import AutoARFIMA
+from skfima.estimators.local_whittle import ExactLocalWhittle, LocalWhittle
+from skfima.estimators.periodogram import (
     GPH,
     AveragedPeriodogram,
     SmoothedPeriodogram,
     TrimmedLogPeriodogram,
 )
-from skfima._estimators.rescaled_range import RescaledRange
-from skfima._estimators.summary import Summary
-from skfima._estimators.whittle import Whittle
-from skfima._selection.auto import AutoARFIMA
-from skfima._selection.compare import compare
-from skfima._selection.many import fit_many
-from skfima._series_tools import fractional_difference, simulate
-from skfima._transformers.differencer import FractionalDifferencer
-from skfima._transformers.features import MemoryFeatures
+from skfima.estimators.rescaled_range import RescaledRange
+from skfima.estimators.whittle import Whittle
+from skfima.results import Summary
+from skfima.transformers.differencer import FractionalDifferencer
+from skfima.transformers.features import MemoryFeatures
 
 __version__ = "0.1.0"
 

@@ -9,8 +9,11 @@ MAX_SEARCH_ORDER = 10
 MAX_D = 5.5
 """The largest ``d_max``, and the largest size of d in a fitted model."""
 
-TEMPERED_D = (-1.0, 3.0)
+TEMPERED_D = (-1.0, 10.0)
 """The range of d in a tempered model."""
+
+DEFAULT_TEMPERED_D_MAX = 3.0
+"""The bound below which its d is sought, unless another is given."""
 
 TEMPERING = (1e-6, 3.0)
 """The range in which tempering is estimated."""

@@ -22,6 +22,7 @@ from skfima._limits import MAX_FILTER_D, TEMPERED_D
 from skfima._process.filters import fractional_filter
 from skfima._process.model import Process
 from skfima._process.moments import draw
+from skfima._process.tempered import noise_with
 from skfima._typing import Array, RandomState
 
 
@@ -46,7 +47,7 @@ def simulate(
     n : int
         The length of each series.
     d : float, default=0.0
-        The memory parameter; from -1 to 3 if there is tempering.
+        The memory parameter; from -1 to 10 if there is tempering.
     ar, ma : sequence of float, default=()
         The coefficients of ``1 - ar[0] B - ...`` and ``1 + ma[0] B + ...``.
     tempering : float, default=0.0
@@ -72,7 +73,7 @@ def simulate(
     check_cells("The simulation", count, n)
     tempering = check_tempering(tempering)
     d = check_real("d", d, *(TEMPERED_D if tempering else (-MAX_FILTER_D, MAX_FILTER_D)))
-    process = Process(d, check_ar(ar), check_coefficients("ma", ma), tempering)
+    process = Process(noise_with(d, tempering), check_ar(ar), check_coefficients("ma", ma))
     scale = math.sqrt(check_real("sigma2", sigma2, 0, strict=True))
     series = draw(process, n, count, check_random_state(random_state))
     series *= scale
@@ -111,9 +112,9 @@ def fractional_difference(x: Any, d: float, *, tempering: float = 0.0) -> Any:
             f"x must be a series, or a table with one in each column, but has shape {values.shape}."
         )
     check_finite("x", values)
-    record, positions = TimeGrid.of(np.atleast_2d(values.T), index_of(x))
-    require_no_gaps(record.values[0], "fractional_difference")
-    result = fractional_filter(record.values, d, tempering)[:, positions].T.reshape(values.shape)
+    grid, positions = TimeGrid.of(np.atleast_2d(values.T), index_of(x))
+    require_no_gaps(grid.values[0], "fractional_difference")
+    result = fractional_filter(grid.values, d, tempering)[:, positions].T.reshape(values.shape)
     if isinstance(x, pd.Series):
         return pd.Series(result, x.index, name=x.name)
     return pd.DataFrame(result, x.index, x.columns) if isinstance(x, pd.DataFrame) else result

@@ -1,23 +1,11 @@
 """Tests of significance that both the estimators and the diagnostics report."""
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy.special import chdtrc, ndtr, ndtri
 
 from skfima._process.filters import lagged_products
-from skfima._public import public
 from skfima._typing import Array
-
-
-@public("skfima.diagnostics")
-class SignificanceResult(NamedTuple):
-    """The outcome of a test."""
-
-    statistic: float
-    """The test statistic."""
-    pvalue: float
-    """The probability, under the null hypothesis, of a statistic at least as extreme."""
+from skfima.results import SignificanceResult
 
 
 def normal_interval(mean: Array, deviation: Array, coverage: float) -> dict[str, Array]:

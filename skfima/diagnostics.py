@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from skfima._estimators.attributes import fitted_of
-from skfima._fitting.estimate import emit_warnings
+from skfima._estimators.unwrap import result_of
 from skfima._fitting.whittle import NORMAL_BELOW
 from skfima._input.parameters import check_integer, check_real
 from skfima._memory.reading import read_data
@@ -15,8 +14,10 @@ from skfima._memory.rescaled import adjusted_range
 from skfima._memory.result import outside
 from skfima._memory.spectral import count_frequencies, local_whittle, low_frequencies
 from skfima._process.filters import lagged_products
-from skfima._significance import SignificanceResult, default_lags, portmanteau
+from skfima._significance import default_lags, portmanteau
 from skfima._typing import Array
+from skfima._warnings import emit_warnings
+from skfima.results import SignificanceResult
 
 __all__ = ["SignificanceResult", "ljung_box", "modified_rescaled_range", "spurious_memory"]
 
@@ -48,10 +49,10 @@ def ljung_box(model: Any, lags: int | None = None) -> SignificanceResult:
     >>> round(ljung_box(ARFIMA().fit(load_nile_minima()), 20).pvalue, 2)
     0.86
     """
-    fitted = fitted_of(model)
-    residuals, n_free = fitted.standardised_residuals, fitted.estimate.template.n_free
+    result = result_of(model)
+    residuals, n_free = result.standardised_residuals, result.estimate.spec.n_free
     n = int(np.sum(~np.isnan(residuals)))
-    lags = default_lags(fitted.data.n_observed, n_free) if lags is None else lags
+    lags = default_lags(result.data.n_observed, n_free) if lags is None else lags
     name = f"With {n_free} fitted parameter(s) and {n:,} residuals, lags"
     return portmanteau(residuals, check_integer(name, lags, n_free + 1, n - 1), n_free)
 
@@ -79,7 +80,7 @@ def modified_rescaled_range(y: Any, lags: int | None = None) -> SignificanceResu
     >>> modified_rescaled_range(load_nile_minima()).pvalue < 0.05
     True
     """
-    x = read_data(y, "Lo's test").sample(0).residuals
+    x = read_data(y, "Lo's test").differenced(0).residuals
     n = len(x)
     if lags is None:
         rho = min(abs(x[1:] @ x[:-1]) / (x @ x), 1 - 1 / n)
@@ -121,14 +122,14 @@ def spurious_memory(
     >>> spurious_memory(load_nile_minima()).pvalue > 0.05
     True
     """
-    x = read_data(y, "Qu's test").sample(0).residuals
+    x = read_data(y, "Qu's test").differenced(0).residuals
     m = count_frequencies(bandwidth, len(x), fewest=4)
     trim = (0.02 if len(x) >= 500 else 0.05) if trim is None else check_real("trim", trim, 0, 0.5)
     d = local_whittle(x, m)[0]
     frequencies, power = low_frequencies(x, m)
     statistic = float(_qu_statistic(power * frequencies ** (2 * d), trim))
     emit_warnings(
-        outside(d, -0.5, NORMAL_BELOW, "If the series is non-stationary, test its differences.")
+        outside(d, -0.5, NORMAL_BELOW, "if the series is non-stationary, test its differences")
     )
     null = _qu_null(min(m, _NULL_FREQUENCIES), trim)
     return SignificanceResult(statistic, float(1 + np.sum(null >= statistic)) / (1 + len(null)))

@@ -12,13 +12,15 @@ Examples
 (0.409, 0.061, 68)
 """
 
+import inspect
 from collections.abc import Callable
 from typing import Any
 
-from skfima._fitting.estimate import emit_warnings
 from skfima._memory import differencing, exact_local, rescaled
 from skfima._memory.reading import read_data
-from skfima._memory.result import Finding, MemoryEstimate
+from skfima._memory.result import MemoryFit
+from skfima._warnings import as_named, emit_warnings
+from skfima.results import MemoryEstimate
 
 __all__ = [
     "MemoryEstimate",
@@ -33,11 +35,11 @@ __all__ = [
 
 
 def _run(
-    method: Callable[..., Finding], y: Any, *arguments: Any, trend: str = "c"
+    method: Callable[..., MemoryFit], y: Any, *arguments: Any, trend: str = "c"
 ) -> MemoryEstimate:
-    result, notes = method(read_data(y, method.__name__, trend), *arguments)
-    emit_warnings(notes, depth=2)
-    return result
+    found = method(read_data(y, method.__name__, trend), *arguments)
+    emit_warnings(found.warnings, as_named(*inspect.signature(method).parameters))
+    return MemoryEstimate(found.d, found.stderr, found.n_diffs, found.bandwidth)
 
 
 def gph(y: Any, bandwidth: float = 0.5, n_diffs: int | str = "auto") -> MemoryEstimate:

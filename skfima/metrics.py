@@ -16,17 +16,17 @@ Examples
 
 from typing import Any
 
-from skfima._estimators.attributes import fitted_of
-from skfima._estimators.fitted import COMMON_SKIP
+from skfima._estimators.unwrap import result_of
+from skfima._fitting.criteria import COMMON_SKIP
 
 __all__ = ["aic_scorer", "bic_scorer"]
 
 
 def aic_scorer(estimator: Any, X: Any = None, y: Any = None) -> float:
     """Minus the AIC of a fitted estimator, or of a pipeline's last step. X and y are not used."""
-    return -fitted_of(estimator).comparable_criteria(COMMON_SKIP)["aic"]
+    return -result_of(estimator).comparable_criteria(COMMON_SKIP).aic
 
 
 def bic_scorer(estimator: Any, X: Any = None, y: Any = None) -> float:
     """Minus the BIC of a fitted estimator, or of a pipeline's last step. X and y are not used."""
-    return -fitted_of(estimator).comparable_criteria(COMMON_SKIP)["bic"]
+    return -result_of(estimator).comparable_criteria(COMMON_SKIP).bic

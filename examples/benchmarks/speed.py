@@ -21,6 +21,7 @@ from threadpoolctl import threadpool_limits
 
 from examples.support import has_data, load_series, markdown
 from skfima import ARFIMA, ARTFIMA, AutoARFIMA, memory, simulate
+from skfima._estimators.base import method_of
 from skfima._likelihood.data import RegressionData
 from skfima._likelihood.exact import regress
 
@@ -63,9 +64,9 @@ def evaluation_cost(model, series):
     counts = []
     for y in series:
         data = RegressionData(y, np.ones((1, len(y))), 1)
-        estimate = model._estimate(data, model._template())
+        estimate = method_of(model).estimate(data)
         counts.append(data.n_evaluations)
-    one = seconds(partial(regress, data.sample(0)), [estimate.process], 50)
+    one = seconds(partial(regress, data.differenced(0)), [estimate.process], 50)
     return np.mean(counts), one / seconds(fft.rfft, [np.tile(y, 2)], 200)
 
 

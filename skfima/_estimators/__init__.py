@@ -1,1 +1,1 @@
-"""The scikit-learn contract. The formulas are in the layers below."""
+"""The scikit-learn contract that every estimator keeps."""

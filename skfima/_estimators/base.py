@@ -1,56 +1,40 @@
-"""The estimator that all others extend. A method supplies only `_template` and `_estimate`."""
+"""The public methods of every estimator. A subclass supplies only its `Method`."""
 
-import dataclasses
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from sklearn.base import BaseEstimator, RegressorMixin, clone
+from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import validate_data
 from tqdm.auto import tqdm
 
-from skfima._estimators.fitted import FitResult, Training
-from skfima._estimators.forecasting import Forecasting
-from skfima._estimators.inference import Inference
-from skfima._fitting.degenerate import left_out, perfect_fit, require_length
-from skfima._fitting.estimate import Estimate, emit_warnings
-from skfima._fitting.space import Specification
-from skfima._input.grid import TimeGrid
-from skfima._input.parameters import check_ar, check_choice, check_integer, check_ma
-from skfima._input.series import (
-    SELF_REGRESSION,
-    Rows,
-    read_rows,
-    require_no_gaps,
-    require_variation,
-)
-from skfima._likelihood.data import TREND_NAMES, RegressionData
-from skfima._limits import MAX_ORDER
-from skfima._storage.estimators import Stored
-from skfima._storage.fits import decode_fitted, encode_fitted
+from skfima._estimators.attributes import FittedAttributes
+from skfima._estimators.new_rows import check_steps, future_of, read_new_rows, read_regressors
+from skfima._fitting.methods import Method
+from skfima._input.parameters import check_cells, check_coverage, check_integer, check_random_state
+from skfima._input.series import Rows, read_rows, require_no_gaps, require_variation
+from skfima._input.values import as_floats, check_finite
+from skfima._limits import MAX_HORIZON
+from skfima._process.moments import autocovariance
+from skfima._results import inference, prediction
+from skfima._results.result import FitResult
+from skfima._results.summary import summarise
+from skfima._results.training import Training
+from skfima._significance import normal_interval
+from skfima._storage.estimators import Stored, set_fit
+from skfima._storage.fits import decode_result, encode_result
+from skfima._typing import Array, RandomState
+from skfima._warnings import as_named, emit_warnings
+from skfima.results import SignificanceResult, Summary
 
 
-class LongMemoryRegressor(Forecasting, Inference, Stored, RegressorMixin, BaseEstimator):
-    _method: ClassVar[str]
-    """How the summary names the method."""
-
-    p: int
-    q: int
+class LongMemoryRegressor(FittedAttributes, Stored, RegressorMixin, BaseEstimator):
     trend: str
 
-    def _template(self) -> Specification:
-        """Check the hyperparameters, and say what is to be estimated."""
-        return self._arma_template()
-
-    def _estimate(self, data: RegressionData, template: Specification) -> Estimate:
+    def _method(self) -> Method:
+        """Check the arguments, and say what is to be estimated, and how."""
         raise NotImplementedError
-
-    def _handles_gaps(self) -> bool:
-        return False
-
-    def _describe_method(self) -> str:
-        return self._method
 
     def fit(self, X: Any = None, y: Any = None) -> Self:
         """Fit the model, as ``fit(y)`` or, with regressors, as ``fit(X, y)``.
@@ -65,70 +49,285 @@ class LongMemoryRegressor(Forecasting, Inference, Stored, RegressorMixin, BaseEs
         Returns
         -------
         self
+            The fitted estimator.
         """
-        emit_warnings(self._fit_quietly(read_rows(X, y))._fitted.estimate.notes)
+        emit_warnings(fit_quietly(self, read_rows(X, y)).estimate.warnings)
         return self
 
-    def _fit_quietly(self, rows: Rows) -> Self:
-        template, training = self._template(), self._training(rows)
-        data = training.data()
-        require_variation(data.y)
-        if not self._handles_gaps():
-            require_no_gaps(data.y, f"{type(self).__name__} by {self._describe_method()}")
-        estimate = perfect_fit(data, template)
-        if estimate is None:
-            require_length(data, template)
-            estimate = self._run(training, data, template)
-        estimate = dataclasses.replace(
-            estimate,
-            notes=estimate.notes + left_out(data, estimate.process, training.regressors),
-            details={"method": self._describe_method(), **estimate.details},
-        )
-        if rows.X is None:
-            if hasattr(self, "feature_names_in_"):
-                del self.feature_names_in_
-            self.n_features_in_ = 0
-        else:
-            validate_data(self, rows.X, skip_check_array=True)
-        self._adopt(FitResult(training, estimate))
+    def forecast(self, steps: int, X: Any = None) -> Any:
+        """The exact mean of the next values, given the whole series.
+
+        Parameters
+        ----------
+        steps : int
+            How many values to forecast.
+        X : array-like of shape (steps, n_features), optional
+            The regressors at those times, if the model has any.
+
+        Returns
+        -------
+        Series or ndarray of shape (steps,)
+            A Series with the continued index if y was one.
+        """
+        future = future_of(self, steps, X)
+        return future.label(future.law.mean)
+
+    def forecast_var(self, steps: int, X: Any = None) -> Any:
+        """The exact variance of each error of `forecast`.
+
+        It includes the error of the regression coefficients, and takes d, AR and MA as known.
+
+        Parameters
+        ----------
+        steps : int
+            How many values to forecast.
+        X : array-like of shape (steps, n_features), optional
+            The regressors at those times, if the model has any.
+
+        Returns
+        -------
+        Series or ndarray of shape (steps,)
+            Labelled as the forecast is.
+        """
+        future = future_of(self, steps, X)
+        return future.label(future.law.variance())
+
+    def forecast_interval(self, steps: int, X: Any = None, coverage: float = 0.95) -> pd.DataFrame:
+        """Equal-tailed prediction intervals for the next values.
+
+        Parameters
+        ----------
+        steps : int
+            How many values to forecast.
+        X : array-like of shape (steps, n_features), optional
+            The regressors at those times, if the model has any.
+        coverage : float, default=0.95
+            The probability that each interval holds its value.
+
+        Returns
+        -------
+        DataFrame
+            A row for each step, with the columns ``lower`` and ``upper``.
+        """
+        coverage, future = check_coverage(coverage), future_of(self, steps, X)
+        deviation = np.sqrt(future.law.variance())
+        return pd.DataFrame(normal_interval(future.law.mean, deviation, coverage), future.index)
+
+    def sample_paths(
+        self, steps: int, n_paths: int, X: Any = None, random_state: RandomState = None
+    ) -> Array:
+        """Joint draws of the next values.
+
+        Parameters
+        ----------
+        steps : int
+            The length of each path.
+        n_paths : int
+            How many paths to draw.
+        X : array-like of shape (steps, n_features), optional
+            The regressors at those times, if the model has any.
+        random_state : int, Generator or RandomState, optional
+            The seed, or the source of random numbers.
+
+        Returns
+        -------
+        ndarray of shape (n_paths, steps)
+            One path in each row.
+        """
+        n_paths = check_integer("n_paths", n_paths, 1)
+        check_cells("The sample paths", n_paths, check_steps(steps))
+        return future_of(self, steps, X).law.draw(n_paths, check_random_state(random_state))
+
+    def predict(self, X: Any) -> Array:
+        """One prediction for each row of X.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_rows, n_features)
+            The regressors; without any, a frame with an index and no columns. Labels place
+            the rows in time: training rows get one-step predictions, and later rows forecasts.
+            Rows without labels continue the series.
+
+        Returns
+        -------
+        ndarray of shape (n_rows,)
+            In the order of X.
+        """
+        return prediction.predict(self._result, *read_regressors(self, X))
+
+    def score(self, X: Any = None, y: Any = None, sample_weight: Any = None) -> float:
+        """The mean one-step predictive log density, as ``score(y)`` or ``score(X, y)``.
+
+        Each new value is predicted from all those before it, with the fitted parameters. The
+        training rows get their in-sample densities. Missing values are left out.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_rows, n_features), optional
+            The regressors. If it is the only argument, it is the series.
+        y : array-like of shape (n_rows,)
+            The values to score.
+        sample_weight : array-like of shape (n_rows,), optional
+            The weight of each row in the mean.
+
+        Returns
+        -------
+        float
+            Higher is better.
+        """
+        return prediction.score(self._result, read_new_rows(self, X, y), sample_weight)
+
+    def update(self, X: Any = None, y: Any = None) -> Self:
+        """Append observations, as ``update(y)`` or ``update(X, y)``, without fitting again.
+
+        d, tempering, AR, MA and ``sigma2_`` are kept, and the regression coefficients are
+        refreshed. If it fails, the model is as it was.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_rows, n_features), optional
+            The regressors. If it is the only argument, it is the series.
+        y : array-like of shape (n_rows,)
+            The later values.
+
+        Returns
+        -------
+        self
+            The estimator, which now forecasts from the last of them.
+        """
+        set_fit(self, prediction.updated(self._result, read_new_rows(self, X, y)))
         return self
 
-    def _run(self, training: Training, data: RegressionData, template: Specification) -> Estimate:
-        """`_estimate`, with a count of the evaluations if it is asked for."""
-        if not getattr(self, "verbose", False):
-            return self._estimate(data, template)
-        with tqdm(desc=type(self).__name__, unit=" evaluations") as bar:
-            data.on_evaluation = bar.update
-            return self._estimate(data, template)
+    def interpolate(self) -> pd.DataFrame:
+        """The exact law of each missing value, given all the observed ones.
 
-    def _training(self, rows: Rows) -> Training:
-        trend = check_choice("trend", self.trend, tuple(TREND_NAMES))
-        if len(rows.values) == 2 and rows.values.shape[1] > 1 and np.array_equal(*rows.values):
-            raise ValueError(SELF_REGRESSION)
-        names = getattr(rows.X, "columns", [])
-        if not all(isinstance(name, str) for name in names) or not len(names):
-            names = [f"x{column}" for column in range(len(rows.values) - 1)]
-        record, y = TimeGrid.of(rows.values, rows.index)[0], rows.y
-        as_pandas = isinstance(y, pd.Series | pd.DataFrame)
-        name = (y.name if y.ndim == 1 else y.columns[0]) if as_pandas else None
-        return Training(record, trend, tuple(map(str, names)), as_pandas, name)
+        Returns
+        -------
+        DataFrame
+            The ``mean`` and ``variance``, with a row for each NaN and each absent label, so that
+            ``y.fillna(table["mean"])`` fills a Series. Without labels, the index holds positions.
+        """
+        return prediction.interpolate(self._result)
 
-    def _arma_template(self, ar: Any = None, ma: Any = None) -> Specification:
-        p, q = check_integer("p", self.p, 0, MAX_ORDER), check_integer("q", self.q, 0, MAX_ORDER)
-        ar, ma = None if ar is None else check_ar(ar), None if ma is None else check_ma(ma)
-        for name, held, letter, order in (("ar", ar, "p", p), ("ma", ma, "q", q)):
-            if held is not None and len(held) != order:
-                raise ValueError(
-                    f"{name} has length {len(held)}, which does not match {letter}={order}. Pass "
-                    f"{letter}={len(held)}, or leave {name} out to estimate it."
-                )
-        return Specification(p, q, ar=ar, ma=ma)
+    def summary(self) -> Summary:
+        """An account of the fit.
+
+        Returns
+        -------
+        Summary
+            It prints as a table, in a terminal and in a notebook.
+        """
+        parts = [self.params_, self.stderr_, self.conf_int().add_suffix(" 95%")]
+        return summarise(type(self).__name__, self._result, pd.concat(parts, axis=1))
+
+    def conf_int(self, coverage: float = 0.95) -> pd.DataFrame:
+        """Wald intervals for the parameters.
+
+        Parameters
+        ----------
+        coverage : float, default=0.95
+            The confidence level.
+
+        Returns
+        -------
+        DataFrame
+            A row for each parameter, with the columns ``lower`` and ``upper``.
+        """
+        return pd.DataFrame(normal_interval(self.params_, self.stderr_, check_coverage(coverage)))
+
+    def test_d(self, value: float, alternative: str = "two-sided") -> SignificanceResult:
+        """A Wald test that d equals ``value``.
+
+        Parameters
+        ----------
+        value : float
+            0 tests for short memory, and 1 for a unit root.
+        alternative : {"two-sided", "less", "greater"}, default="two-sided"
+            Where d lies, relative to ``value``, if it is not equal.
+
+        Returns
+        -------
+        SignificanceResult
+            With ``statistic`` and ``pvalue``.
+        """
+        return inference.wald_test(self._result, value, alternative)
+
+    def profile_loglik(self, d: Any) -> Any:
+        """The exact log-likelihood at each given d, with the other free parameters at their best.
+
+        It is the density of the same differences as ``loglik_``. After ``method="reml"`` it is
+        the restricted likelihood.
+
+        Parameters
+        ----------
+        d : float or array-like
+            Values below the bound of those differences.
+
+        Returns
+        -------
+        float or ndarray
+            Of the shape of d.
+        """
+        return inference.profile_loglik(self._result, d)
+
+    def autocovariance(self, n_lags: int) -> Array:
+        """The autocovariance of the fitted model, which must be stationary.
+
+        Parameters
+        ----------
+        n_lags : int
+            The highest lag.
+
+        Returns
+        -------
+        ndarray of shape (n_lags + 1,)
+            From lag 0.
+        """
+        process = self._result.estimate.process
+        if process.n_diffs:
+            raise ValueError(
+                f"With d = {process.d:.3f} the model is not stationary, so it has no "
+                "autocovariance. Use impulse_response, or fit the differences of y."
+            )
+        return self.sigma2_ * autocovariance(process, _check_lags(n_lags))
+
+    def impulse_response(self, n_lags: int) -> Array:
+        """The effect of a unit innovation on the series.
+
+        Parameters
+        ----------
+        n_lags : int
+            The highest lag.
+
+        Returns
+        -------
+        ndarray of shape (n_lags + 1,)
+            From lag 0.
+        """
+        return self._result.estimate.process.impulse_response(_check_lags(n_lags) + 1)
+
+    def spectral_density(self, frequencies: Any) -> Array:
+        """The spectrum of the fitted model. White noise gives ``sigma2 / (2 pi)``.
+
+        Parameters
+        ----------
+        frequencies : float or array-like
+            In radians per step.
+
+        Returns
+        -------
+        ndarray
+            Of the shape of ``frequencies``.
+        """
+        frequencies = as_floats("frequencies", frequencies)
+        check_finite("frequencies", frequencies)
+        return self.sigma2_ / (2 * np.pi) * self._result.estimate.process.spectrum(frequencies)
 
     def _encode_fit(self) -> dict[str, Any]:
-        return encode_fitted(self._fitted)
+        return encode_result(self._result)
 
-    def _decode_fit(self, state: dict[str, Any]) -> None:
-        self._adopt(decode_fitted(state))
+    def _decode_fit(self, state: dict[str, Any], version: int) -> FitResult:
+        return decode_result(state, version)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -136,8 +335,35 @@ class LongMemoryRegressor(Forecasting, Inference, Stored, RegressorMixin, BaseEs
         return tags
 
 
-def unfitted_copy(estimator: Any) -> LongMemoryRegressor:
-    """A clone of an ``estimator`` argument, which must be one of ours."""
-    if not isinstance(estimator, LongMemoryRegressor):
-        raise TypeError(f"estimator must be one of skfima's, such as ARFIMA(); got {estimator!r}.")
-    return clone(estimator)
+def method_of(estimator: LongMemoryRegressor) -> Any:
+    """The estimator's `Method`; an error if one of its arguments is wrong."""
+    return estimator._method()  # noqa: SLF001  (the one caller, beside the class)
+
+
+def fit_quietly(estimator: LongMemoryRegressor, rows: Rows) -> FitResult:
+    """Fit the estimator, and leave its warnings in the result."""
+    method, training = method_of(estimator), Training.of(rows, estimator.trend)
+    data, name = training.data(), type(estimator).__name__
+    require_variation(data.y)
+    if not method.handles_gaps:
+        require_no_gaps(data.y, f"{name} by {method.description}")
+    arguments = as_named(*estimator.get_params(deep=False))
+    if getattr(estimator, "verbose", False) and not method.shows_progress:
+        with tqdm(desc=name, unit=" evaluations") as bar:
+            data.on_evaluation = bar.update
+            estimate = method.fit(data, training.regressors, arguments)
+    else:
+        estimate = method.fit(data, training.regressors, arguments)
+    if rows.X is None:
+        if hasattr(estimator, "feature_names_in_"):
+            del estimator.feature_names_in_
+        estimator.n_features_in_ = 0
+    else:
+        validate_data(estimator, rows.X, skip_check_array=True)
+    result = FitResult(training, estimate)
+    set_fit(estimator, result)
+    return result
+
+
+def _check_lags(n_lags: Any) -> int:
+    return check_integer("n_lags", n_lags, 0, MAX_HORIZON)

@@ -1,1 +1,1 @@
-"""Finding the parameters: mode search, the bound on d, and standard errors. No pandas."""
+"""MemoryFit the parameters: mode search, the bound on d, and standard errors. No pandas."""

@@ -1,119 +1,116 @@
-"""The adaptive bound on d, after Griffin, Samorodnitsky and Matteson."""
+"""The upper bound on d, chosen from the data.
+
+The two tests of a bound, BND and BFR, are those of Griffin, Samorodnitsky and Matteson. The
+look-ahead to the next bound is ours.
+"""
 
 import dataclasses
 import functools
+import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any, Protocol
 
 from scipy.special import ndtri
 
-from skfima._fitting.estimate import Estimate
-from skfima._fitting.exact import ExactLikelihood
-from skfima._fitting.space import Specification
+from skfima._fitting.estimate import BoundTrial, Estimate
 from skfima._likelihood.data import RegressionData
-from skfima._process.model import Process, bound_diffs
+from skfima._parameters.specification import Specification
+from skfima._process.noise import bound_diffs
 
 BOUNDS = (0.5, 1.5, 2.5, 3.5)
 DEFAULT_D_MIN, DEFAULT_EPSILON = -1.0, 5e-16
 
-RISING = "the likelihood is still rising at the bound"
+BND_STEPS = (0.01, 0.02)
+"""BND compares the profile this far below the bound, clear of its fall at `Noise.d_limit`."""
 
 
-class BoundTrial(NamedTuple):
-    """A bound that was tried, and why it was left; no verdict means that it passed."""
+@dataclass(frozen=True)
+class BoundRule:
+    """The checked arguments about the range of d."""
 
-    d_max: float
-    estimate: Estimate
-    verdict: str = ""
-    scores: tuple[float, float] | None = None
+    d_min: float = DEFAULT_D_MIN
+    d_max: float | str = "auto"
+    epsilon: float = DEFAULT_EPSILON
+    look_ahead: bool = True
+    cv: Any = None
 
 
-def chosen(rungs: Sequence[BoundTrial], choice: BoundTrial) -> Estimate:
-    """The estimate of the chosen rung, with the table of all that were tried."""
-    path = []
-    for rung in rungs:
-        reason = rung.verdict
-        if rung is choice:
-            reason = f"chosen as the best available, though {reason}" if reason else "chosen"
-        estimate = rung.estimate
-        row = {"d_max": rung.d_max, "n_diffs": estimate.n_diffs, "d": estimate.process.d}
-        row["stderr"] = estimate.d_stderr
-        if rung.scores:
-            row["score"], row["score_stderr"] = rung.scores
-        path.append({**row, "chosen": rung is choice, "reason": reason})
-    return dataclasses.replace(choice.estimate, details={"d_max": choice.d_max, "d_max_path": path})
+class BoundedFits(Protocol):
+    """One model of one series, which can be fitted under any bound."""
+
+    @property
+    def data(self) -> RegressionData: ...
+
+    @property
+    def spec(self) -> Specification: ...
+
+    def below(self, d_max: float) -> Estimate:
+        """The estimate under this bound."""
+
+    def is_rising(self, estimate: Estimate, d_max: float) -> bool:
+        """BND's test: whether the profile likelihood of d is still rising at the bound."""
+
+
+def trial(d_max: float, estimate: Estimate, reason: str = "") -> BoundTrial:
+    return BoundTrial(d_max, estimate.n_diffs, estimate.process.d, estimate.d_stderr, reason=reason)
+
+
+def with_path(estimate: Estimate, trials: Sequence[BoundTrial], d_max: float) -> Estimate:
+    """The estimate under ``d_max``, with the table of all the bounds that were tried."""
+
+    def as_chosen(row: BoundTrial) -> BoundTrial:
+        reason = f"chosen as the best available, though {row.reason}" if row.reason else "chosen"
+        return row._replace(chosen=True, reason=reason)
+
+    path = tuple(as_chosen(row) if row.d_max == d_max else row for row in trials)
+    return dataclasses.replace(estimate, bound_path=path)
 
 
 def under_bound(estimate: Estimate, d_max: float) -> Estimate:
-    """The estimate, recorded as `chosen` records it, when no other bound was tried."""
-    rung = BoundTrial(d_max, estimate)
-    return chosen([rung], rung)
+    """The estimate, when no other bound was tried."""
+    return with_path(estimate, [trial(d_max, estimate)], d_max)
 
 
-def usable_bounds(data: RegressionData, template: Specification, d_min: float) -> list[float]:
+def usable_bounds(data: RegressionData, spec: Specification, d_min: float) -> list[float]:
     """Those of `BOUNDS` that are above ``d_min`` and that the series is long enough for."""
-    bounds = [bound for bound in BOUNDS if bound > d_min + 0.02]
-    most = data.most_diffs(template.n_free + 1)
+    bounds = [bound for bound in BOUNDS if bound > d_min + max(BND_STEPS)]
+    most = data.most_diffs(spec.n_free + 1)
     return bounds[:1] + [bound for bound in bounds[1:] if bound_diffs(bound) <= most]
 
 
 def is_clear(estimate: Estimate, bound: float, z: float) -> bool:
-    """Whether d is ``z`` standard errors below the bound.
+    """BFR's test: whether d is ``z`` standard errors below the bound.
 
     Without a standard error, d is on an edge of its range or on a ridge: it then has to be a
     whole unit below.
     """
     stderr = estimate.d_stderr
-    return estimate.process.d + (z * stderr if stderr == stderr else min(z, 1.0)) < bound
+    return estimate.process.d + (min(z, 1.0) if math.isnan(stderr) else z * stderr) < bound
 
 
-def is_rising(likelihood: ExactLikelihood, estimate: Estimate, bound: float) -> bool:
-    """Whether the profile likelihood is higher at ``bound - 0.01`` than at ``bound - 0.02``.
-
-    The step back avoids the plunge in the last sliver. The other parameters are at their best
-    midway, which gives the profile's difference to second order.
-    """
-    middle = likelihood.profile(estimate.template, bound - 0.015)
-    nearer, farther = (dataclasses.replace(middle, d=bound - step) for step in (0.01, 0.02))
-    return likelihood(nearer) >= likelihood(farther)
-
-
-def fit_adaptive(
-    data: RegressionData,
-    template: Specification,
-    d_min: float,
-    epsilon: float,
-    restricted: bool,
-    floors: Sequence[Process] = (),
-    thorough: bool = True,
-) -> Estimate:
-    """Fit under the lowest bound that does not press on the estimate."""
-    bounds, z = usable_bounds(data, template, d_min), -float(ndtri(epsilon))
-
-    @functools.cache
-    def fit(bound: float) -> tuple[ExactLikelihood, Estimate]:
-        likelihood = ExactLikelihood(data, bound_diffs(bound), restricted, thorough)
-        return likelihood, likelihood.maximise(template, (d_min, bound), floors)
+def fit_adaptive(fits: BoundedFits, rule: BoundRule) -> Estimate:
+    """Fit under the lowest bound that passes the tests."""
+    bounds, z = usable_bounds(fits.data, fits.spec, rule.d_min), -float(ndtri(rule.epsilon))
+    below = functools.cache(fits.below)
 
     # Below a bound that is too low, the rival mode (d - 1, an AR root near 1) is the only one,
     # and it passes both tests. So with AR terms the next bound's estimate has to agree.
-    looks_ahead = bool(template.p) and template.ar is None
-    rungs = []
+    looks_ahead = rule.look_ahead and fits.spec["ar"].n_free > 0
+    trials = []
     for bound in bounds:
-        likelihood, estimate = fit(bound)
+        estimate = below(bound)
         if not is_clear(estimate, bound, z):
-            verdict = f"d is within {z:.1f} standard errors of the bound"
-        elif looks_ahead and bound < bounds[-1] and not is_clear(fit(bound + 1)[1], bound, z):
-            verdict = "the estimate under the next bound is not clear of this one"
-        elif is_rising(likelihood, estimate, bound):
-            verdict = RISING
+            reason = f"d is within {z:.1f} standard errors of the bound"
+        elif looks_ahead and bound < bounds[-1] and not is_clear(below(bound + 1), bound, z):
+            reason = "the estimate under the next bound is not clear of this one"
+        elif fits.is_rising(estimate, bound):
+            reason = "the likelihood is still rising at the bound"
         else:
-            verdict = ""
-        rungs.append(BoundTrial(bound, estimate, verdict))
-        if not verdict:
+            reason = ""
+        trials.append(trial(bound, estimate, reason))
+        if not reason:
             break
-    choice = rungs[-1]
-    if looks_ahead and choice.d_max < bounds[-1]:
-        above = choice.d_max + 1
-        rungs.append(BoundTrial(above, fit(above)[1], "fitted only to confirm the bound below"))
-    return chosen(rungs, choice)
+    if looks_ahead and bound < bounds[-1]:
+        trials.append(trial(bound + 1, below(bound + 1), "fitted only to confirm the bound below"))
+    return with_path(estimate, trials, bound)

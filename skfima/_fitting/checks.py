@@ -2,102 +2,107 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
-from skfima._fitting.estimate import PendingWarning
+from skfima._fitting.estimate import Mode
 from skfima._fitting.optimiser import LocalMaximum
-from skfima._fitting.space import Space
-from skfima._process.model import Process
+from skfima._limits import MAX_D
+from skfima._parameters.space import Space
+from skfima._warnings import PendingWarning
 from skfima.exceptions import BoundaryWarning, ConvergenceWarning, RivalModeWarning
 
 _RIVAL_LOGLIK, _RIVAL_D = 2.0, 0.3
 
 
-def has_stderr(space: Space, point: np.ndarray) -> np.ndarray:
-    """Which parameters are free and inside their bounds. A polynomial counts as a whole."""
-    known = space.free & (space.on_edge(point) == 0)
-    for part in np.split(known, [2, 2 + space.template.p])[1:]:
-        part &= part.all()
-    return known
+def as_modes(space: Space, maxima: Sequence[LocalMaximum]) -> tuple[Mode, ...]:
+    return tuple(Mode(space.process(found.point), float(found.value)) for found in maxima)
 
 
 def review(
-    space: Space, summits: Sequence[LocalMaximum], d_stderr: float, n: int
+    space: Space, best: LocalMaximum, modes: Sequence[Mode], d_stderr: float, n: int
 ) -> tuple[PendingWarning, ...]:
-    """The warnings that the best of these summits deserves."""
-    best = summits[0]
-    process, edges = space.process(best.point), space.on_edge(best.point)
-    messages = [
-        *_d_on_bound(space, process, edges[0], d_stderr),
-        *_tempering_on_bound(space, process, edges[1], n),
-    ]
-    ar_edges, ma_edges = np.split(edges[2:], [space.template.p])
-    if ar_edges.any():
-        messages.append(
-            "The AR part has a root on the unit circle, so it has no standard errors. It may "
-            "stand in for a difference or a fixed cycle: lower p, raise d_max, or add the cycle "
-            "as regressors."
-        )
-    if ma_edges.any():
-        messages.append(
-            "The MA part has a root on the unit circle, so it has no standard errors. It may "
-            "cancel a difference or an AR root: lower q, or lower d."
-        )
-    notes = [PendingWarning(BoundaryWarning, message) for message in messages]
-    if not best.converged:
+    """The warnings that the highest maximum deserves. It is the first of the modes."""
+    process, edges = modes[0].process, space.edges(best.point)
+    return (
+        *_d_on_bound(space, process.d, edges, d_stderr),
+        *process.noise.shape_warnings(edges, n),
+        *_roots_on_circle(space, edges),
+        *([] if best.converged else [_no_clear_maximum(space)]),
+        *_rival_mode(space, modes),
+    )
+
+
+def _fewer_terms(space: Space) -> tuple[str, ...]:
+    remedies = {"ar": "lower {p}", "ma": "lower {q}"}
+    return tuple(remedy for name, remedy in remedies.items() if name in space.parts)
+
+
+def _higher_bound(space: Space) -> tuple[str, ...]:
+    highest = space.spec.noise.d_domain(round(MAX_D - 0.5))[1]
+    return ("raise {d_max}",) if "d" in space.parts and space.d_range.high < highest - 1e-3 else ()
+
+
+def _d_on_bound(
+    space: Space, d: float, edges: dict[str, int], stderr: float
+) -> list[PendingWarning]:
+    if "d" not in edges:
+        return []
+    low, high, limit = space.d_range
+    # The likelihood's fall at the limit holds the maximum just inside, by under a standard error.
+    if edges["d"] > 0 or (high == limit and high - d < min(stderr, 0.03)):
+        message = f"d = {d:.4f} sits on its upper bound of {high:g}."
+        remedies = _higher_bound(space) or ("fit the differences of y",)
+        if limit is None:
+            remedies += ("raise {p}",)
+    elif edges["d"] < 0:
         message = (
-            "The search did not end at a clear maximum, so the estimates and their standard "
-            "errors are unreliable. The model may have more terms than the data support: "
-            "lower p or q."
+            f"d sits on its lower bound of {low:g}, and has no standard error. The series may be "
+            "overdifferenced."
         )
-        notes.append(PendingWarning(ConvergenceWarning, message))
-    for rival in summits[1:]:
-        d, shortfall = space.process(rival.point).d, best.value - rival.value
-        if shortfall < _RIVAL_LOGLIK and abs(d - process.d) > _RIVAL_D:
+        remedies = ("lower {d_min}",) if low > -MAX_D else ()
+        remedies += ("lower {p}",) if "ar" in edges else ()
+        remedies += ("fit the cumulative sum of y",)
+    else:
+        return []
+    return [PendingWarning(BoundaryWarning, message, remedies)]
+
+
+def _roots_on_circle(space: Space, edges: dict[str, int]) -> list[PendingWarning]:
+    found = []
+    if edges.get("ar"):
+        message = (
+            "The AR part has a root on the unit circle, so it has no standard errors. It may "
+            "stand in for a difference or a fixed cycle."
+        )
+        higher = _higher_bound(space) if "d" in edges else ("raise {d}",)
+        remedies = ("lower {p}", *higher, "add the cycle as regressors")
+        found.append(PendingWarning(BoundaryWarning, message, remedies))
+    if edges.get("ma"):
+        message = (
+            "The MA part has a root on the unit circle, so it has no standard errors. It may "
+            "cancel a difference or an AR root."
+        )
+        remedies = ("lower {q}",) if "d" in edges else ("lower {q}", "lower {d}")
+        found.append(PendingWarning(BoundaryWarning, message, remedies))
+    return found
+
+
+def _no_clear_maximum(space: Space) -> PendingWarning:
+    message = (
+        "The search did not end at a clear maximum, so the estimates and their standard errors "
+        "are unreliable. The model may have more terms than the data support."
+    )
+    return PendingWarning(ConvergenceWarning, message, _fewer_terms(space) or ("hold {d} fixed",))
+
+
+def _rival_mode(space: Space, modes: Sequence[Mode]) -> list[PendingWarning]:
+    best, *others = modes
+    for rival in others:
+        d, shortfall = rival.process.d, best.loglik - rival.loglik
+        if shortfall < _RIVAL_LOGLIK and abs(d - best.process.d) > _RIVAL_D:
             message = (
                 f"The likelihood has another maximum at d = {d:.3f}, only {shortfall:.2f} below "
-                f"the best one at d = {process.d:.3f}, so the standard error understates the "
-                "doubt about d. See modes_; fewer AR and MA terms, or a d_min or d_max that you "
-                "can defend, would settle it."
+                f"the best one at d = {best.process.d:.3f}, so the standard error understates the "
+                "doubt about d. See modes_."
             )
-            return (*notes, PendingWarning(RivalModeWarning, message))
-    return tuple(notes)
-
-
-def _d_on_bound(space: Space, process: Process, edge: float, stderr: float) -> list[str]:
-    if space.template.d is not None:
-        return []
-    tempered = space.template.tempering != 0
-    low, high = space.d_range
-    # At a pole the plunge holds the maximum just inside, by less than its standard error.
-    if edge > 0 or (high == space.pole and high - process.d < min(stderr, 0.03)):
-        remedy = (
-            "Hold d or tempering fixed, or use AR terms instead."
-            if tempered
-            else "Raise d_max, or leave it at 'auto' if it is below 3.5."
-        )
-        return [f"d = {process.d:.4f} sits on its upper bound of {high:g}. {remedy}"]
-    if edge < 0:
-        remedy = (
-            "Hold d or tempering fixed, or use MA terms instead."
-            if tempered
-            else "The series may be overdifferenced; if not, lower d_min or p."
-        )
-        return [f"d sits on its lower bound of {low:g}, and has no standard error. {remedy}"]
-    return []
-
-
-def _tempering_on_bound(space: Space, process: Process, edge: float, n: int) -> list[str]:
-    if space.template.tempering is not None:
-        return []
-    if edge > 0:
-        return [
-            f"Tempering ran to its upper bound of {process.tempering:g}: the series has short "
-            "memory. Fit an ARMA model, as ARFIMA(d=0) with p or q."
-        ]
-    if edge < 0 or process.tempering * n < 1:
-        return [
-            f"Tempering ran to zero ({process.tempering:.2g}): the spectrum does not flatten "
-            "within the frequencies of this series. Use ARFIMA."
-        ]
+            bounds = ("rule one out with {d_min}", "rule one out with {d_max}")
+            return [PendingWarning(RivalModeWarning, message, _fewer_terms(space) + bounds)]
     return []

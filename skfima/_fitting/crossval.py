@@ -4,14 +4,13 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from skfima._fitting.bound import BoundTrial, chosen, is_clear
+from skfima._fitting.bound import BoundedFits, BoundRule, is_clear, trial, usable_bounds, with_path
 from skfima._fitting.estimate import Estimate
+from skfima._input.splits import Fold, time_folds
 from skfima._likelihood.conditional import Conditional
 from skfima._likelihood.data import RegressionData
+from skfima._process.noise import bound_diffs
 from skfima._typing import Array
-
-Fold = tuple[range, range]
-"""Consecutive training rows, and consecutive test rows after them."""
 
 _CLEARANCE = 4.0  # standard errors
 
@@ -33,41 +32,45 @@ def held_out_scores(
 
 
 def fit_cross_validated(
-    data: RegressionData,
-    bounds: Sequence[float],
-    folds: Sequence[Fold],
-    fit: Callable[[RegressionData, float], Estimate],
-    is_rising: Callable[[Estimate, float], bool],
+    data: RegressionData, fits_of: Callable[[RegressionData], BoundedFits], rule: BoundRule
 ) -> Estimate:
-    """The lowest bound that neither presses on the estimate nor predicts worse than the best.
+    """The lowest bound that neither binds the estimate nor predicts worse than the best.
 
     Scores alone hardly tell the bounds apart, and would often keep one that biases d.
     """
-    estimates = [fit(data, bound) for bound in bounds]
-    scores = np.array(
-        [held_out_scores(data, folds, lambda part, b=bound: fit(part, b)) for bound in bounds]  # type: ignore[misc]
-    )
+    fits = fits_of(data)
+    bounds = usable_bounds(data, fits.spec, rule.d_min)
+    fewest = len(data.design) + 2 * (fits.spec.n_free + 1) + 3 * bound_diffs(bounds[-1]) + 1
+    folds = time_folds(rule.cv, data.y, fewest)
+
+    def scores_under(bound: float) -> Array:
+        return held_out_scores(data, folds, lambda part: fits_of(part).below(bound))
+
+    estimates = [fits.below(bound) for bound in bounds]
+    scores = np.array([scores_under(bound) for bound in bounds])
     means = scores.mean(axis=1)
     best = int(means.argmax())
     errors = (scores - scores[best]).std(axis=1, ddof=1) / np.sqrt(scores.shape[1])
-    pressed = [
-        not is_clear(estimate, bound, _CLEARANCE) or is_rising(estimate, bound)
+    binds = [
+        not is_clear(estimate, bound, _CLEARANCE) or fits.is_rising(estimate, bound)
         for estimate, bound in zip(estimates, bounds, strict=True)
     ]
     close = means >= means[best] - errors
-    free = [i for i in range(len(bounds)) if not pressed[i]]
+    free = [i for i in range(len(bounds)) if not binds[i]]
     acceptable = [i for i in free if close[i]] or [i for i in free if i >= best]
     choice = min(acceptable, default=len(bounds) - 1)
 
-    def verdict(i: int) -> str:
-        if pressed[i]:
-            return "the bound presses on the estimate"
+    def reason(i: int) -> str:
+        if binds[i]:
+            return "the estimate is too near the bound"
         if not close[i]:
             return "the score is more than one standard error below the best"
         return "" if i == choice else "a lower bound does as well"
 
-    rungs = [
-        BoundTrial(bound, estimates[i], verdict(i), (float(means[i]), float(errors[i])))
+    trials = [
+        trial(bound, estimates[i], reason(i))._replace(
+            score=float(means[i]), score_stderr=float(errors[i])
+        )
         for i, bound in enumerate(bounds)
     ]
-    return chosen(rungs, rungs[choice])
+    return with_path(estimates[choice], trials, bounds[choice])

@@ -4,20 +4,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from skfima._fitting.estimate import Estimate, PendingWarning
-from skfima._fitting.space import Specification
+from skfima._fitting.estimate import Estimate
 from skfima._likelihood.data import RegressionData
 from skfima._likelihood.differenced import DifferencedData
-from skfima._process.model import Process, stationary_diffs
+from skfima._parameters.specification import Specification
+from skfima._process.model import Process
+from skfima._warnings import PendingWarning
 from skfima.exceptions import CollinearityWarning, PerfectFitWarning
 
 MIN_LENGTH = 8
 
 
-def require_length(data: RegressionData, template: Specification) -> None:
+def require_length(data: RegressionData, spec: Specification) -> None:
     """Refuse a series with fewer than two observations beyond its model's parameters."""
-    count = 2 + bool(template.tempering != 0) + template.p + template.q + len(data.design)
-    n_diffs = 0 if template.tempering != 0 else stationary_diffs(template.d or 0.0)
+    count = len(spec.held) + 1 + len(data.design)
+    n_diffs = spec.without_memory().n_diffs
     needed = max(MIN_LENGTH, count + 2 + n_diffs)
     if data.n_observed < needed:
         raise ValueError(
@@ -28,34 +29,33 @@ def require_length(data: RegressionData, template: Specification) -> None:
 
 def require_noise(data: RegressionData) -> None:
     """Refuse a series, without regressors, that is nothing but its trend."""
-    if data.sample(0).is_exact:
+    if data.differenced(0).is_exact:
         raise ValueError(
             "y is exactly its trend, a constant or a straight line to within rounding, so it has "
             "no noise to estimate d from. Check that y is the measured series, not a time index."
         )
 
 
-def perfect_fit(data: RegressionData, template: Specification) -> Estimate | None:
+def perfect_fit(data: RegressionData, spec: Specification) -> Estimate | None:
     """A model with next to no noise if the regressors explain y exactly, or else None."""
     if data.n_observed < MIN_LENGTH:
         return None
-    sample = data.sample(0)
+    sample = data.differenced(0)
     if not sample.is_exact or sample.n_obs <= len(sample.design):
         return None
     require_noise(RegressionData(data.y, data.design[: data.n_trend], data.n_trend))
-    vector = template.fixed
-    vector[1] = 1.0 if template.tempering is None else template.tempering
+    process = spec.without_memory()
     message = (
         "The regressors explain y exactly, so there is no noise to estimate d from; it is "
-        f"reported as {vector[0]:g}, with no standard error. Check that X does not contain y."
+        f"reported as {process.d:g}, with no standard error. Check that X does not contain y."
     )
     return Estimate(
-        template.process(vector),
+        spec,
+        process,
         (1e-13 * float(np.abs(sample.y).max())) ** 2,
-        template.process(vector).n_diffs,
-        template,
-        np.full((len(vector) + 1,) * 2, np.nan),
-        notes=(PendingWarning(PerfectFitWarning, message),),
+        process.n_diffs,
+        np.full((len(spec.held) + 1,) * 2, np.nan),
+        warnings=(PendingWarning(PerfectFitWarning, message),),
     )
 
 

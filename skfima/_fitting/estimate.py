@@ -1,56 +1,88 @@
 """What every method of estimation returns."""
 
-import warnings
-from collections.abc import Iterable
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from skfima._fitting.space import Specification
+from skfima._parameters.specification import Specification
 from skfima._process.model import Process
 from skfima._typing import Array
-from skfima.exceptions import SkfimaWarning
+from skfima._warnings import PendingWarning
 
 
-class PendingWarning(NamedTuple):
-    """A warning that has not been given yet. Only the fit that the user gets gives its own."""
+class Mode(NamedTuple):
+    """A local maximum, and the objective there."""
 
-    category: type[SkfimaWarning]
-    message: str
+    process: Process
+    loglik: float
 
 
-def emit_warnings(notes: Iterable[PendingWarning], depth: int = 1) -> None:
-    """Give the warnings at the user's line, which is ``depth`` calls above our caller."""
-    for note in notes:
-        warnings.warn(note.message, note.category, stacklevel=2 + depth)
+class BoundTrial(NamedTuple):
+    """A bound on d that was tried: a row of ``d_max_path_``."""
+
+    d_max: float
+    n_diffs: int
+    d: float
+    stderr: float
+    score: float | None = None
+    score_stderr: float | None = None
+    chosen: bool = False
+    reason: str = ""
+    """Why the bound was left; empty until one has been chosen, if it passed."""
+
+
+class CandidateRow(NamedTuple):
+    """A model that an order search tried: a row of ``results_``."""
+
+    model: dict[str, str | float | None]
+    scores: dict[str, float]
+    warnings: str
+    error: str | None
+
+
+class Selection(NamedTuple):
+    """The candidates of an order search, best first."""
+
+    criterion: str
+    rows: tuple[CandidateRow, ...]
 
 
 @dataclass(frozen=True)
 class Estimate:
     """A fitted noise model."""
 
+    spec: Specification
     process: Process
     sigma2: float
     n_diffs: int
     """The differences taken to estimate d."""
-    template: Specification
     covariance: Array
-    """Over ``(d, tempering, ar..., ma..., sigma2)``; NaN for what has no standard error."""
-    modes: tuple[tuple[Process, float], ...] = ()
-    """The distinct maxima and the objective at each, best first."""
+    """Over the parameter vector, then sigma2; NaN for what has no standard error."""
+    modes: tuple[Mode, ...] = ()
+    """The distinct maxima, best first."""
     restricted: bool = False
-    notes: tuple[PendingWarning, ...] = ()
-    details: dict[str, Any] = field(default_factory=dict)
-    """What only some methods have, as plain data: the bound, its path, the bandwidth."""
+    warnings: tuple[PendingWarning, ...] = ()
+    method: str = ""
+    """How a summary names the method."""
+    n_observed: int | None = None
+    """The observations that it was estimated from; None if a stored model did not say."""
+    bound_path: tuple[BoundTrial, ...] = ()
+    bandwidth: int | None = None
+    selection: Selection | None = None
 
     @property
     def d_stderr(self) -> float:
-        return float(np.sqrt(self.covariance[0, 0]))
+        d = self.spec.position("d")
+        return float(np.sqrt(self.covariance[d, d]))
+
+    @property
+    def d_max(self) -> float | None:
+        return next((trial.d_max for trial in self.bound_path if trial.chosen), None)
 
     @property
     def warning_names(self) -> str:
-        return ", ".join(dict.fromkeys(note.category.__name__ for note in self.notes))
+        return ", ".join(dict.fromkeys(warning.category.__name__ for warning in self.warnings))
 
     @property
     def likelihood_diffs(self) -> int:

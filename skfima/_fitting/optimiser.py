@@ -35,7 +35,7 @@ class LocalMaximum:
     converged: bool = True
 
 
-def climb(
+def maximise(
     objective: Objective,
     start: LocalMaximum,
     box: Box,
@@ -64,14 +64,14 @@ def climb(
     return LocalMaximum(point, value, information, converged=False)
 
 
-def settle(objective: Objective, summit: LocalMaximum, box: Box) -> tuple[LocalMaximum, "Stencil"]:
-    """Measure the Hessian at a summit, and spend it on a last Newton step.
+def polish(objective: Objective, maximum: LocalMaximum, box: Box) -> tuple[LocalMaximum, "Stencil"]:
+    """Measure the Hessian at a maximum, and spend it on a last Newton step.
 
     Where it shows that the climb stopped early, on a ridge or a saddle, the climb resumes.
     """
     for _ in range(6):
-        stencil = Stencil(objective, summit, box)
-        point, value, information = summit.point, summit.value, stencil.information
+        stencil = Stencil(objective, maximum, box)
+        point, value, information = maximum.point, maximum.value, stencil.information
         step = _newton_step(point, stencil.gradient, information, box)
         promise = float(stencil.gradient @ step) / 2
         moved = None
@@ -85,8 +85,8 @@ def settle(objective: Objective, summit: LocalMaximum, box: Box) -> tuple[LocalM
             if promise < 1e-3 or moved is None:
                 point, value = moved or (point, value)
                 return LocalMaximum(point, value, information, converged=promise < 0.01), stencil
-        summit = climb(objective, LocalMaximum(*moved, information), box, 1e-5) or summit
-    return LocalMaximum(summit.point, summit.value, summit.information, converged=False), stencil
+        maximum = maximise(objective, LocalMaximum(*moved, information), box, 1e-5) or maximum
+    return LocalMaximum(maximum.point, maximum.value, maximum.information, converged=False), stencil
 
 
 class Stencil:
@@ -96,23 +96,23 @@ class Stencil:
     edge of the box are left out, and keep the guess.
     """
 
-    def __init__(self, objective: Objective, summit: LocalMaximum, box: Box) -> None:
-        self.centre = centre = summit.point
+    def __init__(self, objective: Objective, maximum: LocalMaximum, box: Box) -> None:
+        self.centre = centre = maximum.point
         self.inside = inside = (centre > box.lower + 1e-9) & (centre < box.upper - 1e-9)
         block = np.ix_(inside, inside)
-        values, axes = np.linalg.eigh(summit.information[block])
+        values, axes = np.linalg.eigh(maximum.information[block])
         lengths = np.minimum(0.01 / np.sqrt(np.maximum(values, 1e-12)), 0.003)
         self._steps = np.zeros((len(lengths), len(centre)))
         self._steps[:, inside] = (axes * lengths).T
         self._dual = axes / lengths
 
-        ahead, behind = self._around(objective) - summit.value
+        ahead, behind = self._around(objective) - maximum.value
         second = np.diag(-(ahead + behind))
         for i, j in combinations(range(len(lengths)), 2):
-            corner = objective(centre + self._steps[i] + self._steps[j]) - summit.value
+            corner = objective(centre + self._steps[i] + self._steps[j]) - maximum.value
             second[i, j] = second[j, i] = ahead[i] + ahead[j] - corner
         self.gradient, self.escape = np.zeros(len(centre)), None
-        self.information = np.diag(summit.information.diagonal())
+        self.information = np.diag(maximum.information.diagonal())
         self.is_maximum = bool(np.isfinite(second).all())
         if not self.is_maximum:  # some point of the stencil has no likelihood
             return

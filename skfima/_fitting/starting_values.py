@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from skfima._fitting.space import Space
 from skfima._likelihood.whittle import WhittleSurface
+from skfima._parameters.space import Space
+from skfima._parameters.terms import DRange
 from skfima._process.model import Process
 from skfima._typing import Array
 
@@ -15,14 +16,16 @@ _MARGIN = 10.0  # a mode this far below the best, in log-likelihood, is no rival
 _MAX_MODES = 6
 
 
-def scout(surface: WhittleSurface, space: Space, hints: Sequence[Process] = ()) -> list[Process]:
+def starting_values(
+    surface: WhittleSurface, space: Space, hints: Sequence[Process] = ()
+) -> list[Process]:
     """The distinct, competitive maxima of the surface, best first."""
     if not space.size:
         return [space.process(np.empty(0))]
-    low, high = space.d_range
-    if space.pole is not None:  # this surface does not plunge there, so keep clear of the pole
-        high = min(high, max(space.pole - 0.01, (low + high) / 2))
-    space = Space(space.template, (low, high))
+    low, high, limit = space.d_range
+    if limit is not None:  # this surface does not plunge there, so keep clear of the pole
+        high = min(high, max(limit - 0.01, (low + high) / 2))
+    space = Space(space.spec, DRange(low, high))
     points = np.array([*_starts(surface, space), *(space.locate(hint) for hint in hints)])
     points, values, information = _ascend(surface, space, points)
     kept: list[int] = []
@@ -42,7 +45,7 @@ def same_mode(point: Array, mode: Array, information: Array) -> bool:
 
 def expand(surface: WhittleSurface, space: Space, points: Array) -> tuple[Array, Array, Array]:
     """`WhittleSurface.expand` in the coordinates of the space."""
-    values, gradient, information = surface.expand(space.vectors(points), space.template.p)
+    values, gradient, information = surface.expand(space.spec, space.vectors(points))
     jacobians = space.jacobians(points)
     transposed = jacobians.transpose(0, 2, 1)
     return (
@@ -54,8 +57,8 @@ def expand(surface: WhittleSurface, space: Space, points: Array) -> tuple[Array,
 
 def _starts(surface: WhittleSurface, space: Space) -> Array:
     """The plain start, its known rivals, and an even scatter over the rest of the box."""
-    template = space.template
-    p, q = template.p, template.q
+    spec = space.spec
+    p, q = spec.p, spec.q
     # A log-periodogram regression on the lowest frequencies gives a first d.
     low = slice(0, max(3, len(surface.power) // 2))
     x = -2 * np.log(2 * np.sin(surface.frequencies[low] / 2))
@@ -67,24 +70,28 @@ def _starts(surface: WhittleSurface, space: Space) -> Array:
         return np.array([d + shift, math.log(tempering), *angles])
 
     starts = [start(0.0)]
-    if template.tempering is None:
+    if "tempering" in space.parts:
         starts += [
             start(0.0, tempering=1e-3),
             start(0.5, tempering=0.3),
             start(-0.5, tempering=0.3),
         ]
-    if p and template.ar is None:  # an AR root near 1 stands in for a difference
+    if "ar" in space.parts:  # an AR root near 1 stands in for a difference
         starts += [start(-1.0, ar=0.99), start(-0.8, ar=0.9), start(-0.3, ar=0.6)]
-        if template.tempering is None:  # and a high, well-tempered d for a second AR root
+        if "tempering" in space.parts:  # and a high, well-tempered d for a second AR root
             starts.append(start(2.5, ar=0.6, tempering=2.0))
-    if q and template.ma is None:  # an MA root near 1 cancels a difference
+    if "ma" in space.parts:  # an MA root near 1 cancels a difference
         starts += [start(1.0, ma=-0.99), start(0.6, ma=-0.8)]
     if p and q:
         starts += [start(0.0, a, -0.95 * a) for a in (0.99, 0.9, -0.9, -0.99)]
-    if count := min(6 * int(template.free[2:].sum()), 30):
+    if count := min(6 * sum(t.n_free for t in spec.polynomials), 30):
         scatter = 2 * _low_discrepancy(count, 2 + p + q) - 1
         starts += list(start(0.0) + scatter * np.array([0.8, 3.5] + [1.45] * (p + q)))
-    return np.clip(np.array(starts)[:, space.free], space.lower, space.upper)
+    return np.clip(
+        np.array(starts)[:, np.insert(spec.free, 1, False) if not spec.noise.shapes else spec.free],
+        space.lower,
+        space.upper,
+    )
 
 
 def _low_discrepancy(count: int, dimension: int) -> Array:

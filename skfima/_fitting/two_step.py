@@ -1,46 +1,54 @@
 """Complete a semiparametric estimate of d with an ARMA part."""
 
+import math
+
 import numpy as np
 
-from skfima._fitting.estimate import Estimate, PendingWarning
+from skfima._fitting.estimate import Estimate
 from skfima._fitting.exact import ExactLikelihood
-from skfima._fitting.space import Specification, as_vector
 from skfima._likelihood.data import RegressionData
 from skfima._likelihood.whittle import asymptotic_information
 from skfima._limits import MAX_D
-from skfima._process.model import stationary_diffs
+from skfima._parameters.specification import Specification
+from skfima._process.noise import stationary_diffs
+from skfima._typing import Array
+from skfima._warnings import PendingWarning
 from skfima.exceptions import BoundaryWarning
 
 
 def fit_given_d(
-    data: RegressionData, template: Specification, d: float, stderr: float, n_diffs: int
+    data: RegressionData, spec: Specification, d: float, stderr: float, n_diffs: int
 ) -> Estimate:
     """Fit the rest by exact likelihood with d held, and pass d's error on to the ARMA part."""
-    # The pole itself is out of reach, and a short series supports few differences.
-    high = min(MAX_D, max(data.most_diffs(template.n_free + 1), 0) + 0.5) - 0.01
-    notes: tuple[PendingWarning, ...] = ()
+    # The limit of stationarity itself is out of reach, and a short series supports few differences.
+    high = min(MAX_D, max(data.most_diffs(spec.n_free + 1), 0) + 0.5) - 0.01
+    warnings: tuple[PendingWarning, ...] = ()
     if not -MAX_D <= d <= high:
         message = (
             f"d was estimated as {d:.3f}, and cut to the range from {-MAX_D:g} to {high:g} that "
-            "this series can be modelled in. Raise the bandwidth, or use ARFIMA."
+            "this series can be modelled in."
         )
-        d, stderr, notes = (
-            min(max(d, -MAX_D), high),
-            np.nan,
-            (PendingWarning(BoundaryWarning, message),),
-        )
-    given = ExactLikelihood(data, max(n_diffs, stationary_diffs(d))).maximise(template.holding(d))
-    covariance = given.covariance.copy()
-    if np.isfinite(stderr):
-        # The ARMA estimates move with d along the ridge of the information matrix.
-        direction = np.zeros(len(covariance))
-        direction[0] = 1.0
-        if template.p or template.q:
-            information = asymptotic_information(as_vector(given.process), template.p)
-            direction[2:-1] = -np.linalg.lstsq(information[2:, 2:], information[2:, 0])[0]
-        covariance[0] = covariance[:, 0] = np.where(np.isnan(covariance.diagonal()), np.nan, 0.0)
-        covariance[0, 0] = 0.0
-        covariance += stderr**2 * np.outer(direction, direction)
-    return Estimate(
-        given.process, given.sigma2, n_diffs, template, covariance, notes=notes + given.notes
-    )
+        warnings = (PendingWarning(BoundaryWarning, message, ("raise {bandwidth}", "use ARFIMA")),)
+        d, stderr = min(max(d, -MAX_D), high), math.nan
+    likelihood = ExactLikelihood(data, max(n_diffs, stationary_diffs(d)))
+    given = likelihood.maximise(spec.holding(d=float(d)))
+    covariance = given.covariance if math.isnan(stderr) else _with_error_of_d(given, stderr)
+    warnings += given.warnings
+    return Estimate(spec, given.process, given.sigma2, n_diffs, covariance, warnings=warnings)
+
+
+def _with_error_of_d(given: Estimate, stderr: float) -> Array:
+    """The covariance of a two-step estimate (Murphy and Topel 1985), with independent steps.
+
+    The other estimates move with d along the ridge of the information matrix.
+    """
+    spec, covariance = given.spec, given.covariance.copy()
+    d, free = spec.position("d"), np.flatnonzero(spec.free)
+    direction = np.zeros(len(covariance))
+    direction[d] = 1.0
+    if len(free):
+        information = asymptotic_information(spec, spec.vector(given.process))
+        direction[free] = -np.linalg.lstsq(information[np.ix_(free, free)], information[free, d])[0]
+    covariance[d] = covariance[:, d] = np.where(np.isnan(covariance.diagonal()), np.nan, 0.0)
+    covariance[d, d] = 0.0
+    return covariance + stderr**2 * np.outer(direction, direction)

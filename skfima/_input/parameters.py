@@ -40,9 +40,16 @@ def check_real(
         if high == math.inf:
             wanted = f"above {low:g}" if strict else f"at least {low:g}"
         else:
-            wanted = f"{'strictly ' * strict}between {low:g} and {high:g}"
+            wanted = f"{'strictly ' if strict else ''}between {low:g} and {high:g}"
         raise ValueError(f"{name} must be {wanted}; got {number:g}.")
     return number
+
+
+def check_flag(name: str, value: Any) -> bool:
+    """True or False, and not something that only converts to one."""
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False; got {value!r}.")
+    return bool(value)
 
 
 def check_choice(name: str, value: Any, choices: Sequence[str]) -> str:

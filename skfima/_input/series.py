@@ -1,6 +1,5 @@
 """The arguments ``(y)`` and ``(X, y)``, as checked and aligned rows."""
 
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +11,7 @@ from skfima._input.grid import TimeGrid
 from skfima._input.timeline import read_labels
 from skfima._input.values import as_regressors, as_series, index_of
 from skfima._typing import Array
+from skfima._warnings import PendingWarning, emit_warnings
 
 SELF_REGRESSION = "X and y are the same series, which cannot be its own regressor. Pass y alone."
 
@@ -41,7 +41,7 @@ def read_rows(X: Any, y: Any, *, fitting: bool = True) -> Rows:
     columns = as_regressors(X, may_be_empty=hasattr(X, "columns") or not fitting)
     if np.asarray(y).ndim == 2 and not hasattr(y, "columns"):
         message = "A column-vector y was passed when a 1d array was expected. Use y.ravel()."
-        warnings.warn(message, DataConversionWarning, stacklevel=4)
+        emit_warnings([PendingWarning(DataConversionWarning, message)])
     if columns.shape[1] != len(series):
         raise ValueError(
             f"X has {columns.shape[1]:,} rows and y has {len(series):,}: their lengths are "

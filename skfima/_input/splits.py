@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 from sklearn.model_selection import TimeSeriesSplit
 
-from skfima._fitting.crossval import Fold
 from skfima._input.parameters import check_integer
 from skfima._typing import Array
+
+Fold = tuple[range, range]
+"""Consecutive training rows, and consecutive test rows after them."""
 
 
 def check_cv(cv: Any) -> Any:

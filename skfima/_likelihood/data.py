@@ -1,6 +1,5 @@
 """One series, with the views of it that the fits share."""
 
-import dataclasses
 from collections.abc import Callable
 
 import numpy as np
@@ -9,7 +8,7 @@ from scipy import fft
 from skfima._likelihood.differenced import DifferencedData
 from skfima._likelihood.periodogram import periodogram
 from skfima._likelihood.whittle import WhittleSurface
-from skfima._process.model import difference_gain
+from skfima._process.filters import difference_gain
 from skfima._typing import Array
 
 TREND_NAMES = {"n": [], "c": ["const"], "ct": ["const", "trend"]}
@@ -28,8 +27,8 @@ class RegressionData:
         self.n_observed = len(y) - int(np.isnan(y).sum())
         self.n_evaluations = 0
         self.on_evaluation: Callable[[], object] | None = None
-        self._samples: dict[int, DifferencedData] = {}
-        self._sketches: dict[int, WhittleSurface] = {}
+        self._differenced: dict[int, DifferencedData] = {}
+        self._surfaces: dict[int, WhittleSurface] = {}
 
     def rows(self, start: int, stop: int) -> "RegressionData":
         """A stretch of the series."""
@@ -46,11 +45,11 @@ class RegressionData:
         """The most differences that leave two observations beyond all the parameters."""
         return self.n_observed - len(self.design) - n_parameters - 2
 
-    def sample(self, n_diffs: int) -> DifferencedData:
-        """The sample of ``n_diffs``-th differences, which must hold some noise."""
-        if n_diffs not in self._samples:
-            self._samples[n_diffs] = DifferencedData(self.y, self.design, n_diffs)
-        sample = self._samples[n_diffs]
+    def differenced(self, n_diffs: int) -> DifferencedData:
+        """The ``n_diffs``-th differences, which must hold some noise."""
+        if n_diffs not in self._differenced:
+            self._differenced[n_diffs] = DifferencedData(self.y, self.design, n_diffs)
+        sample = self._differenced[n_diffs]
         if n_diffs and sample.is_exact:
             raise ValueError(
                 f"Nothing is left of y after {n_diffs} difference(s): it is too short for that "
@@ -59,33 +58,33 @@ class RegressionData:
             )
         return sample
 
-    def sketch(self, max_diffs: int) -> WhittleSurface:
-        """A cheap likeness of the exact likelihood, for finding its modes.
+    def binned_whittle(self, max_diffs: int) -> WhittleSurface:
+        """A cheap approximation to the exact likelihood, for finding its modes.
 
         Too few differences or too many both leak power into the periodogram, so this takes
         differences for as long as they lower it.
         """
-        best = self._sketch(0)
+        best = self._binned_whittle(0)
         for n_diffs in range(1, min(max_diffs, self.most_diffs(1)) + 1):
-            candidate = self._sketch(n_diffs)
+            candidate = self._binned_whittle(n_diffs)
             if _mean_log_level(candidate) >= _mean_log_level(best):
                 break
             best = candidate
         return best
 
-    def _sketch(self, n_diffs: int) -> WhittleSurface:
-        if n_diffs not in self._sketches:
+    def _binned_whittle(self, n_diffs: int) -> WhittleSurface:
+        if n_diffs not in self._surfaces:
             # Zeros stand in for the values that differencing took, and for a few more that make
-            # the transform quick, so that every sketch has the same frequencies.
-            sample = self.sample(n_diffs)
+            # the transform quick, so that every surface has the same frequencies.
+            sample = self.differenced(n_diffs)
             length = max(len(sample.y), 8)
             padded = np.zeros(fft.next_fast_len(length) if length > 2_000 else length)
             padded[: len(sample.residuals)] = sample.residuals - sample.residuals.mean()
             frequencies, power = periodogram(padded)
             power += 1e-25 * float(np.mean(sample.residuals**2))  # an exact zero has no logarithm
             surface = WhittleSurface(frequencies, power, n_diffs, sample.n_obs / 2)
-            self._sketches[n_diffs] = dataclasses.replace(surface.binned(), complete=True)
-        return self._sketches[n_diffs]
+            self._surfaces[n_diffs] = surface.binned()
+        return self._surfaces[n_diffs]
 
 
 def _mean_log_level(surface: WhittleSurface) -> float:

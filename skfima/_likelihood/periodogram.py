@@ -27,3 +27,13 @@ def periodogram(x: Array, count: int | None = None, taper: int = 0) -> tuple[Arr
 def taper_variance(taper: int) -> float:
     """The factor by which the taper widens the variance of an estimate."""
     return math.comb(4 * taper, 2 * taper) / math.comb(2 * taper, taper) ** 2
+
+
+def require_power(power: Array, x: Array) -> None:
+    """Refuse a periodogram that is zero to rounding at most of its frequencies."""
+    if np.median(power[:: 1 + len(power) // 1_000]) <= 1e-26 * np.mean(x * x):
+        raise ValueError(
+            "The periodogram of y is zero at the frequencies used: y is exactly periodic or a "
+            "polynomial trend, with no noise to estimate d from. Check that y is the measured "
+            "series."
+        )

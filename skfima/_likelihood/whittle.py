@@ -1,7 +1,4 @@
-"""Whittle's approximation to the likelihood, for many parameter vectors at once.
-
-A parameter vector is ``(d, tempering, ar..., ma...)``.
-"""
+"""Whittle's approximation to the likelihood, for many parameter vectors at once."""
 
 import math
 from dataclasses import dataclass, field
@@ -9,47 +6,46 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from skfima._likelihood.periodogram import periodogram, taper_variance
-from skfima._process.model import difference_gain
+from skfima._parameters.specification import Specification
+from skfima._process.filters import difference_gain
 from skfima._typing import Array
 
 
 class LogSpectrum:
     """The log spectrum ``log g`` for unit innovation variance, on fixed frequencies."""
 
-    def __init__(self, frequencies: Array, p: int, q: int) -> None:
-        self._p, self._haversine = p, np.sin(frequencies / 2) ** 2
-        angles = np.multiply.outer(np.arange(1, max(p, q) + 1), frequencies)
-        self._cos, self._sin = np.cos(angles), np.sin(angles)
+    def __init__(self, spec: Specification, frequencies: Array) -> None:
+        self._spec, self._haversine = spec, np.sin(frequencies / 2) ** 2
+        angles = [np.multiply.outer(term.lags, frequencies) for term in spec.polynomials]
+        self._waves = [(np.cos(angle), np.sin(angle)) for angle in angles]
 
-    def __call__(self, parameters: Array, gradient: Array | None = None) -> Array:
+    def __call__(self, vectors: Array, gradient: Array | None = None) -> Array:
         """One row for each vector; ``gradient[vector, parameter, frequency]`` is filled in."""
-        d, tempering = parameters[:, :1], parameters[:, 1:2]
-        gain = difference_gain(self._haversine, tempering if tempering.any() else 0.0)
-        log_gain = np.log(gain)
-        result = -d * log_gain
+        spec = self._spec
+        noise = spec.noises(vectors)
+        result = noise.log_spectrum(self._haversine)
         if gradient is not None:
-            rho = np.exp(-tempering)
-            gradient[:, 0] = -log_gain
-            gradient[:, 1] = 2 * d * rho * (np.expm1(-tempering) + 2 * self._haversine) / gain
-        for sign, part in ((-1, slice(2, 2 + self._p)), (1, slice(2 + self._p, None))):
-            coefficients = sign * parameters[:, part]
-            if order := coefficients.shape[1]:
-                cos, sin = self._cos[:order], self._sin[:order]
-                real, imaginary = 1 + coefficients @ cos, coefficients @ sin
-                power = real * real + imaginary * imaginary + 1e-300
-                result += sign * np.log(power)
-                if gradient is not None:
-                    real, imaginary = (2 * real / power)[:, None], (2 * imaginary / power)[:, None]
-                    gradient[:, part] = real * cos + imaginary * sin
+            for name, slope in noise.log_spectrum_slopes(self._haversine).items():
+                gradient[:, spec.position(name)] = slope
+        for term, (cos, sin) in zip(spec.polynomials, self._waves, strict=True):
+            part = spec.slices[term.name]
+            coefficients = term.sign * vectors[:, part]
+            real, imaginary = 1 + coefficients @ cos, coefficients @ sin
+            power = real * real + imaginary * imaginary + 1e-300
+            result += term.sign * np.log(power)
+            if gradient is not None:
+                real, imaginary = (2 * real / power)[:, None], (2 * imaginary / power)[:, None]
+                gradient[:, part] = real * cos + imaginary * sin
         return result
 
 
 @dataclass(frozen=True)
 class WhittleSurface:
-    """``-N log mean(I / g)`` over N frequencies, with sigma2 profiled out.
+    """``-N log mean(I / g) - sum(log g)`` over N frequencies, with sigma2 profiled out.
 
-    The term ``-sum(log g)`` tends to zero, and the published estimates leave it out. The
-    ``complete`` surface keeps it, as it must when a taper has shifted the frequencies.
+    This is Reisen, Abraham and Toscano (2.3). The ``log_term``, ``sum(log g)``, is small beside N,
+    and Sabzikar, McLeod and Meerschaert (3.4) leave it out. It is needed where a taper has
+    shifted the frequencies, and to judge fairly between modes whose d differs by one.
     """
 
     frequencies: Array
@@ -58,15 +54,16 @@ class WhittleSurface:
     n_diffs: int
     count: float
     """N, less what a taper costs."""
-    complete: bool = False
+    log_term: bool = True
     shares: Array | None = None
     """Where ordinates are averages over bins, the share of the frequencies in each."""
-    _spectra: dict[tuple[int, int], LogSpectrum] = field(default_factory=dict, init=False)
+    _spectra: dict[Specification, LogSpectrum] = field(default_factory=dict, init=False)
 
     @classmethod
-    def of(cls, differences: Array, n_diffs: int, taper: int = 0) -> "WhittleSurface":
+    def of(cls, differences: Array, n_diffs: int, taper: int, log_term: bool) -> "WhittleSurface":
         frequencies, power = periodogram(differences, taper=taper)
-        return cls(frequencies, power, n_diffs, len(power) / taper_variance(taper), bool(taper))
+        count = len(power) / taper_variance(taper)
+        return cls(frequencies, power, n_diffs, count, log_term or bool(taper))
 
     def binned(self) -> "WhittleSurface":
         """A cheap copy: the lowest frequencies singly, and the others averaged over bins."""
@@ -80,43 +77,44 @@ class WhittleSurface:
             np.add.reduceat(values, edges[:-1]) / sizes for values in (self.frequencies, self.power)
         )
         return WhittleSurface(
-            frequencies, power, self.n_diffs, self.count, self.complete, sizes / total
+            frequencies, power, self.n_diffs, self.count, self.log_term, sizes / total
         )
 
     def _mean(self, values: Array) -> Array:
         return values.mean(axis=-1) if self.shares is None else values @ self.shares
 
-    def _ratios(self, parameters: Array, p: int, gradient: Array | None) -> tuple[Array, Array]:
+    def _ratios(
+        self, spec: Specification, vectors: Array, gradient: Array | None
+    ) -> tuple[Array, Array]:
         """The log-likelihoods, and ``I / g`` over its mean."""
-        orders = p, parameters.shape[1] - 2 - p
-        if orders not in self._spectra:
-            self._spectra[orders] = LogSpectrum(self.frequencies, *orders)
-        log_g = self._spectra[orders](parameters, gradient)
+        if spec not in self._spectra:
+            self._spectra[spec] = LogSpectrum(spec, self.frequencies)
+        log_g = self._spectra[spec](vectors, gradient)
         if self.n_diffs:
             log_g += self.n_diffs * np.log(difference_gain(np.sin(self.frequencies / 2) ** 2))
         shift = self._mean(log_g)
         ratios = self.power * np.exp(shift[:, None] - log_g)
         scale = self._mean(ratios)
-        log_sigma2 = np.log(scale) - (0.0 if self.complete else shift)
+        log_sigma2 = np.log(scale) - (0.0 if self.log_term else shift)
         return -self.count * (log_sigma2 + math.log(2 * math.pi) + 1), ratios / scale[:, None]
 
-    def loglik(self, parameters: Array, p: int) -> Array:
+    def loglik(self, spec: Specification, vectors: Array) -> Array:
         """The log-likelihood of each vector."""
-        return self._ratios(parameters, p, None)[0]
+        return self._ratios(spec, vectors, None)[0]
 
-    def expand(self, parameters: Array, p: int) -> tuple[Array, Array, Array]:
+    def expand(self, spec: Specification, vectors: Array) -> tuple[Array, Array, Array]:
         """The log-likelihoods, their gradients, and the Gauss-Newton information matrices."""
-        slopes = np.empty((*parameters.shape, len(self.power)))
-        loglik, ratios = self._ratios(parameters, p, slopes)
+        slopes = np.empty((*vectors.shape, len(self.power)))
+        loglik, ratios = self._ratios(spec, vectors, slopes)
         weights = ratios * (1 / len(self.power) if self.shares is None else self.shares)
         centre = slopes @ weights[:, :, None]
-        gradient = centre[:, :, 0] - (self._mean(slopes) if self.complete else 0.0)
+        gradient = centre[:, :, 0] - (self._mean(slopes) if self.log_term else 0.0)
         slopes -= centre
         information = (slopes * weights[:, None]) @ slopes.transpose(0, 2, 1)
         return loglik, self.count * gradient, self.count * information
 
 
-def asymptotic_information(parameters: Array, p: int) -> Array:
+def asymptotic_information(spec: Specification, vector: Array) -> Array:
     """Sabzikar, McLeod and Meerschaert's W (3.6): the information in one observation.
 
     The integral is taken by Gauss-Legendre panels that shrink towards both ends, where the
@@ -127,6 +125,6 @@ def asymptotic_information(parameters: Array, p: int) -> Array:
     nodes, weights = np.polynomial.legendre.leggauss(6)
     halves = np.diff(edges)[:, None] / 2
     frequencies = (edges[:-1, None] + halves * (1 + nodes)).ravel()
-    slopes = np.empty((1, len(parameters), len(frequencies)))
-    LogSpectrum(frequencies, p, len(parameters) - 2 - p)(parameters[None], slopes)
+    slopes = np.empty((1, len(vector), len(frequencies)))
+    LogSpectrum(spec, frequencies)(vector[None], slopes)
     return (slopes[0] * (halves * weights).ravel()) @ slopes[0].T / (2 * np.pi)

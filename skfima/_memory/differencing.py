@@ -1,17 +1,18 @@
 """Difference a series until a stationary method applies, and add the differences back."""
 
+import dataclasses
 from collections.abc import Callable
 from typing import Any
 
 from skfima._fitting.degenerate import MIN_LENGTH
-from skfima._fitting.estimate import PendingWarning
 from skfima._fitting.whittle import NORMAL_BELOW
 from skfima._input.parameters import check_choice, check_integer, check_real
 from skfima._likelihood.data import RegressionData
 from skfima._memory import spectral
-from skfima._memory.result import Finding, MemoryEstimate, outside
+from skfima._memory.result import MemoryFit, outside
 from skfima._memory.spectral import LOCAL_WHITTLE_BANDWIDTH, count_frequencies
 from skfima._typing import Array
+from skfima._warnings import PendingWarning
 from skfima.exceptions import ValidRangeWarning
 
 _MAX_DIFFS = 5
@@ -31,19 +32,19 @@ def choose_diffs(data: RegressionData, n_diffs: Any, threshold: float = NORMAL_B
     check_choice("n_diffs, if it is not an integer,", n_diffs, ("auto",))
     most = min(_MAX_DIFFS, data.n_observed - MIN_LENGTH, data.most_diffs(2))
     taken = 0
-    while taken < most and pilot(data.sample(taken).residuals) >= threshold:
+    while taken < most and pilot(data.differenced(taken).residuals) >= threshold:
         taken += 1
     return taken
 
 
 def _differenced(
     data: RegressionData, n_diffs: Any, method: _Method, high: float = NORMAL_BELOW
-) -> Finding:
+) -> MemoryFit:
     taken = choose_diffs(data, n_diffs, high)
-    m, (d, stderr) = method(data.sample(taken).residuals)
-    remedy = "Raise n_diffs, or use ExactLocalWhittle or ARFIMA."
-    notes = outside(d + taken, taken - 0.5, taken + high, remedy)
-    return MemoryEstimate(d + taken, stderr, taken, m), notes
+    m, (d, stderr) = method(data.differenced(taken).residuals)
+    higher = ("raise {n_diffs}",) if taken < _MAX_DIFFS else ()
+    warnings = outside(d + taken, taken - 0.5, taken + high, *higher, "use ARFIMA")
+    return MemoryFit(d + taken, stderr, taken, m, warnings)
 
 
 def _with_bandwidth(bandwidth: Any, formula: Any, *arguments: Any, fewest: int = 2) -> _Method:
@@ -54,17 +55,17 @@ def _with_bandwidth(bandwidth: Any, formula: Any, *arguments: Any, fewest: int =
     return method
 
 
-def gph(data: RegressionData, bandwidth: Any, n_diffs: Any) -> Finding:
+def gph(data: RegressionData, bandwidth: Any, n_diffs: Any) -> MemoryFit:
     return _differenced(data, n_diffs, _with_bandwidth(bandwidth, spectral.log_periodogram))
 
 
-def local_whittle(data: RegressionData, bandwidth: Any, n_diffs: Any) -> Finding:
+def local_whittle(data: RegressionData, bandwidth: Any, n_diffs: Any) -> MemoryFit:
     return _differenced(data, n_diffs, _with_bandwidth(bandwidth, spectral.local_whittle))
 
 
 def smoothed_periodogram(
     data: RegressionData, bandwidth: Any, truncation: Any, n_diffs: Any
-) -> Finding:
+) -> MemoryFit:
     truncation = check_real("truncation, an exponent of n,", truncation, 0, 1, strict=True)
     method = _with_bandwidth(bandwidth, spectral.smoothed_periodogram, truncation)
     return _differenced(data, n_diffs, method)
@@ -72,7 +73,7 @@ def smoothed_periodogram(
 
 def trimmed_log_periodogram(
     data: RegressionData, bandwidth: Any, trim: Any, n_diffs: Any
-) -> Finding:
+) -> MemoryFit:
     trim = check_integer("trim", trim, 0)
 
     def method(x: Array) -> tuple[int, tuple[float, float]]:
@@ -85,16 +86,18 @@ def trimmed_log_periodogram(
     return _differenced(data, n_diffs, method)
 
 
-def averaged_periodogram(data: RegressionData, bandwidth: Any, ratio: Any, n_diffs: Any) -> Finding:
+def averaged_periodogram(
+    data: RegressionData, bandwidth: Any, ratio: Any, n_diffs: Any
+) -> MemoryFit:
     ratio = check_real("ratio", ratio, 0, 1, strict=True)
     fewest = max(2, -int(-1 // ratio))
     method = _with_bandwidth(bandwidth, spectral.averaged_periodogram, ratio, fewest=fewest)
-    result, notes = _differenced(data, n_diffs, method, high=0.5)
+    result = _differenced(data, n_diffs, method, high=0.5)
     if result.d - result.n_diffs >= 0.25:
         message = (
             f"The averaged periodogram has no normal limit for d of {result.n_diffs + 0.25:g} or "
             f"more, so d = {result.d:.3f} has no standard error; nor can it exceed "
             f"{result.n_diffs + 0.5:g}. LocalWhittle has neither limit."
         )
-        notes = (PendingWarning(ValidRangeWarning, message),)
-    return result, notes
+        return dataclasses.replace(result, warnings=(PendingWarning(ValidRangeWarning, message),))
+    return result

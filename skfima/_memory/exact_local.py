@@ -10,21 +10,22 @@ from skfima._likelihood.data import RegressionData
 from skfima._likelihood.exact import regress
 from skfima._likelihood.periodogram import periodogram
 from skfima._memory import differencing
-from skfima._memory.result import Finding, MemoryEstimate, outside
+from skfima._memory.result import MemoryFit, outside
 from skfima._memory.spectral import count_frequencies, local_whittle_stderr
 from skfima._process.filters import fractional_filter
+from skfima._process.fractional import FractionalNoise
 from skfima._process.model import Process
 from skfima._typing import Array
 
 _MAX_STEPS = 40
 
 
-def exact_local_whittle(data: RegressionData, bandwidth: Any) -> Finding:
+def exact_local_whittle(data: RegressionData, bandwidth: Any) -> MemoryFit:
     """The minimum of the objective nearest to a first estimate, from the differenced series."""
     m = count_frequencies(bandwidth, data.n_observed)
     taken = differencing.choose_diffs(data, "auto")
     first_count = min(m, (data.n_observed - taken) // 2)
-    d = differencing.local_whittle(data, first_count, taken)[0].d
+    d = differencing.local_whittle(data, first_count, taken).d
     x = _detrended(data, taken)
 
     stderr = local_whittle_stderr(m)
@@ -39,17 +40,17 @@ def exact_local_whittle(data: RegressionData, bandwidth: Any) -> Finding:
     )
     d = float(best.x)
     valid_below = 1.75 if data.n_trend > 1 else 2.0
-    return MemoryEstimate(d, stderr, 0, m), outside(d, -0.5, valid_below, "Use LocalWhittle.")
+    return MemoryFit(d, stderr, 0, m, outside(d, -0.5, valid_below, "estimate d with LocalWhittle"))
 
 
 def _detrended(data: RegressionData, n_diffs: int) -> Array:
     """y less its regressors and trend. A regression in levels would be spurious for large d."""
     if not n_diffs or len(data.design) == data.n_trend:
-        return data.sample(0).residuals
-    sample = data.sample(n_diffs)
-    fit = regress(sample, Process(float(n_diffs))).coefficients() @ sample.design
+        return data.differenced(0).residuals
+    sample = data.differenced(n_diffs)
+    fit = regress(sample, Process(FractionalNoise(float(n_diffs)))).coefficients() @ sample.design
     trend = data.design[: data.n_trend, sample.span]
-    return RegressionData(sample.y - fit, trend, data.n_trend).sample(0).residuals
+    return RegressionData(sample.y - fit, trend, data.n_trend).differenced(0).residuals
 
 
 def _objective(d: float, x: Array, m: int) -> float:

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from scipy.special import gammaln
 
-from skfima._fitting.estimate import PendingWarning
 from skfima._fitting.whittle import NORMAL_BELOW
 from skfima._input.parameters import check_choice, check_integer
 from skfima._likelihood.data import RegressionData
 from skfima._memory.differencing import pilot
-from skfima._memory.result import Finding, MemoryEstimate, outside
+from skfima._memory.result import MemoryFit, outside
 from skfima._typing import Array
+from skfima._warnings import PendingWarning
 from skfima.exceptions import ShortSeriesWarning, ValidRangeWarning
 
 _SPARE = 3  # degrees of freedom that the regression for the second moment must keep
@@ -60,17 +60,17 @@ def white_noise_ratio(size: int) -> float:
 
 def rescaled_range(
     data: RegressionData, method: Any, windows: Any, min_window: Any, n_lags: Any
-) -> Finding:
+) -> MemoryFit:
     check_choice("method", method, ("aql", "ls"))
     check_choice("windows", windows, ("expanding", "blocks"))
     min_window = check_integer("min_window", min_window, 3)
     n_lags = check_integer("n_lags", n_lags, 0)
-    x = data.sample(0).residuals
+    x = data.differenced(0).residuals
     sizes, ratios = curve(x, windows, min_window)
     log_size, log_ratio = np.log10(sizes), np.log10(ratios)
     n_lags = min(n_lags, (len(sizes) - 2 - _SPARE) // 2)
 
-    notes: tuple[PendingWarning, ...] = ()
+    warnings: tuple[PendingWarning, ...] = ()
     if windows == "blocks":
         expected = np.log10([white_noise_ratio(size) for size in sizes])
         hurst = 0.5 + np.polyfit(log_size, log_ratio - expected, 1)[0]
@@ -81,9 +81,10 @@ def rescaled_range(
         if method == "aql":
             message = (
                 f"The series gives {len(sizes)} windows, and quasi-likelihood needs {_SPARE + 2}, "
-                "so least squares was used. Lower min_window, or pass method='ls'."
+                "so least squares was used."
             )
-            notes = (PendingWarning(ShortSeriesWarning, message),)
+            remedies = ("lower {min_window}", "pass {method}='ls'")
+            warnings = (PendingWarning(ShortSeriesWarning, message, remedies),)
 
     d = float(hurst) - 0.5
     if d >= 0.5 or pilot(x) >= NORMAL_BELOW:
@@ -91,10 +92,10 @@ def rescaled_range(
             f"The series looks non-stationary, and R/S, which gives H = {hurst:.3f}, levels off "
             "near 1 whatever d is. Apply it to the differences, or use ARFIMA or LocalWhittle."
         )
-        notes += (PendingWarning(ValidRangeWarning, message),)
+        warnings += (PendingWarning(ValidRangeWarning, message),)
     else:
-        notes += outside(d, -0.5, 0.5, "")
-    return MemoryEstimate(d, math.nan, 0, None), notes
+        warnings += outside(d, -0.5, 0.5)
+    return MemoryFit(d, math.nan, 0, None, warnings)
 
 
 def _quasi_likelihood_slope(log_size: Array, log_ratio: Array, n_lags: int) -> float:

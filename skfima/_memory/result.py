@@ -1,39 +1,31 @@
-"""What a semiparametric method returns."""
+"""What a semiparametric method finds."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
-from skfima._fitting.estimate import PendingWarning
-from skfima._public import public
+from skfima._warnings import PendingWarning
 from skfima.exceptions import ValidRangeWarning
 
 
-@public("skfima.memory")
-class MemoryEstimate(NamedTuple):
-    """An estimate of the memory parameter."""
+@dataclass(frozen=True)
+class MemoryFit:
+    """The fields of `skfima.memory.MemoryEstimate`, and the warnings about them."""
 
     d: float
-    """The estimate, with any differences added back."""
     stderr: float
-    """Its asymptotic standard error; NaN where the method has none."""
     n_diffs: int
-    """The differences that were taken."""
     bandwidth: int | None
-    """The highest Fourier frequency used, as a count; None for R/S."""
-
-    @property
-    def hurst(self) -> float:
-        """The Hurst exponent, ``d + 0.5``."""
-        return self.d + 0.5
+    warnings: tuple[PendingWarning, ...] = ()
 
 
-Finding = tuple[MemoryEstimate, tuple[PendingWarning, ...]]
+def outside(d: float, low: float, high: float, *remedies: str) -> tuple[PendingWarning, ...]:
+    """A warning if d is not in the range where its method is known to work.
 
-
-def outside(d: float, low: float, high: float, remedy: str) -> tuple[PendingWarning, ...]:
-    """A warning if d is not in the range where its method is known to work."""
+    The remedies are for a d that is too high.
+    """
     if low < d < high:
         return ()
+    message = f"d = {d:.3f} is outside ({low:g}, {high:g}), where this estimate is valid."
     if d <= low:
-        remedy = "The series may be overdifferenced; ARFIMA handles any d."
-    message = f"d = {d:.3f} is outside ({low:g}, {high:g}), where this estimate is valid. {remedy}"
-    return (PendingWarning(ValidRangeWarning, message),)
+        message += " The series may be overdifferenced."
+        remedies = ("use ARFIMA, which handles any d",)
+    return (PendingWarning(ValidRangeWarning, message, remedies),)

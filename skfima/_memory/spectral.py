@@ -11,11 +11,9 @@ from scipy import fft
 from scipy.optimize import brentq
 from scipy.special import softmax
 
-from skfima._fitting.whittle import require_power
 from skfima._input.parameters import check_real, is_integer
-from skfima._likelihood.periodogram import periodogram
-from skfima._process.filters import lagged_products
-from skfima._process.model import difference_gain
+from skfima._likelihood.periodogram import periodogram, require_power
+from skfima._process.filters import difference_gain, lagged_products
 from skfima._typing import Array
 
 LOCAL_WHITTLE_BANDWIDTH = 0.65

@@ -1,12 +1,12 @@
-"""The AR part, as a border of p rows around the core's covariance."""
+"""The AR part, as an initial state of p values that is correlated with the core's noise."""
 
 from collections.abc import Sequence
 
 import numpy as np
 from scipy.signal import lfilter
 
-from skfima._process.core import Core
 from skfima._process.filters import apply_polynomial, apply_polynomial_transposed, exponential_sums
+from skfima._process.noise import Core
 from skfima._process.polynomials import Lattice
 from skfima._typing import Array
 
@@ -19,6 +19,7 @@ class ARInitialState:
     touch the unit circle. The state obeys ``s_t = A s_{t-1} + b u_t`` and the core's
     autocovariance is a mixture of ``x^h``, so every covariance below is the resolvent
     ``(I - x A)^-1`` summed over the mixture. No tail is cut and no root is computed.
+    ``docs/method.md`` derives this.
 
     Attributes
     ----------

@@ -1,6 +1,5 @@
 """A process as a well-conditioned noise core between whole differences and ARMA factors."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -8,51 +7,37 @@ import numpy as np
 from scipy.signal import lfilter
 
 from skfima._process.ar_state import ARInitialState
-from skfima._process.core import Core
-from skfima._process.fractional import FractionalNoise
 from skfima._process.model import Process
-from skfima._process.tempered import TemperedNoise
+from skfima._process.noise import Core, Noise
 from skfima._typing import Array
 
-CoreMaker = Callable[[float, float, int], Core]
-_DUST = 1e-150  # keeps decaying responses clear of the slow denormal numbers
+CoreMaker = Callable[[Noise, int], Core]
+_TINY = 1e-150  # keeps decaying responses clear of the slow denormal numbers
 _MIN_GAIN = 1e-4
 
 
-def make_core(delta: float, tempering: float, length: int) -> Core:
-    """The noise core with these parameters."""
-    if tempering and delta:
-        return TemperedNoise(delta, tempering, length)
-    return FractionalNoise(delta, length)
+def make_core(noise: Noise, length: int) -> Core:
+    """`Noise.core` as a function, which a search can cache."""
+    return noise.core(length)
 
 
 @dataclass(frozen=True)
 class Factors:
-    """``(1 - B)^n_diffs y = prod(ma) x`` and ``prod(ar) x = u``, with u the core's noise.
+    """``(1 - B)^n_diffs y = prod(ma) x`` and ``prod(ar) x = u``, with u the core's noise."""
 
-    The condition number of a covariance grows as a power of the order of integration. Moving
-    whole factors ``1 - exp(-tempering) B`` out of the core keeps that power small.
-    """
-
-    delta: float
-    tempering: float
+    noise: Noise
     n_diffs: int
     ar: tuple[Array, ...]
     ma: tuple[Array, ...]
+    shrinks_levels: bool
 
     @classmethod
     def of(cls, process: Process, max_diffs: int) -> "Factors":
         """Factor the process, with as many of ``max_diffs`` differences as it needs."""
-        ar: tuple[Array, ...] = (process.phi,) if process.ar else ()
+        whole = process.noise.factorise(max_diffs)
+        ar = (process.phi,) if process.ar else ()
         ma = (process.theta,) if process.ma else ()
-        unit = (np.array([1.0, -math.exp(-process.tempering)]),)
-        if process.tempering:
-            whole, n_diffs = math.floor(process.d + 0.25), 0  # -0.25 <= delta < 0.75
-            ar += unit * whole
-        else:
-            whole = min(math.floor(process.d + 0.75), max_diffs)  # -0.75 <= delta < 0.25 or 0.5
-            n_diffs = max(whole, 0)
-        return cls(process.d - whole, process.tempering, n_diffs, ar, ma + unit * -whole)
+        return cls(whole.noise, whole.n_diffs, ar + whole.ar, ma + whole.ma, whole.shrinks_levels)
 
     @property
     def ar_order(self) -> int:
@@ -65,8 +50,8 @@ class Factors:
     def stationary_parts(
         self, length: int, maker: CoreMaker = make_core
     ) -> tuple[Core, ARInitialState]:
-        """The core and the border of ``length`` values of x."""
-        core = maker(self.delta, self.tempering, length - self.ar_order)
+        """The core and the AR initial state of ``length`` values of x."""
+        core = maker(self.noise, length - self.ar_order)
         return core, ARInitialState(self.ar, core)
 
     def undo_ma(self, rows: Array) -> Array:
@@ -80,12 +65,12 @@ class Factors:
             padded = np.zeros((order + len(rows), order + rows.shape[1]))
             padded[:order, :order] = np.eye(order)
             padded[order:, order:] = rows
-            padded[:-1] += _DUST
+            padded[:-1] += _TINY
             # The presample is free, so each row may start from the steady state of its first
-            # value. A constant then stays exactly constant, as it must if tempered differences,
-            # which shrink it by up to 1e-18, are to leave more than rounding.
+            # value. A constant then stays exactly constant, as it must if AR factors that
+            # shrink it by up to 1e-18 are to leave more than rounding.
             gain = factor.sum()
-            steady = self.tempering and abs(gain) > _MIN_GAIN
+            steady = self.shrinks_levels and abs(gain) > _MIN_GAIN
             if steady:
                 level = rows[:, :1]
                 padded[order:, order:] -= level

@@ -21,12 +21,20 @@ def running_product(ratios: Array) -> Array:
 
 
 def binomial_weights(d: float, length: int, tempering: float = 0.0) -> Array:
-    """The first coefficients of ``(1 - exp(-tempering) B)^d``."""
+    """The first coefficients of ``(1 - exp(-tempering) B)^d``.
+
+    Sabzikar, McLeod and Meerschaert (2.2).
+    """
     lags = np.arange(1.0, length)
     weights = running_product((lags - 1 - d) / lags)
     if tempering:
         weights[1:] *= np.exp(np.maximum(-tempering * lags, _NEGLIGIBLE_LOG))
     return weights
+
+
+def difference_gain(haversine: Array, tempering: float | Array = 0.0) -> Array:
+    """``|1 - exp(-tempering - i w)|^2`` from ``sin(w / 2)^2``, free of cancellation near w = 0."""
+    return np.expm1(-tempering) ** 2 + 4 * np.exp(-tempering) * haversine
 
 
 class Convolution:

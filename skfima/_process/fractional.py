@@ -1,13 +1,47 @@
-"""Fractional noise, which one convolution whitens exactly."""
+"""Fractional noise, the noise of ARFIMA, which one convolution whitens exactly."""
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from skfima._process.filters import Convolution, binomial_weights, running_product
+from skfima._limits import MAX_D
+from skfima._process.filters import Convolution, binomial_weights, difference_gain, running_product
+from skfima._process.noise import Core, Noise, NoiseFactors
 from skfima._typing import Array
+
+_DIFFERENCE = np.array([1.0, -1.0])
+
+
+@dataclass(frozen=True)
+class FractionalNoise(Noise):
+    """``(1 - B)^d u = z``: Reisen, Abraham and Toscano (2.1), with the spectrum (2.2)."""
+
+    family = "ARFIMA"
+
+    @classmethod
+    def d_domain(cls, n_diffs: int) -> tuple[float, float]:
+        return -MAX_D, math.nextafter(n_diffs + 0.5, 0)
+
+    def factorise(self, max_diffs: int) -> NoiseFactors:
+        whole = min(math.floor(self.d + 0.75), max_diffs)  # leaves -0.75 <= d < 0.25, or < 0.5
+        return NoiseFactors(
+            FractionalNoise(self.d - whole), max(whole, 0), ma=(_DIFFERENCE,) * -whole
+        )
+
+    def core(self, length: int) -> Core:
+        return FractionalCore(self.d, length)
+
+    def impulse_response(self, length: int) -> Array:
+        return binomial_weights(-self.d, length)
+
+    def log_spectrum(self, haversine: Array) -> Array:
+        return -self.d * np.log(difference_gain(haversine))
+
+    def log_spectrum_slopes(self, haversine: Array) -> dict[str, Array]:
+        return {"d": -np.log(difference_gain(haversine))}
 
 
 def _logit_rule() -> tuple[Array, Array, Array]:
@@ -23,12 +57,13 @@ _LOG_X, _LOG_COMPLEMENT, _SPACING = _logit_rule()
 _DISTINCT = int(np.sum(_LOG_COMPLEMENT > -45))  # the later nodes are all x = 1, to rounding
 
 
-class FractionalNoise:
+class FractionalCore:
     """The `Core` of ``(1 - B)^delta u = z``, for -1 < delta < 0.5.
 
-    Hosking's (1981) finite-sample prediction coefficients factor, so that the innovations are
-    ``(pi * (a u))_t / a_t``, where pi holds the weights of ``(1 - B)^delta`` and a those of
-    ``(1 - B)^(delta - 1)``.
+    Hosking's (1981) Theorem 1 gives the variance, the partial autocorrelations
+    ``delta / (k - delta)`` and the finite-sample prediction coefficients. Those factor, so that the
+    innovations are ``(pi * (a u))_t / a_t``, where pi holds the weights of ``(1 - B)^delta`` and a
+    those of ``(1 - B)^(delta - 1)``.
     """
 
     def __init__(self, delta: float, length: int) -> None:

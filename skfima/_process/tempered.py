@@ -1,19 +1,102 @@
-"""Tempered fractional noise: the expanding filter, plus a presample of low rank."""
+"""Tempered fractional noise, the noise of ARTFIMA."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import lapack
 
-from skfima._process.filters import Convolution, binomial_weights, exponential_sums
+from skfima._limits import TEMPERED_D, TEMPERING
+from skfima._process.filters import Convolution, binomial_weights, difference_gain, exponential_sums
+from skfima._process.fractional import FractionalCore, FractionalNoise
+from skfima._process.noise import Core, Noise, NoiseFactors, Shape
 from skfima._typing import Array
+from skfima._warnings import PendingWarning
+from skfima.exceptions import BoundaryWarning
 
 _DECAY = 32.0  # exp(-tempering * lag) is negligible from lag _DECAY / tempering on
 _NEGLIGIBLE = 1e-8  # an eigenvalue of H below this changes the covariance by under 1e-16
 
 
-class TemperedNoise:
+@dataclass(frozen=True)
+class TemperedNoise(Noise):
+    """``(1 - exp(-tempering) B)^d u = z``, which is stationary for every d.
+
+    Sabzikar, McLeod and Meerschaert (2.4), with the spectrum (2.8).
+    """
+
+    tempering: float
+
+    family = "ARTFIMA"
+    shapes = (Shape("tempering", *TEMPERING, start=0.02, spread=3.5, neutral=0.1),)
+    rival_starts = (
+        {"d": 0.0, "tempering": 1e-3},
+        {"d": 0.5, "tempering": 0.3},
+        {"d": -0.5, "tempering": 0.3},
+        {"d": 2.5, "tempering": 2.0, "ar": 0.6},  # a high, well-tempered d acts as an AR root
+    )
+
+    @classmethod
+    def d_limit(cls, n_diffs: int) -> None:
+        return None
+
+    @classmethod
+    def d_domain(cls, n_diffs: int) -> tuple[float, float]:
+        return TEMPERED_D
+
+    @property
+    def n_diffs(self) -> int:
+        return 0
+
+    @property
+    def hurst(self) -> float:
+        return self.d + 0.5
+
+    def factorise(self, max_diffs: int) -> NoiseFactors:
+        whole = math.floor(self.d + 0.25)  # leaves -0.25 <= d < 0.75
+        factor = (np.array([1.0, -math.exp(-self.tempering)]),)
+        rest = TemperedNoise(self.d - whole, self.tempering)
+        return NoiseFactors(rest, 0, factor * whole, factor * -whole, shrinks_levels=True)
+
+    def core(self, length: int) -> Core:
+        return TemperedCore(self.d, self.tempering, length) if self.d else FractionalCore(0, length)
+
+    def impulse_response(self, length: int) -> Array:
+        return binomial_weights(-self.d, length, self.tempering)
+
+    def log_spectrum(self, haversine: Array) -> Array:
+        return -self.d * np.log(difference_gain(haversine, self.tempering))
+
+    def log_spectrum_slopes(self, haversine: Array) -> dict[str, Array]:
+        gain = difference_gain(haversine, self.tempering)
+        gain_slope = -2 * np.exp(-self.tempering) * (np.expm1(-self.tempering) + 2 * haversine)
+        return {"d": -np.log(gain), "tempering": -self.d * gain_slope / gain}
+
+    def shape_warnings(self, edges: Mapping[str, int], n: int) -> list[PendingWarning]:
+        if "tempering" not in edges:
+            return []
+        if edges["tempering"] > 0:
+            message = (
+                f"Tempering ran to its upper bound of {self.tempering:g}: the series has short "
+                "memory. Fit an ARMA model, as ARFIMA(d=0) with p or q."
+            )
+        elif edges["tempering"] < 0 or self.tempering * n < 1:
+            message = (
+                f"Tempering ran to zero ({self.tempering:.2g}): the spectrum does not flatten "
+                "within the frequencies of this series. Use ARFIMA."
+            )
+        else:
+            return []
+        return [PendingWarning(BoundaryWarning, message)]
+
+
+def noise_with(d: float, tempering: float) -> Noise:
+    """The noise that the public arguments mean, where a tempering of 0 is none."""
+    return TemperedNoise(d, tempering) if tempering else FractionalNoise(d)
+
+
+class TemperedCore:
     """The `Core` of ``(1 - rho B)^delta u = z``, with ``rho = exp(-tempering)`` and |delta| < 1.
 
     After the expanding filter ``pi(B) = (1 - rho B)^delta`` the covariance is ``(I - H^2)^-1``,
@@ -25,7 +108,7 @@ class TemperedNoise:
 
     With ``x = tanh a`` and ``rho = tanh L``, tau is ``tanh(L - a)``, and a few dozen Gauss-Jacobi
     nodes in a give the integral to rounding. H is then a short sum of exponentials, whose
-    eigenvectors are the rows of `presample`.
+    eigenvectors are the rows of `presample`. ``docs/method.md`` derives this.
     """
 
     log_det = 0.0

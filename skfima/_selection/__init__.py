@@ -1,1 +1,1 @@
-"""Choosing among models, and fitting many."""
+"""Comparing fitted models, and fitting many."""

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from skfima._estimators.attributes import fitted_of
+from skfima._estimators.unwrap import result_of
 
 
 def compare(models: Iterable[Any] | Mapping[Any, Any]) -> pd.DataFrame:
@@ -40,14 +40,14 @@ def compare(models: Iterable[Any] | Mapping[Any, Any]) -> pd.DataFrame:
     if not isinstance(models, Iterable) or not (listed := list(models)):
         raise ValueError("compare needs a list or a dict of fitted models, with at least one.")
     names = listed if isinstance(models, Mapping) else _names(listed)
-    fits = [fitted_of(m) for m in (models.values() if isinstance(models, Mapping) else listed)]
+    fits = [result_of(m) for m in (models.values() if isinstance(models, Mapping) else listed)]
     if not all(np.array_equal(fit.data.y, fits[0].data.y, equal_nan=True) for fit in fits):
         raise ValueError(
             "The models were fitted to different series, so their likelihoods cannot be compared. "
             "Fit them all to the same y, in the same unit."
         )
     skip = max(fit.estimate.process.n_diffs for fit in fits)
-    rows = [{"d": fit.estimate.process.d} | fit.comparable_criteria(skip) for fit in fits]
+    rows = [{"d": fit.estimate.process.d} | fit.comparable_criteria(skip)._asdict() for fit in fits]
     table = pd.DataFrame(rows, pd.Index(names, name="model", tupleize_cols=False))
     for criterion in ("aic", "bic"):
         excess = table[criterion] - table[criterion].min()

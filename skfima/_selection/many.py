@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
-from skfima._estimators.base import LongMemoryRegressor, unfitted_copy
+from skfima._estimators.base import LongMemoryRegressor, fit_quietly, method_of
+from skfima._estimators.unwrap import unfitted_copy
 from skfima._input.series import read_rows
 from skfima._parallel import in_parallel
 
@@ -44,7 +45,7 @@ def fit_many(
     [0.3, 0.3]
     """
     estimator = unfitted_copy(estimator)
-    estimator._template()  # a bad argument is one error, not one for each series
+    method_of(estimator)  # a bad argument is one error, not one for each series
     names, columns = _columns(data)
     rows = in_parallel(_fit_one, [(estimator, column) for column in columns], n_jobs, verbose)
     last = ["d_max", "n_diffs", "n_obs", "loglik", "warnings", "error"]
@@ -71,18 +72,19 @@ def _columns(data: Any) -> tuple[pd.Index, list[Any]]:
 
 def _fit_one(estimator: LongMemoryRegressor, y: Any) -> dict[str, Any]:
     try:
-        model = clone(estimator)._fit_quietly(read_rows(None, y))
+        model = clone(estimator)
+        result = fit_quietly(model, read_rows(None, y))
         params, stderr, loglik = model.params_, model.stderr_, model.loglik_
     except (ValueError, TypeError, ArithmeticError) as error:
         return {"error": f"{type(error).__name__}: {error}"}
     row: dict[str, Any] = {}
     for name, value, deviation in zip(params.index, params, stderr, strict=True):
         row |= {name: value, f"{name}_stderr": deviation}
-    estimate = model._fitted.estimate
+    estimate = result.estimate
     return row | {
-        "d_max": estimate.details.get("d_max", np.nan),
+        "d_max": np.nan if estimate.d_max is None else estimate.d_max,
         "n_diffs": estimate.n_diffs,
-        "n_obs": model._fitted.data.n_observed,
+        "n_obs": result.data.n_observed,
         "loglik": loglik,
         "warnings": estimate.warning_names,
         "error": None,

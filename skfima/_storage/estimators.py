@@ -1,29 +1,48 @@
 """The state of a pickled estimator."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, ClassVar
 
 import numpy as np
+from sklearn.exceptions import NotFittedError
 from sklearn.model_selection import TimeSeriesSplit
 
-from skfima._storage.grids import decode_array, encode_array
+from skfima._storage.grids import State, decode_array, encode_array
 
-FORMAT = 1
-
-_DERIVED = {"_fit_result", "best_estimator_"}  # rebuilt from the "fit" part of the state
+FORMAT = 2
 
 
 class Stored:
-    """Pickles as ``{"format", "params", "fit", "other"}``, with no cache and no private class."""
+    """Holds one immutable fit, and pickles as ``{"format", "params", "fit", "other"}``.
 
-    def _encode_fit(self) -> dict[str, Any]:
+    The state has no cache and no private class.
+    """
+
+    _format_1_arguments: ClassVar[Sequence[tuple[str, Any]]] = ()
+    """The values of later arguments with which the estimator does what it did in format 1."""
+
+    def _encode_fit(self) -> State:
         raise NotImplementedError
 
-    def _decode_fit(self, state: dict[str, Any]) -> None:
+    def _decode_fit(self, state: State, version: int) -> Any:
         raise NotImplementedError
 
-    def __getstate__(self) -> dict[str, Any]:
+    def _derive(self, fit: Any) -> dict[str, Any]:
+        """Attributes that are made anew from each fit, and so are not stored."""
+        return {}
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return "_fit_result" in vars(self)
+
+    def __getstate__(self) -> State:
         params = self.get_params(deep=False)  # type: ignore[attr-defined]
-        other = {key: value for key, value in vars(self).items() if key not in {*params, *_DERIVED}}
+        derived = vars(self).get("_fit_derived", {})
+        other = {
+            key: value
+            for key, value in vars(self).items()
+            if key not in {*params, "_fit_result", "_fit_derived"}
+            and not (key in derived and derived[key] is value)
+        }
         return {
             "format": FORMAT,
             "params": {key: _encode(value) for key, value in params.items()},
@@ -31,16 +50,33 @@ class Stored:
             "other": {key: _encode(value) for key, value in other.items()},
         }
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: State) -> None:
         check_format(type(self).__name__, state)
-        # An argument that a later release adds takes its default.
+        # An argument that a later release adds takes its default, unless that changes the fit.
         type(self).__init__(self, **{key: _decode(value) for key, value in state["params"].items()})
-        vars(self).update({key: _decode(value) for key, value in state["other"].items()})
+        if state["format"] == 1:
+            vars(self).update(self._format_1_arguments)
+        other = {key: _decode(value) for key, value in state["other"].items()}
+        vars(self).update(other)
         if state["fit"] is not None:
-            self._decode_fit(state["fit"])
+            set_fit(self, self._decode_fit(state["fit"], state["format"]))
+            vars(self).update(other)  # a subclass's own values win over derived ones
 
 
-def check_format(name: str, state: dict[str, Any]) -> None:
+def fit_of(estimator: Any) -> Any:
+    """What the estimator has learnt."""
+    if "_fit_result" not in vars(estimator):
+        raise NotFittedError(f"This {type(estimator).__name__} is not fitted yet. Call fit first.")
+    return vars(estimator)["_fit_result"]
+
+
+def set_fit(estimator: Stored, fit: Any) -> None:
+    """Swap in what the estimator has learnt, in one step."""
+    derived = estimator._derive(fit)  # noqa: SLF001  (the one caller, beside the class)
+    vars(estimator).update(derived, _fit_result=fit, _fit_derived=derived)
+
+
+def check_format(name: str, state: State) -> None:
     if state.get("format") not in range(1, FORMAT + 1):
         raise ValueError(
             f"This {name} was saved in format {state.get('format')}, and this version of skfima "

@@ -1,12 +1,15 @@
 """A fitted model as plain data. The keys here are the stored format: never rename one."""
 
-from typing import Any
+import numpy as np
 
 from skfima import exceptions
-from skfima._estimators.fitted import FitResult, Training
-from skfima._fitting.estimate import Estimate, PendingWarning
-from skfima._fitting.space import Specification
+from skfima._fitting.estimate import BoundTrial, CandidateRow, Estimate, Mode, Selection
+from skfima._parameters.specification import Specification
+from skfima._parameters.terms import ar_term, ma_term
+from skfima._process.families import NOISES
 from skfima._process.model import Process
+from skfima._results.result import FitResult
+from skfima._results.training import Training
 from skfima._storage.grids import (
     State,
     decode_array,
@@ -15,32 +18,55 @@ from skfima._storage.grids import (
     encode_grid,
     encode_name,
 )
+from skfima._storage.migration import fit_from_format_1
+from skfima._warnings import PendingWarning
 
-_PROCESS = ("d", "ar", "ma", "tempering")
-_TEMPLATE = ("p", "q", "d", "tempering", "ar", "ma")
 
+def encode_result(result: FitResult) -> State:
+    training, estimate, spec = result.training, result.estimate, result.estimate.spec
 
-def encode_fitted(fitted: FitResult) -> State:
-    training, estimate = fitted.training, fitted.estimate
+    def by_term(process: Process) -> State:
+        vector = spec.vector(process).tolist()
+        return {name: tuple(vector[part]) for name, part in spec.slices.items()}
+
+    selection = estimate.selection
     return {
-        "record": encode_grid(training.record),
+        "record": encode_grid(training.grid),
         "trend": training.trend,
         "regressors": training.regressors,
         "as_pandas": training.as_pandas,
         "name": encode_name(training.name),
-        "process": _fields(estimate.process, _PROCESS),
+        "family": spec.noise.family,
+        "held": {term.name: term.held for term in spec.terms},
+        "process": by_term(estimate.process),
         "sigma2": float(estimate.sigma2),
         "n_diffs": int(estimate.n_diffs),
-        "template": _fields(estimate.template, _TEMPLATE),
         "covariance": encode_array(estimate.covariance),
-        "modes": [(_fields(mode, _PROCESS), loglik) for mode, loglik in estimate.modes],
+        "modes": [(by_term(mode.process), mode.loglik) for mode in estimate.modes],
         "restricted": estimate.restricted,
-        "notes": [(note.category.__name__, note.message) for note in estimate.notes],
-        "details": estimate.details,
+        "warnings": [(warning.category.__name__, warning.message) for warning in estimate.warnings],
+        "method": estimate.method,
+        "n_observed": estimate.n_observed,
+        "bound_path": [trial._asdict() for trial in estimate.bound_path],
+        "bandwidth": estimate.bandwidth,
+        "selection": selection and (selection.criterion, [row._asdict() for row in selection.rows]),
     }
 
 
-def decode_fitted(state: State) -> FitResult:
+def decode_result(state: State, version: int) -> FitResult:
+    state = fit_from_format_1(state) if version == 1 else state
+    held = dict(state["held"])
+    ar, ma = ar_term(held.pop("ar")), ma_term(held.pop("ma"))
+    noise = {name: value for name, (value,) in held.items()}
+    spec = Specification.of(NOISES[state["family"]], ar, ma, **noise)
+
+    def process(by_term: State) -> Process:
+        return spec.process(np.concatenate([by_term[term.name] for term in spec.terms]))
+
+    selection = None
+    if state["selection"]:
+        criterion, rows = state["selection"]
+        selection = Selection(criterion, tuple(CandidateRow(**row) for row in rows))
     training = Training(
         decode_grid(state["record"]),
         state["trend"],
@@ -49,20 +75,18 @@ def decode_fitted(state: State) -> FitResult:
         state["name"],
     )
     estimate = Estimate(
-        Process(**state["process"]),
+        spec,
+        process(state["process"]),
         state["sigma2"],
         state["n_diffs"],
-        Specification(**state["template"]),
         decode_array(state["covariance"]),
-        tuple((Process(**mode), loglik) for mode, loglik in state["modes"]),
+        tuple(Mode(process(mode), loglik) for mode, loglik in state["modes"]),
         state["restricted"],
-        tuple(
-            PendingWarning(getattr(exceptions, name), message) for name, message in state["notes"]
-        ),
-        state["details"],
+        tuple(PendingWarning(getattr(exceptions, name), text) for name, text in state["warnings"]),
+        state["method"],
+        state["n_observed"],
+        tuple(BoundTrial(**trial) for trial in state["bound_path"]),
+        state["bandwidth"],
+        selection,
     )
     return FitResult(training, estimate)
-
-
-def _fields(source: Any, names: tuple[str, ...]) -> State:
-    return {name: getattr(source, name) for name in names}

@@ -1,1 +1,1 @@
-"""The scikit-learn transformers."""
+"""What the transformers of scikit-learn and of sktime share."""

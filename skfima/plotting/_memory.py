@@ -6,18 +6,18 @@ import numpy as np
 from scipy.special import chdtri
 from sklearn.base import BaseEstimator, clone
 
-from skfima._estimators.attributes import fitted_of
-from skfima._estimators.local_whittle import LocalWhittle
-from skfima._estimators.rescaled_range import RescaledRange
-from skfima._estimators.two_step import BandwidthRegressor
+from skfima._estimators.base import LongMemoryRegressor, method_of
+from skfima._estimators.unwrap import result_of
 from skfima._input.series import require_no_gaps
 from skfima._likelihood.data import RegressionData
 from skfima._likelihood.periodogram import periodogram
-from skfima._limits import MAX_D, TEMPERED_D
 from skfima._memory.reading import read_data
 from skfima._memory.rescaled import curve
-from skfima._process.model import difference_gain
+from skfima._process.filters import difference_gain
+from skfima._results.inference import d_domain
 from skfima._significance import normal_interval
+from skfima.estimators.local_whittle import LocalWhittle
+from skfima.estimators.rescaled_range import RescaledRange
 from skfima.plotting._canvas import DATA, MODEL, new_axes
 
 
@@ -34,15 +34,15 @@ def plot_spectrum(model: Any, *, ax: Any = None) -> Any:
     ax : matplotlib Axes, optional
         Where to draw.
     """
-    fitted = fitted_of(model)
-    process, y = fitted.estimate.process, fitted.data.y.copy()
-    y[np.isnan(y)] = fitted.conditional.interpolate()[0]
+    result = result_of(model)
+    process, y = result.estimate.process, result.data.y.copy()
+    y[np.isnan(y)] = result.conditional.interpolate()[0]
     n_diffs = max(process.n_diffs, round(process.d - 0.25))
-    filled = RegressionData(y, fitted.data.design, fitted.data.n_trend)
-    frequencies, power = periodogram(filled.sample(n_diffs).residuals)
+    filled = RegressionData(y, result.data.design, result.data.n_trend)
+    frequencies, power = periodogram(filled.differenced(n_diffs).residuals)
     power /= 2 * np.pi * difference_gain(np.sin(frequencies / 2) ** 2) ** n_diffs
     grid = np.geomspace(frequencies[0], np.pi, 500)
-    density = fitted.estimate.sigma2 / (2 * np.pi) * process.spectrum(grid)
+    density = result.estimate.sigma2 / (2 * np.pi) * process.spectrum(grid)
 
     ax = ax or new_axes()
     ax.loglog(frequencies, power, ".", color=DATA, markersize=3, label="periodogram")
@@ -64,12 +64,13 @@ def plot_profile(model: Any, d: Any = None, *, ax: Any = None) -> Any:
     ax : matplotlib Axes, optional
         Where to draw.
     """
-    estimate = fitted_of(model, unwrap=False).estimate
-    here, bound = estimate.process.d, estimate.details.get("d_max")
+    result = result_of(model, unwrap=False)
+    estimate = result.estimate
+    here, bound = estimate.process.d, estimate.d_max
     if d is None:
         reach = 6 * estimate.d_stderr if estimate.d_stderr < 0.15 else 0.9
-        pole = estimate.likelihood_diffs + 0.5
-        low, high = TEMPERED_D if estimate.process.tempering else (-MAX_D, pole - 1e-3)
+        low, high = d_domain(result)
+        high -= 1e-3  # clear of the likelihood's fall at the limit of stationarity
         d = np.linspace(max(here - reach, low), min(here + reach, high), 60)
     profile, top = model.profile_loglik(d), model.profile_loglik(here)
 
@@ -98,16 +99,16 @@ def plot_bandwidth(y: Any, estimator: Any = None, *, bandwidths: Any = None, ax:
     ax : matplotlib Axes, optional
         Where to draw.
     """
-    estimator = estimator or (y if isinstance(y, BandwidthRegressor) else LocalWhittle())
-    if not isinstance(estimator, BandwidthRegressor):
+    estimator = estimator or (y if _has_bandwidth(y) else LocalWhittle())
+    if not _has_bandwidth(estimator):
         raise TypeError(f"estimator must have a bandwidth, as GPH() does; got {estimator!r}.")
     data = _data(y, "plot_bandwidth", estimator.trend)
     if bandwidths is None:
         n = data.n_observed
         counts = np.geomspace(max(n**0.4, 4), max(min(n**0.85, n // 2 - 3), 4), 30)
         bandwidths = np.unique(counts.astype(int)).tolist()
-    found = [clone(estimator).set_params(bandwidth=b)._find_d(data)[0] for b in bandwidths]
-    d, stderr, _, counts = np.array(found, dtype=float).T
+    found = [method_of(clone(estimator).set_params(bandwidth=b)).find_d(data) for b in bandwidths]
+    d, stderr, counts = np.array([(fit.d, fit.stderr, fit.bandwidth) for fit in found]).T
     band = normal_interval(d, stderr, 0.95)
 
     ax = ax or new_axes()
@@ -137,8 +138,8 @@ def plot_rescaled_range(y: Any, estimator: Any = None, *, ax: Any = None) -> Any
     if not isinstance(estimator, RescaledRange):
         raise TypeError(f"estimator must be a RescaledRange; got {estimator!r}.")
     data = _data(y, "plot_rescaled_range", estimator.trend)
-    hurst = estimator._find_d(data)[0].hurst
-    sizes, ratios = curve(data.sample(0).residuals, estimator.windows, estimator.min_window)
+    hurst = method_of(estimator).find_d(data).d + 0.5
+    sizes, ratios = curve(data.differenced(0).residuals, estimator.windows, estimator.min_window)
     centre = np.exp(np.log([sizes, ratios]).mean(axis=1))
 
     ax = ax or new_axes()
@@ -151,8 +152,12 @@ def plot_rescaled_range(y: Any, estimator: Any = None, *, ax: Any = None) -> Any
     return ax
 
 
+def _has_bandwidth(estimator: Any) -> bool:
+    return isinstance(estimator, LongMemoryRegressor) and hasattr(estimator, "bandwidth")
+
+
 def _data(y: Any, name: str, trend: str) -> RegressionData:
     if not isinstance(y, BaseEstimator):
         return read_data(y, name, trend)
-    require_no_gaps(fitted_of(y).data.y, name)
-    return fitted_of(y).data
+    require_no_gaps(result_of(y).data.y, name)
+    return result_of(y).data

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from skfima._estimators.attributes import fitted_of
-from skfima._estimators.fitted import FitResult
+from skfima._estimators.new_rows import future_of
+from skfima._estimators.unwrap import result_of
 from skfima._input.parameters import check_coverage, check_integer
+from skfima._results.result import FitResult
 from skfima._significance import autocorrelations, default_lags, normal_interval
 from skfima._typing import Array
 from skfima.plotting._canvas import DATA, MODEL, new_axes
@@ -41,24 +42,24 @@ def plot_forecast(
     ax : matplotlib Axes, optional
         Where to draw.
     """
-    fitted = fitted_of(model, unwrap=False)
+    result = result_of(model, unwrap=False)
     levels = sorted(map(check_coverage, np.atleast_1d(coverage).tolist()), reverse=True)
-    n = len(fitted.data.y)
+    n = len(result.data.y)
     past = np.arange(0 if history is None else max(n - check_integer("history", history, 1), 0), n)
-    law, positions, labels = model._future(steps, X)
+    law, _, positions, labels = future_of(model, steps, X)
     mean, deviation = law.mean, np.sqrt(law.variance())
-    has_own = fitted.training.as_pandas and labels is not None
-    future = _times(labels if has_own else fitted.training.index(positions))
+    has_own = result.training.as_pandas and labels is not None
+    future = _times(labels if has_own else result.training.index(positions))
 
     ax = ax or new_axes()
-    times = _times(fitted.training.index(past))
-    ax.plot(times, fitted.data.y[past], color=DATA, linewidth=0.8, label="observed")
+    times = _times(result.training.index(past))
+    ax.plot(times, result.data.y[past], color=DATA, linewidth=0.8, label="observed")
     ax.plot(future, mean, color=MODEL, label="forecast")
     for rank, level in enumerate(levels, start=1):
         band = normal_interval(mean, deviation, level)
         shade = {"color": MODEL, "alpha": 0.1 + 0.2 * rank / len(levels), "linewidth": 0}
         ax.fill_between(future, band["lower"], band["upper"], label=f"{100 * level:g}%", **shade)
-    name = fitted.training.name
+    name = result.training.name
     ax.set(xlabel=times.name or "time", ylabel="y" if name is None else str(name))
     ax.legend(ncols=2 + len(levels), fontsize="small")
     return ax
@@ -76,8 +77,8 @@ def plot_diagnostics(model: Any, lags: int | None = None, *, ax: Any = None) -> 
     ax : three matplotlib Axes, optional
         Where to draw. A single one gets the autocorrelations alone.
     """
-    fitted = fitted_of(model)
-    residuals, n = fitted.standardised_residuals, fitted.data.n_observed
+    result = result_of(model)
+    residuals, n = result.standardised_residuals, result.data.n_observed
     lags = default_lags(n, 0) if lags is None else check_integer("lags", lags, 1, n - 1)
     ax = new_axes(3) if ax is None else ax
     panels = np.ravel(ax)
@@ -85,7 +86,7 @@ def plot_diagnostics(model: Any, lags: int | None = None, *, ax: Any = None) -> 
         raise ValueError(f"ax must be one Axes or three; got {len(panels)}.")
     _draw_autocorrelations(panels[len(panels) // 2], residuals, lags)
     if len(panels) == 3:
-        _draw_residuals(panels[0], fitted)
+        _draw_residuals(panels[0], result)
         _draw_quantiles(panels[2], np.sort(residuals[~np.isnan(residuals)]))
     return ax
 
@@ -97,9 +98,9 @@ def _times(index: pd.Index) -> pd.Index:
     return index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
 
 
-def _draw_residuals(ax: Any, fitted: FitResult) -> None:
-    times = _times(fitted.training.index(np.arange(len(fitted.data.y))))
-    ax.plot(times, fitted.standardised_residuals, color=DATA, linewidth=0.6)
+def _draw_residuals(ax: Any, result: FitResult) -> None:
+    times = _times(result.training.index(np.arange(len(result.data.y))))
+    ax.plot(times, result.standardised_residuals, color=DATA, linewidth=0.6)
     ax.axhline(0, color=MODEL)
     ax.set(xlabel=times.name or "time", ylabel="standardised residual")
     if isinstance(times, pd.DatetimeIndex):

@@ -3,8 +3,8 @@
 These are adapters: the same model gives the same numbers through either interface.
 """
 
-from skfima.sktime._forecaster import LongMemoryForecaster
-from skfima.sktime._parameters import MemoryEstimator
-from skfima.sktime._transformers import FractionalDifferencer, MemoryFeatures
+from skfima.sktime.forecaster import LongMemoryForecaster
+from skfima.sktime.parameters import MemoryEstimator
+from skfima.sktime.transformers import FractionalDifferencer, MemoryFeatures
 
 __all__ = ["FractionalDifferencer", "LongMemoryForecaster", "MemoryEstimator", "MemoryFeatures"]

@@ -4,9 +4,10 @@ from typing import Any
 
 import pandas as pd
 
-from skfima._estimators.arfima import ARFIMA
-from skfima._estimators.base import LongMemoryRegressor, unfitted_copy
+from skfima._estimators.base import LongMemoryRegressor, method_of
+from skfima._estimators.unwrap import unfitted_copy
 from skfima._storage.estimators import FORMAT, check_format
+from skfima.estimators.arfima import ARFIMA
 
 TAGS = {"authors": "skfima developers", "maintainers": "skfima developers"}
 
@@ -27,9 +28,10 @@ def fresh(estimator: Any) -> LongMemoryRegressor:
 
 
 def handles_gaps(estimator: Any) -> bool:
-    if estimator is None:
-        estimator = ARFIMA()
-    return isinstance(estimator, LongMemoryRegressor) and estimator._handles_gaps()
+    try:
+        return method_of(fresh(estimator)).handles_gaps
+    except (TypeError, ValueError):  # so that fit reports the wrong argument, and not a gap
+        return True
 
 
 def merged(old: Any, new: Any) -> Any:

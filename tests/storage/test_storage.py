@@ -62,8 +62,8 @@ def test_round_trips_are_identical(models, name, tmp_path):
 def test_state_is_plain_and_public(models, name):
     modules = imports_of(models[name])
     if name.startswith("sktime"):  # these also hold sktime's own state
-        modules = {module for module in modules if module.startswith("skfima")} - {"skfima.sktime"}
-    assert modules <= {"skfima"}
+        modules = {module for module in modules if module.startswith("skfima")}
+    assert all(module.startswith("skfima.") and "._" not in module for module in modules)
 
 
 def test_state_holds_no_cache():
@@ -79,11 +79,11 @@ def test_every_index_survives(name):
     copy = pickle.loads(pickle.dumps(model))
     pd.testing.assert_series_equal(copy.forecast(3), model.forecast(3))
     pd.testing.assert_series_equal(copy.resid_, model.resid_)
-    assert imports_of(model) == {"skfima"}
+    assert imports_of(model) == {"skfima.estimators.periodogram"}
 
 
 @pytest.mark.parametrize("name", NAMES)
 def test_a_newer_format_is_refused(models, name):
     model = models[name]
-    with pytest.raises(ValueError, match=r"format 2.*Upgrade skfima"):
-        object.__new__(type(model)).__setstate__(model.__getstate__() | {"format": 2})
+    with pytest.raises(ValueError, match=r"format 3.*Upgrade skfima"):
+        object.__new__(type(model)).__setstate__(model.__getstate__() | {"format": 3})

@@ -1,14 +1,17 @@
 """Estimators that regress or average the periodogram at low frequencies."""
 
-from skfima._estimators.two_step import BandwidthRegressor
-from skfima._likelihood.data import RegressionData
+from functools import partial
+
+from skfima._estimators import attributes
+from skfima._estimators.arguments import specification
+from skfima._estimators.base import LongMemoryRegressor
 from skfima._memory import differencing
-from skfima._memory.result import Finding
-from skfima._public import public
+from skfima._memory.method import TwoStepMethod
+
+__all__ = ["GPH", "AveragedPeriodogram", "SmoothedPeriodogram", "TrimmedLogPeriodogram"]
 
 
-@public()
-class GPH(BandwidthRegressor):
+class GPH(LongMemoryRegressor):
     """Geweke and Porter-Hudak's regression of the log periodogram on log frequency.
 
     Parameters
@@ -31,7 +34,7 @@ class GPH(BandwidthRegressor):
     0.504
     """
 
-    _method = "log-periodogram regression"
+    bandwidth_ = attributes.bandwidth
 
     def __init__(
         self,
@@ -48,12 +51,12 @@ class GPH(BandwidthRegressor):
         self.bandwidth = bandwidth
         self.n_diffs = n_diffs
 
-    def _find_d(self, data: RegressionData) -> Finding:
-        return differencing.gph(data, self.bandwidth, self.n_diffs)
+    def _method(self) -> TwoStepMethod:
+        find_d = partial(differencing.gph, bandwidth=self.bandwidth, n_diffs=self.n_diffs)
+        return TwoStepMethod(specification(self.p, self.q), "log-periodogram regression", find_d)
 
 
-@public()
-class SmoothedPeriodogram(BandwidthRegressor):
+class SmoothedPeriodogram(LongMemoryRegressor):
     """Reisen's log-periodogram regression, after smoothing with a Parzen window.
 
     The standard error is Reisen's, as in R's ``fdSperio``. It takes neighbouring smoothed values
@@ -81,7 +84,7 @@ class SmoothedPeriodogram(BandwidthRegressor):
     0.443
     """
 
-    _method = "smoothed periodogram regression"
+    bandwidth_ = attributes.bandwidth
 
     def __init__(
         self,
@@ -100,14 +103,19 @@ class SmoothedPeriodogram(BandwidthRegressor):
         self.truncation = truncation
         self.n_diffs = n_diffs
 
-    def _find_d(self, data: RegressionData) -> Finding:
-        return differencing.smoothed_periodogram(
-            data, self.bandwidth, self.truncation, self.n_diffs
+    def _method(self) -> TwoStepMethod:
+        find_d = partial(
+            differencing.smoothed_periodogram,
+            bandwidth=self.bandwidth,
+            truncation=self.truncation,
+            n_diffs=self.n_diffs,
+        )
+        return TwoStepMethod(
+            specification(self.p, self.q), "smoothed periodogram regression", find_d
         )
 
 
-@public()
-class TrimmedLogPeriodogram(BandwidthRegressor):
+class TrimmedLogPeriodogram(LongMemoryRegressor):
     """Robinson's log-periodogram regression, without the very lowest frequencies.
 
     Parameters
@@ -133,7 +141,7 @@ class TrimmedLogPeriodogram(BandwidthRegressor):
     0.359
     """
 
-    _method = "trimmed log-periodogram regression"
+    bandwidth_ = attributes.bandwidth
 
     def __init__(
         self,
@@ -152,12 +160,19 @@ class TrimmedLogPeriodogram(BandwidthRegressor):
         self.trim = trim
         self.n_diffs = n_diffs
 
-    def _find_d(self, data: RegressionData) -> Finding:
-        return differencing.trimmed_log_periodogram(data, self.bandwidth, self.trim, self.n_diffs)
+    def _method(self) -> TwoStepMethod:
+        find_d = partial(
+            differencing.trimmed_log_periodogram,
+            bandwidth=self.bandwidth,
+            trim=self.trim,
+            n_diffs=self.n_diffs,
+        )
+        return TwoStepMethod(
+            specification(self.p, self.q), "trimmed log-periodogram regression", find_d
+        )
 
 
-@public()
-class AveragedPeriodogram(BandwidthRegressor):
+class AveragedPeriodogram(LongMemoryRegressor):
     """Lobato and Robinson's estimate, from the share of power in the lowest frequencies.
 
     It cannot exceed 0.5 without differencing. From 0.25 up it has no normal limit, so it then
@@ -185,7 +200,7 @@ class AveragedPeriodogram(BandwidthRegressor):
     0.355
     """
 
-    _method = "averaged periodogram"
+    bandwidth_ = attributes.bandwidth
 
     def __init__(
         self,
@@ -204,5 +219,11 @@ class AveragedPeriodogram(BandwidthRegressor):
         self.ratio = ratio
         self.n_diffs = n_diffs
 
-    def _find_d(self, data: RegressionData) -> Finding:
-        return differencing.averaged_periodogram(data, self.bandwidth, self.ratio, self.n_diffs)
+    def _method(self) -> TwoStepMethod:
+        find_d = partial(
+            differencing.averaged_periodogram,
+            bandwidth=self.bandwidth,
+            ratio=self.ratio,
+            n_diffs=self.n_diffs,
+        )
+        return TwoStepMethod(specification(self.p, self.q), "averaged periodogram", find_d)

@@ -1,14 +1,17 @@
 """Estimators that maximise Whittle's likelihood at low frequencies."""
 
-from skfima._estimators.two_step import BandwidthRegressor
-from skfima._likelihood.data import RegressionData
+from functools import partial
+
+from skfima._estimators import attributes
+from skfima._estimators.arguments import specification
+from skfima._estimators.base import LongMemoryRegressor
 from skfima._memory import differencing, exact_local
-from skfima._memory.result import Finding
-from skfima._public import public
+from skfima._memory.method import TwoStepMethod
+
+__all__ = ["ExactLocalWhittle", "LocalWhittle"]
 
 
-@public()
-class LocalWhittle(BandwidthRegressor):
+class LocalWhittle(LongMemoryRegressor):
     """Robinson's Gaussian semiparametric estimate.
 
     Parameters
@@ -31,7 +34,7 @@ class LocalWhittle(BandwidthRegressor):
     0.409
     """
 
-    _method = "local Whittle likelihood"
+    bandwidth_ = attributes.bandwidth
 
     def __init__(
         self,
@@ -48,12 +51,12 @@ class LocalWhittle(BandwidthRegressor):
         self.bandwidth = bandwidth
         self.n_diffs = n_diffs
 
-    def _find_d(self, data: RegressionData) -> Finding:
-        return differencing.local_whittle(data, self.bandwidth, self.n_diffs)
+    def _method(self) -> TwoStepMethod:
+        find_d = partial(differencing.local_whittle, bandwidth=self.bandwidth, n_diffs=self.n_diffs)
+        return TwoStepMethod(specification(self.p, self.q), "local Whittle likelihood", find_d)
 
 
-@public()
-class ExactLocalWhittle(BandwidthRegressor):
+class ExactLocalWhittle(LongMemoryRegressor):
     """Shimotsu's two-step exact local Whittle estimate, for an unknown mean and trend.
 
     It needs no differencing for d from -0.5 to 2, or to 1.75 with ``trend="ct"``.
@@ -75,7 +78,7 @@ class ExactLocalWhittle(BandwidthRegressor):
     0.407
     """
 
-    _method = "exact local Whittle likelihood"
+    bandwidth_ = attributes.bandwidth
 
     def __init__(
         self,
@@ -90,5 +93,8 @@ class ExactLocalWhittle(BandwidthRegressor):
         self.trend = trend
         self.bandwidth = bandwidth
 
-    def _find_d(self, data: RegressionData) -> Finding:
-        return exact_local.exact_local_whittle(data, self.bandwidth)
+    def _method(self) -> TwoStepMethod:
+        find_d = partial(exact_local.exact_local_whittle, bandwidth=self.bandwidth)
+        return TwoStepMethod(
+            specification(self.p, self.q), "exact local Whittle likelihood", find_d
+        )

@@ -5,12 +5,12 @@ from typing import Any, ClassVar, Self
 import pandas as pd
 from sktime.param_est.base import BaseParamFitter
 
-from skfima._estimators.periodogram import GPH
-from skfima._public import public
+from skfima.estimators.periodogram import GPH
 from skfima.sktime._adapter import TAGS, Versioned, fresh, handles_gaps
 
+__all__ = ["MemoryEstimator"]
 
-@public("skfima.sktime")
+
 class MemoryEstimator(Versioned, BaseParamFitter):
     """Estimate d, so that sktime can plug it into a transformer or a forecaster.
 

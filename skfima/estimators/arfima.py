@@ -2,19 +2,17 @@
 
 from typing import Any
 
-from skfima._estimators.bounded import BoundedRegressor
-from skfima._fitting.bound import DEFAULT_D_MIN, DEFAULT_EPSILON, fit_adaptive, is_rising
-from skfima._fitting.estimate import Estimate
-from skfima._fitting.exact import METHODS, ExactLikelihood
-from skfima._fitting.space import Specification
-from skfima._input.parameters import check_choice, check_real
-from skfima._likelihood.data import RegressionData
-from skfima._process.model import bound_diffs
-from skfima._public import public
+from skfima._estimators import attributes
+from skfima._estimators.arguments import bound_rule, held_d, specification
+from skfima._estimators.base import LongMemoryRegressor
+from skfima._fitting.bound import DEFAULT_D_MIN, DEFAULT_EPSILON
+from skfima._fitting.methods import ExactMethod, Method
+from skfima._input.parameters import check_choice
+
+__all__ = ["ARFIMA"]
 
 
-@public()
-class ARFIMA(BoundedRegressor):
+class ARFIMA(LongMemoryRegressor):
     """ARFIMA(p, d, q) by exact Gaussian likelihood, for stationary and non-stationary series.
 
     The model is ``phi(B) (1 - B)^d (y - mu) = theta(B) z``, where ``mu`` is the trend plus the
@@ -34,13 +32,16 @@ class ARFIMA(BoundedRegressor):
         Hold these coefficients, with the signs of statsmodels. Their lengths must be p and q.
     d_max : float, "auto" or "cv", default="auto"
         The upper bound on d. 0.5 gives the classical stationary fit. ``"auto"`` takes the
-        lowest of 0.5, 1.5, 2.5 and 3.5 that does not press on the estimate, and ``"cv"`` also
+        lowest of 0.5, 1.5, 2.5 and 3.5 that the estimate is clear of, and ``"cv"`` also
         consults held-out scores.
     d_min : float, default=-1.0
         The lower bound on d.
     epsilon : float, default=5e-16
         ``"auto"`` raises the bound while it is inside the one-sided ``1 - epsilon`` interval
         for d. 0.5 is the BND rule, and anything smaller is BFR.
+    look_ahead : bool, default=True
+        With estimated AR terms, ``"auto"`` also requires the estimate under the next bound to be
+        clear of this one. That is our addition: False gives the authors' rule as it stands.
     method : {"ml", "reml"}, default="ml"
         ``"reml"`` integrates the regression coefficients out.
     cv : int or splitter, optional
@@ -59,6 +60,10 @@ class ARFIMA(BoundedRegressor):
     {1285: 1134.0, 1286: 1144.0}
     """
 
+    modes_ = attributes.modes
+    d_max_ = attributes.d_max
+    d_max_path_ = attributes.d_max_path
+
     def __init__(
         self,
         p: int = 0,
@@ -71,6 +76,7 @@ class ARFIMA(BoundedRegressor):
         d_max: float | str = "auto",
         d_min: float = DEFAULT_D_MIN,
         epsilon: float = DEFAULT_EPSILON,
+        look_ahead: bool = True,
         method: str = "ml",
         cv: Any = None,
         verbose: bool = False,
@@ -84,29 +90,13 @@ class ARFIMA(BoundedRegressor):
         self.d_max = d_max
         self.d_min = d_min
         self.epsilon = epsilon
+        self.look_ahead = look_ahead
         self.method = method
         self.cv = cv
         self.verbose = verbose
 
-    def _template(self) -> Specification:
-        check_choice("method", self.method, ("ml", "reml"))
-        check_real("epsilon", self.epsilon, 1e-300, 0.5)
-        return self._with_d(self._arma_template(self.ar, self.ma))
-
-    def _handles_gaps(self) -> bool:
-        return True
-
-    def _describe_method(self) -> str:
-        return METHODS[self.method]
-
-    def _likelihood(self, data: RegressionData, d_max: float) -> ExactLikelihood:
-        return ExactLikelihood(data, bound_diffs(d_max), self.method == "reml")
-
-    def _fit_below(self, data: RegressionData, template: Specification, d_max: float) -> Estimate:
-        return self._likelihood(data, d_max).maximise(template, (self.d_min, d_max))
-
-    def _fit_adaptive(self, data: RegressionData, template: Specification) -> Estimate:
-        return fit_adaptive(data, template, self.d_min, self.epsilon, self.method == "reml")
-
-    def _is_rising(self, data: RegressionData, estimate: Estimate, d_max: float) -> bool:
-        return is_rising(self._likelihood(data, d_max), estimate, d_max)
+    def _method(self) -> Method:
+        restricted = check_choice("method", self.method, ("ml", "reml")) == "reml"
+        spec = specification(self.p, self.q, self.ar, self.ma, d=held_d(self.d))
+        rule = bound_rule(spec.d, self.d_min, self.d_max, self.cv, self.epsilon, self.look_ahead)
+        return ExactMethod(spec, rule, restricted)

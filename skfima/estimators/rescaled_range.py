@@ -1,14 +1,16 @@
 """The rescaled range as an estimator."""
 
-from skfima._estimators.two_step import TwoStepRegressor
-from skfima._likelihood.data import RegressionData
+from functools import partial
+
+from skfima._estimators.arguments import specification
+from skfima._estimators.base import LongMemoryRegressor
 from skfima._memory import rescaled
-from skfima._memory.result import Finding
-from skfima._public import public
+from skfima._memory.method import TwoStepMethod
+
+__all__ = ["RescaledRange"]
 
 
-@public()
-class RescaledRange(TwoStepRegressor):
+class RescaledRange(LongMemoryRegressor):
     """Hurst's rescaled range, R/S, by Biondini and Lin's quasi-likelihood or by least squares.
 
     It is for stationary series. d has no standard error: the points share their data, so the
@@ -40,8 +42,6 @@ class RescaledRange(TwoStepRegressor):
     0.81
     """
 
-    _method = "rescaled range"
-
     def __init__(
         self,
         p: int = 0,
@@ -61,7 +61,14 @@ class RescaledRange(TwoStepRegressor):
         self.min_window = min_window
         self.n_lags = n_lags
 
-    def _find_d(self, data: RegressionData) -> Finding:
-        return rescaled.rescaled_range(
-            data, self.method, self.windows, self.min_window, self.n_lags
+    def _method(self) -> TwoStepMethod:
+        find_d = partial(
+            rescaled.rescaled_range,
+            method=self.method,
+            windows=self.windows,
+            min_window=self.min_window,
+            n_lags=self.n_lags,
+        )
+        return TwoStepMethod(
+            specification(self.p, self.q), "rescaled range", find_d, has_bandwidth=False
         )

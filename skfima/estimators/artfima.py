@@ -1,27 +1,24 @@
 """Tempered long memory."""
 
-import dataclasses
 from typing import Any
 
-from skfima._estimators.attributes import HasModes
+from skfima._estimators import attributes
+from skfima._estimators.arguments import specification
 from skfima._estimators.base import LongMemoryRegressor
-from skfima._fitting.estimate import Estimate
-from skfima._fitting.exact import METHODS, ExactLikelihood
-from skfima._fitting.space import Specification
-from skfima._fitting.whittle import METHOD, fit_whittle
+from skfima._fitting.methods import Method, StationaryMethod
 from skfima._input.parameters import check_choice, check_real, check_tempering
-from skfima._likelihood.data import RegressionData
-from skfima._limits import TEMPERED_D
-from skfima._public import public
+from skfima._limits import DEFAULT_TEMPERED_D_MAX, TEMPERED_D
+from skfima._process.tempered import TemperedNoise
+
+__all__ = ["ARTFIMA"]
 
 
-@public()
-class ARTFIMA(HasModes, LongMemoryRegressor):
+class ARTFIMA(LongMemoryRegressor):
     """Tempered long memory, after Sabzikar, McLeod and Meerschaert.
 
     The model is ``phi(B) (1 - exp(-tempering) B)^d (y - mu) = theta(B) z``. Its spectrum is a
     power law that flattens below the frequency ``tempering``, so it is stationary for every d.
-    d is sought from -1 to 3, and tempering from 1e-6 to 3.
+    d is sought from -1 to ``d_max``, and tempering from 1e-6 to 3.
 
     Parameters
     ----------
@@ -33,6 +30,8 @@ class ARTFIMA(HasModes, LongMemoryRegressor):
         Hold them at these values. ``d=5/6`` is Kolmogorov's law of turbulence.
     ar, ma : sequence of float, optional
         Hold these coefficients, with the signs of statsmodels. Their lengths must be p and q.
+    d_max : float, default=3.0
+        The upper bound on d, up to 10.
     method : {"ml", "reml", "whittle"}, default="ml"
         The exact likelihood, the same with the regression coefficients integrated out, or
         Whittle's approximation. The last needs a series with no gaps.
@@ -48,6 +47,8 @@ class ARTFIMA(HasModes, LongMemoryRegressor):
     (0.8, 0.04)
     """
 
+    modes_ = attributes.modes
+
     def __init__(
         self,
         p: int = 0,
@@ -58,6 +59,7 @@ class ARTFIMA(HasModes, LongMemoryRegressor):
         tempering: float | None = None,
         ar: Any = None,
         ma: Any = None,
+        d_max: float = DEFAULT_TEMPERED_D_MAX,
         method: str = "ml",
         verbose: bool = False,
     ) -> None:
@@ -68,26 +70,24 @@ class ARTFIMA(HasModes, LongMemoryRegressor):
         self.tempering = tempering
         self.ar = ar
         self.ma = ma
+        self.d_max = d_max
         self.method = method
         self.verbose = verbose
 
-    def _template(self) -> Specification:
-        check_choice("method", self.method, (*METHODS, "whittle"))
-        d = None if self.d is None else check_real("d", self.d, *TEMPERED_D)
+    def _method(self) -> Method:
+        likelihood = check_choice("method", self.method, ("ml", "reml", "whittle"))
+        d_min, d_max = TEMPERED_D[0], check_real("d_max", self.d_max, *TEMPERED_D)
+        if d_max == d_min:
+            raise ValueError(f"d_max must be above {d_min:g}, where the search for d starts.")
+        d = None
+        if self.d is not None:
+            d = check_real(f"With d_max={d_max:g}, d", self.d, d_min, d_max)
         tempering = None if self.tempering is None else check_tempering(self.tempering)
         if tempering == 0:
             raise ValueError("tempering=0 is the untempered model. Use ARFIMA for it.")
         if d == 0 and tempering is None:
             raise ValueError("With d=0, tempering has no effect to estimate. Use ARFIMA(d=0).")
-        return dataclasses.replace(self._arma_template(self.ar, self.ma), d=d, tempering=tempering)
-
-    def _handles_gaps(self) -> bool:
-        return self.method != "whittle"
-
-    def _describe_method(self) -> str:
-        return METHODS.get(self.method, METHOD)
-
-    def _estimate(self, data: RegressionData, template: Specification) -> Estimate:
-        if self.method == "whittle":
-            return fit_whittle(data, template, TEMPERED_D, 0)
-        return ExactLikelihood(data, 0, self.method == "reml").maximise(template)
+        spec = specification(
+            self.p, self.q, self.ar, self.ma, TemperedNoise, d=d, tempering=tempering
+        )
+        return StationaryMethod(spec, (d_min, d_max), likelihood)

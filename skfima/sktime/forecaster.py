@@ -7,23 +7,24 @@ import pandas as pd
 from scipy.special import ndtri
 from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
-from skfima._estimators.arfima import ARFIMA
-from skfima._estimators.local_whittle import LocalWhittle
 from skfima._input.grid import TimeGrid
 from skfima._input.parameters import check_integer
 from skfima._input.series import read_rows, require_regressors
 from skfima._input.timeline import Timeline, read_labels
 from skfima._input.values import as_regressors
 from skfima._limits import MAX_HORIZON
-from skfima._public import public
+from skfima._storage.estimators import fit_of, set_fit
 from skfima._typing import Array
+from skfima.estimators.arfima import ARFIMA
+from skfima.estimators.local_whittle import LocalWhittle
 from skfima.sktime._adapter import TAGS, Versioned, fresh, handles_gaps, merged
+
+__all__ = ["LongMemoryForecaster"]
 
 _FITTED = ("d", "hurst", "tempering", "ar", "ma", "sigma2", "intercept", "coef", "n_diffs")
 _REPORTED = ("params", "stderr", "loglik", "aic", "aicc", "bic", "d_max", "bandwidth")
 
 
-@public("skfima.sktime")
 class LongMemoryForecaster(Versioned, BaseForecaster):
     """Exact forecasts, variances, intervals and quantiles from any skfima estimator.
 
@@ -85,7 +86,8 @@ class LongMemoryForecaster(Versioned, BaseForecaster):
                 self._fit(y, X, None)
             else:
                 rows = read_rows(_rows_at(X, y.index), y)
-                self.estimator_._condition_on(TimeGrid.of(rows.values, rows.index)[0])
+                grid = TimeGrid.of(rows.values, rows.index)[0]
+                set_fit(self.estimator_, fit_of(self.estimator_).conditioned_on(grid))
         except Exception:  # sktime has already moved the cutoff
             self._set_cutoff_from_y(self._y_seen.loc[: self._timeline.labels[-1]])
             raise
@@ -94,7 +96,7 @@ class LongMemoryForecaster(Versioned, BaseForecaster):
 
     @property
     def _timeline(self) -> Timeline:
-        timeline = self.estimator_._fitted.training.record.timeline
+        timeline = fit_of(self.estimator_).training.grid.timeline
         assert timeline is not None
         return timeline
 
@@ -118,23 +120,23 @@ class LongMemoryForecaster(Versioned, BaseForecaster):
 
     def _moments(self, fh: ForecastingHorizon, X: Any, order: int) -> tuple[pd.Index, Array]:
         """The labels of the horizon, and its first ``order`` moments: means, then variances."""
-        fitted, (labels, positions) = self.estimator_._fitted, self._locate(fh)
-        n = len(fitted.data.y)
+        result, (labels, positions) = fit_of(self.estimator_), self._locate(fh)
+        n = len(result.data.y)
         past, ahead = (positions >= 0) & (positions < n), positions >= n
         moments = np.full((order, len(labels)), np.nan)
         if past.any():
-            moments[:, past] = np.array(fitted.one_step)[:order, positions[past]]
+            moments[:, past] = np.array(result.one_step)[:order, positions[past]]
         if ahead.any():
             steps = check_integer("The horizon", int(positions.max()) - n + 1, 1, MAX_HORIZON)
             rows = positions[ahead] - n
-            future = np.full((len(fitted.training.regressors), steps), np.nan)
+            future = np.full((len(result.training.regressors), steps), np.nan)
             if len(future):
                 if X is not None and len(lost := self._X_seen.columns.difference(X.columns)):
                     raise ValueError(f"X lacks the regressor {lost[0]!r}. Pass the columns of fit.")
                 known = _rows_at(merged(self._X_seen, X)[self._X_seen.columns], labels[ahead])
                 future[:, rows] = as_regressors(known)
                 require_regressors(future[:, rows])
-            law = fitted.forecast(future)
+            law = result.forecast(future)
             moments[0, ahead] = law.mean[rows]
             if order > 1:
                 moments[1, ahead] = law.variance()[rows]

@@ -1,30 +1,29 @@
 """A model in one line."""
 
-import dataclasses
 from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
-from skfima._estimators.arfima import ARFIMA
-from skfima._estimators.artfima import ARTFIMA
-from skfima._estimators.attributes import HasBound, HasModes
+from skfima._estimators import attributes
+from skfima._estimators.arguments import bound_rule
 from skfima._estimators.base import LongMemoryRegressor
-from skfima._estimators.fitted import FitResult, Training
-from skfima._fitting.degenerate import MIN_LENGTH
-from skfima._fitting.estimate import Estimate
-from skfima._fitting.exact import METHODS
-from skfima._fitting.space import Specification
+from skfima._fitting.bound import DEFAULT_D_MIN
+from skfima._fitting.candidates import FAMILIES, candidates, family_of
+from skfima._fitting.methods import Method
+from skfima._fitting.order_search import OrderSearch
 from skfima._input.parameters import check_choice, check_choices, check_integer
-from skfima._input.splits import check_cv, time_folds
-from skfima._likelihood.data import RegressionData
 from skfima._limits import MAX_SEARCH_ORDER
-from skfima._public import public
-from skfima._selection.search import FAMILIES, as_row, candidates, rank, search
+from skfima._results.result import FitResult
+from skfima._results.tables import candidates_table
+from skfima._storage.estimators import set_fit
+from skfima.estimators.arfima import ARFIMA
+from skfima.estimators.artfima import ARTFIMA
+
+__all__ = ["AutoARFIMA"]
 
 
-@public()
-class AutoARFIMA(HasBound, HasModes, LongMemoryRegressor):
+class AutoARFIMA(LongMemoryRegressor):
     """Search orders and model families by exact likelihood, and behave as the winner.
 
     All candidates are judged on the same observations, all but the first three, whatever
@@ -42,6 +41,10 @@ class AutoARFIMA(HasBound, HasModes, LongMemoryRegressor):
         ``"cv"`` is the mean held-out one-step log density.
     families : sequence of {"arima", "arfima", "artfima"}, default=("arfima",)
         ARIMA is tried with d at 0, 1 and 2.
+    d_min : float, default=-1.0
+        The lower bound on d in the ARFIMA candidates.
+    d_max : float, "auto" or "cv", default="auto"
+        Their upper bound, as in `ARFIMA`.
     cv : int or splitter, optional
         The folds of ``criterion="cv"``; five of `~sklearn.model_selection.TimeSeriesSplit` by
         default.
@@ -66,7 +69,9 @@ class AutoARFIMA(HasBound, HasModes, LongMemoryRegressor):
     4
     """
 
-    _method = METHODS["ml"]
+    modes_ = attributes.modes
+    d_max_ = attributes.d_max
+    d_max_path_ = attributes.d_max_path
 
     def __init__(
         self,
@@ -76,6 +81,8 @@ class AutoARFIMA(HasBound, HasModes, LongMemoryRegressor):
         trend: str = "c",
         criterion: str = "bic",
         families: Sequence[str] = ("arfima",),
+        d_min: float = DEFAULT_D_MIN,
+        d_max: float | str = "auto",
         cv: Any = None,
         n_jobs: int | None = None,
         verbose: bool = False,
@@ -85,6 +92,8 @@ class AutoARFIMA(HasBound, HasModes, LongMemoryRegressor):
         self.trend = trend
         self.criterion = criterion
         self.families = families
+        self.d_min = d_min
+        self.d_max = d_max
         self.cv = cv
         self.n_jobs = n_jobs
         self.verbose = verbose
@@ -92,42 +101,28 @@ class AutoARFIMA(HasBound, HasModes, LongMemoryRegressor):
     @property
     def results_(self) -> pd.DataFrame:
         """Every candidate, best first, with its criteria and warnings, or why it failed."""
-        table = pd.DataFrame(self._detail("results"))
-        return table[[*table.columns.drop(["warnings", "error"]), "warnings", "error"]]
+        return candidates_table(attributes.reported(self, "selection"))
 
-    def _template(self) -> Specification:
-        """Of the smallest candidate."""
-        check_integer("max_p", self.max_p, 0, MAX_SEARCH_ORDER)
-        check_integer("max_q", self.max_q, 0, MAX_SEARCH_ORDER)
-        check_choice("criterion", self.criterion, ("aic", "aicc", "bic", "cv"))
-        check_choices("families", self.families, FAMILIES)
-        check_cv(self.cv)
-        return Specification()
-
-    def _handles_gaps(self) -> bool:
-        return True
-
-    def _run(self, training: Training, data: RegressionData, template: Specification) -> Estimate:
+    def _method(self) -> Method:
+        max_p = check_integer("max_p", self.max_p, 0, MAX_SEARCH_ORDER)
+        max_q = check_integer("max_q", self.max_q, 0, MAX_SEARCH_ORDER)
+        criterion = check_choice("criterion", self.criterion, ("aic", "aicc", "bic", "cv"))
         families = check_choices("families", self.families, FAMILIES)
-        pending = list(candidates(families, self.max_p, self.max_q))
-        folds = time_folds(self.cv, data.y, MIN_LENGTH) if self.criterion == "cv" else None
-        outcomes = search(training, pending, self.criterion, folds, self.n_jobs, self.verbose)
-        outcomes = rank(outcomes, self.criterion)
-        best = outcomes[0].estimate
-        if best is None:
-            raise ValueError(f"Every candidate failed. The first said: {outcomes[0].error}")
-        details = {
-            "results": [as_row(outcome) for outcome in outcomes],
-            "criterion": str(self.criterion),
-        }
-        return dataclasses.replace(best, details=best.details | details)
+        rule = bound_rule(None, self.d_min, self.d_max, self.cv)
+        pending = tuple(candidates(families, max_p, max_q, rule))
+        return OrderSearch(pending[0].spec, pending, criterion, self.n_jobs, self.verbose)
 
-    def _adopt(self, fitted: FitResult) -> None:
-        template, trend = fitted.estimate.template, fitted.training.trend
-        family = ARTFIMA if fitted.estimate.process.tempering else ARFIMA
-        winner = family(template.p, template.q, trend=trend, d=template.d)
+    def _derive(self, result: FitResult) -> dict[str, Any]:
+        spec = result.estimate.spec
+        winner: LongMemoryRegressor = {
+            "arima": ARFIMA(d=spec.d),
+            "arfima": ARFIMA(d_min=self.d_min, d_max=self.d_max),
+            "artfima": ARTFIMA(),
+        }[family_of(spec)]
+        winner.set_params(p=spec.p, q=spec.q, trend=result.training.trend)
+        if winner.get_params().get("d_max") == "cv":
+            winner.set_params(cv=self.cv)
         for name in {"n_features_in_", "feature_names_in_"} & set(vars(self)):
             setattr(winner, name, getattr(self, name))
-        winner._adopt(fitted)
-        self.best_estimator_ = winner
-        super()._adopt(fitted)
+        set_fit(winner, result)
+        return {"best_estimator_": winner}

@@ -1,19 +1,24 @@
 """skfima's transformers, for sktime."""
 
+import dataclasses
 from collections.abc import Sequence
 from typing import Any, ClassVar, Self
 
 import pandas as pd
+from sklearn.utils.validation import validate_data
 from sktime.transformations.base import BaseTransformer
 
-import skfima
 from skfima._input.grid import OverlapError, TimeGrid
 from skfima._input.values import as_series
-from skfima._public import public
+from skfima._storage.estimators import fit_of, set_fit
+from skfima._transformers.features import check_methods, memory_features
+from skfima._transformers.history import read_columns
 from skfima.sktime._adapter import TAGS, Versioned, merged
+from skfima.transformers import differencer
+
+__all__ = ["FractionalDifferencer", "MemoryFeatures"]
 
 
-@public("skfima.sktime")
 class FractionalDifferencer(Versioned, BaseTransformer):
     """Fractional differencing with an exact inverse; see `skfima.FractionalDifferencer`.
 
@@ -70,14 +75,15 @@ class FractionalDifferencer(Versioned, BaseTransformer):
         return super().update(X, y, update_params=True)
 
     def _fit(self, X: pd.DataFrame, y: Any = None) -> Self:
-        differencer = skfima.FractionalDifferencer(self.d, self.window, self.tempering)
-        self.differencer_ = differencer.set_output(transform="default").fit(_unnamed(X))
-        self.d_, self._X_seen = differencer.d_, _unnamed(X).copy()
+        inner = differencer.FractionalDifferencer(self.d, self.window, self.tempering)
+        self.differencer_ = inner.set_output(transform="default").fit(_unnamed(X))
+        self.d_, self._X_seen = inner.d_, _unnamed(X).copy()
         return self
 
     def _update(self, X: pd.DataFrame, y: Any = None) -> Self:
         seen = merged(self._X_seen, _unnamed(X))
-        self.differencer_._remember(seen)
+        grid = TimeGrid.of(read_columns(seen)[1], seen.index)[0]
+        set_fit(self.differencer_, dataclasses.replace(fit_of(self.differencer_), grid=grid))
         self._X_seen = seen
         return self
 
@@ -85,15 +91,17 @@ class FractionalDifferencer(Versioned, BaseTransformer):
         return pd.DataFrame(self.differencer_.transform(_unnamed(X)), X.index, X.columns)
 
     def _inverse_transform(self, X: pd.DataFrame, y: Any = None) -> pd.DataFrame:
+        history, columns = fit_of(self.differencer_), read_columns(X)[1]
+        validate_data(self.differencer_, _unnamed(X), reset=False, skip_check_array=True)
         try:
-            values = self.differencer_._invert(_unnamed(X), as_new_series=False)
+            values = history.invert(columns, X.index, as_new_series=False)
         except OverlapError:
             if X.index[0] > self._X_seen.index[0]:
                 raise ValueError(
                     "These rows start among the training rows but have other values, as in-sample "
                     "predictions do, and they cannot be inverted. Use LongMemoryForecaster."
                 ) from None
-            values = self.differencer_._invert(_unnamed(X), as_new_series=True)
+            values = history.invert(columns, X.index, as_new_series=True)
         return pd.DataFrame(values, X.index, X.columns)
 
     @classmethod
@@ -108,7 +116,6 @@ def _unnamed(X: pd.DataFrame) -> pd.DataFrame:
     return X.set_axis(range(X.shape[1]), axis=1)
 
 
-@public("skfima.sktime")
 class MemoryFeatures(Versioned, BaseTransformer):
     """Each series of a panel becomes a row of estimates of d; see `skfima.MemoryFeatures`.
 
@@ -145,13 +152,15 @@ class MemoryFeatures(Versioned, BaseTransformer):
         super().__init__()
 
     def _transform(self, X: pd.DataFrame, y: Any = None) -> pd.DataFrame:
-        features = skfima.MemoryFeatures(self.methods, self.n_jobs)
+        methods = check_methods(self.methods)
         instances = X.index.droplevel(-1)
         series = [
             TimeGrid.of(as_series("X", part)[None], part.index.get_level_values(-1))[0].values[0]
             for _, part in X.groupby(instances.factorize()[0])
         ]
-        return pd.DataFrame(features._estimates(series), instances.unique(), features._methods())
+        return pd.DataFrame(
+            memory_features(series, methods, self.n_jobs), instances.unique(), methods
+        )
 
     @classmethod
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:

@@ -1,0 +1,73 @@
+"""Rows that are given to a fitted estimator, checked against the columns that it was fitted to."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.utils.validation import validate_data
+
+from skfima._input.parameters import check_integer
+from skfima._input.series import Rows, read_rows
+from skfima._input.timeline import is_default
+from skfima._input.values import as_regressors, index_of
+from skfima._limits import MAX_HORIZON
+from skfima._results.prediction import Future, future
+from skfima._storage.estimators import fit_of
+from skfima._typing import Array
+
+
+def future_of(model: Any, steps: Any, X: Any) -> Future:
+    """The next values, from the arguments of ``forecast``."""
+    result, steps = fit_of(model), check_steps(steps)
+    if X is None:
+        _check_columns(model, None)
+        return future(result, steps, np.empty((0, steps)), None)
+    if len(result.training.regressors) == 1 and np.ndim(X) == 1:
+        X = X.to_frame() if isinstance(X, pd.Series) else np.reshape(X, (-1, 1))
+    return future(result, steps, *read_regressors(model, X, as_placeholder=False))
+
+
+def check_steps(steps: Any) -> int:
+    return check_integer("steps", steps, 1, MAX_HORIZON)
+
+
+def read_new_rows(model: Any, X: Any, y: Any) -> Rows:
+    rows = read_rows(X, y, fitting=False)
+    _check_columns(model, rows.X)
+    return rows
+
+
+def read_regressors(model: Any, X: Any, as_placeholder: bool = True) -> tuple[Array, Any]:
+    """The columns of X, and its labels. A placeholder only stands for some rows."""
+    if X is None or np.isscalar(X):
+        raise ValueError(
+            f"X must have a row for each prediction; got {X!r}. For a number of steps ahead, "
+            "use forecast(steps)."
+        )
+    if as_placeholder and not fit_of(model).training.regressors:
+        if isinstance(X, pd.Index):
+            return np.empty((0, len(X))), X
+        if np.ndim(X) == 1:  # as cross-validation passes the series itself
+            return np.empty((0, len(X))), index_of(X)
+    columns = as_regressors(X)
+    _check_columns(model, X if len(columns) else None)
+    # A frame with default labels on both axes is only an array, and scikit-learn requires
+    # the array's predictions from it.
+    is_bare = isinstance(X, pd.DataFrame) and X.size and all(map(is_default, X.axes))
+    return columns, None if is_bare else index_of(X)
+
+
+def _check_columns(model: Any, X: Any) -> None:
+    names = fit_of(model).training.regressors
+    if names and X is None:
+        raise ValueError(
+            f"The model was fitted with regressors ({', '.join(names)}), so it needs their "
+            "values for these rows too. Pass them as X."
+        )
+    if X is not None and not names:
+        raise ValueError(
+            "X has columns, but the model was fitted without regressors. Leave X out; "
+            "predict takes a frame with an index and no columns."
+        )
+    if names:
+        validate_data(model, X, reset=False, skip_check_array=True)

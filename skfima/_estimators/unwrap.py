@@ -1,0 +1,33 @@
+"""Arguments that must be estimators of ours."""
+
+from typing import Any
+
+from sklearn.base import clone
+from sklearn.pipeline import Pipeline
+
+from skfima._estimators.base import LongMemoryRegressor
+from skfima._results.result import FitResult
+from skfima._storage.estimators import fit_of
+
+
+def result_of(model: Any, *, unwrap: bool = True) -> FitResult:
+    """What an estimator has learnt; for a pipeline or a search, what its final estimator has."""
+    while not isinstance(model, LongMemoryRegressor):
+        if unwrap and isinstance(model, Pipeline):
+            model = model[-1]
+        elif unwrap and hasattr(model, "best_estimator_"):
+            model = model.best_estimator_
+        else:
+            raise TypeError(
+                "This needs a fitted skfima estimator, such as ARFIMA().fit(y); got "
+                f"{type(model).__name__}. Pass the estimator inside it, as pipeline[-1] or "
+                "search.best_estimator_, and mind that it knows only the transformed data."
+            )
+    return fit_of(model)
+
+
+def unfitted_copy(estimator: Any) -> LongMemoryRegressor:
+    """A clone of an ``estimator`` argument."""
+    if not isinstance(estimator, LongMemoryRegressor):
+        raise TypeError(f"estimator must be one of skfima's, such as ARFIMA(); got {estimator!r}.")
+    return clone(estimator)

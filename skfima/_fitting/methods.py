@@ -1,0 +1,161 @@
+"""The methods of estimation: an estimator's checked arguments, and what is done with them."""
+
+import dataclasses
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from skfima._fitting import exact, whittle
+from skfima._fitting.bound import BoundedFits, BoundRule, fit_adaptive, under_bound
+from skfima._fitting.crossval import fit_cross_validated
+from skfima._fitting.degenerate import left_out, perfect_fit, require_length
+from skfima._fitting.estimate import Estimate
+from skfima._likelihood.data import RegressionData
+from skfima._parameters.specification import Specification
+from skfima._parameters.terms import DRange
+from skfima._process.model import Process
+from skfima._process.noise import bound_diffs
+from skfima._warnings import Arguments
+
+
+@dataclass(frozen=True)
+class Method(ABC):
+    spec: Specification
+
+    @property
+    @abstractmethod
+    def description(self) -> str:
+        """How a summary names the method."""
+
+    @property
+    def handles_gaps(self) -> bool:
+        return False
+
+    @property
+    def shows_progress(self) -> bool:
+        """Whether it has a progress bar of its own, in place of a count of evaluations."""
+        return False
+
+    @abstractmethod
+    def estimate(self, data: RegressionData) -> Estimate:
+        """Fit a series that is long enough, and has noise in it."""
+
+    def without_noise(self, estimate: Estimate) -> Estimate:
+        """Add to a perfect fit whatever else this method reports."""
+        return estimate
+
+    def adjustable(self, estimate: Estimate, arguments: Arguments) -> Arguments:
+        """Those of the estimator's arguments that could change this estimate."""
+        return arguments
+
+    def fit(self, data: RegressionData, names: Sequence[str], arguments: Arguments) -> Estimate:
+        """The estimate that the user gets. ``names`` are those of the regressors."""
+        if perfect := perfect_fit(data, self.spec):
+            estimate = self.without_noise(perfect)
+        else:
+            require_length(data, self.spec)
+            estimate = self.estimate(data)
+        warnings = estimate.warnings + left_out(data, estimate.process, names)
+        arguments = self.adjustable(estimate, arguments)
+        return dataclasses.replace(
+            estimate,
+            warnings=tuple(warning.worded_for(arguments) for warning in warnings),
+            method=self.description,
+            n_observed=data.n_observed,
+        )
+
+
+@dataclass(frozen=True)
+class BoundedMethod(Method):
+    """A likelihood under a bound on d that is given, adaptive or cross-validated."""
+
+    rule: BoundRule
+
+    @abstractmethod
+    def fits(self, data: RegressionData) -> BoundedFits: ...
+
+    def adaptive(self, data: RegressionData) -> Estimate:
+        return fit_adaptive(self.fits(data), self.rule)
+
+    def _fixed_bound(self, process: Process) -> float:
+        d_max = self.rule.d_max
+        return process.n_diffs + 0.5 if isinstance(d_max, str) else d_max
+
+    def estimate(self, data: RegressionData) -> Estimate:
+        if self.spec.d is None and self.rule.d_max == "auto":
+            return self.adaptive(data)
+        if self.spec.d is None and self.rule.d_max == "cv":
+            return fit_cross_validated(data, self.fits, self.rule)
+        d_max = self._fixed_bound(self.spec.without_memory())
+        if bound_diffs(d_max) > data.most_diffs(self.spec.n_free + 1):
+            raise ValueError(
+                f"The series is too short for d_max={d_max:g}, which takes {bound_diffs(d_max)} "
+                "difference(s). Lower d_max, or use a longer series."
+            )
+        return under_bound(self.fits(data).below(d_max), d_max)
+
+    def without_noise(self, estimate: Estimate) -> Estimate:
+        return under_bound(estimate, self._fixed_bound(estimate.process))
+
+
+@dataclass(frozen=True)
+class ExactMethod(BoundedMethod):
+    restricted: bool = False
+    nested: Sequence[Process] = ()
+    """Fits of smaller models, which this one must not end below."""
+    thorough: bool = True
+
+    @property
+    def description(self) -> str:
+        return exact.describe(self.restricted)
+
+    @property
+    def handles_gaps(self) -> bool:
+        return True
+
+    def fits(self, data: RegressionData) -> exact.ExactFits:
+        return exact.ExactFits(
+            data, self.spec, self.rule.d_min, self.restricted, self.nested, self.thorough
+        )
+
+
+@dataclass(frozen=True)
+class WhittleMethod(BoundedMethod):
+    log_term: bool
+    tests_bounds: bool
+    """Whether the adaptive bound is found by BND or BFR, and not by the normal range."""
+
+    @property
+    def description(self) -> str:
+        return whittle.METHOD
+
+    def fits(self, data: RegressionData) -> whittle.WhittleFits:
+        return whittle.WhittleFits(data, self.spec, self.rule.d_min, self.log_term)
+
+    def adaptive(self, data: RegressionData) -> Estimate:
+        return super().adaptive(data) if self.tests_bounds else self.fits(data).in_normal_range()
+
+
+@dataclass(frozen=True)
+class StationaryMethod(Method):
+    """A likelihood of the series itself, for a noise that is stationary over all of a range."""
+
+    d_range: tuple[float, float]
+    likelihood: str = "ml"
+    """``"ml"``, ``"reml"`` or ``"whittle"``."""
+    nested: Sequence[Process] = ()
+    thorough: bool = True
+
+    @property
+    def description(self) -> str:
+        return exact.describe(self.likelihood == "reml") if self.handles_gaps else whittle.METHOD
+
+    @property
+    def handles_gaps(self) -> bool:
+        return self.likelihood != "whittle"
+
+    def estimate(self, data: RegressionData) -> Estimate:
+        if self.likelihood == "whittle":
+            return whittle.fit_whittle(data, self.spec, DRange(*self.d_range), 0, log_term=False)
+        likelihood = exact.ExactLikelihood(data, 0, self.likelihood == "reml", self.thorough)
+        return likelihood.maximise(self.spec, self.d_range, self.nested)

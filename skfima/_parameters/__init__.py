@@ -1,0 +1,1 @@
+"""What is estimated: the terms of a model, their order and names, and their search coordinates."""

@@ -1,0 +1,90 @@
+"""The box of coordinates in which the free parameters of a model are searched."""
+
+import numpy as np
+
+from skfima._parameters.specification import Specification
+from skfima._parameters.terms import DRange
+from skfima._process.model import Process
+from skfima._typing import Array
+
+_ON_EDGE = 1e-9
+
+
+class Space:
+    """A *point* has one coordinate for each free parameter, through its term's transform.
+
+    Attributes
+    ----------
+    parts : dict of str to slice
+        The coordinates of each term that has any.
+    lower, upper : array
+        The corners of the box.
+    """
+
+    def __init__(self, spec: Specification, d_range: DRange) -> None:
+        self.spec, self.d_range, self.size = spec, d_range, spec.n_free
+        terms = [term for term in spec.terms if term.n_free]
+        self._transforms = {term.name: term.transform(d_range) for term in terms}
+        self.parts, start = {}, 0
+        for term in terms:
+            self.parts[term.name] = slice(start, start := start + term.n_free)
+        self._entries = np.flatnonzero(spec.free)
+        self.lower = np.concatenate([[], *(t.lower for t in self._transforms.values())])
+        self.upper = np.concatenate([[], *(t.upper for t in self._transforms.values())])
+
+    def vectors(self, points: Array) -> Array:
+        """The parameter vector of each row of coordinates."""
+        vectors = np.empty((len(points), len(self.spec.held)))
+        vectors[:] = self.spec.held
+        for name, part in self.parts.items():
+            vectors[:, self._entries[part]] = self._transforms[name].values(points[:, part])
+        return vectors
+
+    def jacobians(self, points: Array) -> Array:
+        """``[point, parameter, coordinate]``: the derivatives of `vectors`."""
+        result = np.zeros((len(points), len(self.spec.held), self.size))
+        for name, part in self.parts.items():
+            result[:, self._entries[part], part] = self._transforms[name].jacobians(points[:, part])
+        return result
+
+    def process(self, point: Array) -> Process:
+        return self.spec.process(self.vectors(point[None])[0])
+
+    def locate(self, process: Process) -> Array:
+        """The point nearest to a process of this model, or of one nested in it."""
+        point = self.spec.vector(process)[self._entries]
+        for name, part in self.parts.items():
+            point[part] = self._transforms[name].coordinates(point[part])
+        return self.clip(point)
+
+    def clip(self, points: Array) -> Array:
+        return np.minimum(np.maximum(points, self.lower), self.upper)
+
+    def sides(self, points: Array) -> Array:
+        """For each coordinate, -1 or 1 if it is at that end of the box, or else 0."""
+        return 1 * (points >= self.upper - _ON_EDGE) - (points <= self.lower + _ON_EDGE)
+
+    def edges(self, point: Array) -> dict[str, int]:
+        """For each free term, the `sides` of a coordinate that is on an edge, or else 0."""
+        sides = self.sides(point)
+        return {name: int(max(sides[part], key=abs)) for name, part in self.parts.items()}
+
+    def flat_edges(self, point: Array) -> tuple[Array, Array]:
+        """`Transform.flat_edge`, for every coordinate."""
+        edges, distances = np.empty((2, self.size))
+        for name, part in self.parts.items():
+            edges[part], distances[part] = self._transforms[name].flat_edge(point[part])
+        return edges, distances
+
+    def has_unit_root(self, point: Array, tolerance: float) -> bool:
+        """Whether an estimated polynomial has a root this near to the unit circle."""
+        distances = self.flat_edges(point)[1]
+        parts = [self.parts[term.name] for term in self.spec.polynomials if term.n_free]
+        return any(distances[part].min() <= tolerance for part in parts)
+
+    def interior(self, point: Array) -> Array:
+        """A mask of the parameters that are free and off the edges. A term counts as a whole."""
+        mask = self.spec.free.copy()
+        for name, edge in self.edges(point).items():
+            mask[self.spec.slices[name]] &= not edge
+        return mask

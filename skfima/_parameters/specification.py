@@ -1,0 +1,133 @@
+"""The specification: the terms of a model, and the one place that knows their order."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from skfima._parameters.terms import LagPolynomial, Memory, NoiseShape, Term, ar_term, ma_term
+from skfima._process.fractional import FractionalNoise
+from skfima._process.model import Process
+from skfima._process.noise import Noise
+from skfima._typing import Array
+
+
+@dataclass(frozen=True)
+class Specification:
+    """A family of noise and lag polynomials, with the values that are held fixed.
+
+    The *parameter vector* is the entries of `terms`, in order, whether free or held.
+    """
+
+    noise: type[Noise]
+    terms: tuple[Term, ...]
+
+    @classmethod
+    def of(
+        cls,
+        noise: type[Noise] = FractionalNoise,
+        ar: LagPolynomial | int = 0,
+        ma: LagPolynomial | int = 0,
+        **held: float | None,
+    ) -> "Specification":
+        """From polynomials, or orders with every lag free, and the held parameters of the noise."""
+        terms = (
+            Memory("d", (held.get("d"),)),
+            *(NoiseShape(shape.name, (held.get(shape.name),), shape) for shape in noise.shapes),
+            ar_term((None,) * ar) if isinstance(ar, int) else ar,
+            ma_term((None,) * ma) if isinstance(ma, int) else ma,
+        )
+        return cls(noise, terms)
+
+    @cached_property
+    def slices(self) -> Mapping[str, slice]:
+        """Where each term lies in the vector."""
+        stops = np.cumsum([len(term.held) for term in self.terms]).tolist()
+        return {
+            term.name: slice(stop - len(term.held), stop)
+            for term, stop in zip(self.terms, stops, strict=True)
+        }
+
+    def __getitem__(self, name: str) -> Any:
+        return next(term for term in self.terms if term.name == name)
+
+    @cached_property
+    def noise_terms(self) -> tuple[Term, ...]:
+        return tuple(term for term in self.terms if not isinstance(term, LagPolynomial))
+
+    @cached_property
+    def polynomials(self) -> tuple[LagPolynomial, ...]:
+        """Those that have any lags."""
+        return tuple(term for term in self.terms if isinstance(term, LagPolynomial) and term.held)
+
+    @property
+    def p(self) -> int:
+        return self["ar"].order
+
+    @property
+    def q(self) -> int:
+        return self["ma"].order
+
+    @property
+    def d(self) -> float | None:
+        """The value at which d is held, if it is."""
+        return self["d"].held[0]
+
+    @property
+    def labels(self) -> list[str]:
+        return [label for term in self.terms for label in term.labels]
+
+    @cached_property
+    def free(self) -> Array:
+        """A mask over the vector."""
+        return np.array([value is None for term in self.terms for value in term.held])
+
+    @property
+    def n_free(self) -> int:
+        return sum(term.n_free for term in self.terms)
+
+    @cached_property
+    def held(self) -> Array:
+        """The vector, with zeros for what is free."""
+        return np.array([value or 0.0 for term in self.terms for value in term.held])
+
+    def position(self, name: str) -> int:
+        """Of a term's first entry in the vector."""
+        return self.slices[name].start
+
+    def holding(self, **values: float | None) -> "Specification":
+        """With these parameters of the noise held, or set free by None."""
+        terms = tuple(
+            dataclasses.replace(term, held=(values[term.name],)) if term.name in values else term
+            for term in self.terms
+        )
+        return dataclasses.replace(self, terms=terms)
+
+    def process(self, vector: Array) -> Process:
+        values = vector.tolist()
+        noise = {term.name: values[self.position(term.name)] for term in self.noise_terms}
+        lags = {term.name: tuple(values[self.slices[term.name]]) for term in self.polynomials}
+        return Process(self.noise(**noise), **lags)
+
+    def noises(self, vectors: Array) -> Noise:
+        """The noise of a batch of vectors, with a column of values in each field."""
+        columns: dict[str, Any] = {
+            term.name: vectors[:, self.slices[term.name]] for term in self.noise_terms
+        }
+        return self.noise(**columns)
+
+    def vector(self, process: Process) -> Array:
+        """Of a process of this model, or of one that is nested in it."""
+        return np.concatenate([term.read(process) for term in self.terms])
+
+    def embed(self, process: Process) -> Process:
+        """A nested model's process, written with these terms."""
+        return self.process(self.vector(process))
+
+    def without_memory(self) -> Process:
+        """White noise, as far as the held values allow."""
+        white = self.vector(Process(FractionalNoise(0.0)))
+        return self.process(np.where(self.free, white, self.held))

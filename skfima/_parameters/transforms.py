@@ -1,0 +1,116 @@
+"""Maps from a box of coordinates to parameters, chosen to make the likelihood near quadratic.
+
+Each works on a batch: one point in each row.
+"""
+
+import math
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from skfima._process.polynomials import Lattice, from_partials
+from skfima._typing import Array
+
+MAX_ANGLE = math.pi / 2 - 0.002  # a partial autocorrelation of 0.999998
+
+
+class Transform(ABC):
+    lower: Array
+    upper: Array
+
+    @abstractmethod
+    def values(self, coordinates: Array) -> Array:
+        """The parameters."""
+
+    @abstractmethod
+    def jacobians(self, coordinates: Array) -> Array:
+        """``[point, parameter, coordinate]``: the derivatives of `values`."""
+
+    @abstractmethod
+    def coordinates(self, values: Array) -> Array:
+        """The inverse of `values`, for one point. It may lie outside the box."""
+
+    def flat_edge(self, coordinates: Array) -> tuple[Array, Array]:
+        """The edge on which the likelihood levels off, and the distance to it in the parameter.
+
+        It levels off within about one over the length of the series.
+        """
+        return coordinates, np.full(coordinates.shape, np.inf)
+
+
+class Identity(Transform):
+    def __init__(self, low: float, high: float) -> None:
+        self.lower, self.upper = np.array([low]), np.array([high])
+
+    def values(self, coordinates: Array) -> Array:
+        return coordinates
+
+    def jacobians(self, coordinates: Array) -> Array:
+        return np.ones((len(coordinates), 1, 1))
+
+    def coordinates(self, values: Array) -> Array:
+        return values
+
+
+class Logarithm(Transform):
+    def __init__(self, low: float, high: float) -> None:
+        self.lower, self.upper = np.log([low]), np.log([high])
+
+    def values(self, coordinates: Array) -> Array:
+        return np.exp(coordinates)
+
+    def jacobians(self, coordinates: Array) -> Array:
+        return np.exp(coordinates)[:, :, None]
+
+    def coordinates(self, values: Array) -> Array:
+        return np.log(values)
+
+    def flat_edge(self, coordinates: Array) -> tuple[Array, Array]:
+        return self.lower, np.exp(coordinates)
+
+
+class LogDistance(Transform):
+    """``-log(limit - d)``, in which the fall of the likelihood at `Noise.d_limit` is a line."""
+
+    def __init__(self, low: float, high: float, limit: float) -> None:
+        self._limit = limit
+        self.lower, self.upper = self.coordinates(np.array([[low], [high]]))
+
+    def values(self, coordinates: Array) -> Array:
+        return self._limit - np.exp(-coordinates)
+
+    def jacobians(self, coordinates: Array) -> Array:
+        return np.exp(-coordinates)[:, :, None]
+
+    def coordinates(self, values: Array) -> Array:
+        return -np.log(np.maximum(self._limit - values, 1e-7))
+
+
+class PartialAngles(Transform):
+    """The arcsines of the partial autocorrelations of ``1 + sign * (c[0] B + ...)``.
+
+    Every point has its roots outside the unit circle (Barndorff-Nielsen and Schou 1973), and the
+    information is about the same all over the box.
+    """
+
+    def __init__(self, order: int, sign: float) -> None:
+        self._order, self._sign = order, sign
+        self.lower, self.upper = np.full(order, -MAX_ANGLE), np.full(order, MAX_ANGLE)
+
+    def values(self, coordinates: Array) -> Array:
+        return -self._sign * from_partials(np.sin(coordinates))
+
+    def jacobians(self, coordinates: Array) -> Array:
+        # The coefficients are linear in each partial, so a unit step is an exact derivative.
+        moved = from_partials(np.sin(coordinates)[:, None] + np.eye(self._order + 1, self._order))
+        slopes = (moved[:, :-1] - moved[:, -1:]) * np.cos(coordinates)[:, :, None]
+        return -self._sign * slopes.transpose(0, 2, 1)
+
+    def coordinates(self, values: Array) -> Array:
+        try:
+            return np.arcsin(Lattice.of([np.append(1.0, self._sign * values)]).partials)
+        except np.linalg.LinAlgError:  # rounding has put a root on the unit circle
+            return np.zeros(self._order)
+
+    def flat_edge(self, coordinates: Array) -> tuple[Array, Array]:
+        return np.where(coordinates > 0, self.upper, self.lower), 1 - np.abs(np.sin(coordinates))

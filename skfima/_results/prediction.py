@@ -1,0 +1,127 @@
+"""Forecasts, scores and updates, for rows that have been read."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from skfima._input.grid import OverlapError, Placement, Use
+from skfima._input.series import Rows, require_regressors
+from skfima._input.values import as_series
+from skfima._likelihood.forecast import Forecast
+from skfima._likelihood.onestep import log_density
+from skfima._results.result import FitResult
+from skfima._results.training import Training
+from skfima._typing import Array
+
+
+class Future(NamedTuple):
+    """The law of the next values, and where they lie in time."""
+
+    law: Forecast
+    training: Training
+    positions: Array
+    own_labels: pd.Index | None = None
+    """The labels of X's rows, if it has any."""
+
+    @property
+    def index(self) -> pd.Index:
+        return self.training.index(self.positions) if self.own_labels is None else self.own_labels
+
+    def label(self, values: Array) -> Any:
+        return self.training.label(values, self.positions, self.own_labels)
+
+
+def future(result: FitResult, steps: int, columns: Array, index: pd.Index | None) -> Future:
+    """The next ``steps`` values, given the regressors' columns and their labels."""
+    grid = result.training.grid
+    positions = len(grid) + np.arange(steps)
+    placement = grid.place(columns, index, "forecast")
+    labels = placement.later_labels
+    covered = np.isin(positions, placement.positions).all()
+    if not covered or (labels is None and columns.shape[1] != steps):
+        raise ValueError(
+            f"X must have a row for each of the {steps:,} steps after the training rows, but "
+            f"its {columns.shape[1]:,} rows are not those. Correct steps, or the rows of X."
+        )
+    regressors = grid.later(columns, placement)[:, :steps]
+    require_regressors(regressors)
+    labels = None if labels is None else labels[:steps]
+    return Future(result.forecast(regressors), result.training, positions, labels)
+
+
+def predict(result: FitResult, columns: Array, index: pd.Index | None) -> Array:
+    """One-step predictions for the training rows among these, and forecasts for the later ones."""
+    grid = result.training.grid
+    placement = grid.place(columns, index, "predict")
+    new = placement.positions >= len(grid)
+    require_regressors(columns[:, new])
+    mean = np.empty(len(new))
+    if not new.all():
+        mean[~new] = result.one_step[0][placement.positions[~new]]
+    if new.any():
+        law = result.forecast(grid.later(columns, placement))
+        mean[new] = law.mean[placement.positions[new] - len(grid)]
+    return mean
+
+
+def score(result: FitResult, rows: Rows, sample_weight: Any) -> float:
+    """The mean one-step predictive log density of the rows."""
+    grid, placement = result.training.grid, _place(result, rows, "score")
+    new = placement.positions >= len(grid)
+    densities = np.empty(len(new))
+    if not new.all():
+        mean, variance = (part[placement.positions[~new]] for part in result.one_step)
+        densities[~new] = log_density(rows.values[0, ~new], mean, variance)
+    if new.any():
+        later = grid.later(rows.values, placement)
+        design = result.training.design(later[1:], len(grid))
+        scores = result.conditional.score_next(later[0], design)
+        densities[new] = scores[placement.positions[new] - len(grid)]
+    scored = ~np.isnan(densities)
+    weights = _check_weights(sample_weight, len(new))[scored]
+    if not weights.any():
+        raise ValueError(
+            "There is nothing to score: every value of y is missing, has zero weight, or is "
+            "used up by differencing. Pass at least one later observation."
+        )
+    return float(np.average(densities[scored], weights=weights))
+
+
+def updated(result: FitResult, rows: Rows) -> FitResult:
+    """With the later rows appended."""
+    grid, placement = result.training.grid, _place(result, rows, "update")
+    if placement.positions.max() < len(grid):
+        raise OverlapError(
+            "The model already holds all these rows, so they overlap the training rows. Pass "
+            "later ones, as TimeSeriesSplit does, or bare arrays to continue the series."
+        )
+    return result.conditioned_on(grid.extended(rows.values, placement))
+
+
+def interpolate(result: FitResult) -> pd.DataFrame:
+    missing = np.flatnonzero(np.isnan(result.data.y))
+    if np.isnan(result.training.grid.values[1:, missing]).any():
+        raise ValueError(
+            "The regressors are unknown (NaN or absent) at some missing values of y. Fit "
+            "with a row of X for each of them, and NaN in y."
+        )
+    mean, variance = result.conditional.interpolate()
+    return pd.DataFrame({"mean": mean, "variance": variance}, result.training.index(missing))
+
+
+def _place(result: FitResult, rows: Rows, use: Use) -> Placement:
+    if not rows.values.shape[1]:
+        raise ValueError(f"y is empty (0 samples). Pass at least one row to {use}.")
+    return result.training.grid.place(rows.values, rows.index, use)
+
+
+def _check_weights(sample_weight: Any, count: int) -> Array:
+    if sample_weight is None:
+        return np.ones(count)
+    weights = as_series("sample_weight", sample_weight)
+    if len(weights) != count or not np.all(weights >= 0):
+        raise ValueError(
+            f"sample_weight must hold {count:,} numbers, one for each row, none negative or NaN."
+        )
+    return weights

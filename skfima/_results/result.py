@@ -1,0 +1,98 @@
+"""All that a fitted estimator knows: its rows, its estimate, and what follows from the two."""
+
+import dataclasses
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from skfima._fitting.criteria import Criteria, comparable_criteria
+from skfima._fitting.estimate import Estimate
+from skfima._input.grid import TimeGrid
+from skfima._likelihood.conditional import Conditional
+from skfima._likelihood.data import TREND_NAMES, RegressionData
+from skfima._likelihood.exact import regress
+from skfima._likelihood.forecast import Forecast
+from skfima._results.training import Training
+from skfima._typing import Array
+
+
+class ParameterTable(NamedTuple):
+    names: pd.Index
+    values: Array
+    covariance: Array
+
+
+@dataclass(frozen=True)
+class FitResult:
+    """Never changed once made, so that a failed update cannot damage it."""
+
+    training: Training
+    estimate: Estimate
+
+    def conditioned_on(self, grid: TimeGrid) -> "FitResult":
+        """With other rows. Whatever can fail does so here, before any model has changed."""
+        result = FitResult(dataclasses.replace(self.training, grid=grid), self.estimate)
+        result.conditional  # noqa: B018
+        return result
+
+    @cached_property
+    def data(self) -> RegressionData:
+        return self.training.data()
+
+    @cached_property
+    def conditional(self) -> Conditional:
+        estimate = self.estimate
+        return Conditional(estimate.process, estimate.sigma2, self.data.y, self.data.design)
+
+    def forecast(self, X: Array) -> Forecast:
+        """The law of the next values, one for each time in X."""
+        return self.conditional.forecast(self.training.design(X, len(self.data.y)))
+
+    @cached_property
+    def one_step(self) -> tuple[Array, Array]:
+        """In-sample means and variances; NaN where a regressor is unknown."""
+        unknown = np.isnan(self.training.grid.values[1:]).any(axis=0)
+        mean, variance = np.where(unknown, np.nan, self.conditional.in_sample)
+        return mean, variance
+
+    @property
+    def standardised_residuals(self) -> Array:
+        mean, variance = self.one_step
+        return (self.data.y - mean) / np.sqrt(variance)
+
+    @cached_property
+    def criteria(self) -> Criteria:
+        """The likelihood and criteria of the differences that were taken for estimation."""
+        estimate = self.estimate
+        if estimate.likelihood_diffs == estimate.process.n_diffs:
+            regression = self.conditional.regression
+        else:
+            regression = regress(self.data.differenced(estimate.likelihood_diffs), estimate.process)
+        count = estimate.spec.n_free + len(regression.triangle) - regression.n_missing
+        return Criteria.of(regression.loglik(sigma2=estimate.sigma2), count, regression.n_obs)
+
+    def comparable_criteria(self, skip: int) -> Criteria:
+        return comparable_criteria(self.estimate, self.conditional, skip)
+
+    @cached_property
+    def parameters(self) -> ParameterTable:
+        """Every identified parameter. The mean's part is asymptotically independent."""
+        estimate, conditional = self.estimate, self.conditional
+        identified, noise = conditional.sample.identified, estimate.spec.labels
+        taken = {*noise, *TREND_NAMES[self.training.trend], "tempering", "sigma2"}
+        mean = TREND_NAMES[self.training.trend] + [
+            f"{name} (regressor)" if name in taken else name for name in self.training.regressors
+        ]
+        names = [*noise, *(name for name, kept in zip(mean, identified, strict=True) if kept)]
+        coefficients = conditional.coefficients[identified]
+        values = np.array([*estimate.spec.vector(estimate.process), *coefficients, estimate.sigma2])
+        covariance = np.zeros((len(values), len(values)))
+        of_noise = np.append(np.arange(len(noise)), -1)
+        covariance[np.ix_(of_noise, of_noise)] = estimate.covariance
+        covariance[len(noise) : -1, len(noise) : -1] = conditional.coefficient_covariance()
+        blank = np.isnan(covariance.diagonal())
+        covariance[blank] = covariance[:, blank] = np.nan
+        return ParameterTable(pd.Index([*names, "sigma2"]), values, covariance)

@@ -1,0 +1,60 @@
+"""The printed account of a fit."""
+
+import numpy as np
+import pandas as pd
+
+from skfima._likelihood.data import TREND_NAMES
+from skfima._results.result import FitResult
+from skfima._significance import default_lags, portmanteau
+from skfima.results import Summary
+
+
+def summarise(name: str, result: FitResult, table: pd.DataFrame) -> Summary:
+    estimate = result.estimate
+    process, spec = estimate.process, estimate.spec
+    notes = [warning.message for warning in estimate.warnings]
+    if held := [term.name for term in spec.terms if term.n_free < len(term.held)]:
+        notes.append(f"Held fixed: {', '.join(held)}.")
+    if not result.conditional.sample.identified[: result.data.n_trend].all():
+        lost = " or ".join(TREND_NAMES[result.training.trend][: process.n_diffs])
+        notes.append(f"With d of {process.n_diffs - 0.5:g} or more, no {lost} can be estimated.")
+
+    title = f"{spec.noise.family}({spec.p}, {process.d:.3f}, {spec.q})"
+    if result.training.name is not None:
+        title += f" for {result.training.name}"
+    return Summary(title, _facts(name, result), table, notes)
+
+
+def _facts(name: str, result: FitResult) -> dict[str, str]:
+    estimate, data, timeline = result.estimate, result.data, result.training.grid.timeline
+    facts = {"Estimator": f"{name}, by {estimate.method}", "Observations": f"{data.n_observed:,}"}
+    if missing := len(data.y) - data.n_observed:
+        facts["Observations"] += f", and {missing:,} missing"
+    if estimate.n_observed not in (None, data.n_observed):
+        facts["Estimated from"] = (
+            f"{estimate.n_observed:,} observations; since then only the coefficients of the mean "
+            "have been refreshed"
+        )
+    if timeline is not None:
+        first, last = timeline.labels[[0, -1]].astype(str)
+        facts["Time"] = f"{first} to {last} in {timeline.describe()}"
+    if estimate.bound_path:
+        facts["Bound on d"] = f"d_max = {estimate.d_max:g}"
+    if len(estimate.bound_path) > 1:
+        tried = ", ".join(f"{trial.d_max:g}" for trial in estimate.bound_path)
+        facts["Bound on d"] += f" (tried {tried})"
+    if selection := estimate.selection:
+        facts["Chosen"] = f"from {len(selection.rows)} models, by {selection.criterion.upper()}"
+    if estimate.bandwidth:
+        facts["Bandwidth"] = f"{estimate.bandwidth:,} frequencies"
+    facts["Differences"] = f"{estimate.n_diffs} to estimate, {estimate.process.n_diffs} to forecast"
+    criteria = result.criteria
+    facts["Log-likelihood"] = f"{criteria.loglik:.3f}"
+    facts["AIC, AICc, BIC"] = f"{criteria.aic:.3f}, {criteria.aicc:.3f}, {criteria.bic:.3f}"
+
+    residuals, n_free = result.standardised_residuals, estimate.spec.n_free
+    lags = default_lags(data.n_observed, n_free)
+    if lags < criteria.n_obs and np.nanstd(residuals) > 0:
+        test = portmanteau(residuals, lags, n_free)
+        facts["Ljung-Box"] = f"Q({lags}) = {test.statistic:.2f}, p = {test.pvalue:.3f}"
+    return facts

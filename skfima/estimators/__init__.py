@@ -1,0 +1,4 @@
+"""Where the estimators are defined. Import them from `skfima`.
+
+Pickles name these modules, so they do not move.
+"""

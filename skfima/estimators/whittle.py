@@ -1,0 +1,99 @@
+"""ARFIMA by Whittle's likelihood."""
+
+from typing import Any
+
+from skfima._estimators import attributes
+from skfima._estimators.arguments import bound_rule, held_d, specification
+from skfima._estimators.base import LongMemoryRegressor
+from skfima._fitting.bound import DEFAULT_D_MIN, DEFAULT_EPSILON
+from skfima._fitting.methods import Method, WhittleMethod
+from skfima._input.parameters import check_flag
+
+__all__ = ["Whittle"]
+
+
+class Whittle(LongMemoryRegressor):
+    """ARFIMA(p, d, q) by Whittle's approximate likelihood, which fits the periodogram.
+
+    d is estimated jointly with the ARMA part. Forecasts, scores and ``loglik_`` are exact, at
+    those estimates. The series must have no gaps.
+
+    Parameters
+    ----------
+    p, q : int, default=0
+        The AR and MA orders.
+    trend : {"n", "c", "ct"}, default="c"
+        No trend, a constant, or a constant and a straight line.
+    d : float, optional
+        Hold d at this value.
+    d_max : float, "auto" or "cv", default="auto"
+        The upper bound on d. ``"auto"`` differences while the estimate is 0.75 or more. A number
+        above 0.5 differences for that bound and applies Hurvich and Chen's taper, which widens
+        the standard errors. ``"cv"`` chooses among such bounds by held-out scores.
+    d_min : float, default=-1.0
+        The lower bound on d.
+    epsilon : float, optional
+        With ``d_max="auto"``, a number tries the tapered fits under 0.5, 1.5, 2.5 and 3.5 in turn,
+        by the tests of `ARFIMA`: 0.5 is the BND rule, and anything smaller is BFR.
+    log_term : bool, default=True
+        Keep the sum of the log spectrum in the objective, as in equation (2.3) of Reisen, Abraham
+        and Toscano. Without it the fit favours the rival with d - 1 and an AR root near 1, but
+        gives their 0.399 for the Nile. A tapered fit always keeps it.
+    cv : int or splitter, optional
+        The folds of ``d_max="cv"``; five of `~sklearn.model_selection.TimeSeriesSplit` by default.
+    verbose : bool, default=False
+        Show the progress of the fit.
+
+    Notes
+    -----
+    ``Whittle(d_max=model.d_max_)`` does not repeat a default fit. That fit has no taper, and its
+    ``d_max_`` is ``n_diffs_ + 0.75``, whereas a number above 0.5 takes one more difference and
+    tapers. Fit again with ``d_max="auto"``. Where ``d_`` is below ``n_diffs_ + 0.5``,
+    ``Whittle(d_max=0.5)`` on the ``n_diffs_``-th differences also gives ``d_ - n_diffs_``. With
+    ``epsilon`` or ``"cv"``, ``d_max=model.d_max_`` does repeat the fit.
+
+    Examples
+    --------
+    >>> from skfima import Whittle
+    >>> from skfima.datasets import load_nile_minima
+    >>> round(Whittle().fit(load_nile_minima()).d_, 3)
+    0.399
+    """
+
+    modes_ = attributes.modes
+    d_max_ = attributes.d_max
+    d_max_path_ = attributes.d_max_path
+
+    _format_1_arguments = (("log_term", False),)
+
+    def __init__(
+        self,
+        p: int = 0,
+        q: int = 0,
+        *,
+        trend: str = "c",
+        d: float | None = None,
+        d_max: float | str = "auto",
+        d_min: float = DEFAULT_D_MIN,
+        epsilon: float | None = None,
+        log_term: bool = False,
+        cv: Any = None,
+        verbose: bool = False,
+    ) -> None:
+        self.p = p
+        self.q = q
+        self.trend = trend
+        self.d = d
+        self.d_max = d_max
+        self.d_min = d_min
+        self.epsilon = epsilon
+        self.log_term = log_term
+        self.cv = cv
+        self.verbose = verbose
+
+    def _method(self) -> Method:
+        spec = specification(self.p, self.q, d=held_d(self.d))
+        epsilon = DEFAULT_EPSILON if self.epsilon is None else self.epsilon
+        rule = bound_rule(spec.d, self.d_min, self.d_max, self.cv, epsilon)
+        log_term = check_flag("log_term", self.log_term)
+        return WhittleMethod(spec, rule, log_term, tests_bounds=self.epsilon is not None)

@@ -1,0 +1,82 @@
+"""The types that functions and methods return. Pickles name this module, so it does not move."""
+
+import html
+import textwrap
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import pandas as pd
+
+__all__ = ["MemoryEstimate", "SignificanceResult", "Summary"]
+
+_WIDTH = 78
+
+
+class MemoryEstimate(NamedTuple):
+    """An estimate of the memory parameter."""
+
+    d: float
+    """The estimate, with any differences added back."""
+    stderr: float
+    """Its asymptotic standard error; NaN where the method has none."""
+    n_diffs: int
+    """The differences that were taken."""
+    bandwidth: int | None
+    """The highest Fourier frequency used, as a count; None for R/S."""
+
+    @property
+    def hurst(self) -> float:
+        """The Hurst exponent, ``d + 0.5``."""
+        return self.d + 0.5
+
+
+class SignificanceResult(NamedTuple):
+    """The outcome of a test."""
+
+    statistic: float
+    """The test statistic."""
+    pvalue: float
+    """The probability, under the null hypothesis, of a statistic at least as extreme."""
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Summary:
+    """What ``summary()`` returns. It prints as a table, in a terminal and in a notebook.
+
+    Attributes
+    ----------
+    title : str
+        The model and its orders.
+    facts : dict of str to str
+        The sample, the method and the measures of fit.
+    table : DataFrame
+        Each parameter's estimate, standard error and 95% interval.
+    notes : list of str
+        The warnings that the fit gave, and the terms that are held fixed or not identified.
+    """
+
+    title: str
+    facts: dict[str, str]
+    table: pd.DataFrame
+    notes: list[str]
+
+    def __repr__(self) -> str:
+        margin = max(map(len, self.facts)) + 2
+        facts = [
+            textwrap.fill(f"{key:<{margin}}{value}", _WIDTH, subsequent_indent=" " * margin)
+            for key, value in self.facts.items()
+        ]
+        table = self.table.to_string(float_format=_number, na_rep="-", col_space=12)
+        notes = [textwrap.fill(f"* {note}", _WIDTH, subsequent_indent="  ") for note in self.notes]
+        rule, edge = "-" * _WIDTH, "=" * _WIDTH
+        return "\n".join([self.title, edge, *facts, rule, table, edge, *notes])
+
+    def _repr_html_(self) -> str:
+        facts = pd.Series(self.facts).to_frame().to_html(header=False)
+        table = self.table.to_html(float_format=_number, na_rep="-")
+        notes = "".join(f"<p>{html.escape(note)}</p>" for note in self.notes)
+        return f"<div><h4>{html.escape(self.title)}</h4>{facts}{table}{notes}</div>"
+
+
+def _number(value: float) -> str:
+    return f"{value:.4f}" if 1e-3 <= abs(value) < 1e6 or not value else f"{value:.3e}"

@@ -1,0 +1,73 @@
+"""Estimates of d as features, for classifying signals."""
+
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from skfima._input.values import as_series, as_table
+from skfima._storage.estimators import Stored
+from skfima._transformers.features import check_methods, memory_features
+from skfima._typing import Array
+
+__all__ = ["MemoryFeatures"]
+
+
+class MemoryFeatures(Stored, TransformerMixin, BaseEstimator):
+    """One series in each row goes in, and its estimates of d come out.
+
+    Pad shorter series with NaN. A row that is too short or constant gives NaN, with one warning
+    for all such rows.
+
+    Parameters
+    ----------
+    methods : sequence of str, default=("gph", "local_whittle")
+        Names of functions in `skfima.memory`, each run with its defaults. They name the features.
+    n_jobs : int, optional
+        The number of joblib workers.
+
+    Examples
+    --------
+    >>> from skfima import MemoryFeatures, simulate
+    >>> signals = simulate(500, 0.3, size=10, random_state=0)
+    >>> MemoryFeatures().fit_transform(signals).shape
+    (10, 2)
+    """
+
+    def __init__(
+        self, methods: Sequence[str] = ("gph", "local_whittle"), n_jobs: int | None = None
+    ) -> None:
+        self.methods = methods
+        self.n_jobs = n_jobs
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Check the arguments; nothing is learnt. y is not used."""
+        check_methods(self.methods)
+        for row in as_table("X", X):
+            as_series("X", row)
+        validate_data(self, X, skip_check_array=True)
+        return self
+
+    def transform(self, X: Any) -> Array:
+        """The estimates, of shape ``(n_series, n_methods)``."""
+        check_is_fitted(self)
+        rows = as_table("X", X)
+        validate_data(self, X, reset=False, skip_check_array=True)
+        return memory_features(list(rows), check_methods(self.methods), self.n_jobs)
+
+    def get_feature_names_out(self, input_features: Any = None) -> Array:
+        """The names of the methods."""
+        # The mixin's method is the public way to check the input's names.
+        OneToOneFeatureMixin.get_feature_names_out(self, input_features)
+        return np.array(check_methods(self.methods), dtype=object)
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "n_features_in_")
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        return tags
