@@ -51,7 +51,7 @@ class TemperedNoise(Noise):
 
     @property
     def hurst(self) -> float:
-        return self.d + 0.5
+        return math.nan  # the spectrum flattens, so the series is self-similar at no large scale
 
     def factorise(self, max_diffs: int) -> NoiseFactors:
         whole = math.floor(self.d + 0.25)  # leaves -0.25 <= d < 0.75

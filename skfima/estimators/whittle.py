@@ -57,7 +57,7 @@ class Whittle(LongMemoryRegressor):
     >>> from skfima import Whittle
     >>> from skfima.datasets import load_nile_minima
     >>> round(Whittle().fit(load_nile_minima()).d_, 3)
-    0.399
+    0.405
     """
 
     modes_ = attributes.modes
@@ -76,7 +76,7 @@ class Whittle(LongMemoryRegressor):
         d_max: float | str = "auto",
         d_min: float = DEFAULT_D_MIN,
         epsilon: float | None = None,
-        log_term: bool = False,
+        log_term: bool = True,
         cv: Any = None,
         verbose: bool = False,
     ) -> None:
