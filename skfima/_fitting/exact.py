@@ -9,10 +9,13 @@ import numpy as np
 
 from skfima._fitting.bound import BND_STEPS
 from skfima._fitting.checks import as_modes, review
+from skfima._fitting.curvature import polish
 from skfima._fitting.estimate import Estimate, with_sigma2
 from skfima._fitting.modes import find_modes, worth_reporting
-from skfima._fitting.optimiser import LocalMaximum, polish
+from skfima._fitting.narrow_bands import narrow_band_starts
+from skfima._fitting.optimiser import LocalMaximum, Objective
 from skfima._fitting.starting_values import starting_values
+from skfima._likelihood.batch import batch_loglik, suits_batch
 from skfima._likelihood.data import RegressionData
 from skfima._likelihood.exact import regress
 from skfima._parameters.space import Space
@@ -31,7 +34,7 @@ def describe(restricted: bool) -> str:
 class ExactLikelihood:
     """The likelihood of the ``n_diffs``-th differences, as a function of the noise model.
 
-    A search that is not ``thorough`` climbs from its most promising start alone.
+    A search that is not ``thorough`` goes on from its most promising start alone.
     """
 
     def __init__(
@@ -43,20 +46,34 @@ class ExactLikelihood:
         self._count = self._sample.n_obs - restricted * len(self._sample.design)
         # Steps in the AR and MA parts leave the core as it was.
         self._maker = functools.lru_cache(maxsize=3)(make_core)
-        self._known: dict[Process, tuple[float, float]] = {}
+        self._known: dict[Specification, dict[bytes, Array]] = {}
 
-    def _evaluate(self, process: Process) -> tuple[float, float]:
-        if process not in self._known:
-            self.data.count_evaluation()
-            try:
-                fit = regress(self._sample, process, self._maker)
-                self._known[process] = fit.loglik(self.restricted), fit.sigma2(self.restricted)
-            except np.linalg.LinAlgError:  # singular to working precision: the search turns back
-                self._known[process] = -np.inf, np.nan
-        return self._known[process]
+    def evaluate(self, spec: Specification, vectors: Array) -> Array:
+        """A row of log-likelihoods and one of innovation variances, by the quicker path."""
+        known = self._known.setdefault(spec, {})
+        keys = [vector.tobytes() for vector in vectors]
+        if new := [row for row, key in enumerate(keys) if key not in known]:
+            self.data.count_evaluations(len(new))
+            found = np.full((2, len(new)), np.nan)
+            if len(new) > 1 and suits_batch(self._sample, spec):
+                found = batch_loglik(self._sample, spec, vectors[new], self.restricted)
+            for i in np.flatnonzero(np.isnan(found[0])):
+                found[:, i] = self._evaluate_one(spec.process(vectors[new[i]]))
+            known.update(zip([keys[row] for row in new], found.T, strict=True))
+        return np.array([known[key] for key in keys]).reshape(-1, 2).T
+
+    def _evaluate_one(self, process: Process) -> tuple[float, float]:
+        try:
+            fit = regress(self._sample, process, self._maker)
+        except np.linalg.LinAlgError:  # singular to working precision: the search turns back
+            return -np.inf, np.nan
+        return fit.loglik(self.restricted), fit.sigma2(self.restricted)
 
     def __call__(self, process: Process) -> float:
-        return self._evaluate(process)[0]
+        return self._evaluate_one(process)[0]
+
+    def objective(self, space: Space) -> Objective:
+        return lambda points: self.evaluate(space.spec, space.vectors(points))[0]
 
     def space(self, spec: Specification, d_range: tuple[float, float] | None = None) -> Space:
         """Where to search; by default, wherever this likelihood exists."""
@@ -64,13 +81,14 @@ class ExactLikelihood:
         return Space(spec, DRange(low, high, spec.noise.d_limit(self.n_diffs)))
 
     def _search(self, space: Space, nested: Sequence[Process]) -> list[LocalMaximum]:
-        def objective(point: Array) -> float:
-            return self(space.process(point))
-
+        objective = self.objective(space)
         if not space.size:
-            return [LocalMaximum(np.empty(0), objective(np.empty(0)), np.empty((0, 0)))]
+            return [LocalMaximum(np.empty(0), objective(np.empty((1, 0)))[0], np.empty((0, 0)))]
         surface = self.data.binned_whittle(3 if space.d_range.limit is None else self.n_diffs)
-        starts = starting_values(surface, space, nested)
+        starts = starting_values(surface, space, nested, on_circle=self._thorough)
+        if self._thorough:
+            differences = self.data.differenced(surface.n_diffs).residuals
+            starts = np.vstack([starts, narrow_band_starts(surface, space, differences)])
         return find_modes(objective, space, surface, starts, nested, self._thorough)
 
     def profile(self, spec: Specification, d: float, nested: Sequence[Process] = ()) -> Process:
@@ -95,16 +113,16 @@ class ExactLikelihood:
                 "The likelihood cannot be computed in double precision at these parameters. "
                 "Move the AR roots away from the unit circle, and raise d instead."
             )
-        best, stencil = polish(lambda point: self(space.process(point)), first, space)
+        best, stencil = polish(self.objective(space), first, space)
         best = LocalMaximum(
             best.point, best.value, best.information, best.converged and stencil.is_maximum
         )
         maxima = worth_reporting(space, [best, *rivals], len(self._sample.y))
         process = space.process(best.point)
-        sigma2 = self._evaluate(process)[1]
+        sigma2 = float(self.evaluate(spec, space.vectors(best.point[None]))[1, 0])
 
-        def relative_sigma2(point: Array) -> float:
-            return self._evaluate(space.process(point))[1] / sigma2
+        def relative_sigma2(points: Array) -> Array:
+            return self.evaluate(spec, space.vectors(points))[1] / sigma2
 
         inside = stencil.inside
         slopes = np.vstack([space.jacobians(best.point[None])[0], stencil.slope(relative_sigma2)])

@@ -1,83 +1,73 @@
-"""From candidate starts to the distinct maxima of a log-likelihood."""
+"""From starting values to the distinct maxima of a log-likelihood."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from skfima._fitting.optimiser import LocalMaximum, Objective, maximise
-from skfima._fitting.starting_values import expand, same_mode
+from skfima._fitting.starting_values import expand, repeats
 from skfima._likelihood.whittle import WhittleSurface
 from skfima._parameters.space import Space
 from skfima._process.model import Process
+from skfima._typing import Array
 
-_MARGIN = 3.0  # a climb that cannot come this near to the best is called off
-_REACH = 25.0  # and a start this far below the best is not climbed at all
+_MARGIN = 3.0  # a search that cannot come this near to the best is given up
+_REACH = 25.0  # and one is not begun from this far below the best
+_OPTIMISM = 4.0  # the most that a search may gain, over what its quadratic model promises
 
 
 def find_modes(
     objective: Objective,
     space: Space,
     surface: WhittleSurface,
-    starts: Sequence[Process],
+    starts: Array,
     nested: Sequence[Process] = (),
     thorough: bool = True,
 ) -> list[LocalMaximum]:
-    """Climb from each competitive start, or from the highest alone; the best maximum comes first.
+    """Maximise from each competitive start, or from the highest alone; the best comes first.
 
-    The result is at least as high as each of the ``nested``, such as fits of nested models.
+    The starts are parameter vectors. The result is at least as high as each of the ``nested``.
     """
-    points = np.array([space.locate(start) for start in (*starts, *nested)])
+    points = space.points(np.vstack([starts, *map(space.spec.vector, nested)]))
     if space.d_range.limit is not None and "d" in space.parts:
-        _approach_pole(surface, space, points[: len(starts)])
-    values = np.array([objective(point) for point in points])
-    if not space.size or not np.isfinite(values).any():
-        return [LocalMaximum(points[0], values[0], np.eye(space.size))]
-    # The added half is the curvature of the plunge at the pole. It also tames flat directions.
+        _approach_limit(surface, space, points[: len(starts)])
+    values = objective(points) if len(points) > 1 else np.zeros(1)
+    chosen = values >= values.max() - _REACH if thorough else np.zeros(len(values), bool)
+    chosen[values.argmax()] = True
+    points, values = points[chosen], values[chosen]
+    # The added half is the curvature of the fall at `Noise.d_limit`. It also tames flat directions.
     guesses = expand(surface, space, points)[2] + np.eye(space.size) / 2
-    maxima: list[LocalMaximum] = []
-
-    def hopeless(point: np.ndarray, optimistic: float) -> bool:
-        return bool(maxima) and (
-            optimistic < maxima[0].value - _MARGIN
-            or any(
-                optimistic < maximum.value + 0.5
-                and same_mode(point, maximum.point, maximum.information)
-                for maximum in maxima
-            )
-        )
-
-    for i in np.argsort(-values):
-        best = maxima[0].value if maxima else -np.inf
-        leads = values[i] > best
-        if not leads and (not thorough or i >= len(starts) or values[i] < best - _REACH):
-            continue
-        start = LocalMaximum(points[i], values[i], guesses[i])
-        maximum = maximise(objective, start, space, hopeless=None if leads else hopeless)
-        if maximum:
-            maxima.append(_snap(objective, space, maximum, surface.count))
-            maxima.sort(key=lambda found: -found.value)
-    return distinct(maxima)
+    begun = [LocalMaximum(*start) for start in zip(points, values, guesses, strict=True)]
+    maxima = distinct(maximise(objective, begun, space, prune=_hopeless))
+    return distinct([_onto_flat_edges(objective, space, found, surface.count) for found in maxima])
 
 
-def _approach_pole(surface: WhittleSurface, space: Space, points: np.ndarray) -> None:
-    """Move each start that presses on the pole to where the plunge balances its slope s in d.
+def _hopeless(points: Array, values: Array, information: Array, promises: Array) -> Array:
+    """Searches that are too far behind, or are on their way to where a higher one already is."""
+    optimistic = values + _OPTIMISM * promises
+    return (optimistic < values.max() - _MARGIN) | repeats(points, values, information, 0.05)
 
-    That is ``1 / (2 s)`` below the pole, which a climb would take many steps to reach.
+
+def _approach_limit(surface: WhittleSurface, space: Space, points: Array) -> None:
+    """Move each start whose d is at its limit to where the fall there balances its slope s in d.
+
+    That is ``1 / (2 s)`` below the limit, which a search would take many steps to reach.
     """
-    pressing = points[:, 0] > -np.log(0.011)
-    if pressing.any():
-        slopes = expand(surface, space, points[pressing])[1][:, 0]
-        points[pressing, 0] += np.log(np.maximum(2 * slopes, 1.0))
-        points[:, 0] = np.minimum(points[:, 0], space.upper[0])
+    d = space.parts["d"].start
+    at_limit = points[:, d] > -np.log(0.011)
+    if at_limit.any():
+        slopes = expand(surface, space, points[at_limit])[1][:, d]
+        points[at_limit, d] += np.log(np.maximum(2 * slopes, 1.0))
+        points[:] = space.clip(points)
 
 
 def distinct(maxima: Sequence[LocalMaximum]) -> list[LocalMaximum]:
     """The maxima, best first, without those that repeat a higher one."""
-    kept: list[LocalMaximum] = []
-    for maximum in sorted(maxima, key=lambda found: -found.value):
-        if not any(same_mode(maximum.point, other.point, other.information) for other in kept):
-            kept.append(maximum)
-    return kept
+    if len(maxima) < 2:
+        return list(maxima)
+    maxima = sorted(maxima, key=lambda found: -found.value)
+    fields = zip(*((found.point, found.value, found.information) for found in maxima), strict=True)
+    return [maxima[i] for i in np.flatnonzero(~repeats(*map(np.array, fields)))]
 
 
 def worth_reporting(space: Space, maxima: Sequence[LocalMaximum], n: int) -> list[LocalMaximum]:
@@ -89,17 +79,15 @@ def worth_reporting(space: Space, maxima: Sequence[LocalMaximum], n: int) -> lis
     return [best, *(other for other in others if not space.has_unit_root(other.point, 1 / n))]
 
 
-def _snap(objective: Objective, space: Space, maximum: LocalMaximum, count: float) -> LocalMaximum:
-    """Move to the edge each coordinate that is creeping towards it.
-
-    The surface flattens as tempering nears zero or a root nears the unit circle, on a scale of
-    one over the series' length, so a climb stops short of a maximum there.
-    """
+def _onto_flat_edges(
+    objective: Objective, space: Space, maximum: LocalMaximum, count: float
+) -> LocalMaximum:
+    """Move to its `Transform.flat_edge` each coordinate that stopped just short of it."""
     point, value = maximum.point, maximum.value
     edges, distances = space.flat_edges(point)
-    for coordinate in np.flatnonzero(distances <= 1 / count):
-        here, trial = point[coordinate], point.copy()
+    for coordinate in np.flatnonzero((distances <= 1 / count) & (edges != point)):
+        trial = point.copy()
         trial[coordinate] = edges[coordinate]
-        if trial[coordinate] != here and (reached := objective(trial)) > value - 1e-7:
+        if (reached := float(objective(trial[None])[0])) > value - 1e-7:
             point, value = trial, reached
     return LocalMaximum(point, value, maximum.information, maximum.converged)

@@ -1,12 +1,15 @@
-"""Search the cheap Whittle surface from many starts, all at once."""
+"""Starting values: the maxima of the cheap, binned Whittle likelihood, sought all at once."""
 
-import math
-from collections.abc import Sequence
+import functools
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
+from scipy.stats import qmc
 
 from skfima._likelihood.whittle import WhittleSurface
 from skfima._parameters.space import Space
+from skfima._parameters.specification import Specification
 from skfima._parameters.terms import DRange
 from skfima._process.model import Process
 from skfima._typing import Array
@@ -14,33 +17,58 @@ from skfima._typing import Array
 _MAX_STEPS = 40
 _MARGIN = 10.0  # a mode this far below the best, in log-likelihood, is no rival
 _MAX_MODES = 6
+_MAX_MODES_ON_FACE = 2
+_FACE_DISTANCE = 1.0  # from the unit circle, in units of one over the number of frequencies
+
+_ARMA_RIVALS: tuple[Mapping[str, float], ...] = (
+    # An AR root near 1 stands in for a difference,
+    {"d": -1.0, "ar": 0.99},
+    {"d": -0.8, "ar": 0.9},
+    {"d": -0.3, "ar": 0.6},
+    # an MA root near 1 cancels one,
+    {"d": 1.0, "ma": -0.99},
+    {"d": 0.6, "ma": -0.8},
+    # and an AR and an MA root can nearly cancel each other.
+    *({"d": 0.0, "ar": root, "ma": -0.95 * root} for root in (0.99, 0.9, -0.9, -0.99)),
+)
+"""Shifts of d, and first coefficients."""
 
 
 def starting_values(
-    surface: WhittleSurface, space: Space, hints: Sequence[Process] = ()
-) -> list[Process]:
-    """The distinct, competitive maxima of the surface, best first."""
-    if not space.size:
-        return [space.process(np.empty(0))]
+    surface: WhittleSurface, space: Space, hints: Sequence[Process] = (), on_circle: bool = False
+) -> Array:
+    """The parameter vectors of the distinct, competitive maxima of the surface.
+
+    The exact likelihood is often highest with an MA root on the unit circle (Cryer and Ledolter
+    1981), where Whittle's has no maximum. With ``on_circle``, the best points beside each such
+    face of the box are added.
+    """
     low, high, limit = space.d_range
-    if limit is not None:  # this surface does not plunge there, so keep clear of the pole
+    if limit is not None:  # this surface does not fall there as the exact one does
         high = min(high, max(limit - 0.01, (low + high) / 2))
     space = Space(space.spec, DRange(low, high))
-    points = np.array([*_starts(surface, space), *(space.locate(hint) for hint in hints)])
-    points, values, information = _ascend(surface, space, points)
-    kept: list[int] = []
-    for i in np.argsort(-values):
-        if values[i] < values.max() - _MARGIN or len(kept) == _MAX_MODES:
-            break
-        if not any(same_mode(points[i], points[j], information[j]) for j in kept):
-            kept.append(i)
-    return [space.process(points[i]) for i in kept]
+    points = _first_points(surface, space, hints)
+    faces = np.full(len(points), -1)
+    held = np.zeros(points.shape, bool)
+    if on_circle:
+        points, held, faces = _with_faces(surface, space, points)
+    points, values, information = _ascend(surface, space, points, held)
+
+    kept = []
+    for face in np.unique(faces):
+        rows = np.flatnonzero((faces == face) & (values >= values.max() - _MARGIN))
+        rows = rows[np.argsort(-values[rows])]
+        rows = rows[~repeats(points[rows], values[rows], information[rows])]
+        kept += list(rows[: _MAX_MODES if face < 0 else _MAX_MODES_ON_FACE])
+    return space.vectors(points[kept])
 
 
-def same_mode(point: Array, mode: Array, information: Array) -> bool:
-    """Whether a point is within half a standard error of a mode."""
-    gap = point - mode
-    return bool(gap @ information @ gap + gap @ gap < 0.25)
+def repeats(points: Array, values: Array, information: Array, square: float = 0.25) -> Array:
+    """A mask of the points within half a standard error, or ``sqrt(square)``, of a higher one."""
+    gaps = points - points[:, None]
+    near = ((gaps @ information + gaps) * gaps).sum(axis=2) < square
+    order = np.argsort(-values, kind="stable").argsort()
+    return (near & (order[:, None] < order)).any(axis=0)
 
 
 def expand(surface: WhittleSurface, space: Space, points: Array) -> tuple[Array, Array, Array]:
@@ -55,61 +83,65 @@ def expand(surface: WhittleSurface, space: Space, points: Array) -> tuple[Array,
     )
 
 
-def _starts(surface: WhittleSurface, space: Space) -> Array:
-    """The plain start, its known rivals, and an even scatter over the rest of the box."""
-    spec = space.spec
-    p, q = spec.p, spec.q
-    # A log-periodogram regression on the lowest frequencies gives a first d.
+def _first_points(surface: WhittleSurface, space: Space, hints: Sequence[Process]) -> Array:
+    """The plain start, its known rivals, the hints, and an even scatter over the box."""
+    spec, d = space.spec, _log_periodogram_d(surface)
+    rivals = [
+        rival
+        for rival in ({"d": 0.0}, *spec.noise.rival_starts, *_ARMA_RIVALS)
+        if rival.keys() - {"d"} <= space.parts.keys()
+    ]
+    vectors = [_vector(spec, {**rival, "d": d + rival["d"]}) for rival in rivals]
+    points = space.points(np.array([*vectors, *map(spec.vector, hints)]))
+    count = min(6 * sum(term.n_free for term in spec.polynomials), 30)
+    scatter = points[0] + _sobol(space.size)[:count] * space.spread if count else points[:0]
+    return np.vstack([points, space.clip(scatter)])
+
+
+def _log_periodogram_d(surface: WhittleSurface) -> float:
+    """Geweke and Porter-Hudak's (1983) regression, on the lower half of the ordinates."""
     low = slice(0, max(3, len(surface.power) // 2))
     x = -2 * np.log(2 * np.sin(surface.frequencies[low] / 2))
-    d = surface.n_diffs + float((x - x.mean()) @ np.log(surface.power[low]) / (len(x) * x.var()))
-
-    def start(shift: float, ar: float = 0.0, ma: float = 0.0, tempering: float = 0.02) -> Array:
-        angles = np.zeros(p + q)
-        angles[:p][:1], angles[p:][:1] = math.asin(ar), math.asin(-ma)
-        return np.array([d + shift, math.log(tempering), *angles])
-
-    starts = [start(0.0)]
-    if "tempering" in space.parts:
-        starts += [
-            start(0.0, tempering=1e-3),
-            start(0.5, tempering=0.3),
-            start(-0.5, tempering=0.3),
-        ]
-    if "ar" in space.parts:  # an AR root near 1 stands in for a difference
-        starts += [start(-1.0, ar=0.99), start(-0.8, ar=0.9), start(-0.3, ar=0.6)]
-        if "tempering" in space.parts:  # and a high, well-tempered d for a second AR root
-            starts.append(start(2.5, ar=0.6, tempering=2.0))
-    if "ma" in space.parts:  # an MA root near 1 cancels a difference
-        starts += [start(1.0, ma=-0.99), start(0.6, ma=-0.8)]
-    if p and q:
-        starts += [start(0.0, a, -0.95 * a) for a in (0.99, 0.9, -0.9, -0.99)]
-    if count := min(6 * sum(t.n_free for t in spec.polynomials), 30):
-        scatter = 2 * _low_discrepancy(count, 2 + p + q) - 1
-        starts += list(start(0.0) + scatter * np.array([0.8, 3.5] + [1.45] * (p + q)))
-    return np.clip(
-        np.array(starts)[:, np.insert(spec.free, 1, False) if not spec.noise.shapes else spec.free],
-        space.lower,
-        space.upper,
-    )
+    slope = (x - x.mean()) @ np.log(surface.power[low]) / (len(x) * x.var())
+    return surface.n_diffs + float(slope)
 
 
-def _low_discrepancy(count: int, dimension: int) -> Array:
-    """Points spread evenly over the unit cube, by multiples of a generalised golden ratio."""
-    ratio = 2.0
-    for _ in range(20):
-        ratio = (1 + ratio) ** (1 / (dimension + 1))
-    return (0.5 + np.outer(np.arange(1, count + 1), ratio ** -np.arange(1.0, dimension + 1))) % 1
+def _vector(spec: Specification, first_entries: Mapping[str, Any]) -> Array:
+    vector = spec.held.copy()
+    shapes = {shape.name: shape.start for shape in spec.noise.shapes}
+    for name, value in (shapes | dict(first_entries)).items():
+        vector[spec.position(name)] = value
+    return vector
 
 
-def _ascend(surface: WhittleSurface, space: Space, points: Array) -> tuple[Array, Array, Array]:
+@functools.lru_cache(maxsize=32)
+def _sobol(dimension: int) -> Array:
+    """Sobol's points from -1 to 1, without the corner and the centre."""
+    return 2 * qmc.Sobol(dimension, scramble=False).random_base2(5)[:1:-1] - 1
+
+
+def _with_faces(surface: WhittleSurface, space: Space, points: Array) -> tuple[Array, Array, Array]:
+    """The points, then copies of some held beside each face; that mask; and each one's face."""
+    blocks, masks, faces = [points], [np.zeros(points.shape, bool)], [np.full(len(points), -1)]
+    for face, (coordinate, value) in enumerate(space.unit_ma_faces(_FACE_DISTANCE / surface.count)):
+        copies = points[:: max(1, len(points) // 8)].copy()
+        copies[:, coordinate] = value
+        blocks.append(copies)
+        masks.append(np.broadcast_to(np.arange(space.size) == coordinate, copies.shape))
+        faces.append(np.full(len(copies), face))
+    return np.vstack(blocks), np.vstack(masks), np.concatenate(faces)
+
+
+def _ascend(
+    surface: WhittleSurface, space: Space, points: Array, fixed: Array
+) -> tuple[Array, Array, Array]:
     """Levenberg-Marquardt from every point. Each stops when it converges or falls behind."""
     values, gradient, information = expand(surface, space, points)
     damping, identity = np.full(len(points), 0.02 * surface.count), np.eye(space.size)
     live = np.arange(len(points))
     for remaining in range(_MAX_STEPS, 0, -1):
         here, slope = points[live], gradient[live]
-        held = np.where(slope > 0, here >= space.upper, here <= space.lower)
+        held = np.where(slope > 0, here >= space.upper, here <= space.lower) | fixed[live]
         system = information[live] + identity * (damping[live, None] + 1e30 * held)[:, None]
         steps = np.linalg.solve(system, slope[:, :, None])[:, :, 0]
         promise = (steps * slope).sum(axis=1)
@@ -119,7 +151,7 @@ def _ascend(surface: WhittleSurface, space: Space, points: Array) -> tuple[Array
             break
         live, steps = live[going], steps[going]
         steps /= np.maximum(1.0, np.abs(steps).max(axis=1, keepdims=True))
-        trials = np.clip(points[live] + steps, space.lower, space.upper)
+        trials = space.clip(points[live] + steps)
         new = expand(surface, space, trials)
         better = new[0] > values[live]
         moved = live[better]

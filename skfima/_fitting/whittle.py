@@ -7,9 +7,10 @@ import numpy as np
 
 from skfima._fitting.bound import BND_STEPS, trial, with_path
 from skfima._fitting.checks import as_modes, review
+from skfima._fitting.curvature import polish
 from skfima._fitting.estimate import Estimate, with_sigma2
 from skfima._fitting.modes import find_modes, worth_reporting
-from skfima._fitting.optimiser import LocalMaximum, polish
+from skfima._fitting.optimiser import LocalMaximum
 from skfima._fitting.starting_values import starting_values
 from skfima._likelihood.data import RegressionData
 from skfima._likelihood.exact import regress
@@ -30,6 +31,7 @@ NORMAL_BELOW = 0.75
 """Periodogram estimates are asymptotically normal below this d (Velasco and Robinson 2000)."""
 
 _MAX_AUTO_DIFFS = 3
+_CELLS = 1 << 17  # ordinates, over all points, in one pass
 
 
 def fit_whittle(
@@ -70,10 +72,15 @@ def fit_whittle(
 
 
 def _search(data: RegressionData, surface: WhittleSurface, space: Space) -> list[LocalMaximum]:
-    def objective(point: Array) -> float:
-        data.count_evaluation()
-        return float(surface.loglik(space.spec, space.vectors(point[None]))[0])
+    def objective(points: Array) -> Array:
+        data.count_evaluations(len(points))
+        parts = np.array_split(
+            points, min(len(points), 1 + len(points) * len(surface.power) // _CELLS)
+        )
+        return np.concatenate([surface.loglik(space.spec, space.vectors(part)) for part in parts])
 
+    if not space.size:
+        return [LocalMaximum(np.empty(0), objective(np.empty((1, 0)))[0], np.empty((0, 0)))]
     binned = surface.binned()
     first, *rivals = find_modes(objective, space, binned, starting_values(binned, space))
     return [polish(objective, first, space)[0], *rivals]

@@ -26,7 +26,7 @@ class RegressionData:
         self.y, self.design, self.n_trend = y, design, n_trend
         self.n_observed = len(y) - int(np.isnan(y).sum())
         self.n_evaluations = 0
-        self.on_evaluation: Callable[[], object] | None = None
+        self.on_evaluation: Callable[[int], object] | None = None
         self._differenced: dict[int, DifferencedData] = {}
         self._surfaces: dict[int, WhittleSurface] = {}
 
@@ -36,10 +36,10 @@ class RegressionData:
         part.on_evaluation = self.on_evaluation
         return part
 
-    def count_evaluation(self) -> None:
-        self.n_evaluations += 1
+    def count_evaluations(self, count: int) -> None:
+        self.n_evaluations += count
         if self.on_evaluation:
-            self.on_evaluation()
+            self.on_evaluation(count)
 
     def most_diffs(self, n_parameters: int) -> int:
         """The most differences that leave two observations beyond all the parameters."""

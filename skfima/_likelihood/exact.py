@@ -1,7 +1,7 @@
 """The exact Gaussian likelihood, with the regression coefficients profiled out."""
 
-import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +12,11 @@ from skfima._likelihood.whitening import Whitening
 from skfima._process.factors import CoreMaker, Factors, make_core
 from skfima._process.model import Process
 from skfima._typing import Array
+
+
+def profiled_loglik(log_det: Any, count: int, sigma2: Any) -> Any:
+    """The Gaussian log density of ``count`` values whose whitened mean square is ``sigma2``."""
+    return -(log_det + count * (np.log(2 * np.pi * sigma2) + 1)) / 2
 
 
 @dataclass(frozen=True)
@@ -36,11 +41,11 @@ class Regression:
     def loglik(self, restricted: bool = False, sigma2: float | None = None) -> float:
         """The log-likelihood, at the best innovation variance unless one is given."""
         count, best = self.degrees_of_freedom(restricted), self.sigma2(restricted)
-        sigma2 = best if sigma2 is None else sigma2
-        total = self.log_det + count * (math.log(2 * math.pi * sigma2) + best / sigma2)
+        total = self.log_det
         if restricted:
             total += log_det(self.triangle[self.n_missing : -1, self.n_missing : -1])
-        return -total / 2
+        sigma2 = best if sigma2 is None else sigma2
+        return float(profiled_loglik(total, count, sigma2) + count * (1 - best / sigma2) / 2)
 
     def coefficients(self) -> Array:
         """Of the indicators, then the regressors."""

@@ -7,7 +7,7 @@ from skfima._parameters.terms import DRange
 from skfima._process.model import Process
 from skfima._typing import Array
 
-_ON_EDGE = 1e-9
+ON_EDGE = 1e-9
 
 
 class Space:
@@ -52,17 +52,26 @@ class Space:
 
     def locate(self, process: Process) -> Array:
         """The point nearest to a process of this model, or of one nested in it."""
-        point = self.spec.vector(process)[self._entries]
+        return self.points(self.spec.vector(process)[None])[0]
+
+    def points(self, vectors: Array) -> Array:
+        """The inverse of `vectors`, cut to the box."""
+        points = vectors[:, self._entries]
         for name, part in self.parts.items():
-            point[part] = self._transforms[name].coordinates(point[part])
-        return self.clip(point)
+            points[:, part] = self._transforms[name].coordinates(points[:, part])
+        return self.clip(points)
+
+    @property
+    def spread(self) -> Array:
+        """`Transform.spread`, for every coordinate."""
+        return np.array([t.spread for t in self._transforms.values() for _ in t.lower])
 
     def clip(self, points: Array) -> Array:
         return np.minimum(np.maximum(points, self.lower), self.upper)
 
     def sides(self, points: Array) -> Array:
         """For each coordinate, -1 or 1 if it is at that end of the box, or else 0."""
-        return 1 * (points >= self.upper - _ON_EDGE) - (points <= self.lower + _ON_EDGE)
+        return 1 * (points >= self.upper - ON_EDGE) - (points <= self.lower + ON_EDGE)
 
     def edges(self, point: Array) -> dict[str, int]:
         """For each free term, the `sides` of a coordinate that is on an edge, or else 0."""
@@ -75,6 +84,15 @@ class Space:
         for name, part in self.parts.items():
             edges[part], distances[part] = self._transforms[name].flat_edge(point[part])
         return edges, distances
+
+    def unit_ma_faces(self, distance: float) -> list[tuple[int, float]]:
+        """Coordinates, and values of them, that put an MA root about this far from the circle."""
+        return [
+            (self.parts[term.name].start + coordinate, value)
+            for term in self.spec.polynomials
+            if term.sign > 0 and term.n_free
+            for coordinate, value in self._transforms[term.name].faces(distance)
+        ]
 
     def has_unit_root(self, point: Array, tolerance: float) -> bool:
         """Whether an estimated polynomial has a root this near to the unit circle."""

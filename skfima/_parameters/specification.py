@@ -12,6 +12,7 @@ from skfima._parameters.terms import LagPolynomial, Memory, NoiseShape, Term, ar
 from skfima._process.fractional import FractionalNoise
 from skfima._process.model import Process
 from skfima._process.noise import Noise
+from skfima._process.polynomials import multiply
 from skfima._typing import Array
 
 
@@ -106,6 +107,11 @@ class Specification:
         )
         return dataclasses.replace(self, terms=terms)
 
+    def with_orders(self, p: int, q: int) -> "Specification":
+        """With these AR and MA orders, and every lag of them free."""
+        new = {"ar": ar_term((None,) * p), "ma": ma_term((None,) * q)}
+        return dataclasses.replace(self, terms=tuple(new.get(t.name, t) for t in self.terms))
+
     def process(self, vector: Array) -> Process:
         values = vector.tolist()
         noise = {term.name: values[self.position(term.name)] for term in self.noise_terms}
@@ -118,6 +124,14 @@ class Specification:
             term.name: vectors[:, self.slices[term.name]] for term in self.noise_terms
         }
         return self.noise(**columns)
+
+    def products(self, vectors: Array) -> tuple[Array, Array]:
+        """The whole AR and MA polynomials of a batch of vectors, a row for each."""
+        sides = dict.fromkeys((-1.0, 1.0), np.ones((len(vectors), 1)))
+        for term in self.polynomials:
+            factor, so_far = term.polynomials(vectors[:, self.slices[term.name]]), sides[term.sign]
+            sides[term.sign] = factor if so_far.shape[1] == 1 else multiply(so_far, factor)
+        return sides[-1.0], sides[1.0]
 
     def vector(self, process: Process) -> Array:
         """Of a process of this model, or of one that is nested in it."""

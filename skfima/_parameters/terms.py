@@ -75,7 +75,7 @@ class NoiseShape(Term):
         return np.array([getattr(process.noise, self.name, self.shape.neutral)])
 
     def transform(self, d_range: DRange) -> Transform:
-        return Logarithm(self.shape.low, self.shape.high)
+        return Logarithm(self.shape.low, self.shape.high, self.shape.spread)
 
 
 @dataclass(frozen=True)
@@ -102,6 +102,12 @@ class LagPolynomial(Term):
     def read(self, process: Process) -> Array:
         coefficients = getattr(process, self.name)
         return np.array(coefficients + (0.0,) * (self.order - len(coefficients)))
+
+    def polynomials(self, entries: Array) -> Array:
+        """The coefficients from lag 0, for each row of entries."""
+        result = np.zeros((len(entries), self.order + 1))
+        result[:, 0], result[:, self.lags] = 1.0, self.sign * entries
+        return result
 
     def transform(self, d_range: DRange) -> Transform:
         return PartialAngles(self.order, self.sign)

@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from skfima._process.polynomials import Lattice, from_partials
+from skfima._process.polynomials import from_partials, to_partials
 from skfima._typing import Array
 
 MAX_ANGLE = math.pi / 2 - 0.002  # a partial autocorrelation of 0.999998
@@ -17,6 +17,8 @@ MAX_ANGLE = math.pi / 2 - 0.002  # a partial autocorrelation of 0.999998
 class Transform(ABC):
     lower: Array
     upper: Array
+    spread = 0.8
+    """How far scattered starts reach to either side of the plain one."""
 
     @abstractmethod
     def values(self, coordinates: Array) -> Array:
@@ -28,7 +30,7 @@ class Transform(ABC):
 
     @abstractmethod
     def coordinates(self, values: Array) -> Array:
-        """The inverse of `values`, for one point. It may lie outside the box."""
+        """The inverse of `values`. It may lie outside the box."""
 
     def flat_edge(self, coordinates: Array) -> tuple[Array, Array]:
         """The edge on which the likelihood levels off, and the distance to it in the parameter.
@@ -36,6 +38,10 @@ class Transform(ABC):
         It levels off within about one over the length of the series.
         """
         return coordinates, np.full(coordinates.shape, np.inf)
+
+    def faces(self, distance: float) -> list[tuple[int, float]]:
+        """Coordinates, and values of them, that put a root about this far from the unit circle."""
+        return []
 
 
 class Identity(Transform):
@@ -53,8 +59,8 @@ class Identity(Transform):
 
 
 class Logarithm(Transform):
-    def __init__(self, low: float, high: float) -> None:
-        self.lower, self.upper = np.log([low]), np.log([high])
+    def __init__(self, low: float, high: float, spread: float) -> None:
+        self.lower, self.upper, self.spread = np.log([low]), np.log([high]), spread
 
     def values(self, coordinates: Array) -> Array:
         return np.exp(coordinates)
@@ -90,8 +96,10 @@ class PartialAngles(Transform):
     """The arcsines of the partial autocorrelations of ``1 + sign * (c[0] B + ...)``.
 
     Every point has its roots outside the unit circle (Barndorff-Nielsen and Schou 1973), and the
-    information is about the same all over the box.
+    information is about the same all over the box. Each face of the box puts roots on the circle.
     """
+
+    spread = 1.45
 
     def __init__(self, order: int, sign: float) -> None:
         self._order, self._sign = order, sign
@@ -107,10 +115,13 @@ class PartialAngles(Transform):
         return -self._sign * slopes.transpose(0, 2, 1)
 
     def coordinates(self, values: Array) -> Array:
-        try:
-            return np.arcsin(Lattice.of([np.append(1.0, self._sign * values)]).partials)
-        except np.linalg.LinAlgError:  # rounding has put a root on the unit circle
-            return np.zeros(self._order)
+        return np.arcsin(to_partials(-self._sign * values))
 
     def flat_edge(self, coordinates: Array) -> tuple[Array, Array]:
         return np.where(coordinates > 0, self.upper, self.lower), 1 - np.abs(np.sin(coordinates))
+
+    def faces(self, distance: float) -> list[tuple[int, float]]:
+        # The first partial gives a root at 1 or -1, and the second a pair. The later ones put
+        # three or more on the circle at once, which is rare.
+        angle = min(math.asin(1 - min(distance, 0.2)), MAX_ANGLE)
+        return [(j, side * angle) for j in range(min(self._order, 2)) for side in (1, -1)]

@@ -12,7 +12,7 @@ from skfima._process.noise import Core, Noise
 from skfima._typing import Array
 
 CoreMaker = Callable[[Noise, int], Core]
-_TINY = 1e-150  # keeps decaying responses clear of the slow denormal numbers
+TINY = 1e-150  # keeps decaying responses clear of the slow denormal numbers
 _MIN_GAIN = 1e-4
 
 
@@ -65,7 +65,7 @@ class Factors:
             padded = np.zeros((order + len(rows), order + rows.shape[1]))
             padded[:order, :order] = np.eye(order)
             padded[order:, order:] = rows
-            padded[:-1] += _TINY
+            padded[:-1] += TINY
             # The presample is free, so each row may start from the steady state of its first
             # value. A constant then stays exactly constant, as it must if AR factors that
             # shrink it by up to 1e-18 are to leave more than rounding.

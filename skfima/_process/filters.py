@@ -14,13 +14,13 @@ _FFT_CELLS = 1 << 22  # transform this many numbers at a time, to bound the work
 
 def running_product(ratios: Array) -> Array:
     """``1, r[0], r[0] r[1], ...``: one value more than there are ratios."""
-    product = np.empty(len(ratios) + 1)
-    product[0] = 1.0
-    np.cumprod(ratios, out=product[1:])
+    product = np.empty((*ratios.shape[:-1], ratios.shape[-1] + 1))
+    product[..., 0] = 1.0
+    np.cumprod(ratios, axis=-1, out=product[..., 1:])
     return product
 
 
-def binomial_weights(d: float, length: int, tempering: float = 0.0) -> Array:
+def binomial_weights(d: float | Array, length: int, tempering: float = 0.0) -> Array:
     """The first coefficients of ``(1 - exp(-tempering) B)^d``.
 
     Sabzikar, McLeod and Meerschaert (2.2).
@@ -38,12 +38,13 @@ def difference_gain(haversine: Array, tempering: float | Array = 0.0) -> Array:
 
 
 class Convolution:
-    """Causal convolution of series of up to ``length`` values with one kernel."""
+    """Causal convolution of series of up to ``length`` values with a kernel, or one for each."""
 
     def __init__(self, kernel: Array, length: int) -> None:
-        self._kernel = kernel[:length]
-        self._size = fft.next_fast_len(length + len(self._kernel) - 1, real=True)
-        self._in_pieces = length > max(50_000, 16 * len(self._kernel))
+        self._kernel = kernel[..., :length]
+        width = self._kernel.shape[-1]
+        self._size = fft.next_fast_len(length + width - 1, real=True)
+        self._in_pieces = length > max(50_000, 16 * width)
         self._spectrum = None if self._in_pieces else fft.rfft(self._kernel, self._size)
 
     def __call__(self, x: Array) -> Array:
@@ -95,6 +96,11 @@ def fractional_filter(x: Array, d: float, tempering: float = 0.0) -> Array:
     return x
 
 
+def decay_powers(exponents: Array, log_decays: Array) -> Array:
+    """``[exponent, decay]``: the powers, held above the denormal numbers."""
+    return np.exp(np.maximum(np.multiply.outer(exponents, log_decays), _NEGLIGIBLE_LOG / 3))
+
+
 def exponential_sums(weights: Array, log_decays: Array, length: int) -> Array:
     """``sum_i weights[:, i] exp(t log_decays[i])`` for t from 0 to ``length - 1``.
 
@@ -102,9 +108,8 @@ def exponential_sums(weights: Array, log_decays: Array, length: int) -> Array:
     ``2 sqrt(length)`` exponentials for each decay.
     """
     width = math.isqrt(length - 1) + 1
-    steps = np.multiply.outer(np.arange(width), log_decays)
-    offsets = np.exp(np.maximum(steps, _NEGLIGIBLE_LOG / 3))
-    blocks = np.exp(np.maximum(width * steps, _NEGLIGIBLE_LOG / 3))
+    offsets = decay_powers(np.arange(width), log_decays)
+    blocks = decay_powers(np.arange(0, width * width, width), log_decays)
     scaled = (weights[:, None, :] * blocks).reshape(-1, len(log_decays))
     return (scaled @ offsets.T).reshape(len(weights), width * width)[:, :length]
 

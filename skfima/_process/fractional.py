@@ -4,8 +4,10 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from scipy.special import gamma
 
 from skfima._limits import MAX_D
 from skfima._process.filters import Convolution, binomial_weights, difference_gain, running_product
@@ -20,6 +22,7 @@ class FractionalNoise(Noise):
     """``(1 - B)^d u = z``: Reisen, Abraham and Toscano (2.1), with the spectrum (2.2)."""
 
     family = "ARFIMA"
+    has_batch_core = True
 
     @classmethod
     def d_domain(cls, n_diffs: int) -> tuple[float, float]:
@@ -64,13 +67,16 @@ class FractionalCore:
     ``delta / (k - delta)`` and the finite-sample prediction coefficients. Those factor, so that the
     innovations are ``(pi * (a u))_t / a_t``, where pi holds the weights of ``(1 - B)^delta`` and a
     those of ``(1 - B)^(delta - 1)``.
+
+    A column of values of delta gives a batch, with a row for each in `filter` and `mixture`.
     """
 
-    def __init__(self, delta: float, length: int) -> None:
+    def __init__(self, delta: Any, length: int) -> None:
         self.delta, self.length = delta, length
-        self.variance = math.gamma(1 - 2 * delta) / math.gamma(1 - delta) ** 2
+        self.variance = gamma(1 - 2 * delta) / gamma(1 - delta) ** 2
         self.presample = np.empty((0, 0))
-        if delta:
+        self._is_white = not isinstance(delta, np.ndarray) and not delta
+        if not self._is_white:
             lags = np.arange(1.0, length)
             shifted = lags - delta
             partials = delta / shifted
@@ -81,29 +87,29 @@ class FractionalCore:
 
     @property
     def scale(self) -> Array:
-        return self._scale if self.delta else np.ones(self.length)
+        return np.ones(self.length) if self._is_white else self._scale
 
     @cached_property
     def log_det(self) -> float:
-        return 2 * float(np.log(self._scale).sum()) if self.delta else 0.0
+        return 0.0 if self._is_white else 2 * np.log(self._scale).sum(axis=-1)
 
     def mixture(self) -> tuple[Array, Array]:
         # gamma(h) = sin(pi delta) / pi * integral of x^(h - 1 + delta) (1 - x)^(-2 delta) dx
         density = np.exp((1 + self.delta) * _LOG_X + (1 - 2 * self.delta) * _LOG_COMPLEMENT)
-        weights = math.sin(math.pi * self.delta) / math.pi * _SPACING * density
-        weights[_DISTINCT] = weights[_DISTINCT:].sum()
-        return _LOG_X[: _DISTINCT + 1], weights[: _DISTINCT + 1]
+        weights = np.sin(np.pi * self.delta) / np.pi * _SPACING * density
+        weights[..., _DISTINCT] = weights[..., _DISTINCT:].sum(axis=-1)
+        return _LOG_X[: _DISTINCT + 1], weights[..., : _DISTINCT + 1]
 
     def filter(self, u: Array) -> Array:
-        return self._difference(self._a * u) / self._divisor if self.delta else u
+        return u if self._is_white else self._difference(self._a * u) / self._divisor
 
     def filter_transposed(self, e: Array) -> Array:
-        if not self.delta:
+        if self._is_white:
             return e
         return self._a * self._difference((e / self._divisor)[..., ::-1])[..., ::-1]
 
     def colour(self, e: Array) -> Array:
-        if not self.delta:
+        if self._is_white:
             return e
         steps = e.shape[-1]
         integrate = Convolution(binomial_weights(-self.delta, steps), steps)

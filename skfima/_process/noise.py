@@ -89,6 +89,8 @@ class Noise(ABC):
     shapes: ClassVar[tuple[Shape, ...]] = ()
     rival_starts: ClassVar[tuple[Mapping[str, float], ...]] = ()
     """Starts for a search with free shapes: a shift of ``d``, the shapes, and a first ``ar``."""
+    has_batch_core: ClassVar[bool] = False
+    """Whether `core` works on a batch too, with no presample and the same decays for all."""
 
     @classmethod
     def d_limit(cls, n_diffs: int) -> float | None:

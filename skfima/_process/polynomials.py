@@ -20,6 +20,26 @@ def from_partials(partials: Array) -> Array:
     return coefficients
 
 
+def to_partials(coefficients: Array) -> Array:
+    """The inverse of `from_partials`, in double precision. Some are 1 in size if it has none."""
+    partials = np.array(coefficients, dtype=float)
+    for order in reversed(range(1, partials.shape[-1])):
+        last, lower = partials[..., order, None], partials[..., :order]
+        shrinkage = 1 - last * last
+        lower += last * lower[..., ::-1]
+        lower /= np.where(shrinkage > 0, shrinkage, np.inf)
+    return np.minimum(np.maximum(partials, -1.0), 1.0)
+
+
+def multiply(a: Array, b: Array) -> Array:
+    """The products of polynomials, along the last axis. The second is the sparser."""
+    width = a.shape[-1]
+    product = np.zeros((*a.shape[:-1], width + b.shape[-1] - 1))
+    for lag in np.flatnonzero(np.atleast_2d(b).any(axis=0)):
+        product[..., lag : lag + width] += b[..., lag, None] * a
+    return product
+
+
 @dataclass(frozen=True)
 class Lattice:
     """The Levinson recursion of a stationary AR polynomial, order by order."""

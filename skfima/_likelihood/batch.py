@@ -1,0 +1,137 @@
+"""The exact likelihood of many parameter vectors, in one pass of array operations.
+
+On a short series the time of `regress` is Python's overhead, which a batch shares. The steps are
+those of `Whitening`, on arrays indexed ``[column, vector, time]``. The AR initial state is kept as
+plain values, which is quick but loses digits as roots near the unit circle; such vectors are left
+to `regress`.
+"""
+
+import functools
+import math
+from collections import defaultdict
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.linalg import lapack
+
+from skfima._likelihood.differenced import DifferencedData, indicators
+from skfima._likelihood.exact import profiled_loglik
+from skfima._parameters.specification import Specification
+from skfima._process.factors import TINY
+from skfima._process.filters import decay_powers
+from skfima._process.noise import Core, NoiseFactors
+from skfima._process.polynomials import multiply, to_partials
+from skfima._typing import Array
+
+_MAX_LENGTH, _MAX_MISSING = 3_000, 8  # beyond these, the overhead is not what takes the time
+_CELLS = 1 << 17  # numbers in one pass, which then stays in the processor's cache
+_MIN_SHRINKAGE = 1e-6  # the innovations' share of the variance of the AR part
+
+
+def suits_batch(sample: DifferencedData, spec: Specification) -> bool:
+    """Whether `batch_loglik` applies, and is the quicker way for several vectors."""
+    is_short = len(sample.y) <= _MAX_LENGTH and len(sample.missing) <= _MAX_MISSING
+    return spec.noise.has_batch_core and is_short
+
+
+def batch_loglik(
+    sample: DifferencedData, spec: Specification, vectors: Array, restricted: bool = False
+) -> Array:
+    """A row of log-likelihoods and one of innovation variances; NaN where digits would be lost."""
+    phi, theta = spec.products(vectors)
+    shrinkage = (1 - to_partials(-phi[:, 1:]) ** 2).prod(axis=1)
+    groups: dict[tuple[int, int], list[tuple[int, NoiseFactors]]] = defaultdict(list)
+    ds = vectors[:, spec.position("d")].tolist()
+    for row in np.flatnonzero(shrinkage > _MIN_SHRINKAGE).tolist():
+        factors = spec.noise(ds[row]).factorise(sample.n_diffs)
+        groups[factors.n_diffs, len(factors.ma)].append((row, factors))
+
+    result = np.full((2, len(vectors)), np.nan)
+    for (n_diffs, _), members in groups.items():
+        columns, n_flat = _columns(sample, n_diffs)
+        size = max(1, _CELLS // ((len(columns) + phi.shape[1] + theta.shape[1]) * len(sample.y)))
+        for start in range(0, len(members), size):
+            rows = [row for row, _ in members[start : start + size]]
+            rest = np.array([[factors.noise.d] for _, factors in members[start : start + size]])
+            ma = functools.reduce(multiply, members[0][1].ma, theta[rows])
+            x = _undo_ma(ma, columns)
+            core = spec.noise(rest).core(x.shape[-1] - phi.shape[1] + 1)  # type: ignore[arg-type]
+            try:
+                white, log_det = _whiten(core, phi[rows], x)
+            except np.linalg.LinAlgError:
+                continue
+            diagonal = np.linalg.qr(white.transpose(1, 2, 0), mode="raw")[0].diagonal(0, 1, 2) ** 2
+            integrated = len(x) - 1 if restricted else len(x) - len(columns) + n_flat
+            log_det += np.log(diagonal[:, :integrated] + 1e-300).sum(axis=1)
+            count = sample.n_obs - restricted * len(sample.design)
+            sigma2 = diagonal[:, -1] / count
+            result[:, rows] = profiled_loglik(log_det, count, sigma2), sigma2
+    return result
+
+
+def _columns(sample: DifferencedData, n_diffs: int) -> tuple[Array, int]:
+    """The differenced columns, and how many of them, at the front, have a flat prior."""
+    columns = sample.columns(n_diffs)[0]
+    if len(sample.missing):
+        columns = np.vstack([np.diff(indicators(sample.missing, len(sample.y)), n_diffs), columns])
+    return columns, len(sample.missing) + sample.n_diffs - n_diffs
+
+
+def _undo_ma(theta: Array, columns: Array) -> Array:
+    """`Factors.undo_ma` for each polynomial, as one banded system with a block for each."""
+    count, q = len(theta), theta.shape[1] - 1
+    length = columns.shape[1] + q
+    x = np.full((q + len(columns), count, length), TINY)
+    x[:q, :, :q] += np.eye(q)[:, None]
+    x[q:, :, q:] = columns[:, None]
+    if not q:
+        return x
+    bands = np.repeat(theta[:, None], length, axis=1)
+    bands[:, -q:] *= np.tri(q, q + 1)[::-1]  # no block reaches into the next
+    right = x.reshape(len(x), -1).T
+    solved = lapack.dtbtrs(bands.reshape(-1, q + 1).T, right, "L", diag="U", overwrite_b=True)[0]
+    return solved.T.reshape(x.shape)
+
+
+def _whiten(core: Core, phi: Array, x: Array) -> tuple[Array, Array]:
+    """White columns from x with ``phi(B) x = u``, and the log-determinant of x's covariance."""
+    p = phi.shape[1] - 1
+    if not p:
+        return core.filter(x), np.array(core.log_det)
+    covariance, lagged = _ar_covariances(core, phi)
+    stack = np.empty((p + len(x), len(phi), core.length))
+    stack[:p] = sliding_window_view(lagged, core.length, axis=1)[:, ::-1].transpose(1, 0, 2)
+    stack[p:] = x[..., p:]
+    for lag in np.flatnonzero(phi.any(axis=0))[1:]:
+        stack[p:] += phi[:, lag, None] * x[..., p - lag : -lag]
+    filtered = core.filter(stack)
+    products = filtered[:p].transpose(1, 0, 2) @ filtered.transpose(1, 2, 0)
+    root = np.linalg.cholesky(covariance - products[:, :, :p])  # of the first p values, given u
+    head = np.linalg.solve(root, x[..., :p].transpose(1, 2, 0) - products[:, :, p:])
+    white = np.concatenate([filtered[p:], head.transpose(2, 0, 1)], axis=-1)
+    return white, core.log_det + 2 * np.log(root.diagonal(0, 1, 2)).sum(axis=1)
+
+
+def _ar_covariances(core: Core, phi: Array) -> tuple[Array, Array]:
+    """The covariance of p values of x, and ``c[h] = Cov(x[t], u[t + h])`` from h = 1 on.
+
+    With the core's mixture, ``c[h] = sum(w x^(h - 1) / phi(x))``. The autocovariance of x then
+    solves the Yule-Walker equations with c on their right side.
+    """
+    p = phi.shape[1] - 1
+    log_decays, weights = core.mixture()
+    powers = _powers(log_decays.tobytes(), 1 << math.ceil(math.log2(core.length + p + 1)))
+    weights = weights / (phi @ powers[: p + 1])
+    lagged = weights @ powers[: core.length + p - 1].T
+    at_zero = core.variance - (phi[:, 1:] * lagged[:, :p]).sum(axis=1, keepdims=True)
+    lags = np.arange(p + 1)
+    padded = np.concatenate([phi, np.zeros((len(phi), p))], axis=1)
+    system = padded[:, lags[:, None] - lags] + padded[:, lags[:, None] + lags] * (lags > 0)
+    right = np.concatenate([at_zero, lagged[:, :p]], axis=1)
+    gamma = np.linalg.solve(system, right[:, :, None])[:, :, 0]
+    return gamma[:, np.abs(lags[:p, None] - lags[:p])], lagged
+
+
+@functools.lru_cache(maxsize=4)
+def _powers(log_decays: bytes, length: int) -> Array:
+    return decay_powers(np.arange(length), np.frombuffer(log_decays))

@@ -1,0 +1,52 @@
+"""The likelihood of a batch of vectors is that of each vector alone."""
+
+import numpy as np
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+from skfima import simulate
+from skfima._fitting.exact import ExactLikelihood
+from skfima._likelihood.batch import batch_loglik
+from skfima._likelihood.data import RegressionData
+from skfima._likelihood.exact import regress
+from skfima._parameters.specification import Specification
+
+
+@settings(max_examples=60, deadline=None, derandomize=True)
+@given(
+    st.integers(0, 3),
+    st.integers(0, 3),
+    st.integers(0, 2),
+    st.integers(0, 4),
+    st.booleans(),
+    st.integers(0, 10_000),
+)
+def test_the_two_paths_agree(p, q, n_diffs, n_missing, restricted, seed):
+    rng = np.random.default_rng(seed)
+    n = int(rng.integers(20, 400))
+    y = 50 + simulate(n, rng.uniform(0, n_diffs + 0.4), random_state=rng)
+    y[rng.integers(n, size=n_missing)] = np.nan
+    data = RegressionData(y, np.array([np.ones(n), rng.standard_normal(n)]), 1)
+    spec, sample = Specification.of(ar=p, ma=q), data.differenced(n_diffs)
+    space = ExactLikelihood(data, n_diffs).space(spec, (-1.0, n_diffs + 0.49))
+    vectors = space.vectors(rng.uniform(space.lower, space.upper, (12, space.size)))
+
+    found = batch_loglik(sample, spec, vectors, restricted)
+    fits = [regress(sample, spec.process(vector)) for vector in vectors]
+    expected = np.array([(fit.loglik(restricted), fit.sigma2(restricted)) for fit in fits]).T
+    served = ~np.isnan(found[0])
+    assert served.sum() >= 6
+    assert_allclose(found[0, served], expected[0, served], rtol=0, atol=1e-6)
+    assert_allclose(found[1, served], expected[1, served], rtol=1e-7)
+
+
+def test_roots_at_the_unit_circle_go_to_the_other_path():
+    y = simulate(200, 1.2, random_state=0)
+    data, spec = RegressionData(y, np.ones((1, 200)), 1), Specification.of(ar=2)
+    vectors = np.array([[0.1, 1.9998, -0.99980001], [0.1, 0.5, 0.1], [0.1, 1.2, 0.0]])
+    assert list(np.isnan(batch_loglik(data.differenced(0), spec, vectors)[0])) == [1, 0, 1]
+    likelihood = ExactLikelihood(data, 0)
+    expected = [likelihood(spec.process(vector)) for vector in vectors]
+    assert_allclose(likelihood.evaluate(spec, vectors)[0], expected, rtol=1e-10)
+    assert expected[2] == -np.inf
