@@ -14,6 +14,7 @@ from skfima._typing import Array
 _MARGIN = 3.0  # a search that cannot come this near to the best is given up
 _REACH = 25.0  # and one is not begun from this far below the best
 _OPTIMISM = 4.0  # the most that a search may gain, over what its quadratic model promises
+_PROBES = np.array([0.5, 2.0, 8.0])  # distances from the unit circle, times the frequencies' count
 
 
 def find_modes(
@@ -35,11 +36,37 @@ def find_modes(
     chosen = values >= values.max() - _REACH if thorough else np.zeros(len(values), bool)
     chosen[values.argmax()] = True
     points, values = points[chosen], values[chosen]
+    begun = _begin(surface, space, points, values)
+    maxima = distinct(maximise(objective, begun, space, prune=_hopeless))
+    if escapes := _off_the_circle(objective, space, surface, maxima):
+        resumed = maximise(objective, list(escapes.values()), space)
+        maxima = distinct([m for i, m in enumerate(maxima) if i not in escapes] + resumed)
+    return distinct([_onto_flat_edges(objective, space, found, surface.count) for found in maxima])
+
+
+def _begin(
+    surface: WhittleSurface, space: Space, points: Array, values: Array
+) -> list[LocalMaximum]:
+    """Starts, with Whittle's information as the first guess at the Hessian."""
     # The added half is the curvature of the fall at `Noise.d_limit`. It also tames flat directions.
     guesses = expand(surface, space, points)[2] + np.eye(space.size) / 2
-    begun = [LocalMaximum(*start) for start in zip(points, values, guesses, strict=True)]
-    maxima = distinct(maximise(objective, begun, space, prune=_hopeless))
-    return distinct([_onto_flat_edges(objective, space, found, surface.count) for found in maxima])
+    return [LocalMaximum(*start) for start in zip(points, values, guesses, strict=True)]
+
+
+def _off_the_circle(
+    objective: Objective, space: Space, surface: WhittleSurface, maxima: Sequence[LocalMaximum]
+) -> dict[int, LocalMaximum]:
+    """A higher start for each search that ended in a trough at an MA root on the unit circle.
+
+    A root and its reciprocal have the same likelihood, so the slope there is always zero.
+    """
+    escapes = {}
+    for i, found in enumerate(maxima):
+        trials = space.off_unit_ma_faces(found.point, _PROBES / surface.count)
+        if len(trials) and (values := objective(trials)).max() > found.value + 1e-4:
+            best = [values.argmax()]
+            escapes[i] = _begin(surface, space, trials[best], values[best])[0]
+    return escapes
 
 
 def _hopeless(points: Array, values: Array, information: Array, promises: Array) -> Array:
@@ -66,8 +93,9 @@ def distinct(maxima: Sequence[LocalMaximum]) -> list[LocalMaximum]:
     if len(maxima) < 2:
         return list(maxima)
     maxima = sorted(maxima, key=lambda found: -found.value)
-    fields = zip(*((found.point, found.value, found.information) for found in maxima), strict=True)
-    return [maxima[i] for i in np.flatnonzero(~repeats(*map(np.array, fields)))]
+    points, values = np.array([m.point for m in maxima]), np.array([m.value for m in maxima])
+    repeated = repeats(points, values, np.array([m.information for m in maxima]))
+    return [maxima[i] for i in np.flatnonzero(~repeated)]
 
 
 def worth_reporting(space: Space, maxima: Sequence[LocalMaximum], n: int) -> list[LocalMaximum]:

@@ -25,7 +25,7 @@ from skfima._typing import Array
 
 _MAX_LENGTH, _MAX_MISSING = 3_000, 8  # beyond these, the overhead is not what takes the time
 _CELLS = 1 << 17  # numbers in one pass, which then stays in the processor's cache
-_MIN_SHRINKAGE = 1e-6  # the innovations' share of the variance of the AR part
+_MIN_SHRINKAGE = 1e-5  # the innovations' share of the variance of the AR part
 
 
 def suits_batch(sample: DifferencedData, spec: Specification) -> bool:

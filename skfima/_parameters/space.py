@@ -94,6 +94,17 @@ class Space:
             for coordinate, value in self._transforms[term.name].faces(distance)
         ]
 
+    def off_unit_ma_faces(self, point: Array, distances: Array) -> Array:
+        """Copies of the point at these rising distances from each such face that it is nearer."""
+        moved = []
+        for coordinate, value in self.unit_ma_faces(distances[0]):
+            if point[coordinate] / value > 1:
+                for distance in distances:
+                    sizes = dict(self.unit_ma_faces(distance))
+                    moved.append(point.copy())
+                    moved[-1][coordinate] = np.copysign(sizes[coordinate], value)
+        return np.reshape(moved, (-1, self.size))
+
     def has_unit_root(self, point: Array, tolerance: float) -> bool:
         """Whether an estimated polynomial has a root this near to the unit circle."""
         distances = self.flat_edges(point)[1]

@@ -7,10 +7,12 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import minimize
 from scipy.special import spence
+from statsmodels.datasets import nile
 from statsmodels.tools.numdiff import approx_hess3
+from statsmodels.tsa.arima.model import ARIMA
 
 from skfima import ARFIMA, ARTFIMA, Whittle, simulate
-from skfima._fitting import optimiser
+from skfima._fitting import curvature, optimiser
 from skfima.datasets import load_nile_minima
 from skfima.exceptions import (
     BoundaryWarning,
@@ -18,6 +20,7 @@ from skfima.exceptions import (
     RivalModeWarning,
     ValidRangeWarning,
 )
+from tests import data
 
 
 def test_maximum_and_covariance_match_a_general_optimiser():
@@ -129,7 +132,8 @@ def test_a_rival_mode_is_reported_when_it_is_close():
 
 
 def test_an_unfinished_search_is_reported(monkeypatch):
-    monkeypatch.setattr(optimiser, "_line_search", lambda *arguments: None)  # no step succeeds
+    for module in (optimiser, curvature):  # no step goes anywhere
+        monkeypatch.setattr(module, "step_within", lambda points, *arguments: points)
     with pytest.warns(ConvergenceWarning):
         ARFIMA(1, 1, d_max=0.5).fit(load_nile_minima()[:100])
 
@@ -142,3 +146,24 @@ def test_cross_validation_ignores_missing_ends():
 
 def test_whittle_with_exact_zeros_in_the_periodogram():
     assert np.isfinite(Whittle(d_max=0.5).fit(np.repeat([0.0, 1.0], 20)).d_)
+
+
+def test_a_maximum_with_an_ma_root_on_the_unit_circle():
+    with pytest.warns(BoundaryWarning, match="MA part has a root on the unit circle"):
+        model = ARFIMA(2, 2, d_max=0.5).fit(nile.load_pandas().data["volume"])
+    assert model.loglik_ >= -633.49
+    assert np.abs(np.roots([1, *model.ma_])).max() == pytest.approx(1, abs=1e-4)
+
+
+def test_a_tempered_fit_is_no_lower_than_its_untempered_limit():
+    assert ARTFIMA(1, 1).fit(data.series("discoveries")).loglik_ >= -214.36
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_search_does_not_stop_in_the_trough_at_the_unit_circle(seed):
+    ma = np.poly([-0.98, -0.55])[1:]  # Whittle's start is poor, and the first step overshoots
+    y = simulate(600, 0.15, ma=ma, random_state=seed)
+    reached = ARIMA(y, order=(0, 0, 2), trend="n").fit().llf
+    assert ARFIMA(q=2, d=0, trend="n").fit(y).loglik_ >= reached - 1e-3
+    truth = ARFIMA(q=2, d=0.15, ma=ma).fit(y).loglik_
+    assert ARFIMA(q=2, d_max=0.5).fit(y).loglik_ >= truth
