@@ -89,6 +89,9 @@ class ExactLikelihood:
         if self._thorough:
             differences = self.data.differenced(surface.n_diffs).residuals
             starts = np.vstack([starts, narrow_band_starts(surface, space, differences)])
+            if surface.n_diffs > self.n_diffs:  # the mean of those differences may be a drift
+                drifting = self.data.binned_whittle(surface.n_diffs)
+                starts = np.vstack([starts, starting_values(drifting, space)])
         return find_modes(objective, space, surface, starts, nested, self._thorough)
 
     def profile(self, spec: Specification, d: float, nested: Sequence[Process] = ()) -> Process:

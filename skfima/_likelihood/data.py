@@ -70,7 +70,9 @@ class RegressionData:
             if _mean_log_level(candidate) >= _mean_log_level(best):
                 break
             best = candidate
-        return best
+        x = self.differenced(best.n_diffs).residuals
+        has_drift = best.n_diffs == max_diffs and abs(x.mean()) > 1e-8 * np.abs(x).max()
+        return best.with_mean(x) if has_drift else best
 
     def _binned_whittle(self, n_diffs: int) -> WhittleSurface:
         if n_diffs not in self._surfaces:

@@ -80,6 +80,21 @@ class WhittleSurface:
             frequencies, power, self.n_diffs, self.count, self.log_term, sizes / total
         )
 
+    def with_mean(self, x: Array) -> "WhittleSurface":
+        """A binned surface of x, with half an ordinate more for its mean, at the frequency 1 / n.
+
+        Where no regressor takes it up, that mean is a drift which the noise has to explain.
+        """
+        assert self.shares is not None
+        return WhittleSurface(
+            np.append(self.frequencies, 1 / len(x)),
+            np.append(self.power, len(x) * x.mean() ** 2),
+            self.n_diffs,
+            self.count,
+            self.log_term,
+            np.append(self.shares, 1 / len(x)) / (1 + 1 / len(x)),
+        )
+
     def _mean(self, values: Array) -> Array:
         return values.mean(axis=-1) if self.shares is None else values @ self.shares
 
