@@ -62,6 +62,7 @@ def simulate(
     Returns
     -------
     ndarray of shape (n,) or (size, n)
+        One series, or one in each row.
 
     Examples
     --------

@@ -41,6 +41,11 @@ def ljung_box(model: Any, lags: int | None = None) -> SignificanceResult:
     SignificanceResult
         A small ``pvalue`` means that the model has left structure behind.
 
+    References
+    ----------
+    Ljung, G. M. and Box, G. E. P. (1978). On a measure of lack of fit in time series models.
+    *Biometrika*.
+
     Examples
     --------
     >>> from skfima import ARFIMA
@@ -72,6 +77,10 @@ def modified_rescaled_range(y: Any, lags: int | None = None) -> SignificanceResu
     SignificanceResult
         At the 5% level, a ``statistic`` above 1.862 points to long memory, and one below 0.809
         to antipersistence.
+
+    References
+    ----------
+    Lo, A. W. (1991). Long-term memory in stock market prices. *Econometrica*.
 
     Examples
     --------
@@ -114,6 +123,11 @@ def spurious_memory(
     SignificanceResult
         A small ``pvalue`` means that the memory is spurious. It comes from 10,000 draws under
         the null hypothesis, the same ones every time, so it is never below 0.0001.
+
+    References
+    ----------
+    Qu, Z. (2011). A test against spurious long memory. *Journal of Business and Economic
+    Statistics*.
 
     Examples
     --------

@@ -1,7 +1,7 @@
 """Estimates of the memory parameter d, as plain functions of one series.
 
-Each has an estimator class, which adds regressors, an ARMA part and forecasts, and whose
-documentation explains the arguments. The series must have no gaps.
+Each has an estimator class, which adds regressors, an ARMA part and forecasts.
+The series must have no gaps.
 
 Examples
 --------
@@ -16,6 +16,7 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
+from skfima._docstrings import AVERAGED, RESCALED, SMOOTHED, TRIMMED, TWO_STEP, fill_docstring
 from skfima._memory import differencing, exact_local, rescaled
 from skfima._memory.reading import read_data
 from skfima._memory.result import MemoryFit
@@ -42,44 +43,121 @@ def _run(
     return MemoryEstimate(found.d, found.stderr, found.n_diffs, found.bandwidth)
 
 
+@fill_docstring(TWO_STEP)
 def gph(y: Any, bandwidth: float = 0.5, n_diffs: int | str = "auto") -> MemoryEstimate:
-    """Geweke and Porter-Hudak's log-periodogram regression; see `skfima.GPH`."""
+    """Geweke and Porter-Hudak's log-periodogram regression.
+
+    Returns
+    -------
+    MemoryEstimate
+        The estimate of d, its standard error, the differences taken and the bandwidth.
+
+    See Also
+    --------
+    skfima.GPH : The estimator, with its references.
+    """
     return _run(differencing.gph, y, bandwidth, n_diffs)
 
 
+@fill_docstring(SMOOTHED)
 def smoothed_periodogram(
     y: Any, bandwidth: float = 0.5, truncation: float = 0.9, n_diffs: int | str = "auto"
 ) -> MemoryEstimate:
-    """Reisen's regression on the smoothed periodogram; see `skfima.SmoothedPeriodogram`."""
+    """Reisen's regression on the smoothed periodogram.
+
+    Returns
+    -------
+    MemoryEstimate
+        The estimate of d, its standard error, the differences taken and the bandwidth.
+
+    See Also
+    --------
+    skfima.SmoothedPeriodogram : The estimator, with its references.
+    """
     return _run(differencing.smoothed_periodogram, y, bandwidth, truncation, n_diffs)
 
 
+@fill_docstring(TRIMMED)
 def trimmed_log_periodogram(
     y: Any, bandwidth: float | None = None, trim: int = 2, n_diffs: int | str = "auto"
 ) -> MemoryEstimate:
-    """Robinson's regression without the lowest frequencies; see `skfima.TrimmedLogPeriodogram`."""
+    """Robinson's regression without the lowest frequencies.
+
+    Returns
+    -------
+    MemoryEstimate
+        The estimate of d, its standard error, the differences taken and the bandwidth.
+
+    See Also
+    --------
+    skfima.TrimmedLogPeriodogram : The estimator, with its references.
+    """
     return _run(differencing.trimmed_log_periodogram, y, bandwidth, trim, n_diffs)
 
 
+@fill_docstring(AVERAGED)
 def averaged_periodogram(
     y: Any, bandwidth: float = 0.7, ratio: float = 0.5, n_diffs: int | str = "auto"
 ) -> MemoryEstimate:
-    """Lobato and Robinson's averaged periodogram; see `skfima.AveragedPeriodogram`."""
+    """Lobato and Robinson's averaged periodogram.
+
+    Returns
+    -------
+    MemoryEstimate
+        The estimate of d, its standard error, the differences taken and the bandwidth.
+
+    See Also
+    --------
+    skfima.AveragedPeriodogram : The estimator, with its references.
+    """
     return _run(differencing.averaged_periodogram, y, bandwidth, ratio, n_diffs)
 
 
+@fill_docstring(TWO_STEP)
 def local_whittle(y: Any, bandwidth: float = 0.65, n_diffs: int | str = "auto") -> MemoryEstimate:
-    """The Gaussian semiparametric estimate; see `skfima.LocalWhittle`."""
+    """The Gaussian semiparametric estimate.
+
+    Returns
+    -------
+    MemoryEstimate
+        The estimate of d, its standard error, the differences taken and the bandwidth.
+
+    See Also
+    --------
+    skfima.LocalWhittle : The estimator, with its references.
+    """
     return _run(differencing.local_whittle, y, bandwidth, n_diffs)
 
 
+@fill_docstring(TWO_STEP)
 def exact_local_whittle(y: Any, bandwidth: float = 0.65, trend: str = "c") -> MemoryEstimate:
-    """Shimotsu's two-step exact local Whittle estimate; see `skfima.ExactLocalWhittle`."""
+    """Shimotsu's two-step exact local Whittle estimate.
+
+    Returns
+    -------
+    MemoryEstimate
+        The estimate of d, its standard error, the differences taken and the bandwidth.
+
+    See Also
+    --------
+    skfima.ExactLocalWhittle : The estimator, with its references.
+    """
     return _run(exact_local.exact_local_whittle, y, bandwidth, trend=trend)
 
 
+@fill_docstring(RESCALED)
 def rescaled_range(
     y: Any, method: str = "aql", windows: str = "expanding", min_window: int = 8, n_lags: int = 3
 ) -> MemoryEstimate:
-    """The slope of the rescaled range, with no standard error; see `skfima.RescaledRange`."""
+    """The slope of the rescaled range, with no standard error.
+
+    Returns
+    -------
+    MemoryEstimate
+        The estimate of d and the Hurst exponent.
+
+    See Also
+    --------
+    skfima.RescaledRange : The estimator, with its references.
+    """
     return _run(rescaled.rescaled_range, y, method, windows, min_window, n_lags)

@@ -23,10 +23,36 @@ __all__ = ["aic_scorer", "bic_scorer"]
 
 
 def aic_scorer(estimator: Any, X: Any = None, y: Any = None) -> float:
-    """Minus the AIC of a fitted estimator, or of a pipeline's last step. X and y are not used."""
+    """Minus the AIC of a fitted estimator.
+
+    Parameters
+    ----------
+    estimator : fitted estimator
+        Any skfima estimator, or a pipeline that ends in one.
+    X, y : array-like, optional
+        Not used.
+
+    Returns
+    -------
+    float
+        Higher is better.
+    """
     return -result_of(estimator).comparable_criteria(COMMON_SKIP).aic
 
 
 def bic_scorer(estimator: Any, X: Any = None, y: Any = None) -> float:
-    """Minus the BIC of a fitted estimator, or of a pipeline's last step. X and y are not used."""
+    """Minus the BIC of a fitted estimator.
+
+    Parameters
+    ----------
+    estimator : fitted estimator
+        Any skfima estimator, or a pipeline that ends in one.
+    X, y : array-like, optional
+        Not used.
+
+    Returns
+    -------
+    float
+        Higher is better.
+    """
     return -result_of(estimator).comparable_criteria(COMMON_SKIP).bic

@@ -131,19 +131,32 @@ def reported(model: Any, field: str) -> Any:
 
 # Those that only some estimators have. Each class names its own.
 
-modes = property(
-    lambda model: modes_table(fit_of(model).estimate),
-    doc="""The distinct local maxima that were found, best first, with the objective at each.
+
+def _modes(model: Any) -> pd.DataFrame:
+    """The distinct local maxima that were found, best first, with the objective at each.
 
     A lower one with an AR or MA root on the unit circle is left out, as it only restates a
     smaller model.
-    """,
-)
-d_max = property(lambda model: reported(model, "d_max"), doc="The upper bound on d that was used.")
-d_max_path = property(
-    lambda model: bounds_table(reported(model, "bound_path")),
-    doc="Each bound that was tried, its estimate, and why it was left or chosen.",
-)
-bandwidth = property(
-    lambda model: reported(model, "bandwidth"), doc="The number of frequencies that were used."
-)
+    """
+    return modes_table(fit_of(model).estimate)
+
+
+def _d_max(model: Any) -> float:
+    """The upper bound on d that was used."""
+    return reported(model, "d_max")
+
+
+def _d_max_path(model: Any) -> pd.DataFrame:
+    """Each bound that was tried, its estimate, and why it was left or chosen."""
+    return bounds_table(reported(model, "bound_path"))
+
+
+def _bandwidth(model: Any) -> int:
+    """The number of frequencies that were used."""
+    return reported(model, "bandwidth")
+
+
+modes = property(_modes)
+d_max = property(_d_max)
+d_max_path = property(_d_max_path)
+bandwidth = property(_bandwidth)

@@ -1,4 +1,4 @@
-"""FitResult models side by side, on the same observations."""
+"""Fitted models side by side, on the same observations."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping

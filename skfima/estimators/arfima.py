@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from skfima._docstrings import MODEL, fill_docstring
 from skfima._estimators import attributes
 from skfima._estimators.arguments import bound_rule, held_d, specification
 from skfima._estimators.base import LongMemoryRegressor
@@ -12,6 +13,7 @@ from skfima._input.parameters import check_choice
 __all__ = ["ARFIMA"]
 
 
+@fill_docstring(MODEL)
 class ARFIMA(LongMemoryRegressor):
     """ARFIMA(p, d, q) by exact Gaussian likelihood, for stationary and non-stationary series.
 
@@ -22,20 +24,10 @@ class ARFIMA(LongMemoryRegressor):
 
     Parameters
     ----------
-    p, q : int, default=0
-        The AR and MA orders.
-    trend : {"n", "c", "ct"}, default="c"
-        No trend, a constant, or a constant and a straight line.
-    d : float, optional
-        Hold d at this value.
-    ar, ma : sequence of float, optional
-        Hold these coefficients, with the signs of statsmodels. Their lengths must be p and q.
     d_max : float, "auto" or "cv", default="auto"
         The upper bound on d. 0.5 gives the classical stationary fit. ``"auto"`` takes the
         lowest of 0.5, 1.5, 2.5 and 3.5 that the estimate is clear of, and ``"cv"`` also
         consults held-out scores.
-    d_min : float, default=-1.0
-        The lower bound on d.
     epsilon : float, default=5e-16
         ``"auto"`` raises the bound while it is inside the one-sided ``1 - epsilon`` interval
         for d. 0.5 is the BND rule, and anything smaller is BFR.
@@ -44,10 +36,25 @@ class ARFIMA(LongMemoryRegressor):
         clear of this one. That is our addition: False gives the authors' rule as it stands.
     method : {"ml", "reml"}, default="ml"
         ``"reml"`` integrates the regression coefficients out.
-    cv : int or splitter, optional
-        The folds of ``d_max="cv"``; five of `~sklearn.model_selection.TimeSeriesSplit` by default.
-    verbose : bool, default=False
-        Show the progress of the fit.
+
+    See Also
+    --------
+    AutoARFIMA : Chooses p and q.
+    ARTFIMA : Long memory that ends at some scale.
+    Whittle : The same model by an approximate likelihood.
+
+    References
+    ----------
+    Granger, C. W. J. and Joyeux, R. (1980). An introduction to long-memory time series models and
+    fractional differencing. *Journal of Time Series Analysis*.
+
+    Hosking, J. R. M. (1981). Fractional differencing. *Biometrika*.
+
+    Sowell, F. (1992). Maximum likelihood estimation of stationary univariate fractionally
+    integrated time series models. *Journal of Econometrics*.
+
+    Griffin, M. (2025). Estimation of possibly non-stationary long memory processes via adaptive
+    overdifferencing. A talk on joint work with G. Samorodnitsky and D. S. Matteson.
 
     Examples
     --------

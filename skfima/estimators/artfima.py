@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from skfima._docstrings import MODEL, fill_docstring
 from skfima._estimators import attributes
 from skfima._estimators.arguments import specification
 from skfima._estimators.base import LongMemoryRegressor
@@ -13,6 +14,7 @@ from skfima._process.tempered import TemperedNoise
 __all__ = ["ARTFIMA"]
 
 
+@fill_docstring(MODEL)
 class ARTFIMA(LongMemoryRegressor):
     """Tempered long memory, after Sabzikar, McLeod and Meerschaert.
 
@@ -22,21 +24,25 @@ class ARTFIMA(LongMemoryRegressor):
 
     Parameters
     ----------
-    p, q : int, default=0
-        The AR and MA orders.
-    trend : {"n", "c", "ct"}, default="c"
-        No trend, a constant, or a constant and a straight line.
-    d, tempering : float, optional
-        Hold them at these values. ``d=5/6`` is Kolmogorov's law of turbulence.
-    ar, ma : sequence of float, optional
-        Hold these coefficients, with the signs of statsmodels. Their lengths must be p and q.
+    d : float, optional
+        Hold d at this value. ``d=5/6`` is Kolmogorov's law of turbulence.
+    tempering : float, optional
+        Hold the tempering at this value.
     d_max : float, default=3.0
         The upper bound on d, up to 10.
     method : {"ml", "reml", "whittle"}, default="ml"
         The exact likelihood, the same with the regression coefficients integrated out, or
         Whittle's approximation. The last needs a series with no gaps.
-    verbose : bool, default=False
-        Show the progress of the fit.
+
+    See Also
+    --------
+    ARFIMA : The model with no tempering.
+    compare : Ranks models of one series.
+
+    References
+    ----------
+    Sabzikar, F., McLeod, A. I. and Meerschaert, M. M. (2019). Parameter estimation for ARTFIMA time
+    series. *Journal of Statistical Planning and Inference*.
 
     Examples
     --------

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from skfima._docstrings import MODEL, fill_docstring
 from skfima._estimators import attributes
 from skfima._estimators.arguments import bound_rule
 from skfima._estimators.base import LongMemoryRegressor
@@ -23,6 +24,7 @@ from skfima.estimators.artfima import ARTFIMA
 __all__ = ["AutoARFIMA"]
 
 
+@fill_docstring(MODEL)
 class AutoARFIMA(LongMemoryRegressor):
     """Search orders and model families by exact likelihood, and behave as the winner.
 
@@ -33,10 +35,10 @@ class AutoARFIMA(LongMemoryRegressor):
 
     Parameters
     ----------
-    max_p, max_q : int, default=2
-        The highest AR and MA orders.
-    trend : {"n", "c", "ct"}, default="c"
-        No trend, a constant, or a constant and a straight line.
+    max_p : int, default=2
+        The highest AR order.
+    max_q : int, default=2
+        The highest MA order.
     criterion : {"bic", "aic", "aicc", "cv"}, default="bic"
         ``"cv"`` is the mean held-out one-step log density.
     families : sequence of {"arima", "arfima", "artfima"}, default=("arfima",)
@@ -48,15 +50,26 @@ class AutoARFIMA(LongMemoryRegressor):
     cv : int or splitter, optional
         The folds of ``criterion="cv"``; five of `~sklearn.model_selection.TimeSeriesSplit` by
         default.
-    n_jobs : int, optional
-        The number of joblib workers.
-    verbose : bool, default=False
-        Show a progress bar.
 
     Attributes
     ----------
     best_estimator_ : ARFIMA or ARTFIMA
         The fitted winner.
+
+    See Also
+    --------
+    ARFIMA : One model of given orders.
+    compare : Ranks models that are already fitted.
+
+    References
+    ----------
+    Akaike, H. (1974). A new look at the statistical model identification. *IEEE Transactions on
+    Automatic Control*.
+
+    Schwarz, G. (1978). Estimating the dimension of a model. *The Annals of Statistics*.
+
+    Hurvich, C. M. and Tsai, C.-L. (1989). Regression and time series model selection in small
+    samples. *Biometrika*.
 
     Examples
     --------

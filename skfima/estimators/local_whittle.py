@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from skfima._docstrings import TWO_STEP, fill_docstring
 from skfima._estimators import attributes
 from skfima._estimators.arguments import specification
 from skfima._estimators.base import LongMemoryRegressor
@@ -11,20 +12,23 @@ from skfima._memory.method import TwoStepMethod
 __all__ = ["ExactLocalWhittle", "LocalWhittle"]
 
 
+@fill_docstring(TWO_STEP)
 class LocalWhittle(LongMemoryRegressor):
     """Robinson's Gaussian semiparametric estimate.
 
-    Parameters
+    See Also
+    --------
+    ExactLocalWhittle : Needs no differencing.
+    Whittle : Fits every frequency, with a model of the short memory.
+    skfima.memory.local_whittle : The estimate of d alone, as a function.
+
+    References
     ----------
-    p, q : int, default=0
-        The orders of the ARMA part, which is fitted by exact likelihood once d is found.
-    trend : {"n", "c", "ct"}, default="c"
-        No trend, a constant, or a constant and a straight line.
-    bandwidth : int or float, default=0.65
-        The number of frequencies, or an exponent of n that gives it.
-    n_diffs : int or "auto", default="auto"
-        The differences to take first. ``"auto"`` takes them while a local Whittle pilot is 0.75
-        or more, and 0 is the textbook estimator.
+    Robinson, P. M. (1995b). Gaussian semiparametric estimation of long range dependence. *The
+    Annals of Statistics*.
+
+    Velasco, C. (1999). Gaussian semiparametric estimation of non-stationary time series. *Journal
+    of Time Series Analysis*.
 
     Examples
     --------
@@ -56,19 +60,24 @@ class LocalWhittle(LongMemoryRegressor):
         return TwoStepMethod(specification(self.p, self.q), "local Whittle likelihood", find_d)
 
 
+@fill_docstring(TWO_STEP)
 class ExactLocalWhittle(LongMemoryRegressor):
     """Shimotsu's two-step exact local Whittle estimate, for an unknown mean and trend.
 
     It needs no differencing for d from -0.5 to 2, or to 1.75 with ``trend="ct"``.
 
-    Parameters
+    See Also
+    --------
+    LocalWhittle : Gives the first step.
+    skfima.memory.exact_local_whittle : The estimate of d alone, as a function.
+
+    References
     ----------
-    p, q : int, default=0
-        The orders of the ARMA part, which is fitted by exact likelihood once d is found.
-    trend : {"n", "c", "ct"}, default="c"
-        No trend, a constant, or a constant and a straight line.
-    bandwidth : int or float, default=0.65
-        The number of frequencies, or an exponent of n that gives it.
+    Shimotsu, K. and Phillips, P. C. B. (2005). Exact local Whittle estimation of fractional
+    integration. *The Annals of Statistics*.
+
+    Shimotsu, K. (2010). Exact local Whittle estimation of fractional integration with unknown mean
+    and time trend. *Econometric Theory*.
 
     Examples
     --------

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from skfima._docstrings import AVERAGED, SMOOTHED, TRIMMED, TWO_STEP, fill_docstring
 from skfima._estimators import attributes
 from skfima._estimators.arguments import specification
 from skfima._estimators.base import LongMemoryRegressor
@@ -11,20 +12,21 @@ from skfima._memory.method import TwoStepMethod
 __all__ = ["GPH", "AveragedPeriodogram", "SmoothedPeriodogram", "TrimmedLogPeriodogram"]
 
 
+@fill_docstring(TWO_STEP)
 class GPH(LongMemoryRegressor):
     """Geweke and Porter-Hudak's regression of the log periodogram on log frequency.
 
-    Parameters
+    See Also
+    --------
+    LocalWhittle : Has a smaller variance at the same bandwidth.
+    SmoothedPeriodogram : Smooths the periodogram first.
+    TrimmedLogPeriodogram : Leaves out the very lowest frequencies.
+    skfima.memory.gph : The estimate of d alone, as a function.
+
+    References
     ----------
-    p, q : int, default=0
-        The orders of the ARMA part, which is fitted by exact likelihood once d is found.
-    trend : {"n", "c", "ct"}, default="c"
-        No trend, a constant, or a constant and a straight line.
-    bandwidth : int or float, default=0.5
-        The number of frequencies, or an exponent of n that gives it.
-    n_diffs : int or "auto", default="auto"
-        The differences to take first. ``"auto"`` takes them while a local Whittle pilot is 0.75
-        or more, and 0 is the textbook estimator.
+    Geweke, J. and Porter-Hudak, S. (1983). The estimation and application of long memory time
+    series models. *Journal of Time Series Analysis*.
 
     Examples
     --------
@@ -56,25 +58,22 @@ class GPH(LongMemoryRegressor):
         return TwoStepMethod(specification(self.p, self.q), "log-periodogram regression", find_d)
 
 
+@fill_docstring(SMOOTHED)
 class SmoothedPeriodogram(LongMemoryRegressor):
     """Reisen's log-periodogram regression, after smoothing with a Parzen window.
 
     The standard error is Reisen's, as in R's ``fdSperio``. It takes neighbouring smoothed values
     as independent, so its intervals cover less than they claim.
 
-    Parameters
+    See Also
+    --------
+    GPH : The regression with no smoothing.
+    skfima.memory.smoothed_periodogram : The estimate of d alone, as a function.
+
+    References
     ----------
-    p, q : int, default=0
-        The orders of the ARMA part, which is fitted by exact likelihood once d is found.
-    trend : {"n", "c", "ct"}, default="c"
-        No trend, a constant, or a constant and a straight line.
-    bandwidth : int or float, default=0.5
-        The number of frequencies, or an exponent of n that gives it.
-    truncation : float, default=0.9
-        The window spans ``n ** truncation`` lags.
-    n_diffs : int or "auto", default="auto"
-        The differences to take first. ``"auto"`` takes them while a local Whittle pilot is 0.75
-        or more, and 0 is the textbook estimator.
+    Reisen, V. A. (1994). Estimation of the fractional difference parameter in the ARIMA(p, d, q)
+    model using the smoothed periodogram. *Journal of Time Series Analysis*.
 
     Examples
     --------
@@ -115,23 +114,22 @@ class SmoothedPeriodogram(LongMemoryRegressor):
         )
 
 
+@fill_docstring(TRIMMED)
 class TrimmedLogPeriodogram(LongMemoryRegressor):
     """Robinson's log-periodogram regression, without the very lowest frequencies.
 
-    Parameters
+    See Also
+    --------
+    GPH : The regression with no trimming.
+    skfima.memory.trimmed_log_periodogram : The estimate of d alone, as a function.
+
+    References
     ----------
-    p, q : int, default=0
-        The orders of the ARMA part, which is fitted by exact likelihood once d is found.
-    trend : {"n", "c", "ct"}, default="c"
-        No trend, a constant, or a constant and a straight line.
-    bandwidth : int or float, optional
-        The number of frequencies before trimming, or an exponent of n that gives it. By default
-        it follows the plug-in rule in Reisen, Abraham and Toscano, from the smoothed estimate.
-    trim : int, default=2
-        How many of the lowest frequencies to leave out.
-    n_diffs : int or "auto", default="auto"
-        The differences to take first. ``"auto"`` takes them while a local Whittle pilot is 0.75
-        or more, and 0 is the textbook estimator.
+    Robinson, P. M. (1995a). Log-periodogram regression of time series with long range dependence.
+    *The Annals of Statistics*.
+
+    Reisen, V. A., Abraham, B. and Toscano, E. M. (2001). Parametric and semiparametric estimations
+    of stationary univariate ARFIMA models.
 
     Examples
     --------
@@ -172,25 +170,25 @@ class TrimmedLogPeriodogram(LongMemoryRegressor):
         )
 
 
+@fill_docstring(AVERAGED)
 class AveragedPeriodogram(LongMemoryRegressor):
     """Lobato and Robinson's estimate, from the share of power in the lowest frequencies.
 
     It cannot exceed 0.5 without differencing. From 0.25 up it has no normal limit, so it then
     gives a warning and no standard error.
 
-    Parameters
+    See Also
+    --------
+    LocalWhittle : Has a standard error for every d.
+    skfima.memory.averaged_periodogram : The estimate of d alone, as a function.
+
+    References
     ----------
-    p, q : int, default=0
-        The orders of the ARMA part, which is fitted by exact likelihood once d is found.
-    trend : {"n", "c", "ct"}, default="c"
-        No trend, a constant, or a constant and a straight line.
-    bandwidth : int or float, default=0.7
-        The number of frequencies, or an exponent of n that gives it.
-    ratio : float, default=0.5
-        The fraction of those frequencies whose share is measured.
-    n_diffs : int or "auto", default="auto"
-        The differences to take first. ``"auto"`` takes them while a local Whittle pilot is 0.5
-        or more, and 0 is the textbook estimator.
+    Robinson, P. M. (1994). Semiparametric analysis of long-memory time series. *The Annals of
+    Statistics*.
+
+    Lobato, I. and Robinson, P. M. (1996). Averaged periodogram estimation of long memory. *Journal
+    of Econometrics*.
 
     Examples
     --------

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from skfima._docstrings import RESCALED, fill_docstring
 from skfima._estimators.arguments import specification
 from skfima._estimators.base import LongMemoryRegressor
 from skfima._memory import rescaled
@@ -10,29 +11,29 @@ from skfima._memory.method import TwoStepMethod
 __all__ = ["RescaledRange"]
 
 
+@fill_docstring(RESCALED)
 class RescaledRange(LongMemoryRegressor):
     """Hurst's rescaled range, R/S, by Biondini and Lin's quasi-likelihood or by least squares.
 
     It is for stationary series. d has no standard error: the points share their data, so the
     regression's own is far too small, and the bias depends on the short memory.
 
-    Parameters
+    See Also
+    --------
+    skfima.memory.rescaled_range : The estimate of d alone, as a function.
+    skfima.diagnostics.modified_rescaled_range : A test that allows for short memory.
+    skfima.plotting.plot_rescaled_range : Draws the points and the line.
+
+    References
     ----------
-    p, q : int, default=0
-        The orders of the ARMA part, which is fitted by exact likelihood once d is found.
-    trend : {"n", "c", "ct"}, default="c"
-        No trend, a constant, or a constant and a straight line.
-    method : {"aql", "ls"}, default="aql"
-        How the line is fitted to expanding windows. Asymptotic quasi-likelihood weighs each
-        point by an estimate of its variance, floored at the mean squared residual. It has less
-        bias from short memory than least squares, and a wider spread.
-    windows : {"expanding", "blocks"}, default="expanding"
-        The first values of the series, or the classical average over blocks. Blocks are fitted
-        by least squares, with Anis and Lloyd's correction, whatever ``method`` is.
-    min_window : int, default=8
-        The smallest window. The others about double, up to the whole series.
-    n_lags : int, default=3
-        The lags in the quasi-likelihood's model of the variance; fewer if windows are few.
+    Hurst, H. E. (1951). Long-term storage capacity of reservoirs. *Transactions of the American
+    Society of Civil Engineers*.
+
+    Anis, A. A. and Lloyd, E. H. (1976). The expected value of the adjusted rescaled Hurst range of
+    independent normal summands. *Biometrika*.
+
+    Biondini, R. F. and Lin, Y.-X. Estimating the Hurst parameter in fractional ARIMA(p, d, q)
+    models via the quasi-likelihood method.
 
     Examples
     --------

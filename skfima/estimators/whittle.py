@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from skfima._docstrings import MODEL, fill_docstring
 from skfima._estimators import attributes
 from skfima._estimators.arguments import bound_rule, held_d, specification
 from skfima._estimators.base import LongMemoryRegressor
@@ -12,6 +13,7 @@ from skfima._input.parameters import check_flag
 __all__ = ["Whittle"]
 
 
+@fill_docstring(MODEL)
 class Whittle(LongMemoryRegressor):
     """ARFIMA(p, d, q) by Whittle's approximate likelihood, which fits the periodogram.
 
@@ -20,18 +22,10 @@ class Whittle(LongMemoryRegressor):
 
     Parameters
     ----------
-    p, q : int, default=0
-        The AR and MA orders.
-    trend : {"n", "c", "ct"}, default="c"
-        No trend, a constant, or a constant and a straight line.
-    d : float, optional
-        Hold d at this value.
     d_max : float, "auto" or "cv", default="auto"
         The upper bound on d. ``"auto"`` differences while the estimate is 0.75 or more. A number
         above 0.5 differences for that bound and applies Hurvich and Chen's taper, which widens
         the standard errors. ``"cv"`` chooses among such bounds by held-out scores.
-    d_min : float, default=-1.0
-        The lower bound on d.
     epsilon : float, optional
         With ``d_max="auto"``, a number tries the tapered fits under 0.5, 1.5, 2.5 and 3.5 in turn,
         by the tests of `ARFIMA`: 0.5 is the BND rule, and anything smaller is BFR.
@@ -39,10 +33,11 @@ class Whittle(LongMemoryRegressor):
         Keep the sum of the log spectrum in the objective, as in equation (2.3) of Reisen, Abraham
         and Toscano. Without it the fit favours the rival with d - 1 and an AR root near 1, but
         gives their 0.399 for the Nile. A tapered fit always keeps it.
-    cv : int or splitter, optional
-        The folds of ``d_max="cv"``; five of `~sklearn.model_selection.TimeSeriesSplit` by default.
-    verbose : bool, default=False
-        Show the progress of the fit.
+
+    See Also
+    --------
+    ARFIMA : The same model by its exact likelihood.
+    LocalWhittle : Fits only the lowest frequencies.
 
     Notes
     -----
@@ -51,6 +46,19 @@ class Whittle(LongMemoryRegressor):
     tapers. Fit again with ``d_max="auto"``. Where ``d_`` is below ``n_diffs_ + 0.5``,
     ``Whittle(d_max=0.5)`` on the ``n_diffs_``-th differences also gives ``d_ - n_diffs_``. With
     ``epsilon`` or ``"cv"``, ``d_max=model.d_max_`` does repeat the fit.
+
+    References
+    ----------
+    Whittle, P. (1953). Estimation and information in stationary time series. *Arkiv för Matematik*.
+
+    Fox, R. and Taqqu, M. S. (1986). Large-sample properties of parameter estimates for strongly
+    dependent stationary Gaussian time series. *The Annals of Statistics*.
+
+    Hurvich, C. M. and Chen, W. W. (2000). An efficient taper for potentially overdifferenced
+    long-memory time series. *Journal of Time Series Analysis*.
+
+    Reisen, V. A., Abraham, B. and Toscano, E. M. (2001). Parametric and semiparametric estimations
+    of stationary univariate ARFIMA models.
 
     Examples
     --------

@@ -33,6 +33,11 @@ def plot_spectrum(model: Any, *, ax: Any = None) -> Any:
         Any skfima estimator.
     ax : matplotlib Axes, optional
         Where to draw.
+
+    Returns
+    -------
+    matplotlib Axes
+        The axes that were drawn on.
     """
     result = result_of(model)
     process, y = result.estimate.process, result.data.y.copy()
@@ -63,6 +68,11 @@ def plot_profile(model: Any, d: Any = None, *, ax: Any = None) -> Any:
         Where to evaluate it; by default six standard errors either side of the estimate.
     ax : matplotlib Axes, optional
         Where to draw.
+
+    Returns
+    -------
+    matplotlib Axes
+        The axes that were drawn on.
     """
     result = result_of(model, unwrap=False)
     estimate = result.estimate
@@ -98,6 +108,11 @@ def plot_bandwidth(y: Any, estimator: Any = None, *, bandwidths: Any = None, ax:
         Counts or exponents; by default from ``n ** 0.4`` to ``n ** 0.85``.
     ax : matplotlib Axes, optional
         Where to draw.
+
+    Returns
+    -------
+    matplotlib Axes
+        The axes that were drawn on.
     """
     estimator = estimator or (y if _has_bandwidth(y) else LocalWhittle())
     if not _has_bandwidth(estimator):
@@ -133,6 +148,11 @@ def plot_rescaled_range(y: Any, estimator: Any = None, *, ax: Any = None) -> Any
         The settings to use; the model's own if it is one, or else the defaults.
     ax : matplotlib Axes, optional
         Where to draw.
+
+    Returns
+    -------
+    matplotlib Axes
+        The axes that were drawn on.
     """
     estimator = estimator or (y if isinstance(y, RescaledRange) else RescaledRange())
     if not isinstance(estimator, RescaledRange):

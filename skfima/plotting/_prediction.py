@@ -41,6 +41,11 @@ def plot_forecast(
         How many past values to show; all by default.
     ax : matplotlib Axes, optional
         Where to draw.
+
+    Returns
+    -------
+    matplotlib Axes
+        The axes that were drawn on.
     """
     result = result_of(model, unwrap=False)
     levels = sorted(map(check_coverage, np.atleast_1d(coverage).tolist()), reverse=True)
@@ -76,6 +81,11 @@ def plot_diagnostics(model: Any, lags: int | None = None, *, ax: Any = None) -> 
         The number of autocorrelations.
     ax : three matplotlib Axes, optional
         Where to draw. A single one gets the autocorrelations alone.
+
+    Returns
+    -------
+    matplotlib Axes, or three of them
+        The axes that were drawn on.
     """
     result = result_of(model)
     residuals, n = result.standardised_residuals, result.data.n_observed

@@ -41,6 +41,19 @@ class LongMemoryForecaster(Versioned, BaseForecaster):
     estimator_ : estimator
         The fitted copy.
 
+    See Also
+    --------
+    skfima.ARFIMA : The default estimator.
+    skfima.AutoARFIMA : An estimator that chooses its orders.
+    MemoryEstimator : Estimates d for another forecaster.
+
+    References
+    ----------
+    Hosking, J. R. M. (1981). Fractional differencing. *Biometrika*.
+
+    Brockwell, P. J. and Davis, R. A. (1991). *Time Series: Theory and Methods*, second edition.
+    Springer.
+
     Examples
     --------
     >>> from skfima import ARFIMA
@@ -170,7 +183,18 @@ class LongMemoryForecaster(Versioned, BaseForecaster):
 
     @classmethod
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
-        """The settings that sktime's conformance suite tries."""
+        """The settings that sktime's conformance suite tries.
+
+        Parameters
+        ----------
+        parameter_set : str, default="default"
+            Not used.
+
+        Returns
+        -------
+        list of dict
+            The arguments of each instance to test.
+        """
         return [{"estimator": ARFIMA(d_max=0.5)}, {"estimator": LocalWhittle(n_diffs=0)}]
 
 

@@ -21,10 +21,26 @@ class MemoryEstimator(Versioned, BaseParamFitter):
 
     Attributes
     ----------
-    d_, stderr_, hurst_, tempering_ : float
-        The estimate of d, its standard error, ``d_ + 0.5``, and the tempering.
+    d_ : float
+        The estimate of d.
+    stderr_ : float
+        Its standard error; NaN where the estimator gives none.
+    hurst_ : float
+        The Hurst exponent, ``d_ + 0.5``. It is NaN for `~skfima.ARTFIMA`, since a tempered model
+        has none.
+    tempering_ : float
+        The tempering; 0 for every model but ARTFIMA.
     estimator_ : estimator
         The fitted copy.
+
+    See Also
+    --------
+    FractionalDifferencer : A transformer that takes d.
+    LongMemoryForecaster : Forecasts from the same estimators.
+
+    References
+    ----------
+    Beran, J. (1994). *Statistics for Long-Memory Processes*. Chapman and Hall.
 
     Examples
     --------
@@ -58,5 +74,16 @@ class MemoryEstimator(Versioned, BaseParamFitter):
 
     @classmethod
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
-        """The settings that sktime's conformance suite tries."""
+        """The settings that sktime's conformance suite tries.
+
+        Parameters
+        ----------
+        parameter_set : str, default="default"
+            Not used.
+
+        Returns
+        -------
+        list of dict
+            The arguments of each instance to test.
+        """
         return [{}, {"estimator": GPH()}]

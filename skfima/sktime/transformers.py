@@ -8,6 +8,7 @@ import pandas as pd
 from sklearn.utils.validation import validate_data
 from sktime.transformations.base import BaseTransformer
 
+from skfima._docstrings import TRANSFORMER, fill_docstring
 from skfima._input.grid import OverlapError, TimeGrid
 from skfima._input.values import as_series
 from skfima._storage.estimators import fit_of, set_fit
@@ -19,6 +20,7 @@ from skfima.transformers import differencer
 __all__ = ["FractionalDifferencer", "MemoryFeatures"]
 
 
+@fill_docstring(TRANSFORMER)
 class FractionalDifferencer(Versioned, BaseTransformer):
     """Fractional differencing with an exact inverse; see `skfima.FractionalDifferencer`.
 
@@ -26,19 +28,27 @@ class FractionalDifferencer(Versioned, BaseTransformer):
     1, 2, ... are right. sktime inverts each quantile as if it were a path, which makes intervals
     far too wide, and in-sample predictions cannot be inverted. `LongMemoryForecaster` gives both.
 
-    Parameters
-    ----------
-    d : float, "auto" or a sequence of them, default="auto"
-        One value for all columns, or one for each. ``"auto"`` is the exact local Whittle estimate.
-    window : int, optional
-        The number of weights kept, counting lag 0. By default the filter expands to all lags.
-    tempering : float, default=0.0
-        The rate at which the weights are damped.
-
     Attributes
     ----------
     d_ : ndarray of shape (n_columns,)
         The order of differencing of each column.
+    differencer_ : skfima.FractionalDifferencer
+        The fitted transformer that does the work.
+
+    See Also
+    --------
+    skfima.FractionalDifferencer : The same for scikit-learn.
+    MemoryEstimator : Estimates d by any method.
+
+    References
+    ----------
+    Hosking, J. R. M. (1981). Fractional differencing. *Biometrika*.
+
+    Sabzikar, F., McLeod, A. I. and Meerschaert, M. M. (2019). Parameter estimation for ARTFIMA time
+    series. *Journal of Statistical Planning and Inference*.
+
+    Shimotsu, K. (2010). Exact local Whittle estimation of fractional integration with unknown mean
+    and time trend. *Econometric Theory*.
 
     Examples
     --------
@@ -71,6 +81,20 @@ class FractionalDifferencer(Versioned, BaseTransformer):
         """Add the rows to the filter's history.
 
         d is kept whatever ``update_params`` is, since later steps hold values filtered with it.
+
+        Parameters
+        ----------
+        X : time series in an sktime format
+            The new rows.
+        y : None
+            Not used.
+        update_params : bool, default=True
+            Not used.
+
+        Returns
+        -------
+        self
+            The transformer, with the longer history.
         """
         return super().update(X, y, update_params=True)
 
@@ -106,7 +130,18 @@ class FractionalDifferencer(Versioned, BaseTransformer):
 
     @classmethod
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
-        """The settings that sktime's conformance suite tries."""
+        """The settings that sktime's conformance suite tries.
+
+        Parameters
+        ----------
+        parameter_set : str, default="default"
+            Not used.
+
+        Returns
+        -------
+        list of dict
+            The arguments of each instance to test.
+        """
         # One check fits a noiseless cycle, from which d="auto" rightly refuses to estimate.
         return [{"d": 0.4}, {"d": 0.7, "window": 5, "tempering": 0.1}]
 
@@ -116,15 +151,27 @@ def _unnamed(X: pd.DataFrame) -> pd.DataFrame:
     return X.set_axis(range(X.shape[1]), axis=1)
 
 
+@fill_docstring(TRANSFORMER)
 class MemoryFeatures(Versioned, BaseTransformer):
     """Each series of a panel becomes a row of estimates of d; see `skfima.MemoryFeatures`.
 
-    Parameters
+    Attributes
     ----------
-    methods : sequence of str, default=("gph", "local_whittle")
-        Names of functions in `skfima.memory`, each run with its defaults. They name the features.
-    n_jobs : int, optional
-        The number of joblib workers.
+    is_fitted : bool
+        Whether ``fit`` was called. Nothing is learnt from the data.
+
+    See Also
+    --------
+    skfima.MemoryFeatures : The same for scikit-learn.
+    MemoryEstimator : Estimates d for one series.
+
+    References
+    ----------
+    Geweke, J. and Porter-Hudak, S. (1983). The estimation and application of long memory time
+    series models. *Journal of Time Series Analysis*.
+
+    Robinson, P. M. (1995b). Gaussian semiparametric estimation of long range dependence. *The
+    Annals of Statistics*.
 
     Examples
     --------
@@ -164,5 +211,16 @@ class MemoryFeatures(Versioned, BaseTransformer):
 
     @classmethod
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
-        """The settings that sktime's conformance suite tries."""
+        """The settings that sktime's conformance suite tries.
+
+        Parameters
+        ----------
+        parameter_set : str, default="default"
+            Not used.
+
+        Returns
+        -------
+        list of dict
+            The arguments of each instance to test.
+        """
         return [{}, {"methods": ("exact_local_whittle",)}]

@@ -6,6 +6,7 @@ import numpy as np
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import validate_data
 
+from skfima._docstrings import TRANSFORMER, fill_docstring
 from skfima._input.grid import OverlapError, TimeGrid
 from skfima._input.parameters import check_choice, check_integer, check_real
 from skfima._input.values import index_of
@@ -23,6 +24,7 @@ from skfima._warnings import PendingWarning, emit_warnings
 __all__ = ["FractionalDifferencer"]
 
 
+@fill_docstring(TRANSFORMER)
 class FractionalDifferencer(Stored, OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     """Apply ``(1 - exp(-tempering) B)^d`` to each column, with an exact inverse.
 
@@ -31,14 +33,20 @@ class FractionalDifferencer(Stored, OneToOneFeatureMixin, TransformerMixin, Base
     rows that their labels skip. Rows that overlap the training rows with other values are a new
     series, filtered from its own start.
 
-    Parameters
+    See Also
+    --------
+    fractional_difference : The filter as a function, with no history.
+    skfima.sktime.FractionalDifferencer : The same for sktime.
+
+    References
     ----------
-    d : float, "auto" or a sequence of them, default="auto"
-        One value for all columns, or one for each. ``"auto"`` is the exact local Whittle estimate.
-    window : int, optional
-        The number of weights kept, counting lag 0. By default the filter expands to all lags.
-    tempering : float, default=0.0
-        The rate at which the weights are damped.
+    Hosking, J. R. M. (1981). Fractional differencing. *Biometrika*.
+
+    Sabzikar, F., McLeod, A. I. and Meerschaert, M. M. (2019). Parameter estimation for ARTFIMA time
+    series. *Journal of Statistical Planning and Inference*.
+
+    Shimotsu, K. (2010). Exact local Whittle estimation of fractional integration with unknown mean
+    and time trend. *Econometric Theory*.
 
     Examples
     --------
@@ -61,7 +69,20 @@ class FractionalDifferencer(Stored, OneToOneFeatureMixin, TransformerMixin, Base
         return np.array([f.d for f in fit_of(self).filters])
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        """Find d where it is ``"auto"``, and keep the rows as history. y is not used."""
+        """Find d where it is ``"auto"``, and keep the rows as history.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_rows, n_columns)
+            One series in each column. A pandas index places the rows in time.
+        y : None
+            Not used.
+
+        Returns
+        -------
+        self
+            The fitted transformer.
+        """
         window = None if self.window is None else check_integer("window", self.window, 1)
         tempering = check_real("tempering", self.tempering, 0)
         X, columns = read_columns(X)
@@ -81,13 +102,35 @@ class FractionalDifferencer(Stored, OneToOneFeatureMixin, TransformerMixin, Base
         return self
 
     def transform(self, X: Any) -> Array:
-        """The filtered rows, in the order given."""
+        """Apply the filter to each column.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_rows, n_columns)
+            The training rows, later rows, or a new series.
+
+        Returns
+        -------
+        ndarray of shape (n_rows, n_columns)
+            The filtered rows, in the order given.
+        """
         history, (X, columns) = fit_of(self), read_columns(X)
         validate_data(self, X, reset=False, skip_check_array=True)
         return history.transform(columns, index_of(X))
 
     def inverse_transform(self, X: Any) -> Array:
-        """The rows that `transform` would turn into X. They must be consecutive in time."""
+        """Undo the filter.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_rows, n_columns)
+            Filtered rows, which must be consecutive in time.
+
+        Returns
+        -------
+        ndarray of shape (n_rows, n_columns)
+            The rows that `transform` would turn into X.
+        """
         history, (X, columns) = fit_of(self), read_columns(X)
         if len(columns) != len(history.filters) or hasattr(X, "columns"):
             validate_data(self, X, reset=False, skip_check_array=True)

@@ -8,6 +8,7 @@ from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from skfima._docstrings import TRANSFORMER, fill_docstring
 from skfima._input.values import as_series, as_table
 from skfima._storage.estimators import Stored
 from skfima._transformers.features import check_methods, memory_features
@@ -16,18 +17,25 @@ from skfima._typing import Array
 __all__ = ["MemoryFeatures"]
 
 
+@fill_docstring(TRANSFORMER)
 class MemoryFeatures(Stored, TransformerMixin, BaseEstimator):
     """One series in each row goes in, and its estimates of d come out.
 
     Pad shorter series with NaN. A row that is too short or constant gives NaN, with one warning
     for all such rows.
 
-    Parameters
+    See Also
+    --------
+    fit_many : A whole model for each of many series.
+    skfima.sktime.MemoryFeatures : The same for sktime's panels.
+
+    References
     ----------
-    methods : sequence of str, default=("gph", "local_whittle")
-        Names of functions in `skfima.memory`, each run with its defaults. They name the features.
-    n_jobs : int, optional
-        The number of joblib workers.
+    Geweke, J. and Porter-Hudak, S. (1983). The estimation and application of long memory time
+    series models. *Journal of Time Series Analysis*.
+
+    Robinson, P. M. (1995b). Gaussian semiparametric estimation of long range dependence. *The
+    Annals of Statistics*.
 
     Examples
     --------
@@ -44,7 +52,20 @@ class MemoryFeatures(Stored, TransformerMixin, BaseEstimator):
         self.n_jobs = n_jobs
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        """Check the arguments; nothing is learnt. y is not used."""
+        """Check the arguments; nothing is learnt.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_series, n)
+            One series in each row.
+        y : None
+            Not used.
+
+        Returns
+        -------
+        self
+            The fitted transformer.
+        """
         check_methods(self.methods)
         for row in as_table("X", X):
             as_series("X", row)
@@ -52,14 +73,36 @@ class MemoryFeatures(Stored, TransformerMixin, BaseEstimator):
         return self
 
     def transform(self, X: Any) -> Array:
-        """The estimates, of shape ``(n_series, n_methods)``."""
+        """Estimate d for each series, by each method.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_series, n)
+            One series in each row.
+
+        Returns
+        -------
+        ndarray of shape (n_series, n_methods)
+            The estimates.
+        """
         check_is_fitted(self)
         rows = as_table("X", X)
         validate_data(self, X, reset=False, skip_check_array=True)
         return memory_features(list(rows), check_methods(self.methods), self.n_jobs)
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
-        """The names of the methods."""
+        """The names of the features.
+
+        Parameters
+        ----------
+        input_features : array-like of str, optional
+            Only checked against the columns of ``fit``.
+
+        Returns
+        -------
+        ndarray of str
+            The names of the methods.
+        """
         # The mixin's method is the public way to check the input's names.
         OneToOneFeatureMixin.get_feature_names_out(self, input_features)
         return np.array(check_methods(self.methods), dtype=object)

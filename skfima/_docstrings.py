@@ -1,0 +1,186 @@
+"""Docstring entries that several public objects share, each written once.
+
+To add an argument that several estimators have, describe it in a table here. Every class or
+function that is decorated with that table, and has the argument in its signature, then shows it.
+"""
+
+import inspect
+import re
+import textwrap
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from sklearn.base import BaseEstimator
+
+from skfima._typing import Array
+
+_T = TypeVar("_T")
+
+Entries = dict[str, tuple[str, str]]
+"""The type and the description of each name. A default is read from the signature."""
+
+MODEL: Entries = {
+    "p": ("int", "The AR order."),
+    "q": ("int", "The MA order."),
+    "trend": ('{"n", "c", "ct"}', "No trend, a constant, or a constant and a straight line."),
+    "d": ("float", "Hold d at this value."),
+    "ar": ("sequence of float", "Hold the p coefficients of ``1 - ar[0] B - ...``."),
+    "ma": ("sequence of float", "Hold the q coefficients of ``1 + ma[0] B + ...``."),
+    "d_min": ("float", "The lower bound on d."),
+    "cv": (
+        "int or splitter",
+        'The folds of ``d_max="cv"``; five of `~sklearn.model_selection.TimeSeriesSplit` by '
+        "default.",
+    ),
+    "n_jobs": ("int", "The number of joblib workers."),
+    "verbose": ("bool", "Show the progress of the fit."),
+}
+"""For the estimators that maximise a likelihood over all their parameters."""
+
+TWO_STEP: Entries = MODEL | {
+    "y": ("array-like of shape (n,)", "A series with no gaps."),
+    "p": ("int", "The AR order. The ARMA part is fitted by exact likelihood once d is found."),
+    "bandwidth": ("int or float", "The number of frequencies, or an exponent of n that gives it."),
+    "n_diffs": (
+        'int or "auto"',
+        'The differences to take first. ``"auto"`` takes them while a local Whittle pilot is 0.75 '
+        "or more, and 0 is the textbook estimator.",
+    ),
+}
+"""For the estimators that find d first, and for their functions in `skfima.memory`."""
+
+SMOOTHED: Entries = TWO_STEP | {
+    "truncation": ("float", "The window spans ``n ** truncation`` lags."),
+}
+
+TRIMMED: Entries = TWO_STEP | {
+    "bandwidth": (
+        "int or float",
+        "The number of frequencies before trimming, or an exponent of n that gives it. By default "
+        "it follows the plug-in rule in Reisen, Abraham and Toscano, from the smoothed estimate.",
+    ),
+    "trim": ("int", "How many of the lowest frequencies to leave out."),
+}
+
+AVERAGED: Entries = TWO_STEP | {
+    "ratio": ("float", "The fraction of those frequencies whose share is measured."),
+    "n_diffs": (
+        'int or "auto"',
+        'The differences to take first. ``"auto"`` takes them while a local Whittle pilot is 0.5 '
+        "or more, and 0 is the textbook estimator.",
+    ),
+}
+
+RESCALED: Entries = TWO_STEP | {
+    "method": (
+        '{"aql", "ls"}',
+        "How the line is fitted to expanding windows. Asymptotic quasi-likelihood weighs each "
+        "point by an estimate of its variance, floored at the mean squared residual. It has less "
+        "bias from short memory than least squares, and a wider spread.",
+    ),
+    "windows": (
+        '{"expanding", "blocks"}',
+        "The first values of the series, or the classical average over blocks. Blocks are fitted "
+        "by least squares, with Anis and Lloyd's correction, whatever ``method`` is.",
+    ),
+    "min_window": ("int", "The smallest window. The others about double, up to the whole series."),
+    "n_lags": (
+        "int",
+        "The lags in the quasi-likelihood's model of the variance; fewer if windows are few.",
+    ),
+}
+
+TRANSFORMER: Entries = {
+    "d": (
+        'float, "auto" or a sequence of them',
+        'One value for all columns, or one for each. ``"auto"`` is the exact local Whittle '
+        "estimate.",
+    ),
+    "window": (
+        "int",
+        "The number of weights kept, counting lag 0. By default the filter expands to all lags.",
+    ),
+    "tempering": ("float", "The rate at which the weights are damped."),
+    "methods": (
+        "sequence of str",
+        "Names of functions in `skfima.memory`, each run with its defaults. They name the "
+        "features.",
+    ),
+    "n_jobs": MODEL["n_jobs"],
+}
+"""For the transformers of both ecosystems."""
+
+_SKLEARN_ATTRIBUTES: Entries = {
+    "n_features_in_": ("int", "The number of columns of X in ``fit``."),
+    "feature_names_in_": ("ndarray of str", "Their names, if X had names that are all strings."),
+}
+_TYPE_NAMES: dict[Any, str] = {Array: "ndarray", Any: "Series or ndarray"}
+_ORDER = ("Parameters", "Returns", "Attributes", "See Also", "Notes", "References", "Examples")
+
+
+def fill_docstring(shared: Entries) -> Callable[[_T], _T]:
+    """A decorator that completes the Parameters and Attributes of a numpydoc docstring.
+
+    The arguments are listed in the order of the signature. Each takes the docstring's own entry
+    if there is one, or else the shared one. A class's attributes are those that its docstring
+    lists, and then its properties whose names end in an underscore.
+    """
+
+    def decorate(target: Any) -> Any:
+        if target.__doc__ is None:  # python -OO
+            return target
+        summary, *parts = re.split(r"\n\n(.+)\n-{3,}\n", inspect.cleandoc(target.__doc__))
+        sections = dict(zip(parts[::2], parts[1::2], strict=True))
+        sections["Parameters"] = _parameters(target, sections.get("Parameters", ""), shared)
+        if inspect.isclass(target):
+            sections["Attributes"] = _attributes(target, sections.get("Attributes", ""))
+        titles = sorted(filter(sections.get, sections), key=_ORDER.index)
+        blocks = [f"{title}\n{'-' * len(title)}\n{sections[title]}" for title in titles]
+        target.__doc__ = "\n\n".join([summary, *blocks]) + "\n"
+        return target
+
+    return decorate
+
+
+def _parameters(target: Any, section: str, shared: Entries) -> str:
+    own, entries = _read(section), []
+    for name, parameter in inspect.signature(target).parameters.items():
+        if name in own:
+            entries.append(own.pop(name))
+        elif name in shared:
+            kind, text = shared[name]
+            entries.append(_entry(name, kind + _default(parameter), text))
+    return "\n".join([*entries, *own.values()])  # numpydoc's validation reports what is left
+
+
+def _attributes(cls: type, section: str) -> str:
+    found: Entries = {}
+    for base in reversed(cls.__mro__):
+        for name, member in vars(base).items():
+            if isinstance(member, property) and re.fullmatch(r"[a-z]\w*_", name):
+                returned = member.fget.__annotations__["return"]
+                kind = _TYPE_NAMES.get(returned) or returned.__name__
+                found[name] = kind, member.__doc__ or ""
+    if issubclass(cls, BaseEstimator):
+        found |= _SKLEARN_ATTRIBUTES
+    own = _read(section)
+    rest = [_entry(name, *entry) for name, entry in found.items() if name not in own]
+    return "\n".join([*own.values(), *rest])
+
+
+def _read(section: str) -> dict[str, str]:
+    """The text of each entry of a section, by name."""
+    return {entry.split(" :")[0]: entry for entry in re.split(r"\n(?=\S)", section) if entry}
+
+
+def _default(parameter: inspect.Parameter) -> str:
+    if parameter.default is parameter.empty:
+        return ""
+    if parameter.default is None:
+        return ", optional"
+    return ", default=" + repr(parameter.default).replace("'", '"')
+
+
+def _entry(name: str, kind: str, text: str) -> str:
+    lines = textwrap.wrap(" ".join(text.split()), 84, break_on_hyphens=False)
+    return "\n    ".join([f"{name} : {kind}", *lines])
