@@ -31,7 +31,7 @@ def autocorrelations(x: Array, lags: int) -> tuple[Array, Array]:
 
 
 def portmanteau(residuals: Array, lags: int, n_fitted: int) -> SignificanceResult:
-    """Ljung and Box's test. Each lag is weighed by its pairs, which gaps make fewer."""
+    """Ljung and Box's (1978) test. Each lag is weighed by its pairs, which gaps make fewer."""
     n = int(np.sum(~np.isnan(residuals)))
     correlations, pairs = autocorrelations(residuals, lags)
     statistic = n * (n + 2) * float(np.sum(correlations**2 / np.maximum(pairs, 1)))

@@ -70,7 +70,7 @@ def modified_rescaled_range(y: Any, lags: int | None = None) -> SignificanceResu
     y : array-like of shape (n,)
         A series with no gaps.
     lags : int, optional
-        The lags in the long-run variance; by default from Andrews's rule for an AR(1).
+        The lags in the long-run variance; by default from Andrews's (1991) rule for an AR(1).
 
     Returns
     -------
@@ -97,7 +97,7 @@ def modified_rescaled_range(y: Any, lags: int | None = None) -> SignificanceResu
     lags = check_integer("lags", lags, 0, n - 1)
     weighted = lagged_products(x, lags) * (1 - np.arange(lags + 1) / (lags + 1))
     statistic = float(adjusted_range(x) / math.sqrt(2 * weighted.sum() - weighted[0]))
-    # Feller's law of the range of a Brownian bridge.
+    # Feller's (1951) law of the range of a Brownian bridge.
     squares = (np.arange(1, 200) * max(statistic, 0.1)) ** 2
     above = float(np.clip(2 * np.sum((4 * squares - 1) * np.exp(-2 * squares)), 0, 1))
     return SignificanceResult(statistic, 2 * min(above, 1 - above))
@@ -155,7 +155,7 @@ def _centred_logs(m: int) -> Array:
 
 
 def _qu_statistic(flattened: Array, trim: float) -> Array:
-    """The largest partial sum of the local Whittle score, along the last axis."""
+    """Qu's (2011) W: the largest partial sum of the local Whittle score, along the last axis."""
     nu = _centred_logs(flattened.shape[-1])
     sums = np.cumsum(nu * (flattened / flattened.mean(axis=-1, keepdims=True) - 1), axis=-1)
     first = max(math.floor(trim * len(nu)), 1) - 1

@@ -1,1 +1,1 @@
-"""MemoryFit the parameters: mode search, the bound on d, and standard errors. No pandas."""
+"""Finding the parameters: mode search, the bound on d, and standard errors. No pandas."""

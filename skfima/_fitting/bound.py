@@ -1,7 +1,8 @@
 """The upper bound on d, chosen from the data.
 
-The two tests of a bound, BND and BFR, are those of Griffin, Samorodnitsky and Matteson. The
-look-ahead to the next bound is ours.
+The two tests of a bound, BND and BFR, are those of Griffin, Samorodnitsky and Matteson, in the
+talk *Estimation of Possibly Non-Stationary Long Memory Processes via Adaptive Overdifferencing*,
+which numbers no equations. The look-ahead to the next bound is ours.
 """
 
 import dataclasses
@@ -82,8 +83,8 @@ def usable_bounds(data: RegressionData, spec: Specification, d_min: float) -> li
 def is_clear(estimate: Estimate, bound: float, z: float) -> bool:
     """BFR's test: whether d is ``z`` standard errors below the bound.
 
-    Without a standard error, d is on an edge of its range or on a ridge: it then has to be a
-    whole unit below.
+    Without a standard error, d is on an edge of its range or the information is singular: it
+    then has to be a whole unit below.
     """
     stderr = estimate.d_stderr
     return estimate.process.d + (min(z, 1.0) if math.isnan(stderr) else z * stderr) < bound

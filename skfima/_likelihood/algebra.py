@@ -1,4 +1,4 @@
-"""Small dense factorisations, called through LAPACK because they sit on the hot path."""
+"""Small dense factorisations, called through LAPACK because every evaluation uses them."""
 
 import numpy as np
 from scipy.linalg import blas, lapack
@@ -44,7 +44,7 @@ def orthogonalise(columns: Array, tolerance: float = 0.0) -> tuple[Array, Array]
 
     Returns the unit upper-triangular T with ``before = T' after``, and a mask of the columns
     that keep more than ``tolerance`` of their length. Nothing is rescaled, so a constant
-    comes off a series without rounding.
+    comes off a series without rounding. This is Gram-Schmidt, run twice (Golub and Van Loan 2013).
     """
     count = len(columns)
     transform, kept, squares = np.eye(count), np.ones(count, dtype=bool), np.full(count, np.inf)

@@ -116,7 +116,8 @@ def _ar_covariances(core: Core, phi: Array) -> tuple[Array, Array]:
     """The covariance of p values of x, and ``c[h] = Cov(x[t], u[t + h])`` from h = 1 on.
 
     With the core's mixture, ``c[h] = sum(w x^(h - 1) / phi(x))``. The autocovariance of x then
-    solves the Yule-Walker equations with c on their right side.
+    solves the Yule-Walker equations with c on their right side, as Brockwell and Davis (1991) do
+    for an ARMA process.
     """
     p = phi.shape[1] - 1
     log_decays, weights = core.mixture()

@@ -15,7 +15,7 @@ class CausalForm:
 
     z is white. The latent eta has the prior information matrix `information`. Its first part is
     the core's presample. Its second part conditions on the AR state; that removes variance, so
-    its block of the information is negative. The Kalman formulas hold with either sign.
+    its block of the information is negative. Kalman's (1960) update holds with either sign.
     """
 
     def __init__(self, factors: Factors, length: int) -> None:

@@ -64,7 +64,8 @@ class DifferencedData:
 
         The differences not taken become polynomials with a flat prior, which gives the same
         density and is far better conditioned. The columns are orthogonalised, so that no
-        offset costs digits; the second result undoes that for the regressors and y.
+        offset costs digits; the second result undoes that for the regressors and y. For the
+        equality of the two densities, see Harville (1974).
         """
         if n_diffs not in self._columns:
             data = np.diff(np.vstack([self.design, self.y]), n_diffs)

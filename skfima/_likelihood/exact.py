@@ -1,4 +1,8 @@
-"""The exact Gaussian likelihood, with the regression coefficients profiled out."""
+"""The exact Gaussian likelihood, with the regression coefficients profiled out.
+
+It is the likelihood of Sowell (1992), computed as ``docs/method.md`` describes. The restricted one
+is Patterson and Thompson's (1971), in Harville's (1974) form.
+"""
 
 from dataclasses import dataclass
 from typing import Any

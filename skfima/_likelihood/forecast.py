@@ -18,13 +18,13 @@ _BATCH_CELLS = 1 << 22  # indicator columns are filtered this many numbers at a 
 class Forecast:
     """The values that follow ``sample``, at the times of ``future`` but the first ``skip``.
 
-    Every column is continued, y by any guess, and passed through the causal filter. How far
-    each continuation is from its own prediction is then a short calculation on the filtered
-    values, and `_colour` turns such *surprises* back into values of y.
+    Every column is continued, y by any guess, and passed through the causal filter. A column's
+    *surprise* is its filtered continuation less the prediction of that from its filtered past.
+    `_colour` turns surprises back into values of y.
 
     The covariance of y's surprise is the identity plus a few signed outer products: the
     presample, the AR state, the MA presample, and the errors of the GLS coefficients and of the
-    missing values.
+    missing values. With those errors, it is Goldberger's (1962) best linear unbiased prediction.
     """
 
     def __init__(

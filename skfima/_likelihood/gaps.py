@@ -1,4 +1,8 @@
-"""Missing values, as unknowns with a flat prior."""
+"""Missing values, as unknowns with a flat prior.
+
+This is the additive-outlier form of the likelihood, with its determinant corrected, of Gómez,
+Maravall and Peña (1999).
+"""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -45,7 +49,7 @@ def whiten_with_gaps(
 def _precision_block(first_column: Array, missing: Array) -> Array:
     """The upper triangle of the precision matrix Q, at the missing rows and columns.
 
-    By the Gohberg-Semencul formula, ``Q[i, j] = Q[i-1, j-1] + a[i] a[j] - b[i] b[j]``. The sum
+    By Gohberg and Semencul (1972), ``Q[i, j] = Q[i-1, j-1] + a[i] a[j] - b[i] b[j]``. The sum
     along each diagonal crosses a whole block of rows by one FFT, and reaches the rows inside a
     block by one matrix product.
     """

@@ -53,8 +53,9 @@ def _recursive_errors(columns: Array, births: Array, start: int, head: int) -> t
     """The prediction errors, from row ``start`` on, of the last column regressed on the others.
 
     The last regressors are indicators, each zero until its row in ``births``. Such a row is
-    predicted like any other, but then teaches nothing except that indicator's coefficient.
+    predicted like any other, but then determines only that indicator's coefficient.
     The first ``head`` rows, whose scales can differ enormously, are taken one at a time.
+    Standardised, the errors are Brown, Durbin and Evans's (1975) recursive residuals.
     """
     y, length = columns[-1], columns.shape[1]
     errors, variances = y.copy(), np.ones(length)

@@ -13,7 +13,8 @@ def periodogram(x: Array, count: int | None = None, taper: int = 0) -> tuple[Arr
 
     By default they are all the frequencies below pi. ``taper`` is the order of Hurvich and
     Chen's (2000) complex taper, which stops the leakage of that many needless differences. It
-    mixes ordinates j to ``j + taper``, and so moves each frequency to their middle.
+    mixes ordinates j to ``j + taper``, and so moves each frequency to their middle. With no
+    taper, the periodogram is Sabzikar, McLeod and Meerschaert (3.2).
     """
     n = len(x)
     count = (n - 1) // 2 - taper if count is None else count
@@ -25,7 +26,7 @@ def periodogram(x: Array, count: int | None = None, taper: int = 0) -> tuple[Arr
 
 
 def taper_variance(taper: int) -> float:
-    """The factor by which the taper widens the variance of an estimate."""
+    """The factor by which the taper widens the variance of an estimate (Hurvich and Chen 2000)."""
     return math.comb(4 * taper, 2 * taper) / math.comb(2 * taper, taper) ** 2
 
 

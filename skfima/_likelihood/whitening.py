@@ -1,4 +1,7 @@
-"""Whiten complete columns, and integrate out the ones that have a flat prior."""
+"""Whiten complete columns, and integrate out the ones that have a flat prior.
+
+``docs/method.md`` derives the terms of the core's presample and of the AR initial state.
+"""
 
 import numpy as np
 

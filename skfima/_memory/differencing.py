@@ -1,4 +1,7 @@
-"""Difference a series until a stationary method applies, and add the differences back."""
+"""Difference a series until a stationary method applies, and add the differences back.
+
+Local Whittle has its normal limit for d below 0.75 (Velasco 1999), which is the threshold here.
+"""
 
 import dataclasses
 from collections.abc import Callable

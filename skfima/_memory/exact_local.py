@@ -54,6 +54,7 @@ def _detrended(data: RegressionData, n_diffs: int) -> Array:
 
 
 def _objective(d: float, x: Array, m: int) -> float:
+    """Shimotsu and Phillips's (2005) objective, with Shimotsu's (2010) estimate of the level."""
     # The mean estimates the level for small d, and the first value does for large d.
     weight = (1 + math.cos(4 * math.pi * min(max(d, 0.5), 0.75))) / 2
     level = weight * x.mean() + (1 - weight) * x[0]

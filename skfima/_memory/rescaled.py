@@ -19,7 +19,10 @@ _SPARE = 3  # degrees of freedom that the regression for the second moment must 
 
 
 def adjusted_range(x: Array) -> Array:
-    """The range of the cumulative deviations from the mean, along the last axis."""
+    """The range of the cumulative deviations from the mean, along the last axis.
+
+    Hurst's (1951) R.
+    """
     return np.ptp(np.cumsum(x - x.mean(axis=-1, keepdims=True), axis=-1), axis=-1)
 
 

@@ -62,13 +62,19 @@ def _log_regression(frequencies: Array, power: Array, variance: float) -> tuple[
 
 
 def log_periodogram(x: Array, m: int, trim: int = 0) -> tuple[float, float]:
-    """Geweke and Porter-Hudak's regression; Robinson's if the first frequencies are trimmed."""
+    """Geweke and Porter-Hudak's (1983) regression; with trimming, Robinson's (1995a).
+
+    Its errors are logarithms of exponential variables, whose variance is ``pi^2 / 6``.
+    """
     frequencies, power = low_frequencies(x, m)
     return _log_regression(frequencies[trim:], power[trim:], math.pi**2 / 6)
 
 
 def smoothed_periodogram(x: Array, m: int, truncation: float) -> tuple[float, float]:
-    """Reisen's regression on a spectrum smoothed by Parzen's window of ``n ** truncation`` lags."""
+    """Reisen's (1994) regression on a smoothed spectrum, and its standard error.
+
+    The window is Parzen's, over ``n ** truncation`` lags.
+    """
     n, frequencies = len(x), low_frequencies(x, m)[0]
     width = min(max(2, math.floor(n**truncation)), n - 1)
     u = np.arange(width + 1) / width
@@ -79,13 +85,16 @@ def smoothed_periodogram(x: Array, m: int, truncation: float) -> tuple[float, fl
 
 
 def plug_in_bandwidth(pilot: float, n: int, trim: int) -> int:
-    """The rule of Reisen, Abraham and Toscano for Robinson's estimator."""
+    """The rule of Reisen, Abraham and Toscano for Robinson's estimator.
+
+    It is the unnumbered formula for m in their section 2.1, with their tau = 0.5 and A = 1.
+    """
     size = min(max(abs(pilot), 0.25), 0.5)
     return min(max(math.floor(n ** (0.5 / (1.5 - 2 * size)) + 1e-9), trim + 3), n // 2)
 
 
 def averaged_periodogram(x: Array, m: int, ratio: float) -> tuple[float, float]:
-    """Lobato and Robinson's ratio of cumulated power. It is normal only for d below 0.25."""
+    """Lobato and Robinson's (1996) ratio of cumulated power; normal only for d below 0.25."""
     power = low_frequencies(x, m)[1]
     share = max(power[: math.floor(ratio * m + 1e-9)].sum() / power.sum(), 1e-30)
     d = 0.5 - math.log(share) / (2 * math.log(ratio))
@@ -96,7 +105,7 @@ def averaged_periodogram(x: Array, m: int, ratio: float) -> tuple[float, float]:
 
 
 def local_whittle(x: Array, m: int) -> tuple[float, float]:
-    """Robinson's Gaussian semiparametric estimate: the one root of its objective's slope."""
+    """Robinson's (1995b) Gaussian semiparametric estimate: the root of its objective's slope."""
     frequencies, power = low_frequencies(x, m)
     centred = np.log(frequencies) - np.log(frequencies).mean()
     log_power = np.log(np.maximum(power, 1e-30 * power.max()))
@@ -112,4 +121,5 @@ def local_whittle(x: Array, m: int) -> tuple[float, float]:
 
 
 def local_whittle_stderr(m: int) -> float:
+    """Robinson (1995b); the same for the exact form (Shimotsu and Phillips 2005)."""
     return 1 / (2 * math.sqrt(m))

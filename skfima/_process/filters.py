@@ -33,7 +33,10 @@ def binomial_weights(d: float | Array, length: int, tempering: float = 0.0) -> A
 
 
 def difference_gain(haversine: Array, tempering: float | Array = 0.0) -> Array:
-    """``|1 - exp(-tempering - i w)|^2`` from ``sin(w / 2)^2``, free of cancellation near w = 0."""
+    """``|1 - exp(-tempering - i w)|^2`` from ``sin(w / 2)^2``, free of cancellation near w = 0.
+
+    Sabzikar, McLeod and Meerschaert (3.1).
+    """
     return np.expm1(-tempering) ** 2 + 4 * np.exp(-tempering) * haversine
 
 

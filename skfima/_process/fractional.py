@@ -48,7 +48,7 @@ class FractionalNoise(Noise):
 
 
 def _logit_rule() -> tuple[Array, Array, Array]:
-    """The trapezoidal rule in ``logit x``, stretched double-exponentially at both ends."""
+    """The trapezoidal rule in ``logit x``, stretched at both ends (Takahasi and Mori 1974)."""
     step = 0.3
     grid = np.arange(-6.3, 60.0, step)
     left, right = np.exp(-1 - grid), np.exp(grid - 16)
@@ -63,7 +63,7 @@ _DISTINCT = int(np.sum(_LOG_COMPLEMENT > -45))  # the later nodes are all x = 1,
 class FractionalCore:
     """The `Core` of ``(1 - B)^delta u = z``, for -1 < delta < 0.5.
 
-    Hosking's (1981) Theorem 1 gives the variance, the partial autocorrelations
+    Hosking (1981) gives the variance, the autocorrelations, the partial autocorrelations
     ``delta / (k - delta)`` and the finite-sample prediction coefficients. Those factor, so that the
     innovations are ``(pi * (a u))_t / a_t``, where pi holds the weights of ``(1 - B)^delta`` and a
     those of ``(1 - B)^(delta - 1)``.
@@ -94,6 +94,7 @@ class FractionalCore:
         return 0.0 if self._is_white else 2 * np.log(self._scale).sum(axis=-1)
 
     def mixture(self) -> tuple[Array, Array]:
+        # Hosking's autocovariance, written as a beta integral:
         # gamma(h) = sin(pi delta) / pi * integral of x^(h - 1 + delta) (1 - x)^(-2 delta) dx
         density = np.exp((1 + self.delta) * _LOG_X + (1 - 2 * self.delta) * _LOG_COMPLEMENT)
         weights = np.sin(np.pi * self.delta) / np.pi * _SPACING * density
@@ -118,7 +119,8 @@ class FractionalCore:
     def colour_variance(self, steps: int, response: Callable[[Array], Array]) -> Array:
         # The covariance of the last values given the rest is a Schur complement of a Toeplitz
         # matrix. Along each diagonal it gains the forward innovation's share and loses the
-        # backward one's, and a time-invariant filter keeps that structure.
+        # backward one's, and a time-invariant filter keeps that structure. It is the displacement
+        # structure of Kailath, Kung and Morf (1979).
         lags = np.arange(1.0, self.length + 1)
         covariances = self.variance * np.cumprod((lags - 1 + self.delta) / (lags - self.delta))
         forward = self.colour(np.eye(1, steps)[0])

@@ -44,7 +44,11 @@ class Process:
         return lfilter(self.theta, self.phi, self.noise.impulse_response(length))
 
     def spectrum(self, frequencies: Array) -> Array:
-        """The power transfer function, which is 2 pi times the spectral density."""
+        """The power transfer function, which is 2 pi times the spectral density.
+
+        Sabzikar, McLeod and Meerschaert (2.8); with no tempering, Reisen, Abraham and Toscano
+        (2.2).
+        """
         unit = np.exp(-1j * frequencies)
         arma = np.polyval(self.theta[::-1], unit) / np.polyval(self.phi[::-1], unit)
         if not self.d:  # white noise, even at frequency zero

@@ -9,7 +9,10 @@ from skfima._typing import Array
 
 
 def autocovariance(process: Process, n_lags: int) -> Array:
-    """Lags 0 to ``n_lags`` of a stationary process."""
+    """Lags 0 to ``n_lags`` of a stationary process.
+
+    From the core's mixture and the AR initial state, as ``docs/method.md`` derives them.
+    """
     factors = Factors.of(process, 0)
     q = factors.ma_order
     core, ar_state = factors.stationary_parts(n_lags + q + factors.ar_order + 2)

@@ -18,7 +18,7 @@ class Core(Protocol):
     """``length`` values u of a stationary noise that has a fast causal filter.
 
     The filter leaves ``e = z + presample.T @ eta``, with z and eta independent standard normal.
-    So `presample` is the low-rank trace of the values before the start, and where it has no
+    So `presample` is the low-rank effect of the values before the start, and where it has no
     rows the filter whitens exactly. It may stop short of ``length``; the rest is zero.
     """
 
@@ -96,7 +96,8 @@ class Noise(ABC):
     def d_limit(cls, n_diffs: int) -> float | None:
         """The d at which the ``n_diffs``-th differences cease to be stationary, if there is one.
 
-        Their variance has a pole there, so the log-likelihood falls like ``log(limit - d) / 2``.
+        Their variance grows like ``1 / (limit - d)`` (Hosking 1981), so the log-likelihood falls
+        like ``log(limit - d) / 2``.
         """
         return n_diffs + 0.5
 

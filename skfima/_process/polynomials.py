@@ -12,7 +12,10 @@ _EXTENDED = decimal.Context(prec=80)
 
 
 def from_partials(partials: Array) -> Array:
-    """The AR coefficients with these partial autocorrelations, along the last axis."""
+    """The AR coefficients with these partial autocorrelations, along the last axis.
+
+    Durbin's (1960) recursion, which Barndorff-Nielsen and Schou (1973) show to be one to one.
+    """
     coefficients = np.array(partials, dtype=float)
     for order in range(1, coefficients.shape[-1]):
         lower = coefficients[..., :order]
@@ -42,7 +45,7 @@ def multiply(a: Array, b: Array) -> Array:
 
 @dataclass(frozen=True)
 class Lattice:
-    """The Levinson recursion of a stationary AR polynomial, order by order."""
+    """Levinson's (1947) recursion for a stationary AR polynomial, order by order."""
 
     partials: list[float]
     cosines: list[float]
@@ -83,7 +86,8 @@ class Lattice:
     def state_equation(self) -> tuple[Array, Array]:
         """``A, b`` in ``s_t = A s_{t-1} + b u_t``, for s the normalised backward errors.
 
-        The lattice is a chain of rotations, so ``[A b]`` has orthonormal rows.
+        Gray and Markel's (1975) normalised lattice is a chain of rotations, so ``[A b]`` has
+        orthonormal rows.
         """
         order = len(self.partials)
         rows = np.eye(order + 1)

@@ -23,7 +23,7 @@ _NEGLIGIBLE = 1e-8  # an eigenvalue of H below this changes the covariance by un
 class TemperedNoise(Noise):
     """``(1 - exp(-tempering) B)^d u = z``, which is stationary for every d.
 
-    Sabzikar, McLeod and Meerschaert (2.4), with the spectrum (2.8).
+    Sabzikar, McLeod and Meerschaert (2.4), with the spectrum (2.8) and the weights (2.10).
     """
 
     tempering: float
@@ -34,7 +34,7 @@ class TemperedNoise(Noise):
         {"d": 0.0, "tempering": 1e-3},
         {"d": 0.5, "tempering": 0.3},
         {"d": -0.5, "tempering": 0.3},
-        {"d": 2.5, "tempering": 2.0, "ar": 0.6},  # a high, well-tempered d acts as an AR root
+        {"d": 2.5, "tempering": 2.0, "ar": 0.6},  # with much tempering, a high d acts as an AR root
     )
 
     @classmethod
@@ -163,8 +163,8 @@ class TemperedCore:
 def _gauss_jacobi(delta: float, count: int) -> tuple[Array, Array]:
     """Nodes on (0, 1), and weights that sum to 1, for the weight ``((1 - t) / t)^delta``.
 
-    That weight has mass ``pi delta / sin(pi delta)``. This is the Golub-Welsch algorithm, for
-    which SciPy's general routine takes ten times as long.
+    That weight has mass ``pi delta / sin(pi delta)``. This is Golub and Welsch's (1969)
+    algorithm, for which SciPy's general routine takes ten times as long.
     """
     degree = np.arange(1.0, count)
     diagonal = np.zeros(count)

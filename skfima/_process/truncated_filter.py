@@ -1,4 +1,7 @@
-"""The fractional filter cut to a window of weights, and its inverse."""
+"""The fractional filter cut to a window of weights, and its inverse.
+
+The weights are those of Sabzikar, McLeod and Meerschaert (2.2).
+"""
 
 from dataclasses import dataclass
 

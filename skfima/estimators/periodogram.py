@@ -128,7 +128,7 @@ class TrimmedLogPeriodogram(LongMemoryRegressor):
     Robinson, P. M. (1995a). Log-periodogram regression of time series with long range dependence.
     *The Annals of Statistics*.
 
-    Reisen, V. A., Abraham, B. and Toscano, E. M. (2001). Parametric and semiparametric estimations
+    Reisen, V. A., Abraham, B. and Toscano, E. M. Parametric and semiparametric estimations
     of stationary univariate ARFIMA models.
 
     Examples

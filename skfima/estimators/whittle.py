@@ -57,7 +57,7 @@ class Whittle(LongMemoryRegressor):
     Hurvich, C. M. and Chen, W. W. (2000). An efficient taper for potentially overdifferenced
     long-memory time series. *Journal of Time Series Analysis*.
 
-    Reisen, V. A., Abraham, B. and Toscano, E. M. (2001). Parametric and semiparametric estimations
+    Reisen, V. A., Abraham, B. and Toscano, E. M. Parametric and semiparametric estimations
     of stationary univariate ARFIMA models.
 
     Examples
