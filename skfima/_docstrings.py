@@ -75,8 +75,8 @@ RESCALED: Entries = TWO_STEP | {
     "method": (
         '{"aql", "ls"}',
         "How the line is fitted to expanding windows. Asymptotic quasi-likelihood weighs each "
-        "point by an estimate of its variance, floored at the mean squared residual. It has less "
-        "bias from short memory than least squares, and a wider spread.",
+        "point by the inverse of an estimate of its variance. It has less bias from short memory "
+        "than least squares, and a wider spread.",
     ),
     "windows": (
         '{"expanding", "blocks"}',
