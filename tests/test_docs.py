@@ -1,23 +1,100 @@
-"""The code in the README and the manual runs, and so does the README's main command."""
+"""The code in the README and the manual runs, and prints what the pages say that it prints.
+
+The ``python`` blocks of a page run in order, in one namespace. To show what a block prints,
+follow it directly with a block in the language ``output``::
+
+    ```python
+    print(f"d = {model.d_:.3f}")
+    ```
+
+    ```output
+    d = 0.402
+    ```
+
+The two are compared word by word, whatever the spacing. A number must agree to the digits that
+are shown, so a page may round it further than the code does. ``...`` stands for any words that
+are left out. No comment in a block may give a decimal, since nothing would check it.
+"""
 
 import re
 import runpy
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
 from matplotlib import pyplot
 
 ROOT = Path(__file__).parents[1]
-BLOCK = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^```python\n(.*?)^```\n+(?:```output\n(.*?)^```)?", re.MULTILINE | re.DOTALL)
+NUMBER = re.compile(r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?")
+WORD = re.compile(rf"{NUMBER.pattern}|\.\.\.|[^\W\d]+|\S")
 PAGES = [
     p for p in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))] if BLOCK.search(p.read_text())
 ]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_page_runs(page):
-    exec(compile("\n".join(BLOCK.findall(page.read_text())), page.name, "exec"), {})
+def same_word(shown, printed):
+    if not (NUMBER.fullmatch(shown) and NUMBER.fullmatch(printed)):
+        return shown == printed
+    # A little over half of the last digit, so that a value midway may round either way.
+    tolerance = Decimal("0.55").scaleb(Decimal(shown).as_tuple().exponent)
+    return abs(Decimal(shown) - Decimal(printed)) <= tolerance
+
+
+def agrees(shown, printed):
+    words = WORD.findall(printed)
+    reached = {0}  # how many of the printed words the shown ones so far can account for
+    for word in WORD.findall(shown):
+        if word == "..." and reached:
+            reached = set(range(min(reached), len(words) + 1))
+        else:
+            reached = {i + 1 for i in reached if i < len(words) and same_word(word, words[i])}
+    return len(words) in reached
+
+
+@each_page
+def test_page_prints_what_it_shows(page, capsys):
+    namespace, text, wrong = {}, page.read_text(), []
+    for block in BLOCK.finditer(text):
+        code, shown = block.groups()
+        line = text.count("\n", 0, block.start(1))
+        exec(compile("\n" * line + code, page, "exec"), namespace)
+        printed = capsys.readouterr().out
+        if shown is not None and not agrees(shown, printed):
+            wrong.append(f"{page.name}:{line} shows\n{shown}but prints\n{printed}")
     pyplot.close("all")
+    if wrong:
+        pytest.fail("\n".join(wrong), pytrace=False)
+
+
+@each_page
+def test_no_result_escapes_the_check(page):
+    text = page.read_text()
+    blocks = list(BLOCK.finditer(text))
+    assert text.count("```output") == sum(block[2] is not None for block in blocks)
+    assert [found for block in blocks for found in re.findall(r"# .*\d\.\d.*", block[1])] == []
+
+
+@pytest.mark.parametrize(
+    ("shown", "printed", "expected"),
+    [
+        ("d = 0.40", "d =  0.4023\n", True),
+        ("d = 0.41", "d = 0.4023", False),
+        ("0.4", "-0.4", False),
+        ("1285 1134", "1285 1134.2", True),
+        ("1285", "1286", False),
+        ("1.2e-05", "0.00001234", True),
+        ("1.2e-05", "0.00001334", False),
+        ("0.4", "nan", False),
+        ("a ... b 2 ...", "a b 1 b 2 c", True),
+        ("a ... b 3 ...", "a b 1 b 2 c", False),
+        ("a", "a b", False),
+        ("a b", "a", False),
+    ],
+)
+def test_the_comparison(shown, printed, expected):
+    assert agrees(shown, printed) == expected
 
 
 def test_the_nile_command(capsys):
