@@ -99,16 +99,20 @@ def rescaled_range(
 
 
 def _quasi_likelihood_slope(log_size: Array, log_ratio: Array, n_lags: int) -> float:
-    """Weighted least squares, with each point's variance estimated as ``g - f^2``.
+    """H in equation (1) of Biondini and Lin, as the root of their quasi-score (4).
 
-    f is the least-squares line, and g predicts the squared point from the squares before it.
-    The difference is often near zero or negative, so the mean squared residual is its floor.
+    In *Estimating the Hurst Parameter in Fractional ARIMA(p, d, q) Models via the
+    Quasi-likelihood Method*, the unnumbered equation after (4) puts ``g - f^2`` for the variance
+    of each error in model (2), so the root is a weighted least-squares slope. f is the unweighted
+    line, and g predicts the squared point from the squares before it, as in their Example 3.
+
+    The difference is negative at about half of the points, which the paper does not provide for.
+    Its absolute value is taken: a floor would give all of those points the largest weight.
     """
     f = np.polyval(np.polyfit(log_size, log_ratio, 1), log_size)
-    floor = max(float(np.mean((log_ratio - f) ** 2)), 1e-30)
     squares, later = log_ratio**2, slice(n_lags, None)
     lagged = [squares[n_lags - lag : -lag] for lag in range(1, n_lags + 1)]
     design = np.column_stack([np.ones(len(f) - n_lags), *lagged, log_size[later] ** 2])
     g = design @ np.linalg.lstsq(design, squares[later])[0]
-    variance = np.maximum(g - f[later] ** 2, floor)
+    variance = np.abs(g - f[later] ** 2) + np.finfo(float).eps  # g may equal f^2 to the last bit
     return float(np.polyfit(log_size[later], log_ratio[later], 1, w=variance**-0.5)[0])

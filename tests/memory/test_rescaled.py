@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
+from statsmodels.api import OLS
 
 from skfima import RescaledRange, memory, simulate
+from skfima._memory.rescaled import _quasi_likelihood_slope
 from skfima.exceptions import ShortSeriesWarning, ValidRangeWarning
 
 
@@ -16,6 +18,40 @@ def test_least_squares_by_the_definition():
     assert memory.rescaled_range(y, "ls").hurst == pytest.approx(slope)
     with pytest.warns(ShortSeriesWarning, match="least squares"):
         assert memory.rescaled_range(y).hurst == pytest.approx(slope)
+
+
+def quasi_score_root(y, n_lags, variance):
+    """H from Biondini and Lin's estimating equations, for windows of 8, 16, ... 8,192."""
+    sizes = 2 ** np.arange(3, 14)
+    x = np.log([np.ptp(np.cumsum(y[:m] - y[:m].mean())) / y[:m].std() for m in sizes])
+    gradients = np.array([[1, np.log(m)] for m in sizes])  # of C + H log m
+    f = OLS(x, gradients).fit().fittedvalues
+    kept = range(n_lags, len(x))
+    predictors = [[1, np.log(sizes[n]) ** 2, *x[n - n_lags : n] ** 2] for n in kept]
+    g = OLS(x[kept] ** 2, predictors).fit().fittedvalues
+    weighted = gradients[kept].T / variance(g - f[kept] ** 2, np.mean((x - f) ** 2))
+    return np.linalg.solve(weighted @ gradients[kept], weighted @ x[kept])[1]
+
+
+@pytest.mark.parametrize("n_lags", [0, 1, 2, 3])
+def test_quasi_likelihood_by_the_definition(n_lags):
+    series = simulate(8_192, 0.3, ar=[0.2, 0.6], size=10, random_state=0)
+    ours = [memory.rescaled_range(y, n_lags=n_lags).hurst for y in series]
+
+    def roots(variance):
+        return [quasi_score_root(y, n_lags, variance) for y in series]
+
+    assert ours == pytest.approx(roots(lambda gap, mse: np.abs(gap)), abs=1e-8)
+    # These series tell the weights from no weights, and from floored ones.
+    assert ours != pytest.approx(roots(lambda gap, mse: 1), abs=0.005)
+    assert ours != pytest.approx(roots(np.maximum), abs=0.005)
+    assert ours != pytest.approx(roots(lambda gap, mse: np.maximum(np.abs(gap), mse)), abs=1e-4)
+
+
+@pytest.mark.parametrize("slope", [0, 0.5, 1])
+def test_quasi_likelihood_of_points_on_a_line(slope):
+    log_size = np.arange(1.0, 12)
+    assert _quasi_likelihood_slope(log_size, slope * log_size, 3) == pytest.approx(slope)
 
 
 @pytest.mark.parametrize(
