@@ -1,8 +1,13 @@
 """The calendars on which a series can be regular.
 
 A calendar measures the steps between labels, and counts on from a label. Its fields are plain data.
+
+Days, weeks and months are counted on the wall clock, without the time zone, because pandas cannot
+count over a time that summer time skips or repeats. In Cairo and Havana that time is midnight.
 """
 
+import contextlib
+import functools
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -13,18 +18,33 @@ from skfima._limits import MAX_HORIZON
 from skfima._typing import Array
 
 _DAY = np.timedelta64(1, "D")
+_HOUR = np.timedelta64(1, "h")
+_MOST_TIMES_OF_DAY = 12  # with more, a label that is an hour late may be the next label
+_TICKS = {"Hour", "Minute", "Second", "Milli", "Micro", "Nano"}
+_TICK_ARGUMENTS = {"hours", "minutes", "seconds", "milliseconds", "microseconds", "nanoseconds"}
 
 
 @dataclass(frozen=True)
 class Calendar:
     kind: ClassVar[str]
 
+    @property
+    def on_wall_clock(self) -> bool:
+        """Whether labels keep their time of day when the clocks change."""
+        return True
+
+    def read(self, labels: pd.Index) -> pd.Index:
+        """The labels as `advance` needs them: without their zone, if on the wall clock."""
+        if getattr(labels, "tz", None) is None or not self.on_wall_clock:
+            return labels
+        return pd.DatetimeIndex(wall_times(labels))
+
     def steps(self, labels: pd.Index) -> Array:
         """The steps from each label to the next: whole numbers, for labels on the calendar."""
         raise NotImplementedError
 
     def advance(self, origin: pd.Index, steps: Array) -> pd.Index:
-        """The labels that lie ``steps`` after the one label in ``origin``."""
+        """The labels that lie ``steps`` after the one label in ``origin``, as `read` gives it."""
         raise NotImplementedError
 
     def describe(self) -> str:
@@ -75,6 +95,10 @@ class Duration(Calendar):
     wall: bool
 
     @property
+    def on_wall_clock(self) -> bool:
+        return self.wall
+
+    @property
     def step(self) -> np.timedelta64:
         return np.timedelta64(self.count, self.unit)  # type: ignore[call-overload]
 
@@ -84,10 +108,7 @@ class Duration(Calendar):
     def advance(self, origin: pd.Index, steps: Array) -> pd.Index:
         if self.count * float(steps[-1]) >= 2.0**63:
             raise OverflowError
-        offsets = pd.TimedeltaIndex(steps * self.step)
-        if self.wall:
-            return _localise(pd.Timestamp(wall_times(origin)[0]) + offsets, origin)
-        return origin[0] + offsets
+        return origin[0] + pd.TimedeltaIndex(steps * self.step)
 
     def describe(self) -> str:
         return f"steps of {pd.Timedelta(self.step)}".removesuffix(" 00:00:00")
@@ -145,7 +166,7 @@ class Months(Calendar):
         if time.astype("M8[Y]").astype(int) + int(steps[-1]) * self.step / 12 > 200_000:
             raise OverflowError
         times = self._times(time.astype("M8[M]") + steps * self.step, time)
-        return _localise(pd.DatetimeIndex(times).as_unit(origin.unit), origin)
+        return pd.DatetimeIndex(times).as_unit(origin.unit)
 
     def _times(self, months: Array, like: np.datetime64) -> Array:
         first = months.astype("M8[D]")
@@ -199,7 +220,14 @@ class Offset(Calendar):
     def freq(self) -> Any:
         return getattr(pd.offsets, self.name)(self.n, **self.arguments)
 
+    @property
+    def on_wall_clock(self) -> bool:
+        if self.name == "DateOffset" and self.arguments and set(self.arguments) <= _TICK_ARGUMENTS:
+            return _hour_offsets_keep_to_the_clock()
+        return self.name not in _TICKS
+
     def steps(self, labels: pd.Index) -> Array:
+        labels = self.read(labels)
         step = (labels[0] + 20 * self.freq - labels[0]) / 20
         if (labels[-1] - labels[0]) / step > len(labels) + 2 * MAX_HORIZON:
             return np.full(len(labels) - 1, np.inf)
@@ -213,6 +241,13 @@ class Offset(Calendar):
 
     def describe(self) -> str:
         return f"frequency {self.freq.freqstr}"
+
+
+@functools.cache
+def _hour_offsets_keep_to_the_clock() -> bool:
+    """How ``date_range`` counts ``DateOffset(hours=6)``, which depends on the release of pandas."""
+    freq = pd.DateOffset(hours=6)
+    return pd.date_range("2024-03-31", periods=2, freq=freq, tz="Europe/Paris")[1].hour == 6
 
 
 CALENDARS = {
@@ -230,7 +265,28 @@ def instants(labels: pd.Index) -> Array:
 
 
 def wall_times(labels: pd.Index) -> Array:
-    return labels.tz_localize(None).to_numpy()
+    """The times on the wall clock that the labels stand for.
+
+    Where the clocks skip the series' usual time of day, a label within an hour of it stands for
+    that time: on a day with no midnight, a daily series has 01:00.
+    """
+    times = labels.tz_localize(None).to_numpy()
+    if labels.tz is None:
+        return times
+    of_day = times - times.astype("M8[D]")
+    values, counts = np.unique(of_day, return_counts=True)
+    usual = values[2 * counts > counts.max()]
+    if len(values) == 1 or len(usual) > _MOST_TIMES_OF_DAY:
+        return times
+    meant = times.copy()
+    for time in usual:
+        late = (of_day - time + 12 * _HOUR) % _DAY - 12 * _HOUR
+        near = np.flatnonzero((of_day != time) & (np.abs(late) <= _HOUR))
+        due = times[near] - late[near]
+        first = np.ones(len(due), dtype=bool)
+        skipped = pd.DatetimeIndex(due).tz_localize(labels.tz, first, "NaT").isna()
+        meant[near[skipped]] = due[skipped]
+    return meant
 
 
 def calendar_days(labels: pd.Index) -> Array:
@@ -239,6 +295,47 @@ def calendar_days(labels: pd.Index) -> Array:
     return (ordinals(labels) if is_period else wall_times(labels)).astype("M8[D]")
 
 
-def _localise(times: pd.Index, like: pd.Index) -> pd.Index:
+def localise(times: pd.Index, zone: Any) -> pd.Index:
+    """Wall times in a zone, as ``resample`` has them: the first of two, or the next after none."""
+    labels = times.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
+    if not labels.hasnans:
+        return with_freq(labels, times.freq)
     first = np.ones(len(times), dtype=bool)
-    return times.tz_localize(like.tz, ambiguous=first, nonexistent="shift_forward")
+    return without_freq(times.tz_localize(zone, ambiguous=first, nonexistent="shift_forward"))
+
+
+def with_freq(labels: pd.Index, freq: Any) -> pd.Index:
+    """The labels with this ``freq``; without, if a change of the clocks makes pandas refuse it."""
+    if freq is None:
+        return labels
+    if getattr(labels, "tz", None) is None or not Offset.of(freq).on_wall_clock:
+        return type(labels)(labels, freq=freq)
+    with contextlib.suppress(Exception):  # a ValueError, or before pandas 3 one of pytz's errors
+        return pd.DatetimeIndex(labels, freq=freq)
+    with contextlib.suppress(Exception):
+        grid = pd.date_range(
+            wall_times(labels)[0],
+            periods=len(labels),
+            freq=freq,
+            tz=labels.tz,
+            name=labels.name,
+            unit=labels.unit,
+            ambiguous=True,
+            nonexistent="shift_forward",
+        )
+        if grid.equals(labels):
+            return grid
+    return labels
+
+
+def without_freq(labels: pd.Index) -> pd.Index:
+    return pd.DatetimeIndex(labels, freq=None)
+
+
+def joined(first: pd.Index, second: pd.Index) -> pd.Index:
+    """``first.append(second)``, which fails if ``freq`` leads to a skipped or repeated time."""
+    if getattr(first, "tz", None) is None:
+        return first.append(second)
+    with contextlib.suppress(Exception):  # as in `with_freq`
+        return first.append(second)
+    return without_freq(first).append(second)

@@ -105,6 +105,7 @@ def _inferred_calendar(labels: pd.Index) -> Calendar | None:
     """The rarer calendars: business hours, half months, and such as the month's third Friday."""
     if not isinstance(labels, pd.DatetimeIndex) or len(labels) < 3:
         return None
+    labels = pd.DatetimeIndex(wall_times(labels))
     first, offsets = labels[0], pd.offsets
     for freq in (
         offsets.BusinessHour(),
@@ -135,7 +136,8 @@ def _candidates(labels: pd.Index) -> Iterator[Calendar]:
         step = _usual_step(times)
         if step >= np.timedelta64(27, "D"):
             months = int(_usual_step(times.astype("M8[M]")).astype(int))
-            day = 31 if labels.is_month_end.all() else int(labels.day.max())
+            dates = pd.DatetimeIndex(times)
+            day = 31 if dates.is_month_end.all() else int(dates.day.max())
             anchors: list[int | str] = [day, 31, *MONTH_ANCHORS] if months else []
             yield from (Months(months, anchor) for anchor in anchors)
         is_daily = bool(step >= np.timedelta64(23, "h"))
@@ -162,7 +164,7 @@ def _weekday_calendars(labels: pd.Index) -> Iterator[Weekdays]:
     days = calendar_days(labels)
     if _usual_step(days) != np.timedelta64(1, "D"):
         return
-    seen = np.isin(np.arange(7), labels.day_of_week)
+    seen = np.isin(np.arange(7), pd.DatetimeIndex(days).day_of_week)
     if not seen[5:].any():
         seen[:5] = True
     elif seen.all() or seen.sum() < 5 or len(days) < 20:

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from skfima._input.calendars import Calendar, Numbers
+from skfima._input.calendars import Calendar, Numbers, joined, localise
 from skfima._input.spacing import find_calendar, whole_steps
 from skfima._typing import Array
 
+_CONTEXT = 100  # labels, enough to show the usual times of day
 _LOOKS_LIKE_TIME = re.compile(
     r"\s*(\d|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|mon|tue|wed|thu|fri|sat|sun)[a-z]*\W"
     r"|q[1-4]\W)",
@@ -39,17 +40,24 @@ class Timeline:
         if not steps.any():
             return self.labels[before]
         rows, starts = np.unique(before, return_index=True)
+        origins = self.calendar.read(self.labels)
         try:
             first, *rest = (
-                self.calendar.advance(self.labels[row : row + 1], part)
+                self.calendar.advance(origins[row : row + 1], part)
                 for row, part in zip(rows, np.split(steps, starts[1:]), strict=True)
             )
+            labels = first.append(rest) if rest else first
+            if origins.dtype != self.labels.dtype:
+                labels = localise(labels, self.labels.tz)
+                # A given label may be the second of two midnights.
+                moved = (steps == 0) & (labels != self.labels[before])
+                labels = labels.where(~moved, self.labels[before]) if moved.any() else labels
         except (OverflowError, ValueError) as error:
             raise ValueError(
                 f"{int(steps[-1]):,} steps after {self.labels[-1]} is beyond the last date that "
                 "pandas can hold. Ask for fewer steps, or fit y.to_numpy()."
             ) from error
-        return (first.append(rest) if rest else first).rename(self.labels.name)
+        return labels.rename(self.labels.name)
 
     def conform(self, labels: pd.Index) -> pd.Index:
         """Other labels, as the same kind as ours."""
@@ -71,7 +79,8 @@ class Timeline:
 
     def later_positions(self, labels: pd.Index) -> Array:
         """The positions of rising labels that all come after the last one."""
-        steps = whole_steps(self.calendar, self.labels[-1:].append(labels))
+        times = self.calendar.read(joined(self.labels[-_CONTEXT:], labels))
+        steps = whole_steps(self.calendar, times[-len(labels) - 1 :])
         if steps is None:
             raise ValueError(
                 f"The new labels, from {labels[0]} to {labels[-1]}, do not continue the training "
@@ -85,7 +94,7 @@ class Timeline:
         labels = self.at(positions) if labels is None else labels
         return dataclasses.replace(
             self,
-            labels=self.labels.append(labels).rename(self.labels.name),
+            labels=joined(self.labels, labels).rename(self.labels.name),
             positions=np.concatenate([self.positions, positions]),
         )
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from skfima._input.calendars import CALENDARS, Offset, instants, ordinals
+from skfima._input.calendars import CALENDARS, Offset, instants, ordinals, with_freq
 from skfima._input.grid import TimeGrid
 from skfima._input.timeline import Timeline
 from skfima._typing import Array
@@ -76,7 +76,7 @@ def _decode_index(state: State) -> pd.Index:
     index = pd.Index(decode_array(state["values"]), name=state["name"])
     if "tz" in state:
         index = index.tz_localize("UTC").tz_convert(state["tz"])
-    return index if freq is None else type(index)(index, freq=freq)
+    return with_freq(index, freq)
 
 
 def _encode_zone(zone: Any) -> Any:

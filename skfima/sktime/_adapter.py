@@ -6,6 +6,7 @@ import pandas as pd
 
 from skfima._estimators.base import LongMemoryRegressor, method_of
 from skfima._estimators.unwrap import unfitted_copy
+from skfima._input.calendars import joined
 from skfima._storage.estimators import FORMAT, check_format
 from skfima.estimators.arfima import ARFIMA
 
@@ -38,4 +39,6 @@ def merged(old: Any, new: Any) -> Any:
     """The rows of both by label, oldest first. sktime may send rows again, and the new ones win."""
     if old is None or new is None:
         return old if new is None else new.copy()
-    return pd.concat([old[~old.index.isin(new.index)], new]).sort_index()
+    old = old[~old.index.isin(new.index)]
+    rows = pd.concat([old, new], ignore_index=True)
+    return rows.set_axis(joined(old.index, new.index)).sort_index()
