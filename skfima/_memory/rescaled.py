@@ -15,6 +15,7 @@ from skfima._typing import Array
 from skfima._warnings import PendingWarning
 from skfima.exceptions import ShortSeriesWarning, ValidRangeWarning
 
+_SMALLEST_WINDOW = 3
 _SPARE = 3  # degrees of freedom that the regression for the second moment must keep
 
 
@@ -63,7 +64,7 @@ def rescaled_range(
 ) -> MemoryFit:
     check_choice("method", method, ("aql", "ls"))
     check_choice("windows", windows, ("expanding", "blocks"))
-    min_window = check_integer("min_window", min_window, 3)
+    min_window = check_integer("min_window", min_window, _SMALLEST_WINDOW)
     n_lags = check_integer("n_lags", n_lags, 0)
     x = data.differenced(0).residuals
     sizes, ratios = curve(x, windows, min_window)
@@ -83,7 +84,8 @@ def rescaled_range(
                 f"The series gives {len(sizes)} windows, and quasi-likelihood needs {_SPARE + 2}, "
                 "so least squares was used."
             )
-            remedies = ("lower {min_window}", "pass {method}='ls'")
+            can_lower = len(curve(x, windows, _SMALLEST_WINDOW)[0]) >= _SPARE + 2
+            remedies = (*(["lower {min_window}"] if can_lower else []), "pass {method}='ls'")
             warnings = (PendingWarning(ShortSeriesWarning, message, remedies),)
 
     d = float(hurst) - 0.5
