@@ -1,3 +1,7 @@
+import importlib
+import inspect
+import pickle
+import re
 import subprocess
 import sys
 import warnings
@@ -11,7 +15,7 @@ from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 from statsmodels.regression.linear_model import OLS
 
-from skfima import ARFIMA, ARTFIMA, simulate
+from skfima import ARFIMA, ARTFIMA, AutoARFIMA, Whittle, simulate
 from skfima.datasets import load_nile_minima
 from tests.catalogue import REGRESSORS, each
 
@@ -62,7 +66,53 @@ def test_summary(estimator):
     for text in (str(model.summary()), model.summary()._repr_html_()):
         for part in (type(model).__name__, f"{model.d_:.4f}", "Ljung-Box", "622 to 1284"):
             assert part in text
-    assert model.hurst_ == model.d_ + 0.5
+    assert_allclose(model.hurst_, np.nan if isinstance(model, ARTFIMA) else model.d_ + 0.5)
+
+
+def test_a_tempered_series_has_no_hurst_exponent():
+    y = simulate(2_000, 1.3, tempering=0.1, random_state=0)
+    for estimator in (ARTFIMA(), AutoARFIMA(0, 0, families=["arfima", "artfima"])):
+        assert estimator.fit(y).tempering_ > 0
+        assert np.isnan(estimator.hurst_)
+
+
+@each(REGRESSORS)
+def test_summary_says_how_many_values_the_estimates_came_from(estimator):
+    def text(model):
+        return " ".join(str(model.summary()).split())
+
+    model = clone(estimator).fit(NILE.iloc[:100])
+    assert "Estimated from" not in text(model)
+    model.update(NILE.iloc[100:300]).update(NILE.iloc[300:])
+    for copy in (model, pickle.loads(pickle.dumps(model))):
+        assert "Observations 663" in text(copy)
+        assert "Estimated from 100 observations" in text(copy)
+    assert "Estimated from" not in text(model.fit(NILE))
+
+
+def fitted_attributes(model):
+    return {name for name in dir(model) if name.endswith("_") and not name.startswith("_")}
+
+
+@each([*REGRESSORS, ARFIMA(1, 1, d_max="cv"), Whittle(epsilon=0.5), AutoARFIMA(criterion="cv")])
+def test_a_perfect_fit_has_every_attribute(estimator):
+    X = pd.DataFrame(simulate(60, size=2, random_state=0).T, columns=["a", "b"])
+    model = clone(estimator).fit(X, 1 + X @ [2, 3])
+    names = fitted_attributes(model) | fitted_attributes(type(model))
+    assert {"d_", "resid_", "feature_names_in_"} < names
+    for copy in (model, pickle.loads(pickle.dumps(model))):
+        for name in names:
+            getattr(copy, name)
+        assert_allclose([copy.intercept_, *copy.coef_], [1, 2, 3])
+        assert np.isnan(copy.stderr_["d"])
+
+
+@pytest.mark.parametrize("module", ["skfima", "skfima.sktime"])
+def test_the_source_of_every_public_name_can_be_shown(module):
+    module = importlib.import_module(module)
+    for name in module.__all__:
+        if callable(value := getattr(module, name)):
+            assert re.search(rf"^(class|def) {name}\b", inspect.getsource(value), re.MULTILINE)
 
 
 @each(REGRESSORS)

@@ -4,11 +4,14 @@ import pickle
 from pathlib import Path
 
 import joblib
+import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from sklearn.base import clone
 
 import skfima
+from skfima.datasets import load_nile_minima
 from tests.input.test_forms import INDEXES, N, Y
 from tests.storage.fixtures import behaviour, fitted_estimators
 
@@ -87,3 +90,48 @@ def test_a_newer_format_is_refused(models, name):
     model = models[name]
     with pytest.raises(ValueError, match=r"format 3.*Upgrade skfima"):
         object.__new__(type(model)).__setstate__(model.__getstate__() | {"format": 3})
+
+
+def test_a_format_1_whittle_keeps_the_objective_that_it_was_fitted_by():
+    old = pickle.loads((Path(__file__).parent / "format_1" / "Whittle.pkl").read_bytes())
+    assert (old.log_term, old.epsilon) == (False, None)
+    assert pickle.loads(pickle.dumps(old)).log_term is False
+    refitted = clone(old).set_params(d_max="auto").fit(load_nile_minima())
+    assert refitted.d_ == pytest.approx(0.39917, abs=2e-5)
+    assert pickle.loads(pickle.dumps(skfima.Whittle())).log_term is True
+
+
+@pytest.mark.parametrize("name", ["ARFIMA", "ARTFIMA", "AutoARFIMA", "Whittle", "GPH"])
+def test_a_format_1_model_survives_being_stored_again(name):
+    old = pickle.loads((Path(__file__).parent / "format_1" / f"{name}.pkl").read_bytes())
+    again = pickle.loads(pickle.dumps(old))
+    assert behaviour(name, again) == behaviour(name, old)
+    assert str(again.summary()) == str(old.summary())
+
+
+class Annotating:
+    """What a user's subclass might add to a fit."""
+
+    def fit(self, X=None, y=None):
+        super().fit(X, y)
+        self.best_estimator_ = skfima.GPH(bandwidth=7).fit(X, y)
+        self.weights_, self._note = np.arange(3.0), {"source": "gauge"}
+        return self
+
+
+class OwnARFIMA(Annotating, skfima.ARFIMA):
+    pass
+
+
+class OwnAutoARFIMA(Annotating, skfima.AutoARFIMA):
+    pass
+
+
+@pytest.mark.parametrize("estimator", [OwnARFIMA(), OwnAutoARFIMA(0, 0)], ids=repr)
+def test_a_subclass_keeps_its_own_attributes(estimator):
+    model = clone(estimator).fit(Y)
+    copy = pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(model))))
+    assert type(copy) is type(model)
+    assert repr(copy.best_estimator_) == "GPH(bandwidth=7)"
+    assert (copy.d_, copy.best_estimator_.d_) == (model.d_, model.best_estimator_.d_)
+    assert (list(copy.weights_), vars(copy)["_note"]) == ([0, 1, 2], {"source": "gauge"})
