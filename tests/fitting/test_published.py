@@ -1,10 +1,12 @@
 """Estimates that others have published, or recomputed by an independent exact method."""
 
+import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 from skfima import ARFIMA, ARTFIMA, AutoARFIMA, Whittle, compare
 from skfima.datasets import load_nile_minima
+from skfima.exceptions import BoundaryWarning
 from tests import data
 
 approx = pytest.approx
@@ -23,7 +25,8 @@ def test_nile_with_the_adaptive_bound():
 
 
 def test_nile_by_whittle():
-    assert Whittle().fit(load_nile_minima()).d_ == approx(0.39917, abs=2e-5)
+    assert Whittle(log_term=False).fit(load_nile_minima()).d_ == approx(0.39917, abs=2e-5)
+    assert Whittle().fit(load_nile_minima()).d_ == approx(0.405, abs=5e-4)
 
 
 def test_campito_as_in_stata():
@@ -91,3 +94,10 @@ def test_tree_ring_order_search():
     leaders = model.results_[["family", "p", "q"]].head(2).to_numpy().tolist()
     assert leaders == [["arfima", 1, 0], ["artfima", 0, 0]]
     assert (model.d_, *model.ar_) == approx((-0.479, 0.960), abs=0.0015)
+
+
+def test_lynx_needs_a_higher_bound():
+    y = np.log(data.series("lynx"))
+    with pytest.warns(BoundaryWarning, match="Raise d_max"):
+        assert ARTFIMA().fit(y).d_ == approx(3)
+    assert ARTFIMA(d_max=10).fit(y).d_ == approx(6.374, abs=5e-4)
