@@ -56,7 +56,42 @@ def test_class_is_the_function_plus_an_exact_arma_fit(estimator):
     assert getattr(model, "bandwidth_", None) == result.bandwidth
     held = ARFIMA(1, d=result.d).fit(NILE)
     assert_allclose(model.forecast_interval(3), held.forecast_interval(3))
-    assert model.stderr_["ar.L1"] >= held.stderr_["ar.L1"]
+    # With d held, the AR estimate moves with d by -W[ar, d] / W[ar, ar] (Li and McLeod 1986).
+    (ar,), variance = model.ar_, np.nan_to_num(result.stderr) ** 2
+    slope = np.log(1 - ar) / ar * (1 - ar**2)
+    expected = held.stderr_["ar.L1"] ** 2 + slope**2 * variance
+    assert model.stderr_["ar.L1"] ** 2 == pytest.approx(expected, rel=1e-5)
+    assert model.cov_params_["d"]["ar.L1"] == pytest.approx(
+        slope * result.stderr**2, rel=1e-5, nan_ok=True
+    )
+
+
+@pytest.mark.parametrize(("p", "q"), [(1, 0), (0, 1), (1, 1)])
+def test_the_error_of_d_is_passed_on_as_refitting_would(p, q):
+    y = simulate(5_000, 0.2, ar=[-0.6] * p, ma=[-0.3] * q, random_state=0)
+    model = LocalWhittle(p=p, q=q).fit(y)
+    names = model.params_.index[1 : 1 + p + q]
+    below, held, above = (ARFIMA(p, q, d=model.d_ + step).fit(y) for step in (-0.01, 0, 0.01))
+    moves = (above.params_ - below.params_)[names] / 0.02 * model.stderr_["d"]
+    added = (model.cov_params_ - held.cov_params_).loc[names, names]
+    assert_allclose(added, np.outer(moves, moves), rtol=0.2)  # the model's slopes are asymptotic
+
+
+@pytest.mark.parametrize("d", [-0.45, 0.0, 0.3, 0.4, 0.7])
+def test_the_plug_in_bandwidth_is_reisens(d):
+    y = simulate(1_000, d, random_state=0)
+    pilot = abs(memory.smoothed_periodogram(y, n_diffs=0).d)
+    exponent = 0.5 if pilot <= 0.25 else 0.5 / (1.5 - 2 * pilot)  # tau = 0.5, A = 1
+    m = min(int(1_000**exponent), 500)
+    result = memory.trimmed_log_periodogram(y, n_diffs=0)
+    assert result.bandwidth == m
+
+    j = np.arange(3, m + 1)
+    gain = np.log(4 * np.sin(np.pi * j / 1_000) ** 2)
+    slope = np.polyfit(gain, np.log(abs(np.fft.fft(y)[j]) ** 2), 1)[0]
+    assert (result.d, result.stderr) == pytest.approx(
+        (-slope, np.pi / np.sqrt(6 * len(j) * gain.var()))
+    )
 
 
 @each(SEMIPARAMETRIC[:5])

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy.stats import norm
+from sklearn.base import clone
 from sklearn.model_selection import GridSearchCV, KFold, TimeSeriesSplit, cross_val_score
 
 from skfima import ARFIMA, ARTFIMA, GPH, AutoARFIMA, compare, simulate
@@ -30,6 +31,47 @@ def test_no_model_ends_below_one_nested_in_it():
         same = (table["family"] == row.family) & ((table["d"] == row.d) | (row.family != "arima"))
         nested = table[same & (table["p"] <= row.p) & (table["q"] <= row.q)]
         assert row.loglik >= nested["loglik"].max() - 1e-6
+
+
+@pytest.mark.parametrize("family", ["arfima", "artfima"])
+@pytest.mark.parametrize("y", [Y, simulate(60, ar=[-0.95], random_state=0)], ids=["d", "ar"])
+def test_each_added_term_gains_likelihood(y, family):
+    # A search that ends below a nested model is given that model's score, so a tie betrays it.
+    # On these series a search does so unless it also starts from the nested fits.
+    table = AutoARFIMA(families=[family], d_max=0.5).fit(y).results_
+    loglik = table.pivot_table("loglik", "p", "q").to_numpy()
+    assert np.diff(loglik, axis=0).min() > 1e-6
+    assert np.diff(loglik, axis=1).min() > 1e-6
+
+
+def test_the_scores_of_a_search_are_those_of_separate_fits():
+    table = AutoARFIMA(1, 1).fit(Y).results_
+    for row in table.itertuples():
+        alone = ARFIMA(row.p, row.q).fit(Y)
+        loglik = norm.logpdf(alone.resid_, scale=alone.resid_ / alone.std_resid_)[3:].sum()
+        k, n = row.p + row.q + 3, 297
+        assert (row.n_params, row.n_obs) == (k, n)
+        assert row.d == pytest.approx(alone.d_, abs=1e-3)
+        penalties = np.array([2 * k, 2 * k * n / (n - k - 1), k * np.log(n)])
+        assert_allclose([row.aic, row.aicc, row.bic], penalties - 2 * loglik, atol=0.01)
+
+
+@pytest.mark.parametrize("bounds", [{"d_max": 0.1}, {"d_min": 0.6}, {"d_min": 0, "d_max": 4.5}])
+def test_the_bounds_reach_every_arfima_candidate(bounds):
+    model = AutoARFIMA(1, 0, **bounds).fit(Y)
+    for row in model.results_.itertuples():
+        assert bounds.get("d_min", -1) <= row.d <= bounds.get("d_max", 3.5)
+        assert row.d == pytest.approx(ARFIMA(row.p, **bounds).fit(Y).d_, abs=1e-3)
+    assert bounds.items() <= model.best_estimator_.get_params().items()
+    assert clone(model.best_estimator_).fit(Y).d_ == pytest.approx(model.d_, abs=1e-3)
+
+
+def test_the_bounds_leave_the_other_families_alone():
+    def others(**bounds):
+        table = AutoARFIMA(0, 0, families=FAMILIES, **bounds).fit(Y).results_
+        return table.query("family != 'arfima'").reset_index(drop=True)
+
+    pd.testing.assert_frame_equal(others(d_min=0.6, d_max=0.9), others())
 
 
 @pytest.mark.parametrize("model", [ARFIMA(d_max=2.5), ARFIMA(1, d=1.2), ARTFIMA(trend="ct")])
