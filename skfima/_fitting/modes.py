@@ -30,7 +30,6 @@ def find_modes(
     The starts are parameter vectors. The result is at least as high as each of the ``nested``.
     """
     points = space.points(np.vstack([starts, *map(space.spec.vector, nested)]))
-    points[: len(starts)] = space.off_unit_ar_faces(points[: len(starts)], 0.5 / surface.count)
     if space.d_range.limit is not None and "d" in space.parts:
         _approach_limit(surface, space, points[: len(starts)])
     values = objective(points) if len(points) > 1 else np.zeros(1)

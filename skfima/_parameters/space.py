@@ -87,13 +87,10 @@ class Space:
 
     def unit_ma_faces(self, distance: float) -> list[tuple[int, float]]:
         """Coordinates, and values of them, that put an MA root about this far from the circle."""
-        return self._faces(distance, 1.0)
-
-    def _faces(self, distance: float, sign: float) -> list[tuple[int, float]]:
         return [
             (self.parts[term.name].start + coordinate, value)
             for term in self.spec.polynomials
-            if term.sign == sign and term.n_free
+            if term.sign > 0 and term.n_free
             for coordinate, value in self._transforms[term.name].faces(distance)
         ]
 
@@ -107,13 +104,6 @@ class Space:
                     moved.append(point.copy())
                     moved[-1][coordinate] = np.copysign(sizes[coordinate], value)
         return np.reshape(moved, (-1, self.size))
-
-    def off_unit_ar_faces(self, points: Array, distance: float) -> Array:
-        """The points, with AR roots no nearer to the circle than this, where the slope vanishes."""
-        points = points.copy()
-        for coordinate, value in self._faces(distance, -1.0):
-            points[points[:, coordinate] / value > 1, coordinate] = value
-        return points
 
     def has_unit_root(self, point: Array, tolerance: float) -> bool:
         """Whether an estimated polynomial has a root this near to the unit circle."""
