@@ -23,9 +23,18 @@ MODEL: Entries = {
     "p": ("int", "The AR order."),
     "q": ("int", "The MA order."),
     "trend": ('{"n", "c", "ct"}', "No trend, a constant, or a constant and a straight line."),
+    "seasons": (
+        'float, list, dict or "auto"',
+        "Cycles in the mean, as sines and cosines: a period in steps such as 12 or 365.25, a list "
+        "of periods, or a dict from each period to its number of harmonics. Without a number, BIC "
+        'chooses it, and may choose none. ``"auto"`` takes the day, week and year from the index.',
+    ),
+    "boxcox": (
+        "float",
+        "Model ``(y^boxcox - 1) / boxcox``, for a power up to 2, or ``log y`` for 0. Predictions "
+        "are medians on the scale of y, and likelihoods and scores are densities of y.",
+    ),
     "d": ("float", "Hold d at this value."),
-    "ar": ("sequence of float", "Hold the p coefficients of ``1 - ar[0] B - ...``."),
-    "ma": ("sequence of float", "Hold the q coefficients of ``1 + ma[0] B + ...``."),
     "d_min": ("float", "The lower bound on d."),
     "cv": (
         "int or splitter",
@@ -36,6 +45,24 @@ MODEL: Entries = {
     "verbose": ("bool", "Show the progress of the fit."),
 }
 """For the estimators that maximise a likelihood over all their parameters."""
+
+EXACT: Entries = MODEL | {
+    "p": ("int or sequence of int", "The AR order, or the lags that have a coefficient."),
+    "q": ("int or sequence of int", "The MA order, or the lags that have a coefficient."),
+    "seasonal_order": (
+        "tuple",
+        "``(P, D, Q, s)``: the seasonal AR order, a seasonal difference (0 or 1) beside d, the "
+        "seasonal MA order, and a period of at most 200 steps.",
+    ),
+    "ar": (
+        "sequence of float",
+        "Hold the coefficients of ``1 - ar[0] B - ...``, one for each lag of p. NaN is estimated.",
+    ),
+    "ma": ("sequence of float", "The same for ``1 + ma[0] B + ...`` and q."),
+    "seasonal_ar": ("sequence of float", "The same for ``1 - seasonal_ar[0] B^s - ...`` and P."),
+    "seasonal_ma": ("sequence of float", "The same for ``1 + seasonal_ma[0] B^s + ...`` and Q."),
+}
+"""For those of them that take seasonal orders and held coefficients."""
 
 TWO_STEP: Entries = MODEL | {
     "y": ("array-like of shape (n,)", "A series with no gaps."),

@@ -1,7 +1,19 @@
 """Limits on the size of a request, checked before anything is allocated."""
 
 MAX_ORDER = 50
-"""The largest p or q."""
+"""The most coefficients in a lag polynomial."""
+
+MAX_PERIOD = 200
+"""The longest period of a ``seasonal_order``."""
+
+MAX_LAG = 400
+"""The longest lag of a polynomial, in steps."""
+
+MAX_HARMONICS = 200
+"""The most harmonics of one period."""
+
+MAX_SEARCH_PERIOD = 24
+"""The longest period for which an order search tries seasonal orders."""
 
 MAX_SEARCH_ORDER = 10
 """The largest ``max_p`` or ``max_q`` of an order search."""

@@ -1,16 +1,16 @@
 """Plain functions that make or filter a series."""
 
+import dataclasses
 import math
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from skfima._estimators.polynomials import read_coefficients, read_polynomial, with_seasonal_order
 from skfima._input.grid import TimeGrid
 from skfima._input.parameters import (
-    check_ar,
     check_cells,
-    check_coefficients,
     check_integer,
     check_random_state,
     check_real,
@@ -19,8 +19,8 @@ from skfima._input.parameters import (
 from skfima._input.series import require_no_gaps
 from skfima._input.values import as_floats, check_finite, index_of
 from skfima._limits import MAX_FILTER_D, TEMPERED_D
+from skfima._parameters.specification import Specification
 from skfima._process.filters import fractional_filter
-from skfima._process.model import Process
 from skfima._process.moments import draw
 from skfima._process.tempered import noise_with
 from skfima._typing import Array, RandomState
@@ -32,6 +32,9 @@ def simulate(
     *,
     ar: Any = (),
     ma: Any = (),
+    seasonal_order: Any = None,
+    seasonal_ar: Any = (),
+    seasonal_ma: Any = (),
     tempering: float = 0.0,
     sigma2: float = 1.0,
     size: int | None = None,
@@ -50,6 +53,11 @@ def simulate(
         The memory parameter; from -1 to 10 if there is tempering.
     ar, ma : sequence of float, default=()
         The coefficients of ``1 - ar[0] B - ...`` and ``1 + ma[0] B + ...``.
+    seasonal_order : tuple, optional
+        ``(P, D, Q, s)``. With D = 1, the series is summed over each season from zero.
+    seasonal_ar, seasonal_ma : sequence of float, default=()
+        The P and Q coefficients of ``1 - seasonal_ar[0] B^s - ...`` and
+        ``1 + seasonal_ma[0] B^s + ...``.
     tempering : float, default=0.0
         The rate at which the memory is damped.
     sigma2 : float, default=1.0
@@ -74,7 +82,15 @@ def simulate(
     check_cells("The simulation", count, n)
     tempering = check_tempering(tempering)
     d = check_real("d", d, *(TEMPERED_D if tempering else (-MAX_FILTER_D, MAX_FILTER_D)))
-    process = Process(noise_with(d, tempering), check_ar(ar), check_coefficients("ma", ma))
+    spec = Specification.of(ar=read_polynomial("ar", len(read_coefficients("ar", ar)), ar), d=0.0)
+    spec = with_seasonal_order(spec, seasonal_order, seasonal_ar, seasonal_ma)
+    moving = tuple(value for value in read_coefficients("ma", ma) if value is not None)
+    if spec.n_free or len(moving) < np.size(ma):
+        raise ValueError("Each coefficient of a simulation must be a finite number; got nan.")
+    # The MA part need not be invertible.
+    process = dataclasses.replace(
+        spec.process(spec.held), noise=noise_with(d, tempering), ma=moving
+    )
     scale = math.sqrt(check_real("sigma2", sigma2, 0, strict=True))
     series = draw(process, n, count, check_random_state(random_state))
     series *= scale

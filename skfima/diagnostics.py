@@ -136,7 +136,7 @@ def spurious_memory(
     >>> spurious_memory(load_nile_minima()).pvalue > 0.05
     True
     """
-    x = read_data(y, "Qu's test").differenced(0).residuals
+    x = read_data(y, "Qu's test").residuals(0)
     m = count_frequencies(bandwidth, len(x), fewest=4)
     trim = (0.02 if len(x) >= 500 else 0.05) if trim is None else check_real("trim", trim, 0, 0.5)
     d = local_whittle(x, m)[0]

@@ -36,15 +36,17 @@ __all__ = [
 
 
 def _run(
-    method: Callable[..., MemoryFit], y: Any, *arguments: Any, trend: str = "c"
+    method: Callable[..., MemoryFit], y: Any, *arguments: Any, seasons: Any, trend: str = "c"
 ) -> MemoryEstimate:
-    found = method(read_data(y, method.__name__, trend), *arguments)
+    found = method(read_data(y, method.__name__, trend, seasons), *arguments)
     emit_warnings(found.warnings, as_named(*inspect.signature(method).parameters))
     return MemoryEstimate(found.d, found.stderr, found.n_diffs, found.bandwidth)
 
 
 @fill_docstring(TWO_STEP)
-def gph(y: Any, bandwidth: float = 0.5, n_diffs: int | str = "auto") -> MemoryEstimate:
+def gph(
+    y: Any, bandwidth: float = 0.5, n_diffs: int | str = "auto", *, seasons: Any = None
+) -> MemoryEstimate:
     """Geweke and Porter-Hudak's log-periodogram regression.
 
     Returns
@@ -56,12 +58,17 @@ def gph(y: Any, bandwidth: float = 0.5, n_diffs: int | str = "auto") -> MemoryEs
     --------
     skfima.GPH : The estimator, with its references.
     """
-    return _run(differencing.gph, y, bandwidth, n_diffs)
+    return _run(differencing.gph, y, bandwidth, n_diffs, seasons=seasons)
 
 
 @fill_docstring(SMOOTHED)
 def smoothed_periodogram(
-    y: Any, bandwidth: float = 0.5, truncation: float = 0.9, n_diffs: int | str = "auto"
+    y: Any,
+    bandwidth: float = 0.5,
+    truncation: float = 0.9,
+    n_diffs: int | str = "auto",
+    *,
+    seasons: Any = None,
 ) -> MemoryEstimate:
     """Reisen's regression on the smoothed periodogram.
 
@@ -74,12 +81,19 @@ def smoothed_periodogram(
     --------
     skfima.SmoothedPeriodogram : The estimator, with its references.
     """
-    return _run(differencing.smoothed_periodogram, y, bandwidth, truncation, n_diffs)
+    return _run(
+        differencing.smoothed_periodogram, y, bandwidth, truncation, n_diffs, seasons=seasons
+    )
 
 
 @fill_docstring(TRIMMED)
 def trimmed_log_periodogram(
-    y: Any, bandwidth: float | None = None, trim: int = 2, n_diffs: int | str = "auto"
+    y: Any,
+    bandwidth: float | None = None,
+    trim: int = 2,
+    n_diffs: int | str = "auto",
+    *,
+    seasons: Any = None,
 ) -> MemoryEstimate:
     """Robinson's regression without the lowest frequencies.
 
@@ -92,12 +106,17 @@ def trimmed_log_periodogram(
     --------
     skfima.TrimmedLogPeriodogram : The estimator, with its references.
     """
-    return _run(differencing.trimmed_log_periodogram, y, bandwidth, trim, n_diffs)
+    return _run(differencing.trimmed_log_periodogram, y, bandwidth, trim, n_diffs, seasons=seasons)
 
 
 @fill_docstring(AVERAGED)
 def averaged_periodogram(
-    y: Any, bandwidth: float = 0.7, ratio: float = 0.5, n_diffs: int | str = "auto"
+    y: Any,
+    bandwidth: float = 0.7,
+    ratio: float = 0.5,
+    n_diffs: int | str = "auto",
+    *,
+    seasons: Any = None,
 ) -> MemoryEstimate:
     """Lobato and Robinson's averaged periodogram.
 
@@ -110,11 +129,13 @@ def averaged_periodogram(
     --------
     skfima.AveragedPeriodogram : The estimator, with its references.
     """
-    return _run(differencing.averaged_periodogram, y, bandwidth, ratio, n_diffs)
+    return _run(differencing.averaged_periodogram, y, bandwidth, ratio, n_diffs, seasons=seasons)
 
 
 @fill_docstring(TWO_STEP)
-def local_whittle(y: Any, bandwidth: float = 0.65, n_diffs: int | str = "auto") -> MemoryEstimate:
+def local_whittle(
+    y: Any, bandwidth: float = 0.65, n_diffs: int | str = "auto", *, seasons: Any = None
+) -> MemoryEstimate:
     """The Gaussian semiparametric estimate.
 
     Returns
@@ -126,11 +147,13 @@ def local_whittle(y: Any, bandwidth: float = 0.65, n_diffs: int | str = "auto") 
     --------
     skfima.LocalWhittle : The estimator, with its references.
     """
-    return _run(differencing.local_whittle, y, bandwidth, n_diffs)
+    return _run(differencing.local_whittle, y, bandwidth, n_diffs, seasons=seasons)
 
 
 @fill_docstring(TWO_STEP)
-def exact_local_whittle(y: Any, bandwidth: float = 0.65, trend: str = "c") -> MemoryEstimate:
+def exact_local_whittle(
+    y: Any, bandwidth: float = 0.65, trend: str = "c", *, seasons: Any = None
+) -> MemoryEstimate:
     """Shimotsu's two-step exact local Whittle estimate.
 
     Returns
@@ -142,12 +165,18 @@ def exact_local_whittle(y: Any, bandwidth: float = 0.65, trend: str = "c") -> Me
     --------
     skfima.ExactLocalWhittle : The estimator, with its references.
     """
-    return _run(exact_local.exact_local_whittle, y, bandwidth, trend=trend)
+    return _run(exact_local.exact_local_whittle, y, bandwidth, trend=trend, seasons=seasons)
 
 
 @fill_docstring(RESCALED)
 def rescaled_range(
-    y: Any, method: str = "aql", windows: str = "expanding", min_window: int = 8, n_lags: int = 3
+    y: Any,
+    method: str = "aql",
+    windows: str = "expanding",
+    min_window: int = 8,
+    n_lags: int = 3,
+    *,
+    seasons: Any = None,
 ) -> MemoryEstimate:
     """The slope of the rescaled range, with no standard error.
 
@@ -160,4 +189,4 @@ def rescaled_range(
     --------
     skfima.RescaledRange : The estimator, with its references.
     """
-    return _run(rescaled.rescaled_range, y, method, windows, min_window, n_lags)
+    return _run(rescaled.rescaled_range, y, method, windows, min_window, n_lags, seasons=seasons)

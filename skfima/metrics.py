@@ -3,6 +3,9 @@
 They judge the rows that a model was trained on, all but the first three, whatever differences
 it took. One split that trains on every row gives the full-sample choice.
 
+A seasonal difference uses up s more rows. They count at the mean log density of the later ones,
+so that no choice depends on the unit of y. `skfima.compare` uses exactly the same rows.
+
 Examples
 --------
 >>> from sklearn.model_selection import GridSearchCV
@@ -17,7 +20,7 @@ Examples
 from typing import Any
 
 from skfima._estimators.unwrap import result_of
-from skfima._fitting.criteria import COMMON_SKIP
+from skfima._fitting.criteria import COMMON_SKIP, Comparison, Criteria
 
 __all__ = ["aic_scorer", "bic_scorer"]
 
@@ -37,7 +40,7 @@ def aic_scorer(estimator: Any, X: Any = None, y: Any = None) -> float:
     float
         Higher is better.
     """
-    return -result_of(estimator).comparable_criteria(COMMON_SKIP).aic
+    return -_criteria(estimator).aic
 
 
 def bic_scorer(estimator: Any, X: Any = None, y: Any = None) -> float:
@@ -55,4 +58,11 @@ def bic_scorer(estimator: Any, X: Any = None, y: Any = None) -> float:
     float
         Higher is better.
     """
-    return -result_of(estimator).comparable_criteria(COMMON_SKIP).bic
+    return -_criteria(estimator).bic
+
+
+def _criteria(estimator: Any) -> Criteria:
+    result = result_of(estimator)
+    lags, n_obs = [result.data.seasonal_lag], result.data.n_observed - COMMON_SKIP
+    own = result.comparable_criteria(Comparison.of(result.data.y, COMMON_SKIP, lags))
+    return Criteria.of(own.loglik * (n_obs / own.n_obs), own.n_params, n_obs)

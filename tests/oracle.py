@@ -91,17 +91,29 @@ def _log_det(lower):
 
 
 class Dense:
-    """A model for ``n`` levels whose ``n_diffs``-th differences are stationary."""
+    """A model for ``n`` levels whose ``n_diffs``-th differences are stationary.
 
-    def __init__(self, n, n_diffs, d, ar=(), ma=(), tempering=0.0):
+    With a ``lag``, that is after a seasonal difference too.
+    """
+
+    def __init__(self, n, n_diffs, d, ar=(), ma=(), tempering=0.0, lag=0):
         with localcontext(prec=DIGITS):
             gamma = autocovariance(n, Decimal(d) - n_diffs, ar, ma, tempering)
             time = np.arange(n)
             covariance = np.array(gamma, dtype=object)[abs(time[:, None] - time)]
             for _ in range(n_diffs):
                 covariance = covariance.cumsum(axis=0).cumsum(axis=1)
-        self.covariance, self.n_diffs = covariance, n_diffs
+            for _ in range(2 if lag else 0):
+                for t in range(lag, n):
+                    covariance[t] += covariance[t - lag]
+                covariance = covariance.T
+        self.covariance, self.n_diffs = covariance, n_diffs + lag
         self.flat = np.array([[math.comb(t, j) for j in range(n_diffs)] for t in range(n)])
+        if lag:  # the sequences that the differences remove, from unit first values
+            polynomial = np.convolve(np.poly(np.ones(n_diffs)), [1, *[0] * (lag - 1), -1])
+            self.flat = np.eye(n, self.n_diffs)
+            for t in range(self.n_diffs, n):
+                self.flat[t] = -polynomial[:0:-1] @ self.flat[t - self.n_diffs : t]
 
     def _whiten(self, y, design):
         seen = np.flatnonzero(~np.isnan(y))

@@ -48,7 +48,7 @@ def scipy_method(method):
 
 
 def run(search, y):
-    data = RegressionData(y, np.ones((1, len(y))), 1)
+    data = RegressionData.of(y)
     likelihood, surface = ExactLikelihood(data, 0), data.binned_whittle(0)
     space = likelihood.space(Specification.of(ar=1, ma=1), (-1.0, 0.5))
     points = space.points(starting_values(surface, space))

@@ -63,7 +63,7 @@ def evaluation_cost(model, series):
     """Evaluations of the likelihood per fit, and one as a multiple of a real FFT of length 2n."""
     counts = []
     for y in series:
-        data = RegressionData(y, np.ones((1, len(y))), 1)
+        data = RegressionData.of(y)
         estimate = method_of(model).estimate(data)
         counts.append(data.n_evaluations)
     one = seconds(partial(regress, data.differenced(0)), [estimate.process], 50)

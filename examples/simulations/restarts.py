@@ -62,7 +62,7 @@ def problem(seed):
 
 def best_restart(y, model, rng):
     estimate = fit_of(model).estimate
-    likelihood = ExactLikelihood(RegressionData(y, np.ones((1, len(y))), 1), estimate.n_diffs)
+    likelihood = ExactLikelihood(RegressionData.of(y), estimate.n_diffs)
     space = likelihood.space(estimate.spec, (-1.0, model.d_max))
     objective, steps = likelihood.objective(space), 1e-6 * np.eye(space.size + 1, space.size, -1)
 

@@ -2,19 +2,16 @@
 
 from typing import Any
 
+from skfima._estimators.polynomials import read_polynomial
 from skfima._fitting.bound import DEFAULT_EPSILON, BoundRule
 from skfima._input.parameters import (
-    check_ar,
     check_choice,
     check_flag,
-    check_integer,
-    check_ma,
     check_real,
 )
 from skfima._input.splits import check_cv
-from skfima._limits import MAX_D, MAX_ORDER
+from skfima._limits import MAX_D
 from skfima._parameters.specification import Specification
-from skfima._parameters.terms import Held, ar_term, ma_term
 from skfima._process.fractional import FractionalNoise
 from skfima._process.noise import Noise
 
@@ -28,19 +25,9 @@ def specification(
     **held: float | None,
 ) -> Specification:
     """From the orders and held coefficients, and held parameters of the noise that are checked."""
-    held_ar = _held("ar", None if ar is None else check_ar(ar), "p", p)
-    held_ma = _held("ma", None if ma is None else check_ma(ma), "q", q)
-    return Specification.of(noise, ar_term(held_ar), ma_term(held_ma), **held)
-
-
-def _held(name: str, values: Held | None, letter: str, order: Any) -> Held:
-    order = check_integer(letter, order, 0, MAX_ORDER)
-    if values is not None and len(values) != order:
-        raise ValueError(
-            f"{name} has length {len(values)}, which does not match {letter}={order}. Pass "
-            f"{letter}={len(values)}, or leave {name} out to estimate it."
-        )
-    return (None,) * order if values is None else values
+    return Specification.of(
+        noise, read_polynomial("ar", p, ar), read_polynomial("ma", q, ma), **held
+    )
 
 
 def held_d(d: Any) -> float | None:

@@ -44,25 +44,40 @@ class FittedAttributes:
         return np.array(self._result.estimate.process.ma, dtype=float)
 
     @property
+    def seasonal_ar_(self) -> Array:
+        """The seasonal AR coefficients, as in ``1 - seasonal_ar_[0] B^s - ...``."""
+        return np.array(self._result.estimate.process.seasonal_ar, dtype=float)
+
+    @property
+    def seasonal_ma_(self) -> Array:
+        """The seasonal MA coefficients, as in ``1 + seasonal_ma_[0] B^s + ...``."""
+        return np.array(self._result.estimate.process.seasonal_ma, dtype=float)
+
+    @property
+    def seasons_(self) -> dict:
+        """The number of harmonics of each period in the mean; empty if there are none."""
+        return self._result.estimate.mean.seasons
+
+    @property
     def sigma2_(self) -> float:
         """The variance of the innovations."""
         return self._result.estimate.sigma2
 
     @property
     def n_diffs_(self) -> int:
-        """The differences taken to estimate d."""
+        """The differences taken to estimate d, beside a seasonal one."""
         return self._result.estimate.n_diffs
 
     @property
     def intercept_(self) -> float:
-        """The constant: NaN where d of 0.5 or more leaves it unidentified, 0 with no trend."""
+        """The constant: NaN where a difference removes it, 0 with no trend."""
         result = self._result
-        return float(result.conditional.coefficients[0]) if result.data.n_trend else 0.0
+        return float(result.conditional.coefficients[0]) if result.data.mean.n_trend else 0.0
 
     @property
     def coef_(self) -> Array:
         """The GLS coefficient of each regressor; NaN for one that is not identified."""
-        return self._result.conditional.coefficients[self._result.data.n_trend :].copy()
+        return self._result.conditional.coefficients[self._result.data.mean.size :].copy()
 
     @property
     def params_(self) -> pd.Series:
@@ -86,6 +101,7 @@ class FittedAttributes:
     def loglik_(self) -> float:
         """The exact log density of the ``n_diffs_``-th differences, or more if ``d_`` needs them.
 
+        With ``boxcox`` it is a density of y.
         Densities of different differences are not comparable: see `skfima.compare`.
         """
         return self._result.criteria.loglik
@@ -108,16 +124,16 @@ class FittedAttributes:
     @property
     def fittedvalues_(self) -> Any:
         """Exact one-step predictions; NaN for the first values, which differencing uses up."""
-        return self._result.training.by_row(self._result.one_step[0])
+        return self._result.training.by_row(self._result.fitted_values)
 
     @property
     def resid_(self) -> Any:
         """The errors of ``fittedvalues_``."""
-        return self._result.training.by_row(self._result.data.y - self._result.one_step[0])
+        return self._result.training.by_row(self._result.training.y - self._result.fitted_values)
 
     @property
     def std_resid_(self) -> Any:
-        """``resid_`` over its standard deviations: white noise, if the model is right."""
+        """The standardised errors, on the scale of the model: white noise, if it is right."""
         return self._result.training.by_row(self._result.standardised_residuals)
 
 

@@ -1,5 +1,6 @@
 """The public methods of every estimator. A subclass supplies only its `Method`."""
 
+import copy
 from typing import Any, Self
 
 import numpy as np
@@ -12,13 +13,24 @@ from tqdm.auto import tqdm
 from skfima._estimators.attributes import FittedAttributes
 from skfima._estimators.new_rows import check_steps, future_of, read_new_rows, read_regressors
 from skfima._fitting.methods import Method
-from skfima._input.parameters import check_cells, check_coverage, check_integer, check_random_state
+from skfima._input.parameters import (
+    check_cells,
+    check_choice,
+    check_coverage,
+    check_integer,
+    check_levels,
+    check_random_state,
+    check_real,
+)
+from skfima._input.seasons import read_seasons
 from skfima._input.series import Rows, read_rows, require_no_gaps, require_variation
 from skfima._input.values import as_floats, check_finite
+from skfima._likelihood.mean import TREND_NAMES, MeanTerms
 from skfima._limits import MAX_HORIZON
 from skfima._process.moments import autocovariance
 from skfima._results import inference, prediction
 from skfima._results.result import FitResult
+from skfima._results.scales import BoxCox, Scale
 from skfima._results.summary import summarise
 from skfima._results.training import Training
 from skfima._significance import normal_interval
@@ -26,11 +38,18 @@ from skfima._storage.estimators import Stored, set_fit
 from skfima._storage.fits import decode_result, encode_result
 from skfima._typing import Array, RandomState
 from skfima._warnings import as_named, emit_warnings
+from skfima.exceptions import CollinearityWarning
 from skfima.results import SignificanceResult, Summary
 
 
 class LongMemoryRegressor(FittedAttributes, Stored, RegressorMixin, BaseEstimator):
     trend: str
+    seasons: Any = None
+    boxcox: float | None = None
+
+    def _trend(self) -> str:
+        """Check the argument, and say which trend the fit begins with."""
+        return check_choice("trend", self.trend, tuple(TREND_NAMES))
 
     def _method(self) -> Method:
         """Check the arguments, and say what is to be estimated, and how."""
@@ -55,7 +74,7 @@ class LongMemoryRegressor(FittedAttributes, Stored, RegressorMixin, BaseEstimato
         return self
 
     def forecast(self, steps: int, X: Any = None) -> Any:
-        """The exact mean of the next values, given the whole series.
+        """The exact mean of the next values, given the whole series; with ``boxcox``, the median.
 
         Parameters
         ----------
@@ -70,10 +89,10 @@ class LongMemoryRegressor(FittedAttributes, Stored, RegressorMixin, BaseEstimato
             A Series with the continued index if y was one.
         """
         future = future_of(self, steps, X)
-        return future.label(future.law.mean)
+        return future.label(future.median())
 
     def forecast_var(self, steps: int, X: Any = None) -> Any:
-        """The exact variance of each error of `forecast`.
+        """The exact variance of each of the next values, on the scale of y.
 
         It includes the error of the regression coefficients, and takes d, AR and MA as known.
 
@@ -90,7 +109,7 @@ class LongMemoryRegressor(FittedAttributes, Stored, RegressorMixin, BaseEstimato
             Labelled as the forecast is.
         """
         future = future_of(self, steps, X)
-        return future.label(future.law.variance())
+        return future.label(future.variance())
 
     def forecast_interval(self, steps: int, X: Any = None, coverage: float = 0.95) -> pd.DataFrame:
         """Equal-tailed prediction intervals for the next values.
@@ -109,9 +128,31 @@ class LongMemoryRegressor(FittedAttributes, Stored, RegressorMixin, BaseEstimato
         DataFrame
             A row for each step, with the columns ``lower`` and ``upper``.
         """
-        coverage, future = check_coverage(coverage), future_of(self, steps, X)
-        deviation = np.sqrt(future.law.variance())
-        return pd.DataFrame(normal_interval(future.law.mean, deviation, coverage), future.index)
+        tail, future = (1 - check_coverage(coverage)) / 2, future_of(self, steps, X)
+        bounds = future.quantiles(np.array([tail, 1 - tail]))
+        return pd.DataFrame(bounds, future.index, ["lower", "upper"])
+
+    def forecast_quantiles(self, steps: int, quantiles: Any, X: Any = None) -> pd.DataFrame:
+        """Quantiles of the next values.
+
+        Parameters
+        ----------
+        steps : int
+            How many values to forecast.
+        quantiles : float or sequence of float
+            Their levels, between 0 and 1.
+        X : array-like of shape (steps, n_features), optional
+            The regressors at those times, if the model has any.
+
+        Returns
+        -------
+        DataFrame
+            A row for each step, and a column for each level.
+        """
+        levels = check_levels(quantiles)
+        check_cells("The quantiles", len(levels), check_steps(steps))
+        future = future_of(self, steps, X)
+        return pd.DataFrame(future.quantiles(levels), future.index, levels)
 
     def sample_paths(
         self, steps: int, n_paths: int, X: Any = None, random_state: RandomState = None
@@ -136,7 +177,7 @@ class LongMemoryRegressor(FittedAttributes, Stored, RegressorMixin, BaseEstimato
         """
         n_paths = check_integer("n_paths", n_paths, 1)
         check_cells("The sample paths", n_paths, check_steps(steps))
-        return future_of(self, steps, X).law.draw(n_paths, check_random_state(random_state))
+        return future_of(self, steps, X).draw(n_paths, check_random_state(random_state))
 
     def predict(self, X: Any) -> Array:
         """One prediction for each row of X.
@@ -198,6 +239,30 @@ class LongMemoryRegressor(FittedAttributes, Stored, RegressorMixin, BaseEstimato
         set_fit(self, prediction.updated(self._result, read_new_rows(self, X, y)))
         return self
 
+    def apply(self, X: Any = None, y: Any = None) -> Self:
+        """The fitted model on another series, as ``apply(y)`` or ``apply(X, y)``.
+
+        The noise's parameters, ``sigma2_`` and the choice of terms are kept. The coefficients of
+        the trend, the harmonics and the regressors are estimated afresh.
+
+        Parameters
+        ----------
+        X : array-like of shape (n, n_features), optional
+            The regressors. If it is the only argument, it is the series.
+        y : array-like of shape (n,)
+            The other series, on any index.
+
+        Returns
+        -------
+        estimator
+            A fitted copy. This one is left as it was.
+        """
+        result = prediction.applied(self._result, read_new_rows(self, X, y))
+        other = copy.deepcopy(self)
+        set_fit(other, result)
+        emit_warnings(w for w in result.estimate.warnings if w.category is CollinearityWarning)
+        return other
+
     def interpolate(self) -> pd.DataFrame:
         """The exact law of each missing value, given all the observed ones.
 
@@ -206,6 +271,7 @@ class LongMemoryRegressor(FittedAttributes, Stored, RegressorMixin, BaseEstimato
         DataFrame
             The ``mean`` and ``variance``, with a row for each NaN and each absent label, so that
             ``y.fillna(table["mean"])`` fills a Series. Without labels, the index holds positions.
+            With ``boxcox``, ``mean`` holds the median.
         """
         return prediction.interpolate(self._result)
 
@@ -271,7 +337,7 @@ class LongMemoryRegressor(FittedAttributes, Stored, RegressorMixin, BaseEstimato
         return inference.profile_loglik(self._result, d)
 
     def autocovariance(self, n_lags: int) -> Array:
-        """The autocovariance of the fitted model, which must be stationary.
+        """The autocovariance of the fitted noise, which must be stationary.
 
         Parameters
         ----------
@@ -284,9 +350,10 @@ class LongMemoryRegressor(FittedAttributes, Stored, RegressorMixin, BaseEstimato
             From lag 0.
         """
         process = self._result.estimate.process
-        if process.n_diffs:
+        if process.differences.order:
+            cause = "a seasonal difference" if process.seasonal_lag else f"d = {process.d:.3f}"
             raise ValueError(
-                f"With d = {process.d:.3f} the model is not stationary, so it has no "
+                f"With {cause} the model is not stationary, so it has no "
                 "autocovariance. Use impulse_response, or fit the differences of y."
             )
         return self.sigma2_ * autocovariance(process, _check_lags(n_lags))
@@ -337,23 +404,35 @@ class LongMemoryRegressor(FittedAttributes, Stored, RegressorMixin, BaseEstimato
 
 def method_of(estimator: LongMemoryRegressor) -> Any:
     """The estimator's `Method`; an error if one of its arguments is wrong."""
+    trend_of(estimator), scale_of(estimator), read_seasons(estimator.seasons)
     return estimator._method()  # noqa: SLF001  (the one caller, beside the class)
+
+
+def trend_of(estimator: LongMemoryRegressor) -> str:
+    return estimator._trend()  # noqa: SLF001  (the one caller, beside the class)
+
+
+def scale_of(estimator: LongMemoryRegressor) -> Scale:
+    if estimator.boxcox is None:
+        return Scale()
+    return BoxCox(check_real("boxcox, a power such as 0 for logarithms,", estimator.boxcox, 0, 2))
 
 
 def fit_quietly(estimator: LongMemoryRegressor, rows: Rows) -> FitResult:
     """Fit the estimator, and leave its warnings in the result."""
-    method, training = method_of(estimator), Training.of(rows, estimator.trend)
-    data, name = training.data(), type(estimator).__name__
-    require_variation(data.y)
+    method, training = method_of(estimator), Training.of(rows, scale_of(estimator))
+    require_variation(training.y)
+    data, name = training.data(MeanTerms(trend_of(estimator))), type(estimator).__name__
+    seasons = read_seasons(estimator.seasons, training.grid.timeline)
     if not method.handles_gaps:
         require_no_gaps(data.y, f"{name} by {method.description}")
     arguments = as_named(*estimator.get_params(deep=False))
     if getattr(estimator, "verbose", False) and not method.shows_progress:
         with tqdm(desc=name, unit=" evaluations") as bar:
             data.on_evaluation = bar.update
-            estimate = method.fit(data, training.regressors, arguments)
+            estimate = method.fit(data, seasons, training.regressors, arguments)
     else:
-        estimate = method.fit(data, training.regressors, arguments)
+        estimate = method.fit(data, seasons, training.regressors, arguments)
     if rows.X is None:
         if hasattr(estimator, "feature_names_in_"):
             del estimator.feature_names_in_

@@ -76,7 +76,7 @@ def under_bound(estimate: Estimate, d_max: float) -> Estimate:
 def usable_bounds(data: RegressionData, spec: Specification, d_min: float) -> list[float]:
     """Those of `BOUNDS` that are above ``d_min`` and that the series is long enough for."""
     bounds = [bound for bound in BOUNDS if bound > d_min + max(BND_STEPS)]
-    most = data.most_diffs(spec.n_free + 1)
+    most = data.most_diffs(spec.demand)
     return bounds[:1] + [bound for bound in bounds[1:] if bound_diffs(bound) <= most]
 
 

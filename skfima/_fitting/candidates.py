@@ -3,13 +3,15 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from skfima._fitting.bound import BoundRule
 from skfima._fitting.degenerate import require_length
 from skfima._fitting.estimate import Estimate
 from skfima._fitting.methods import ExactMethod, Method, StationaryMethod
 from skfima._likelihood.data import RegressionData
+from skfima._likelihood.mean import MeanTerms, Wave
 from skfima._limits import DEFAULT_TEMPERED_D_MAX, TEMPERED_D
 from skfima._parameters.specification import Specification
 from skfima._process.model import Process
@@ -22,18 +24,60 @@ def family_of(spec: Specification) -> str:
     return spec.noise.family.lower() if spec.d is None else "arima"
 
 
+class Season(NamedTuple):
+    """The seasonal form of a candidate: P, D and Q, and whether it has harmonics."""
+
+    ar: int
+    n_diffs: int
+    ma: int
+    has_harmonics: bool
+
+    @property
+    def is_usual(self) -> bool:
+        """Whether it is a fixed pattern, one that evolves, or else a seasonal AR term."""
+        plain = (0, 1, 1) if self.n_diffs else (0, 0, 0) if self.has_harmonics else (1, 0, 0)
+        return self[:3] == plain
+
+    def is_step_from(self, other: "Season") -> bool:
+        return self.is_usual or sum(a != b for a, b in zip(self, other, strict=True)) <= 1
+
+
 class Candidate(NamedTuple):
     spec: Specification
     rule: BoundRule
+    mean: MeanTerms
+    has_pattern: bool = False
+    """Whether the mean has harmonics of the period whose seasonal orders are searched."""
 
     @property
     def family(self) -> str:
         return family_of(self.spec)
 
+    @property
+    def season(self) -> Season:
+        ar, n_diffs, ma, _ = self.spec.seasonal_order or (0, 0, 0, 0)
+        return Season(ar, n_diffs, ma, self.has_pattern)
+
+    def is_beside(self, other: "Candidate") -> bool:
+        """Whether a stepwise search gets from one to the other by one change."""
+        ours, theirs = self.spec, other.spec
+        steps = ours.p - theirs.p, ours.q - theirs.q
+        changes = {
+            "orders": steps != (0, 0),
+            "family": (ours.noise, ours.d) != (theirs.noise, theirs.d),
+            "trend": self.mean.trend != other.mean.trend,
+            "season": self.season != other.season,
+        }
+        is_near = max(map(abs, steps)) <= 1 and other.season.is_step_from(self.season)
+        return is_near and sum(changes.values()) == 1
+
     def nests(self, other: "Candidate") -> bool:
         """Whether every model of the other is one of ours."""
         ours, theirs = self.spec, other.spec
         if ours == theirs or theirs.p > ours.p or theirs.q > ours.q:
+            return False
+        (ar, n_diffs, ma, _), inner = self.season, other.season
+        if self.mean != other.mean or inner.n_diffs != n_diffs or inner.ar > ar or inner.ma > ma:
             return False
         if self.family == other.family:
             return ours.d == theirs.d
@@ -45,6 +89,7 @@ class Candidate(NamedTuple):
     def fit(
         self, data: RegressionData, nested: Sequence[Process] = (), thorough: bool = True
     ) -> Estimate:
+        """To data that have this candidate's terms."""
         require_length(data, self.spec)
         method: Method
         if self.family == "artfima":
@@ -55,25 +100,53 @@ class Candidate(NamedTuple):
             method = ExactMethod(self.spec, rule, False, nested, thorough)
         return method.estimate(data)
 
-    def describe(self, process: Process | None) -> dict[str, str | float | None]:
+    def describe(self, process: Process | None, with_mean: bool = False) -> dict[str, Any]:
         """The columns of ``results_`` that say which model this is, and where its fit ended."""
         held = math.nan if self.spec.d is None else self.spec.d
+        terms = {
+            "trend": self.mean.trend,
+            "seasons": self.mean.seasons or None,
+            "seasonal_order": self.spec.seasonal_order,
+        }
         return {
             "family": self.family,
             "p": self.spec.p,
             "q": self.spec.q,
             "d": process.d if process else held,
             "tempering": getattr(process.noise, "tempering", 0.0) if process else math.nan,
-        }
+        } | (terms if with_mean else {})
 
 
-def candidates(
-    families: Sequence[str], max_p: int, max_q: int, rule: BoundRule
-) -> Iterator[Candidate]:
-    for family, p, q in itertools.product(families, range(max_p + 1), range(max_q + 1)):
-        if family == "arima":
-            yield from (Candidate(Specification.of(ar=p, ma=q, d=d), rule) for d in (0.0, 1.0, 2.0))
-        elif family == "arfima":
-            yield Candidate(Specification.of(ar=p, ma=q), rule)
-        else:
-            yield Candidate(Specification.of(TemperedNoise, p, q), rule)
+@dataclass(frozen=True)
+class Grid:
+    """All the candidates. With a ``period``, they have seasonal orders up to (1, 1, 1)."""
+
+    families: Sequence[str]
+    max_p: int
+    max_q: int
+    rule: BoundRule
+    trends: Sequence[str]
+    period: int = 0
+
+    def candidates(self, waves: tuple[Wave, ...] = ()) -> Iterator[Candidate]:
+        """The smallest is first. ``waves`` are the harmonics that were chosen."""
+        for trend, spec in itertools.product(self.trends, self._specifications()):
+            mean = MeanTerms(trend, waves)
+            if not self.period:
+                yield Candidate(spec, self.rule, mean)
+                continue
+            rest = mean.after_difference(self.period)
+            for terms, n_diffs in dict.fromkeys([(mean, 0), (rest, 0), (rest, 1)]):
+                for ar, ma in itertools.product((0, 1), repeat=2):
+                    seasonal = spec.with_season(ar, n_diffs, ma, self.period)
+                    yield Candidate(seasonal, self.rule, terms, has_pattern=terms != rest)
+
+    def _specifications(self) -> Iterator[Specification]:
+        orders = range(self.max_p + 1), range(self.max_q + 1)
+        for family, p, q in itertools.product(self.families, *orders):
+            if family == "arima":
+                yield from (Specification.of(ar=p, ma=q, d=d) for d in (0.0, 1.0, 2.0))
+            elif family == "arfima":
+                yield Specification.of(ar=p, ma=q)
+            else:
+                yield Specification.of(TemperedNoise, p, q)

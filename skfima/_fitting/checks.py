@@ -12,8 +12,12 @@ from skfima.exceptions import BoundaryWarning, ConvergenceWarning, RivalModeWarn
 _RIVAL_LOGLIK, _RIVAL_D = 2.0, 0.3
 
 
-def as_modes(space: Space, maxima: Sequence[LocalMaximum]) -> tuple[Mode, ...]:
-    return tuple(Mode(space.process(found.point), float(found.value)) for found in maxima)
+def as_modes(
+    space: Space, maxima: Sequence[LocalMaximum], jacobian: float = 0.0
+) -> tuple[Mode, ...]:
+    return tuple(
+        Mode(space.process(found.point), float(found.value) + jacobian) for found in maxima
+    )
 
 
 def review(
@@ -25,6 +29,7 @@ def review(
         *_d_on_bound(space, process.d, edges, d_stderr),
         *process.noise.shape_warnings(edges, n),
         *_roots_on_circle(space, edges),
+        *_seasonal_roots_on_circle(space, edges),
         *([] if best.converged else [_no_clear_maximum(space)]),
         *_rival_mode(space, modes),
     )
@@ -32,7 +37,8 @@ def review(
 
 def _fewer_terms(space: Space) -> tuple[str, ...]:
     remedies = {"ar": "lower {p}", "ma": "lower {q}"}
-    return tuple(remedy for name, remedy in remedies.items() if name in space.parts)
+    remedies |= dict.fromkeys(("seasonal_ar", "seasonal_ma"), "lower {seasonal_order}")
+    return tuple(dict.fromkeys(remedies[name] for name in space.parts if name in remedies))
 
 
 def _higher_bound(space: Space) -> tuple[str, ...]:
@@ -73,7 +79,7 @@ def _roots_on_circle(space: Space, edges: dict[str, int]) -> list[PendingWarning
             "stand in for a difference or a fixed cycle."
         )
         higher = _higher_bound(space) if "d" in edges else ("raise {d}",)
-        remedies = ("lower {p}", *higher, "add the cycle as regressors")
+        remedies = ("lower {p}", *higher, "pass the cycle's period as {seasons}")
         found.append(PendingWarning(BoundaryWarning, message, remedies))
     if edges.get("ma"):
         message = (
@@ -82,6 +88,29 @@ def _roots_on_circle(space: Space, edges: dict[str, int]) -> list[PendingWarning
         )
         remedies = ("lower {q}",) if "d" in edges else ("lower {q}", "lower {d}")
         found.append(PendingWarning(BoundaryWarning, message, remedies))
+    return found
+
+
+def _seasonal_roots_on_circle(space: Space, edges: dict[str, int]) -> list[PendingWarning]:
+    found, spec = [], space.spec
+    fixed = f"pass {{seasons}}={spec.period} in place of {{seasonal_order}}"
+    if edges.get("seasonal_ar"):
+        message = (
+            "The seasonal AR part has a root on the unit circle, so it has no standard errors. It "
+            "may stand in for a seasonal difference or a fixed pattern."
+        )
+        remedies = (fixed,) if spec.seasonal_diffs else ("set D to 1 in {seasonal_order}", fixed)
+        found.append(PendingWarning(BoundaryWarning, message, remedies))
+    if edges.get("seasonal_ma"):
+        message = (
+            "The seasonal MA part has a root on the unit circle, so it has no standard errors."
+        )
+        if spec.seasonal_diffs or "seasonal_ar" in edges:
+            message += (
+                " Where it cancels the seasonal difference or AR root, the pattern is fixed, and "
+                "the forecasts hold."
+            )
+        found.append(PendingWarning(BoundaryWarning, message, ("lower {seasonal_order}", fixed)))
     return found
 
 

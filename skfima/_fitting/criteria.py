@@ -1,10 +1,17 @@
 """Information criteria, and the observations on which models are compared."""
 
 import math
+from collections.abc import Collection
 from typing import NamedTuple
+
+import numpy as np
 
 from skfima._fitting.estimate import Estimate
 from skfima._likelihood.conditional import Conditional
+from skfima._likelihood.data import RegressionData
+from skfima._likelihood.initial_values import used_up
+from skfima._process.differences import Differences
+from skfima._typing import Array
 
 COMMON_SKIP = 3
 """The observations that the highest automatic bound's differences use up."""
@@ -27,13 +34,46 @@ class Criteria(NamedTuple):
         return cls(n_obs, n_params, loglik, aic, aicc, n_params * math.log(n_obs) - 2 * loglik)
 
 
-def comparable_criteria(estimate: Estimate, model: Conditional, skip: int) -> Criteria:
-    """Of all but the first ``skip`` observations, whatever differences were taken."""
-    if model.process.n_diffs > skip:
+class Comparison(NamedTuple):
+    """The observations on which models are judged: all but the first ``skip``."""
+
+    skip: int = COMMON_SKIP
+    period: int = 0
+    """Where some model has a seasonal difference, its lag.
+
+    That difference puts a flat prior on the mean of each season. So every model then has one on
+    its constant and on its harmonics of this period, and those harmonics are not counted.
+    """
+
+    @classmethod
+    def of(cls, y: Array, n_diffs: int, lags: Collection[int] = ()) -> "Comparison":
+        """After all that these differences use up, with a seasonal one of any of these lags."""
+        if not any(lags):
+            return cls(n_diffs)
+        last = max(used_up(Differences(n_diffs, lag), y)[-1] for lag in lags if lag)
+        return cls(int(np.sum(~np.isnan(y[: last + 1]))), max(lags))
+
+
+def comparable_criteria(
+    estimate: Estimate, model: Conditional, data: RegressionData, comparison: Comparison
+) -> Criteria:
+    """Of the observations of the comparison, whatever differences were taken."""
+    skip, period = comparison
+    scored = np.flatnonzero(~np.isnan(data.y))[skip:]
+    if model.process.differences.order > skip or not len(scored):
         raise ValueError(
             f"With d = {model.process.d:.2f}, differencing uses up more than the first {skip} "
-            "observations. Rank such models with compare."
+            "observations, or none are left. Rank such models with compare."
         )
     count = estimate.spec.n_free + len(model.design) + 1
-    n_obs = model.sample.n_obs + model.process.n_diffs - skip
-    return Criteria.of(model.loglik_after(skip), count, n_obs)
+    if period:
+        flat, mean = np.zeros(len(model.design), bool), estimate.mean
+        flat[: min(mean.n_trend, 1)] = True
+        flat[mean.n_trend : mean.size] = [wave.repeats_after(period) for wave in mean.waves]
+        count -= int(flat[mean.n_trend :].sum())
+        n = model.sample.n_obs  # the variance allows for what is integrated out, as REML's does
+        spare = n if estimate.restricted else n - int((flat & model.sample.identified).sum())
+        loglik = model.loglik_from(int(scored[0]), flat, estimate.sigma2 * n / spare)
+    else:
+        loglik = model.loglik_after(skip)
+    return Criteria.of(loglik + float(data.log_jacobian[scored].sum()), count, len(scored))

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from skfima._fitting.bound import BoundedFits, BoundRule, is_clear, trial, usable_bounds, with_path
+from skfima._fitting.degenerate import fewest_values
 from skfima._fitting.estimate import Estimate
 from skfima._input.splits import Fold, time_folds
 from skfima._likelihood.conditional import Conditional
@@ -27,6 +28,7 @@ def held_out_scores(
         later[: test.start - train.stop] = np.nan
         model = Conditional(estimate.process, estimate.sigma2, past.y, past.design)
         densities = model.score_next(later, data.design[:, train.stop : test.stop])
+        densities += data.log_jacobian[train.stop : test.stop]
         scores.append(densities[~np.isnan(later)])
     return np.concatenate(scores)
 
@@ -41,6 +43,7 @@ def fit_cross_validated(
     fits = fits_of(data)
     bounds = usable_bounds(data, fits.spec, rule.d_min)
     fewest = len(data.design) + 2 * (fits.spec.n_free + 1) + 3 * bound_diffs(bounds[-1]) + 1
+    fewest = max(fewest, fewest_values(data, fits.spec) + bound_diffs(bounds[-1]))
     folds = time_folds(rule.cv, data.y, fewest)
 
     def scores_under(bound: float) -> Array:

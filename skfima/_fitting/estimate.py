@@ -1,10 +1,11 @@
 """What every method of estimation returns."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from skfima._likelihood.mean import MeanTerms
 from skfima._parameters.specification import Specification
 from skfima._process.model import Process
 from skfima._typing import Array
@@ -35,7 +36,7 @@ class BoundTrial(NamedTuple):
 class CandidateRow(NamedTuple):
     """A model that an order search tried: a row of ``results_``."""
 
-    model: dict[str, str | float | None]
+    model: dict[str, Any]
     scores: dict[str, float]
     warnings: str
     error: str | None
@@ -50,9 +51,10 @@ class Selection(NamedTuple):
 
 @dataclass(frozen=True)
 class Estimate:
-    """A fitted noise model."""
+    """A fitted noise model, and the terms of the mean that it was fitted with."""
 
     spec: Specification
+    mean: MeanTerms
     process: Process
     sigma2: float
     n_diffs: int
@@ -70,6 +72,8 @@ class Estimate:
     bound_path: tuple[BoundTrial, ...] = ()
     bandwidth: int | None = None
     selection: Selection | None = None
+    is_applied: bool = False
+    """Whether it now stands beside another series than its own."""
 
     @property
     def d_stderr(self) -> float:

@@ -15,6 +15,7 @@ from skfima._fitting.modes import find_modes, worth_reporting
 from skfima._fitting.narrow_bands import narrow_band_starts
 from skfima._fitting.optimiser import LocalMaximum, Objective
 from skfima._fitting.starting_values import starting_values
+from skfima._fitting.walls import pinned, within_walls
 from skfima._likelihood.batch import batch_loglik, suits_batch
 from skfima._likelihood.data import RegressionData
 from skfima._likelihood.exact import regress
@@ -44,6 +45,7 @@ class ExactLikelihood:
         self._thorough = thorough
         self._sample = data.differenced(n_diffs)
         self._count = self._sample.n_obs - restricted * len(self._sample.design)
+        self._jacobian = data.jacobian_of(n_diffs)
         # Steps in the AR and MA parts leave the core as it was.
         self._maker = functools.lru_cache(maxsize=3)(make_core)
         self._known: dict[Specification, dict[bytes, Array]] = {}
@@ -55,7 +57,7 @@ class ExactLikelihood:
         if new := [row for row, key in enumerate(keys) if key not in known]:
             self.data.count_evaluations(len(new))
             found = np.full((2, len(new)), np.nan)
-            if len(new) > 1 and suits_batch(self._sample, spec):
+            if suits_batch(self._sample, spec, len(new)):
                 found = batch_loglik(self._sample, spec, vectors[new], self.restricted)
             for i in np.flatnonzero(np.isnan(found[0])):
                 found[:, i] = self._evaluate_one(spec.process(vectors[new[i]]))
@@ -70,10 +72,12 @@ class ExactLikelihood:
         return fit.loglik(self.restricted), fit.sigma2(self.restricted)
 
     def __call__(self, process: Process) -> float:
-        return self._evaluate_one(process)[0]
+        return self._evaluate_one(process)[0] + self._jacobian
 
     def objective(self, space: Space) -> Objective:
-        return lambda points: self.evaluate(space.spec, space.vectors(points))[0]
+        return within_walls(
+            lambda points: self.evaluate(space.spec, space.vectors(points))[0], space
+        )
 
     def space(self, spec: Specification, d_range: tuple[float, float] | None = None) -> Space:
         """Where to search; by default, wherever this likelihood exists."""
@@ -84,13 +88,14 @@ class ExactLikelihood:
         objective = self.objective(space)
         if not space.size:
             return [LocalMaximum(np.empty(0), objective(np.empty((1, 0)))[0], np.empty((0, 0)))]
-        surface = self.data.binned_whittle(3 if space.d_range.limit is None else self.n_diffs)
+        most, lag = 3 if space.d_range.limit is None else self.n_diffs, space.spec.longest_lag
+        surface = self.data.binned_whittle(most, lag)
         starts = starting_values(surface, space, nested, on_circle=self._thorough)
         if self._thorough:
             differences = self.data.differenced(surface.n_diffs).residuals
             starts = np.vstack([starts, narrow_band_starts(surface, space, differences)])
             if surface.n_diffs > self.n_diffs:  # the mean of those differences may be a drift
-                drifting = self.data.binned_whittle(surface.n_diffs)
+                drifting = self.data.binned_whittle(surface.n_diffs, lag)
                 starts = np.vstack([starts, starting_values(drifting, space)])
         return find_modes(objective, space, surface, starts, nested, self._thorough)
 
@@ -98,6 +103,10 @@ class ExactLikelihood:
         """The best process with this d."""
         space = self.space(spec.holding(d=float(d)))
         return space.process(self._search(space, nested)[0].point)
+
+    def highest(self, spec: Specification, d_range: tuple[float, float]) -> float:
+        """The maximum alone, with no standard errors."""
+        return self._search(self.space(spec, d_range), ())[0].value + self._jacobian
 
     def maximise(
         self,
@@ -116,6 +125,7 @@ class ExactLikelihood:
                 "The likelihood cannot be computed in double precision at these parameters. "
                 "Move the AR roots away from the unit circle, and raise d instead."
             )
+        space = pinned(space, first, len(self._sample.y))
         best, stencil = polish(self.objective(space), first, space)
         best = LocalMaximum(
             best.point, best.value, best.information, best.converged and stencil.is_maximum
@@ -132,9 +142,10 @@ class ExactLikelihood:
         slopes = np.nan_to_num(slopes[:, inside])
         joint = slopes @ np.linalg.solve(best.information[np.ix_(inside, inside)], slopes.T)
         known = space.interior(best.point) & stencil.is_maximum
-        modes, d = as_modes(space, maxima), spec.position("d")
+        modes, d = as_modes(space, maxima, self._jacobian), spec.position("d")
         return Estimate(
             spec,
+            self.data.mean,
             process,
             sigma2,
             self.n_diffs,

@@ -10,6 +10,8 @@ from skfima._fitting.bound import BoundedFits, BoundRule, fit_adaptive, under_bo
 from skfima._fitting.crossval import fit_cross_validated
 from skfima._fitting.degenerate import left_out, perfect_fit, require_length
 from skfima._fitting.estimate import Estimate
+from skfima._fitting.harmonics import with_harmonics
+from skfima._input.seasons import SeasonRequest
 from skfima._likelihood.data import RegressionData
 from skfima._parameters.specification import Specification
 from skfima._parameters.terms import DRange
@@ -48,13 +50,25 @@ class Method(ABC):
         """Those of the estimator's arguments that could change this estimate."""
         return arguments
 
-    def fit(self, data: RegressionData, names: Sequence[str], arguments: Arguments) -> Estimate:
+    def for_seasons(self, data: RegressionData, seasons: SeasonRequest) -> "Method":
+        """The method to use, once the data have their harmonics."""
+        return self
+
+    def fit(
+        self,
+        data: RegressionData,
+        seasons: SeasonRequest,
+        names: Sequence[str],
+        arguments: Arguments,
+    ) -> Estimate:
         """The estimate that the user gets. ``names`` are those of the regressors."""
+        data = with_harmonics(data.with_terms(data.mean, self.spec.seasonal_lag), seasons)
         if perfect := perfect_fit(data, self.spec):
             estimate = self.without_noise(perfect)
         else:
             require_length(data, self.spec)
-            estimate = self.estimate(data)
+            estimate = self.for_seasons(data, seasons).estimate(data)
+        data = data.with_terms(estimate.mean, estimate.spec.seasonal_lag)
         warnings = estimate.warnings + left_out(data, estimate.process, names)
         arguments = self.adjustable(estimate, arguments)
         return dataclasses.replace(
@@ -87,7 +101,7 @@ class BoundedMethod(Method):
         if self.spec.d is None and self.rule.d_max == "cv":
             return fit_cross_validated(data, self.fits, self.rule)
         d_max = self._fixed_bound(self.spec.without_memory())
-        if bound_diffs(d_max) > data.most_diffs(self.spec.n_free + 1):
+        if bound_diffs(d_max) > data.most_diffs(self.spec.demand):
             raise ValueError(
                 f"The series is too short for d_max={d_max:g}, which takes {bound_diffs(d_max)} "
                 "difference(s). Lower d_max, or use a longer series."

@@ -6,6 +6,7 @@ import numpy as np
 
 from skfima._fitting.optimiser import LocalMaximum, Objective, maximise
 from skfima._fitting.starting_values import expand, repeats
+from skfima._fitting.walls import along_walls
 from skfima._likelihood.whittle import WhittleSurface
 from skfima._parameters.space import Space
 from skfima._process.model import Process
@@ -41,6 +42,8 @@ def find_modes(
     if escapes := _off_the_circle(objective, space, surface, maxima):
         resumed = maximise(objective, list(escapes.values()), space)
         maxima = distinct([m for i, m in enumerate(maxima) if i not in escapes] + resumed)
+    if space.has_walls:
+        maxima = [along_walls(objective, space, found) for found in maxima]
     return distinct([_onto_flat_edges(objective, space, found, surface.count) for found in maxima])
 
 

@@ -26,7 +26,7 @@ def narrow_band_starts(surface: WhittleSurface, space: Space, x: Array) -> Array
     ``x`` is the series whose periodogram the surface holds.
     """
     spec = space.spec
-    if min(spec.p, spec.q) < 2 or spec["ar"].n_free < spec.p or spec["ma"].n_free < spec.q:
+    if min(spec.p, spec.q) < 2 or not (spec["ar"].is_full and spec["ma"].is_full):
         return np.empty((0, len(spec.held)))
     smaller = spec.with_orders(spec.p - 2, spec.q - 2)
     base = smaller.held

@@ -10,15 +10,18 @@ from tqdm.auto import tqdm
 
 from skfima._fitting import exact
 from skfima._fitting.bound import under_bound
-from skfima._fitting.candidates import Candidate, family_of
-from skfima._fitting.criteria import COMMON_SKIP, Criteria, comparable_criteria
+from skfima._fitting.candidates import Candidate, Grid, family_of
+from skfima._fitting.criteria import COMMON_SKIP, Comparison, Criteria, comparable_criteria
 from skfima._fitting.crossval import held_out_scores
 from skfima._fitting.degenerate import MIN_LENGTH
 from skfima._fitting.estimate import CandidateRow, Estimate, Selection
+from skfima._fitting.harmonics import has_seasonal_correlation
 from skfima._fitting.methods import Method
+from skfima._input.seasons import SeasonRequest
 from skfima._input.splits import Fold, time_folds
 from skfima._likelihood.conditional import Conditional
 from skfima._likelihood.data import RegressionData
+from skfima._limits import MAX_SEARCH_PERIOD
 from skfima._process.model import Process
 from skfima._process.noise import bound_diffs
 from skfima._warnings import Arguments
@@ -40,16 +43,17 @@ class Outcome:
         value = self.scores.get(criterion, math.nan)
         return math.inf if math.isnan(value) else -value if criterion == "cv" else value
 
-    def as_row(self) -> CandidateRow:
+    def as_row(self, with_mean: bool = False) -> CandidateRow:
         warnings = self.estimate.warning_names if self.estimate else ""
-        return CandidateRow(self.candidate.describe(self.scored), self.scores, warnings, self.error)
+        model = self.candidate.describe(self.scored, with_mean)
+        return CandidateRow(model, self.scores, warnings, self.error)
 
 
 @dataclass(frozen=True)
 class OrderSearch(Method):
     """``spec`` is that of the first and smallest candidate."""
 
-    candidates: Sequence[Candidate]
+    grid: Grid
     criterion: str
     n_jobs: int | None
     verbose: bool
@@ -66,11 +70,24 @@ class OrderSearch(Method):
     def shows_progress(self) -> bool:
         return True
 
-    @property
-    def skip(self) -> int:
-        """The first observations, on which no candidate is judged."""
-        d_max = self.candidates[0].rule.d_max
-        return max(COMMON_SKIP, 0 if isinstance(d_max, str) else bound_diffs(d_max))
+    def comparison(self, data: RegressionData, period: int) -> Comparison:
+        d_max = self.grid.rule.d_max
+        n_diffs = max(COMMON_SKIP, 0 if isinstance(d_max, str) else bound_diffs(d_max))
+        return Comparison.of(data.y, n_diffs, [period])
+
+    def for_seasons(self, data: RegressionData, seasons: SeasonRequest) -> Method:
+        """With seasonal orders for the longest whole period that shows a season, if one does."""
+        for period in sorted(seasons.counts, reverse=True):
+            if not isinstance(period, int) or period > MAX_SEARCH_PERIOD:
+                continue
+            try:
+                if data.n_observed - self.comparison(data, period).skip < MIN_LENGTH:
+                    continue
+            except ValueError:  # a season is never observed, so it has no seasonal difference
+                continue
+            if period in data.mean.seasons or has_seasonal_correlation(data, period):
+                return dataclasses.replace(self, grid=dataclasses.replace(self.grid, period=period))
+        return self
 
     def adjustable(self, estimate: Estimate, arguments: Arguments) -> Arguments:
         bounds = (
@@ -80,39 +97,55 @@ class OrderSearch(Method):
 
     def without_noise(self, estimate: Estimate) -> Estimate:
         scores = dict.fromkeys([*Criteria._fields, self.criterion], math.nan)
-        row = Outcome(self.candidates[0], estimate, estimate.process, scores).as_row()
+        candidate = next(self.grid.candidates(estimate.mean.waves))
+        row = Outcome(candidate, estimate, estimate.process, scores).as_row(
+            bool(estimate.mean.waves)
+        )
         estimate = under_bound(estimate, estimate.process.n_diffs + 0.5)
         return dataclasses.replace(estimate, selection=Selection(self.criterion, (row,)))
 
     def estimate(self, data: RegressionData) -> Estimate:
-        cv = self.candidates[0].rule.cv
-        outcomes = self._fit_all(
-            data, time_folds(cv, data.y, MIN_LENGTH) if self.criterion == "cv" else ()
-        )
+        grid = self.grid
+        outcomes = self._search(data, list(grid.candidates(data.mean.waves)))
         # Best first, the smaller of two that tie, and the failures last.
         outcomes.sort(key=lambda outcome: (not outcome.estimate, outcome.loss(self.criterion)))
         if outcomes[0].estimate is None:
             raise ValueError(f"Every candidate failed. The first said: {outcomes[0].error}")
-        selection = Selection(self.criterion, tuple(outcome.as_row() for outcome in outcomes))
-        return dataclasses.replace(outcomes[0].estimate, selection=selection)
+        with_mean = bool(grid.period or data.mean.waves or len(grid.trends) > 1)
+        rows = tuple(outcome.as_row(with_mean) for outcome in outcomes)
+        return dataclasses.replace(outcomes[0].estimate, selection=Selection(self.criterion, rows))
 
-    def _fit_all(self, data: RegressionData, folds: Sequence[Fold]) -> list[Outcome]:
-        """Those with as many parameters run together, after all smaller ones."""
+    def _search(self, data: RegressionData, candidates: list[Candidate]) -> list[Outcome]:
+        """Every candidate; or with seasonal orders, stepwise (Hyndman and Khandakar 2008).
+
+        Those with as many parameters run together, after all smaller ones.
+        """
+        folds = time_folds(self.grid.rule.cv, data.y, MIN_LENGTH) if self.criterion == "cv" else ()
+        terms = {(each.mean, each.spec.seasonal_lag) for each in candidates}
+        variants = {key: data.with_terms(*key) for key in terms}
+        pending = _first_steps(candidates) if self.grid.period else candidates
         done: list[Outcome] = []
         with (
             Parallel(self.n_jobs) as parallel,
-            tqdm(total=len(self.candidates), unit=" models", disable=not self.verbose) as bar,
+            tqdm(total=0, unit=" models", disable=not self.verbose) as bar,
         ):
-            for size in sorted({candidate.spec.n_free for candidate in self.candidates}):
-                group = [
-                    candidate for candidate in self.candidates if candidate.spec.n_free == size
-                ]
-                leader = min((outcome.loss(self.criterion) for outcome in done), default=math.inf)
-                done += parallel(
-                    delayed(self._fit_one)(data, candidate, _nested(candidate, done), folds, leader)
-                    for candidate in group
-                )
-                bar.update(len(group))
+            while pending:
+                bar.total += len(pending)
+                for size in sorted({each.spec.n_free for each in pending}):
+                    group = [each for each in pending if each.spec.n_free == size]
+                    leader = min((found.loss(self.criterion) for found in done), default=math.inf)
+                    done += parallel(
+                        delayed(self._fit_one)(
+                            variants[each.mean, each.spec.seasonal_lag],
+                            each,
+                            _nested(each, done),
+                            folds,
+                            leader,
+                        )
+                        for each in group
+                    )
+                    bar.update(len(group))
+                pending = _next_steps(candidates, done, self.criterion) if self.grid.period else []
         return done
 
     def _fit_one(
@@ -149,7 +182,26 @@ class OrderSearch(Method):
 
     def _scores(self, data: RegressionData, estimate: Estimate) -> dict[str, float]:
         model = Conditional(estimate.process, estimate.sigma2, data.y, data.design)
-        return comparable_criteria(estimate, model, self.skip)._asdict()
+        comparison = self.comparison(data, self.grid.period)
+        return comparable_criteria(estimate, model, data, comparison)._asdict()
+
+
+def _first_steps(candidates: Sequence[Candidate]) -> list[Candidate]:
+    """Each usual seasonal form, and none, with each family and trend and no ARMA terms."""
+    return [
+        each
+        for each in candidates
+        if not each.spec.p + each.spec.q and (each.season.is_usual or not any(each.season))
+    ]
+
+
+def _next_steps(
+    candidates: Sequence[Candidate], done: Sequence[Outcome], criterion: str
+) -> list[Candidate]:
+    """Those beside the best so far that have not been tried."""
+    best = min(done, key=lambda outcome: outcome.loss(criterion)).candidate
+    tried = [outcome.candidate for outcome in done]
+    return [each for each in candidates if best.is_beside(each) and each not in tried]
 
 
 def _nested(candidate: Candidate, done: Sequence[Outcome]) -> list[Outcome]:

@@ -30,6 +30,10 @@ _ARMA_RIVALS: tuple[Mapping[str, float], ...] = (
     {"d": 0.6, "ma": -0.8},
     # and an AR and an MA root can nearly cancel each other.
     *({"d": 0.0, "ar": root, "ma": -0.95 * root} for root in (0.99, 0.9, -0.9, -0.99)),
+    # A seasonal pattern that hardly changes has seasonal roots near 1.
+    {"d": 0.0, "seasonal_ar": 0.9},
+    {"d": 0.0, "seasonal_ma": -0.7},
+    {"d": 0.0, "seasonal_ar": 0.99, "seasonal_ma": -0.8},
 )
 """Shifts of d, and first coefficients."""
 
@@ -77,7 +81,7 @@ def expand(surface: WhittleSurface, space: Space, points: Array) -> tuple[Array,
     jacobians = space.jacobians(points)
     transposed = jacobians.transpose(0, 2, 1)
     return (
-        values,
+        np.where(space.admits(points), values, -np.inf),
         (transposed @ gradient[:, :, None])[:, :, 0],
         transposed @ information @ jacobians,
     )
@@ -95,7 +99,7 @@ def _first_points(surface: WhittleSurface, space: Space, hints: Sequence[Process
     points = space.points(np.array([*vectors, *map(spec.vector, hints)]))
     count = min(6 * sum(term.n_free for term in spec.polynomials), 30)
     scatter = points[0] + _sobol(space.size)[:count] * space.spread if count else points[:0]
-    return np.vstack([points, space.clip(scatter)])
+    return np.vstack([points, space.inside(scatter)])
 
 
 def _log_periodogram_d(surface: WhittleSurface) -> float:

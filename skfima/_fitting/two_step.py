@@ -21,7 +21,7 @@ def fit_given_d(
 ) -> Estimate:
     """Fit the rest by exact likelihood with d held, and pass d's error on to the ARMA part."""
     # The limit of stationarity itself is out of reach, and a short series supports few differences.
-    high = min(MAX_D, max(data.most_diffs(spec.n_free + 1), 0) + 0.5) - 0.01
+    high = min(MAX_D, max(data.most_diffs(spec.demand), 0) + 0.5) - 0.01
     warnings: tuple[PendingWarning, ...] = ()
     if not -MAX_D <= d <= high:
         message = (
@@ -34,7 +34,9 @@ def fit_given_d(
     given = likelihood.maximise(spec.holding(d=float(d)))
     covariance = given.covariance if math.isnan(stderr) else _with_error_of_d(given, stderr)
     warnings += given.warnings
-    return Estimate(spec, given.process, given.sigma2, n_diffs, covariance, warnings=warnings)
+    return Estimate(
+        spec, data.mean, given.process, given.sigma2, n_diffs, covariance, warnings=warnings
+    )
 
 
 def _with_error_of_d(given: Estimate, stderr: float) -> Array:

@@ -12,6 +12,7 @@ from skfima._fitting.estimate import Estimate, with_sigma2
 from skfima._fitting.modes import find_modes, worth_reporting
 from skfima._fitting.optimiser import LocalMaximum
 from skfima._fitting.starting_values import starting_values
+from skfima._fitting.walls import pinned, within_walls
 from skfima._likelihood.data import RegressionData
 from skfima._likelihood.exact import regress
 from skfima._likelihood.periodogram import require_power, taper_variance
@@ -44,46 +45,51 @@ def fit_whittle(
     log_term: bool,
 ) -> Estimate:
     """The highest maximum for these differences, with standard errors from W."""
-    differences = data.differenced(n_diffs).residuals
-    needed = 2 * (spec.n_free + 1 + taper) + 1
+    differences = data.residuals(n_diffs)
+    needed = 2 * (spec.n_free + 1 + taper) + 1 + 2 * len(differences.cycles)
     if len(differences) < needed:
         raise ValueError(
             f"The series is too short: this Whittle fit needs {needed + n_diffs} values, and y "
             f"has {len(differences) + n_diffs}. Use a longer series, or the exact likelihood."
         )
     surface = WhittleSurface.of(differences, n_diffs, taper, log_term)
-    require_power(surface.power, differences)
+    require_power(surface.power, differences.values)
     np.maximum(surface.power, 1e-25 * surface.power.mean(), out=surface.power)  # for its logarithm
-    space = Space(spec, d_range)
-    maxima = worth_reporting(space, _search(data, surface, space), len(differences))
+    space, maxima = _search(data, surface, Space(spec, d_range))
+    maxima = worth_reporting(space, maxima, len(differences))
     modes = as_modes(space, maxima)
     process = modes[0].process
     warnings = review(space, maxima[0], modes, np.nan, len(differences))
     if process.d - n_diffs > 0.9:
-        warnings += _leakage(surface.power, differences)
+        warnings += _leakage(surface.power, differences.values)
 
     known = space.interior(maxima[0].point)
     covariance = asymptotic_covariance(spec, process, known)
-    covariance *= taper_variance(taper) / len(differences)
+    taken_by_cycles = len(differences.cycles)
+    covariance *= taper_variance(taper) / (len(differences) - taken_by_cycles)
     regression = regress(data.differenced(max(n_diffs, process.n_diffs)), process)
     sigma2 = regression.sigma2()
     covariance = with_sigma2(covariance, known, sigma2, regression.n_obs)
-    return Estimate(spec, process, sigma2, n_diffs, covariance, modes, warnings=warnings)
+    return Estimate(spec, data.mean, process, sigma2, n_diffs, covariance, modes, warnings=warnings)
 
 
-def _search(data: RegressionData, surface: WhittleSurface, space: Space) -> list[LocalMaximum]:
-    def objective(points: Array) -> Array:
+def _search(
+    data: RegressionData, surface: WhittleSurface, space: Space
+) -> tuple[Space, list[LocalMaximum]]:
+    def loglik(points: Array) -> Array:
         data.count_evaluations(len(points))
         parts = np.array_split(
             points, min(len(points), 1 + len(points) * len(surface.power) // _CELLS)
         )
         return np.concatenate([surface.loglik(space.spec, space.vectors(part)) for part in parts])
 
+    objective = within_walls(loglik, space)
     if not space.size:
-        return [LocalMaximum(np.empty(0), objective(np.empty((1, 0)))[0], np.empty((0, 0)))]
-    binned = surface.binned()
+        return space, [LocalMaximum(np.empty(0), objective(np.empty((1, 0)))[0], np.empty((0, 0)))]
+    binned = surface.binned(space.spec.longest_lag)
     first, *rivals = find_modes(objective, space, binned, starting_values(binned, space))
-    return [polish(objective, first, space)[0], *rivals]
+    space = pinned(space, first, len(data.y))
+    return space, [polish(objective, first, space)[0], *rivals]
 
 
 def _leakage(power: Array, x: Array) -> tuple[PendingWarning, ...]:
@@ -125,7 +131,7 @@ class WhittleFits:
         """
         data, spec = self.data, self.spec
         first = max(0, int(np.floor(self.d_min + 1 - NORMAL_BELOW)))
-        spare = min(data.most_diffs(spec.n_free + 1), len(data.y) - 2 * spec.n_free - 3)
+        spare = min(data.most_diffs(spec.demand), len(data.y) - 2 * spec.n_free - 3)
         last = max(first, min(_MAX_AUTO_DIFFS, spare))
 
         @functools.cache

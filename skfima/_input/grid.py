@@ -73,7 +73,8 @@ class TimeGrid:
         if order is not None:
             values = values[:, order]
         if is_default(labels) and not self._means_labels(values, use):
-            if count > 1 and self.timeline.labels[:1].equals(pd.Index([count])):
+            precedes = count > 1 and self.timeline.labels[:1].equals(pd.Index([count]))
+            if precedes and use != "forecast":
                 raise OverlapError  # the first of K folds
             return following
         labels = self.timeline.conform(labels)

@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from skfima._limits import FIXED_TEMPERING, MAX_CELLS, MAX_ORDER
-from skfima._process.polynomials import is_stationary
-from skfima._typing import RandomState
+from skfima._limits import FIXED_TEMPERING, MAX_CELLS
+from skfima._typing import Array, RandomState
 
 
 def is_integer(value: Any) -> bool:
@@ -73,6 +72,14 @@ def check_coverage(coverage: Any) -> float:
     return check_real("coverage, such as 0.95,", coverage, 0, 1, strict=True)
 
 
+def check_levels(levels: Any) -> Array:
+    """The probabilities of one quantile or several."""
+    if np.ndim(levels) > 1 or not np.size(levels):
+        raise ValueError(f"quantiles must be a list of levels, such as [0.1, 0.9]; got {levels!r}.")
+    name = "Each of the quantiles, such as 0.9,"
+    return np.array([check_real(name, v, 0, 1, strict=True) for v in np.ravel(levels).tolist()])
+
+
 def check_cells(what: str, rows: int, columns: int) -> None:
     """Refuse an array that is too large, before it is allocated."""
     if rows * columns > MAX_CELLS:
@@ -80,37 +87,6 @@ def check_cells(what: str, rows: int, columns: int) -> None:
             f"{what} would hold {rows * columns:,} numbers, and the limit is {MAX_CELLS:,}. "
             "Ask for it in several smaller parts."
         )
-
-
-def check_coefficients(name: str, values: Any) -> tuple[float, ...]:
-    """The coefficients of an AR or MA part, lag 1 first."""
-    if isinstance(values, str) or np.ndim(values) > 1:
-        raise TypeError(f"{name} must be a list of numbers, lag 1 first; got {values!r}.")
-    values = np.atleast_1d(values)
-    check_integer(f"The length of {name}", len(values), 0, MAX_ORDER)
-    return tuple(check_real(f"Each value of {name}", value) for value in values.tolist())
-
-
-def check_ar(values: Any) -> tuple[float, ...]:
-    """The coefficients of a stationary AR part."""
-    ar = check_coefficients("ar", values)
-    if not is_stationary(np.array([1.0, *(-value for value in ar)])):
-        raise ValueError(
-            f"ar={list(ar)} is not stationary: 1 - ar[0] B - ... has a root on or inside the unit "
-            "circle. Give the coefficients without the leading 1, and put a unit root into d."
-        )
-    return ar
-
-
-def check_ma(values: Any) -> tuple[float, ...]:
-    """The coefficients of an MA part with no root inside the unit circle."""
-    ma = check_coefficients("ma", values)
-    if not is_stationary(np.array([1.0, *ma]) * (1 - 1e-6) ** np.arange(len(ma) + 1)):
-        raise ValueError(
-            f"ma={list(ma)} is not invertible: 1 + ma[0] B + ... has a root inside the unit "
-            "circle. Replace that root by its reciprocal, which leaves the correlations the same."
-        )
-    return ma
 
 
 def check_random_state(random_state: RandomState) -> np.random.Generator:

@@ -8,7 +8,7 @@ import pandas as pd
 from sklearn.exceptions import DataConversionWarning
 
 from skfima._input.grid import TimeGrid
-from skfima._input.timeline import read_labels
+from skfima._input.timeline import Timeline, read_labels
 from skfima._input.values import as_regressors, as_series, index_of
 from skfima._typing import Array
 from skfima._warnings import PendingWarning, emit_warnings
@@ -76,11 +76,11 @@ def require_regressors(columns: Array) -> None:
         )
 
 
-def read_complete(y: Any, method: str) -> Array:
+def read_complete(y: Any, method: str) -> tuple[Array, Timeline | None]:
     """A series in time order, without the NaN at its ends, for a method that needs no gaps."""
-    series = TimeGrid.of(as_series("y", y)[None], index_of(y))[0].values[0]
-    require_variation(series)
-    return series[require_no_gaps(series, method)]
+    grid = TimeGrid.of(as_series("y", y)[None], index_of(y))[0]
+    require_variation(series := grid.values[0])
+    return series[require_no_gaps(series, method)], grid.timeline
 
 
 def require_variation(y: Array) -> None:

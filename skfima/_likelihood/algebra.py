@@ -39,23 +39,22 @@ def log_det(triangle: Array) -> float:
     return 2 * float(np.log(np.abs(triangle.diagonal())).sum())
 
 
-def orthogonalise(columns: Array, tolerance: float = 0.0) -> tuple[Array, Array]:
+def orthogonalise(columns: Array, floors: Array | None = None) -> tuple[Array, Array]:
     """Take from each column, in place, its regression on the ones before it.
 
     Returns the unit upper-triangular T with ``before = T' after``, and a mask of the columns
-    that keep more than ``tolerance`` of their length. Nothing is rescaled, so a constant
+    whose length stays above their ``floors``. Nothing is rescaled, so a constant
     comes off a series without rounding. This is Gram-Schmidt, run twice (Golub and Van Loan 2013).
     """
     count = len(columns)
     transform, kept, squares = np.eye(count), np.ones(count, dtype=bool), np.full(count, np.inf)
     for j, column in enumerate(columns):
-        before = column @ column
         for _ in range(2 if j else 0):  # the second pass removes the rounding of the first
             coefficients = columns[:j] @ column / squares[:j]
             column -= coefficients @ columns[:j]
             transform[:j, j] += coefficients
         after = column @ column
-        kept[j] = after > tolerance**2 * before
+        kept[j] = after > (0.0 if floors is None else floors[j] ** 2)
         if kept[j]:
             squares[j] = after
     return transform, kept

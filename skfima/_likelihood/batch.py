@@ -17,6 +17,7 @@ from scipy.linalg import lapack
 from skfima._likelihood.differenced import DifferencedData, indicators
 from skfima._likelihood.exact import profiled_loglik
 from skfima._parameters.specification import Specification
+from skfima._process.differences import Differences
 from skfima._process.factors import TINY
 from skfima._process.filters import decay_powers
 from skfima._process.noise import Core, NoiseFactors
@@ -24,14 +25,18 @@ from skfima._process.polynomials import multiply, to_partials
 from skfima._typing import Array
 
 _MAX_LENGTH, _MAX_MISSING = 3_000, 8  # beyond these, the overhead is not what takes the time
+_LONG_AR, _MAX_LONG_LENGTH = 12, 16_000
 _CELLS = 1 << 17  # numbers in one pass, which then stays in the processor's cache
 _MIN_SHRINKAGE = 1e-5  # the innovations' share of the variance of the AR part
 
 
-def suits_batch(sample: DifferencedData, spec: Specification) -> bool:
-    """Whether `batch_loglik` applies, and is the quicker way for several vectors."""
-    is_short = len(sample.y) <= _MAX_LENGTH and len(sample.missing) <= _MAX_MISSING
-    return spec.noise.has_batch_core and is_short
+def suits_batch(sample: DifferencedData, spec: Specification, count: int) -> bool:
+    """Whether `batch_loglik` applies, and is the quicker way for this many vectors."""
+    if not spec.noise.has_batch_core:
+        return False
+    if (p := spec.degree(-1)) >= _LONG_AR:  # the other path inverts 200 matrices of this order
+        return len(sample.y) <= _MAX_LONG_LENGTH and len(sample.missing) <= 4 * p
+    return count > 1 and len(sample.y) <= _MAX_LENGTH and len(sample.missing) <= _MAX_MISSING
 
 
 def batch_loglik(
@@ -73,7 +78,8 @@ def _columns(sample: DifferencedData, n_diffs: int) -> tuple[Array, int]:
     """The differenced columns, and how many of them, at the front, have a flat prior."""
     columns = sample.columns(n_diffs)[0]
     if len(sample.missing):
-        columns = np.vstack([np.diff(indicators(sample.missing, len(sample.y)), n_diffs), columns])
+        gaps = indicators(sample.missing, len(sample.y))
+        columns = np.vstack([Differences(n_diffs, sample.seasonal_lag).apply(gaps), columns])
     return columns, len(sample.missing) + sample.n_diffs - n_diffs
 
 

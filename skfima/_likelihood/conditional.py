@@ -11,6 +11,7 @@ from skfima._likelihood.differenced import DifferencedData
 from skfima._likelihood.exact import regress
 from skfima._likelihood.forecast import Forecast
 from skfima._likelihood.onestep import log_density, one_step
+from skfima._process.factors import Factors
 from skfima._process.model import Process
 from skfima._typing import Array
 
@@ -24,7 +25,7 @@ class Conditional:
 
     def __init__(self, process: Process, sigma2: float, y: Array, design: Array) -> None:
         self.process, self.sigma2, self.y, self.design = process, sigma2, y, design
-        self.sample = DifferencedData(y, design, process.n_diffs)
+        self.sample = DifferencedData(y, design, *process.differences)
         self.regression = regress(self.sample, process)
 
     @cached_property
@@ -54,6 +55,7 @@ class Conditional:
         """The sum of the `in_sample` log densities, but for the first ``skip`` observations.
 
         It is the joint density less its first few terms, so no recursion runs over the series.
+        The process must have no seasonal difference.
         """
         m, observed = self.process.n_diffs, np.flatnonzero(~np.isnan(self.y))
         total = self.regression.loglik(sigma2=self.sigma2)
@@ -61,10 +63,20 @@ class Conditional:
         for i, j in combinations(range(m), 2):
             total += math.log((observed[j] - observed[i]) / (j - i))
         if skip > m:
-            head = observed[m:skip]
-            mean, variance = self._plug_in(int(head[-1]) + len(self.process.ar) + m + 5)
+            head, ar_order = observed[m:skip], Factors.of(self.process, m).ar_order
+            mean, variance = self._plug_in(int(head[-1]) + ar_order + m + 5)
             total -= log_density(self.y[head], mean[head], variance[head]).sum()
         return float(total)
+
+    def loglik_from(self, first: int, flat: Array, sigma2: float) -> float:
+        """The sum of the one-step log densities from the position ``first`` on.
+
+        The coefficients in the mask ``flat`` are integrated out, and the others plugged in.
+        """
+        flat, plugged = flat & self.sample.identified, ~flat & self.sample.identified
+        y = self.y - self.coefficients[plugged] @ self.design[plugged]
+        mean, variance = one_step(self.process, y, self.design[flat], first)
+        return float(np.nansum(log_density(y, mean, sigma2 * variance)))
 
     def score_next(self, y: Array, design: Array) -> Array:
         """The predictive log density of each later value, given all before it."""
@@ -72,7 +84,7 @@ class Conditional:
         y, design = np.concatenate([self.y, y]), np.hstack([self.design, design])
 
         def identifies_more(stop: int) -> bool:
-            longer = DifferencedData(y[:stop], design[:, :stop], self.process.n_diffs)
+            longer = DifferencedData(y[:stop], design[:, :stop], *self.process.differences)
             return bool((longer.identified & ~identified).any())
 
         # A regressor that has been zero so far, such as an intervention, counts from the row

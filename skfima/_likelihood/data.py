@@ -6,35 +6,75 @@ import numpy as np
 from scipy import fft
 
 from skfima._likelihood.differenced import DifferencedData
-from skfima._likelihood.periodogram import periodogram
+from skfima._likelihood.initial_values import used_up
+from skfima._likelihood.mean import MeanTerms
+from skfima._likelihood.periodogram import Residuals
 from skfima._likelihood.whittle import WhittleSurface
+from skfima._process.differences import Differences
 from skfima._process.filters import difference_gain
 from skfima._typing import Array
 
-TREND_NAMES = {"n": [], "c": ["const"], "ct": ["const", "trend"]}
-
-
-def trend_columns(trend: str, positions: Array) -> Array:
-    """The deterministic terms at these zero-based positions. Time counts from 1."""
-    return np.array([np.ones(len(positions)), positions + 1.0])[: len(TREND_NAMES[trend])]
-
 
 class RegressionData:
-    """y, NaN where missing, and a design whose first ``n_trend`` columns are the trend."""
+    """y, NaN where missing, and a design: the columns of the ``mean``'s terms, then regressors.
 
-    def __init__(self, y: Array, design: Array, n_trend: int) -> None:
-        self.y, self.design, self.n_trend = y, design, n_trend
+    Parameters
+    ----------
+    seasonal_lag : int
+        Of a seasonal difference that every likelihood takes, beside its ordinary ones.
+    log_jacobian : array, optional
+        Where y has been transformed: what each row adds to a log density on the user's scale.
+    """
+
+    def __init__(
+        self,
+        y: Array,
+        design: Array,
+        mean: MeanTerms,
+        seasonal_lag: int = 0,
+        log_jacobian: Array | None = None,
+    ) -> None:
+        self.y, self.design, self.mean, self.seasonal_lag = y, design, mean, seasonal_lag
+        self.log_jacobian = np.broadcast_to(0.0, len(y)) if log_jacobian is None else log_jacobian
         self.n_observed = len(y) - int(np.isnan(y).sum())
         self.n_evaluations = 0
         self.on_evaluation: Callable[[int], object] | None = None
         self._differenced: dict[int, DifferencedData] = {}
-        self._surfaces: dict[int, WhittleSurface] = {}
+        self._surfaces: dict[tuple[int, int], WhittleSurface] = {}
+
+    @classmethod
+    def of(cls, y: Array, trend: str = "c") -> "RegressionData":
+        """A series with a trend alone."""
+        mean = MeanTerms(trend)
+        return cls(y, mean.columns(np.arange(len(y))), mean)
+
+    @property
+    def regressors(self) -> Array:
+        return self.design[self.mean.size :]
+
+    def with_terms(self, mean: MeanTerms, seasonal_lag: int | None = None) -> "RegressionData":
+        """The same series and regressors, under another mean or seasonal difference."""
+        lag = self.seasonal_lag if seasonal_lag is None else seasonal_lag
+        if (mean, lag) == (self.mean, self.seasonal_lag):
+            return self
+        design = np.vstack([mean.columns(np.arange(len(self.y))), self.regressors])
+        other = RegressionData(self.y, design, mean, lag, self.log_jacobian)
+        other.on_evaluation = self.on_evaluation
+        return other
 
     def rows(self, start: int, stop: int) -> "RegressionData":
         """A stretch of the series."""
-        part = RegressionData(self.y[start:stop], self.design[:, start:stop], self.n_trend)
+        y, design, jacobian = (x[..., start:stop] for x in (self.y, self.design, self.log_jacobian))
+        part = RegressionData(y, design, self.mean, self.seasonal_lag, jacobian)
         part.on_evaluation = self.on_evaluation
         return part
+
+    def jacobian_of(self, n_diffs: int) -> float:
+        """The sum of ``log_jacobian`` over the rows whose density those differences give."""
+        if not self.log_jacobian.any():
+            return 0.0
+        initial = used_up(Differences(n_diffs, self.seasonal_lag), self.y)
+        return float(np.nansum(np.delete(self.log_jacobian, initial)))
 
     def count_evaluations(self, count: int) -> None:
         self.n_evaluations += count
@@ -43,30 +83,38 @@ class RegressionData:
 
     def most_diffs(self, n_parameters: int) -> int:
         """The most differences that leave two observations beyond all the parameters."""
-        return self.n_observed - len(self.design) - n_parameters - 2
+        return self.n_observed - self.seasonal_lag - len(self.design) - n_parameters - 2
 
     def differenced(self, n_diffs: int) -> DifferencedData:
         """The ``n_diffs``-th differences, which must hold some noise."""
         if n_diffs not in self._differenced:
-            self._differenced[n_diffs] = DifferencedData(self.y, self.design, n_diffs)
+            sample = DifferencedData(self.y, self.design, n_diffs, self.seasonal_lag)
+            self._differenced[n_diffs] = sample
         sample = self._differenced[n_diffs]
         if n_diffs and sample.is_exact:
             raise ValueError(
                 f"Nothing is left of y after {n_diffs} difference(s): it is too short for that "
-                "many, or it is exactly a polynomial trend plus the regressors, with no noise to "
+                "many, or it is exactly a polynomial trend plus the other terms, with no noise to "
                 "estimate d from. Check that y is the measured series and not a time index."
             )
         return sample
 
-    def binned_whittle(self, max_diffs: int) -> WhittleSurface:
+    def residuals(self, n_diffs: int) -> Residuals:
+        """The differences of y, less their least-squares fit on those of the design."""
+        sample = self.differenced(n_diffs)
+        columns = sample.columns(n_diffs)[0]  # they are orthogonal
+        waves = slice(*(sample.identified[:k].sum() for k in (self.mean.n_trend, self.mean.size)))
+        return Residuals(columns[-1], [wave / np.linalg.norm(wave) for wave in columns[waves]])
+
+    def binned_whittle(self, max_diffs: int, longest_lag: int = 0) -> WhittleSurface:
         """A cheap approximation to the exact likelihood, for finding its modes.
 
         Too few differences or too many both leak power into the periodogram, so this takes
         differences for as long as they lower it.
         """
-        best = self._binned_whittle(0)
+        best = self._binned_whittle(0, longest_lag)
         for n_diffs in range(1, min(max_diffs, self.most_diffs(1)) + 1):
-            candidate = self._binned_whittle(n_diffs)
+            candidate = self._binned_whittle(n_diffs, longest_lag)
             if _mean_log_level(candidate) >= _mean_log_level(best):
                 break
             best = candidate
@@ -74,19 +122,19 @@ class RegressionData:
         has_drift = best.n_diffs == max_diffs and abs(x.mean()) > 1e-8 * np.abs(x).max()
         return best.with_mean(x) if has_drift else best
 
-    def _binned_whittle(self, n_diffs: int) -> WhittleSurface:
-        if n_diffs not in self._surfaces:
+    def _binned_whittle(self, n_diffs: int, longest_lag: int) -> WhittleSurface:
+        key = n_diffs, longest_lag if longest_lag > 4 else 0  # the usual bins do for short lags
+        if key not in self._surfaces:
             # Zeros stand in for the values that differencing took, and for a few more that make
             # the transform quick, so that every surface has the same frequencies.
-            sample = self.differenced(n_diffs)
+            sample, x = self.differenced(n_diffs), self.residuals(n_diffs)
             length = max(len(sample.y), 8)
-            padded = np.zeros(fft.next_fast_len(length) if length > 2_000 else length)
-            padded[: len(sample.residuals)] = sample.residuals - sample.residuals.mean()
-            frequencies, power = periodogram(padded)
-            power += 1e-25 * float(np.mean(sample.residuals**2))  # an exact zero has no logarithm
+            padded = x.centred(fft.next_fast_len(length) if length > 2_000 else length)
+            frequencies, power = padded.periodogram(fill=True)
+            power += 1e-25 * float(np.mean(x.values**2))  # an exact zero has no logarithm
             surface = WhittleSurface(frequencies, power, n_diffs, sample.n_obs / 2)
-            self._surfaces[n_diffs] = surface.binned()
-        return self._surfaces[n_diffs]
+            self._surfaces[key] = surface.binned(key[1])
+        return self._surfaces[key]
 
 
 def _mean_log_level(surface: WhittleSurface) -> float:

@@ -5,10 +5,13 @@ import math
 import numpy as np
 
 from skfima._likelihood.algebra import orthogonalise
+from skfima._likelihood.initial_values import LateStarts
 from skfima._limits import MAX_CELLS, MAX_MISSING
+from skfima._process.differences import Differences
 from skfima._typing import Array
 
 _ROUNDING = 1e-13  # a column that keeps less of its length than this is a copy of the others
+_ROUNDING_OF_CYCLES = 1e-10  # the sine of a large angle has fewer digits
 
 
 class DifferencedData:
@@ -21,6 +24,8 @@ class DifferencedData:
     design : (c, n) array
         The trend and the regressors. Their values are not used where y is missing.
     n_diffs : int
+    seasonal_lag : int
+        Of a seasonal difference, which is taken as well; 0 for none.
 
     Attributes
     ----------
@@ -38,13 +43,13 @@ class DifferencedData:
         The number of differences that can be formed from the observed values.
     """
 
-    def __init__(self, y: Array, design: Array, n_diffs: int) -> None:
+    def __init__(self, y: Array, design: Array, n_diffs: int, seasonal_lag: int = 0) -> None:
         observed = ~np.isnan(y)
         self.span = slice(int(observed.argmax()), len(y) - int(observed[::-1].argmax()))
         y, design, observed = y[self.span], design[:, self.span], observed[self.span]
-        self.n_diffs = n_diffs
+        self.n_diffs, self.seasonal_lag = n_diffs, seasonal_lag
         self.missing = np.flatnonzero(~observed)
-        self.n_obs = len(y) - len(self.missing) - n_diffs
+        self.n_obs = len(y) - len(self.missing) - n_diffs - seasonal_lag
         if len(self.missing) > MAX_MISSING:
             raise ValueError(
                 f"The series has {len(self.missing):,} missing values between its first and last "
@@ -52,9 +57,8 @@ class DifferencedData:
                 "or aggregate to a longer time step."
             )
 
-        levels = np.vstack([polynomials(len(y), n_diffs), design, y])
-        kept = orthogonalise(levels[:, observed] if len(self.missing) else levels, _ROUNDING)[1]
-        self.identified, self.is_exact = kept[n_diffs:-1], not kept[-1]
+        kept = _identified(np.vstack([design, y]), observed, Differences(n_diffs, seasonal_lag))
+        self.identified, self.is_exact = kept[:-1], not kept[-1]
         self.y = bridge(y[None], self.missing)[0]
         self.design = bridge(design if kept.all() else design[self.identified], self.missing)
         self._columns: dict[int, tuple[Array, Array]] = {}
@@ -68,7 +72,7 @@ class DifferencedData:
         equality of the two densities, see Harville (1974).
         """
         if n_diffs not in self._columns:
-            data = np.diff(np.vstack([self.design, self.y]), n_diffs)
+            data = Differences(n_diffs, self.seasonal_lag).apply(np.vstack([self.design, self.y]))
             count = self.n_diffs - n_diffs
             columns = np.vstack([polynomials(data.shape[1], count), data]) if count else data
             self._columns[n_diffs] = columns, orthogonalise(columns)[0][count:, count:]
@@ -78,6 +82,22 @@ class DifferencedData:
     def residuals(self) -> Array:
         """The differences of y, less their least-squares fit on those of the regressors."""
         return self.columns(self.n_diffs)[0][-1]
+
+
+def _identified(columns: Array, observed: Array, differences: Differences) -> Array:
+    """A mask of the columns that the differences and the earlier columns leave something of."""
+    n_diffs, lag = differences
+    removed = polynomials(len(observed), n_diffs + bool(lag))[bool(lag) :]
+    levels = np.vstack([removed, columns])
+    levels = levels if observed.all() else levels[:, observed]
+    floors = _ROUNDING * np.linalg.norm(levels, axis=1)
+    if lag:  # it removes a mean for each season, and raises the degree of the polynomials
+        LateStarts.of(differences, observed)
+        floors[:-1] *= _ROUNDING_OF_CYCLES / _ROUNDING
+        seasons = np.flatnonzero(observed) % lag
+        for column in levels:
+            column -= (np.bincount(seasons, column) / np.bincount(seasons))[seasons]
+    return orthogonalise(levels, floors)[1][n_diffs:]
 
 
 def polynomials(length: int, count: int) -> Array:

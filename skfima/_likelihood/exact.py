@@ -64,8 +64,9 @@ class Regression:
 def regress(sample: DifferencedData, process: Process, maker: CoreMaker = make_core) -> Regression:
     """Fit the sample's regressors under the process, in O(n log n)."""
     factors = Factors.of(process, sample.n_diffs)
-    columns, transform = sample.columns(factors.n_diffs)
-    n_flat, count = sample.n_diffs - factors.n_diffs, len(sample.missing)
+    taken = factors.differences.ordinary
+    columns, transform = sample.columns(taken)
+    n_flat, count = sample.n_diffs - taken, len(sample.missing)
     if count:
         triangle, total = whiten_with_gaps(factors, columns, n_flat, sample.missing, maker)
         total += log_det(triangle[:count, :count])

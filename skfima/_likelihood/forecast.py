@@ -40,7 +40,7 @@ class Forecast:
         self._factors = factors = Factors.of(process, sample.n_diffs)
         self._steps = steps = future.shape[1]
         length = len(sample.y) + steps
-        self._form = CausalForm(factors, length - factors.n_diffs + factors.ma_order)
+        self._form = CausalForm(factors, length - factors.differences.order + factors.ma_order)
         past, ahead = np.split(self._form.loadings, [-steps], axis=1)
         self._past, self._ahead = past, ahead
         self._information = self._form.information + past @ past.T
@@ -58,7 +58,7 @@ class Forecast:
     def _surprises(self, columns: Array) -> tuple[Array, Array]:
         """The surprise of each column, and the loadings of the MA presample's error."""
         q = self._factors.ma_order
-        x = self._factors.undo_ma(np.diff(columns, self._factors.n_diffs))
+        x = self._factors.undo_ma(self._factors.differences.apply(columns))
         evidence, e = self._form.filter(x)
         past, ahead = np.split(e, [-self._steps], axis=1)
         evidence += self._past @ past.T
@@ -98,6 +98,12 @@ class Forecast:
         if len(rows):
             total += signs @ self._colour(rows) ** 2
         return self._sigma2 * total
+
+    def covariance(self) -> Array:
+        """Of the errors of all the forecasts."""
+        rows, signs = self._low_rank
+        coloured = self._colour(np.vstack([rows, np.eye(self._steps)]))
+        return self._sigma2 * (coloured.T * np.append(signs, np.ones(self._steps))) @ coloured
 
     def draw(self, size: int, rng: np.random.Generator) -> Array:
         """Joint draws of the values."""

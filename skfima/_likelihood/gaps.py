@@ -24,13 +24,13 @@ def whiten_with_gaps(
 ) -> tuple[Array, float]:
     """`Whitening`'s two results, with an indicator of each missing level put first."""
     flat, data = columns[:n_flat], columns[n_flat:]
-    length = columns.shape[1] + factors.n_diffs
+    length = columns.shape[1] + factors.differences.order
 
     def whiten(*parts: Array) -> Whitening:
         return Whitening(factors, np.vstack([flat, *parts]), n_flat, maker)
 
     def differenced_indicators(positions: Array) -> Array:
-        return np.diff(indicators(positions, length), factors.n_diffs)
+        return factors.differences.apply(indicators(positions, length))
 
     if len(missing) > _FEW:
         products = whiten(differenced_indicators(np.array([0])), data).precision_products()
@@ -39,7 +39,7 @@ def whiten_with_gaps(
             cross = solve(root, products[1:, missing].T, transposed=True)
             shifts = np.zeros((len(data), length))
             shifts[:, missing] = solve(root, cross).T
-            complete = whiten(data - np.diff(shifts, factors.n_diffs))
+            complete = whiten(data - factors.differences.apply(shifts))
             below = np.zeros((len(data), len(missing)))
             return np.block([[root, cross], [below, complete.triangle]]), complete.log_det
     whitening = whiten(differenced_indicators(missing), data)

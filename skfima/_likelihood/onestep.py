@@ -8,6 +8,7 @@ from scipy.linalg import lapack, solve_triangular
 from skfima._likelihood.algebra import solve, triangle_of
 from skfima._likelihood.causal import BLOCK, CausalForm
 from skfima._likelihood.differenced import bridge, indicators
+from skfima._likelihood.initial_values import LateStarts
 from skfima._process.factors import Factors
 from skfima._process.model import Process
 from skfima._typing import Array
@@ -22,26 +23,43 @@ def one_step(
     ``design`` have a flat prior, and the rows before ``first`` must identify them.
     """
     factors = Factors.of(process, process.n_diffs)
-    m, q = factors.n_diffs, factors.ma_order
-    observed = np.flatnonzero(~np.isnan(y))
-    origin = int(observed[0])
-    first = max(first, origin, int(observed[m - 1]) + 1 if m else 0)
+    m, q = factors.differences.order, factors.ma_order
+    origin = int(np.isnan(y).argmin())
+    first = max(first, origin + m)
     mean, variance = np.full((2, len(y)), np.nan)
     if first >= len(y):
         return mean, variance
 
-    missing = np.flatnonzero(np.isnan(y[origin:]))
+    observed = ~np.isnan(y[origin:])
+    late = LateStarts.of(factors.differences, observed)
+    births, unknowns = _unknowns(observed, m, late)
     data = y[None] if design is None else np.vstack([design, y])
-    data = bridge(data[:, origin:], missing)
-    columns = np.vstack([data[:-1], indicators(missing, data.shape[1]), data[-1:]])
-    x = factors.undo_ma(np.diff(columns, m))
+    data = bridge(data[:, origin:], np.flatnonzero(~observed))
+    x = factors.undo_ma(factors.differences.apply(np.vstack([data[:-1], unknowns, data[-1:]])))
     white, scale = CausalForm(factors, x.shape[1]).innovations(x)
 
     start = first - origin - m + q
-    errors, variances = _recursive_errors(white, missing - m + q, start, 2 * factors.ar_order + q)
+    errors, variances = _recursive_errors(white, births - m + q, start, 2 * factors.ar_order + q)
     mean[first:] = data[-1, first - origin :] - errors * scale[start:]
     variance[first:] = variances * scale[start:] ** 2
+    for row, sequence in zip(late.rows, late.sequences, strict=True):
+        undetermined = origin + np.flatnonzero(sequence[: row + 1])
+        mean[undetermined] = variance[undetermined] = np.nan
     return mean, variance
+
+
+def _unknowns(observed: Array, n_initial: int, late: LateStarts) -> tuple[Array, Array]:
+    """A column for each missing value, and the rising rows before which each is zero.
+
+    For one among the initial values, the tail of its sequence spans the same differences as its
+    indicator would.
+    """
+    missing = n_initial + np.flatnonzero(~observed[n_initial:])
+    births = np.sort(np.append(missing, late.rows))
+    columns = indicators(births, len(observed))
+    tails = late.sequences * (np.arange(len(observed)) >= late.rows[:, None])
+    columns[np.searchsorted(births, late.rows)] = tails
+    return births, columns
 
 
 def log_density(y: Array, mean: Array, variance: Array) -> Array:
@@ -52,8 +70,8 @@ def log_density(y: Array, mean: Array, variance: Array) -> Array:
 def _recursive_errors(columns: Array, births: Array, start: int, head: int) -> tuple[Array, Array]:
     """The prediction errors, from row ``start`` on, of the last column regressed on the others.
 
-    The last regressors are indicators, each zero until its row in ``births``. Such a row is
-    predicted like any other, but then determines only that indicator's coefficient.
+    The last regressors are unknowns, each zero until its row in ``births``. Such a row is
+    predicted like any other, but then determines only that unknown's coefficient.
     The first ``head`` rows, whose scales can differ enormously, are taken one at a time.
     Standardised, the errors are Brown, Durbin and Evans's (1975) recursive residuals.
     """

@@ -1,6 +1,8 @@
 """The periodogram, raw or tapered."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import fft
@@ -23,6 +25,51 @@ def periodogram(x: Array, count: int | None = None, taper: int = 0) -> tuple[Arr
     for _ in range(taper):
         transform = transform[:-1] - np.exp(-1j * np.pi / n) * transform[1:]
     return frequencies, (transform.real**2 + transform.imag**2) / (n * math.comb(2 * taper, taper))
+
+
+@dataclass(frozen=True)
+class Residuals:
+    """What a least-squares fit leaves, and orthonormal rows that span the cycles in that fit.
+
+    The fit takes noise with it. Where the spectrum is locally flat, the mean of an ordinate falls
+    by its *leverage*: the sum of the cycles' own periodograms there. That is all of one ordinate
+    for a cycle at a Fourier frequency, and part of a few for any other.
+    """
+
+    values: Array
+    cycles: Sequence[Array] = ()
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def periodogram(
+        self, count: int | None = None, taper: int = 0, fill: bool = False
+    ) -> tuple[Array, Array]:
+        """The `periodogram`, scaled back up by the leverage.
+
+        An ordinate that lost over half is left out, or with ``fill`` set between its neighbours.
+        """
+        frequencies, power = periodogram(self.values, count, taper)
+        if not len(self.cycles):
+            return frequencies, power
+        left = 1 - np.sum([periodogram(cycle, count, taper)[1] for cycle in self.cycles], axis=0)
+        if (kept := left > 0.5).sum() < 2:
+            if fill:
+                return frequencies, power
+            raise ValueError(
+                "The harmonics take up all but one of the frequencies that are used. Use fewer "
+                "harmonics in seasons, or a wider bandwidth."
+            )
+        power = power[kept] / left[kept]
+        if fill:
+            return frequencies, np.interp(frequencies, frequencies[kept], power)
+        return frequencies[kept], power
+
+    def centred(self, length: int) -> "Residuals":
+        """Less the mean, and then padded with zeros to this length."""
+        rows = np.zeros((1 + len(self.cycles), length))
+        rows[:, : len(self)] = [self.values - self.values.mean(), *self.cycles]
+        return Residuals(rows[0], list(rows[1:]))
 
 
 def taper_variance(taper: int) -> float:

@@ -7,10 +7,7 @@ import numpy as np
 
 from skfima._likelihood.algebra import cholesky, log_det, solve, triangle_of
 from skfima._process.factors import CoreMaker, Factors, make_core
-from skfima._process.filters import apply_polynomial_transposed
 from skfima._typing import Array
-
-_DIFFERENCE = np.array([1.0, -1.0])
 
 
 class Whitening:
@@ -65,6 +62,4 @@ class Whitening:
         state = solve(self._root, residuals[:, -p:].T).T if p else residuals[:, :0]
         u = self._core.filter_transposed(residuals[:, :length] - state @ self._cross[:, :length])
         products = self._factors.undo_ma_transposed(self._ar_state.split_transposed(state, u))
-        for _ in range(self._factors.n_diffs):
-            products = apply_polynomial_transposed(_DIFFERENCE, products)
-        return products
+        return self._factors.differences.apply_transposed(products)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from skfima._likelihood.periodogram import periodogram, taper_variance
+from skfima._likelihood.periodogram import Residuals, taper_variance
 from skfima._parameters.specification import Specification
 from skfima._process.filters import difference_gain
 from skfima._typing import Array
@@ -60,18 +60,23 @@ class WhittleSurface:
     _spectra: dict[Specification, LogSpectrum] = field(default_factory=dict, init=False)
 
     @classmethod
-    def of(cls, differences: Array, n_diffs: int, taper: int, log_term: bool) -> "WhittleSurface":
-        frequencies, power = periodogram(differences, taper=taper)
+    def of(
+        cls, differences: Residuals, n_diffs: int, taper: int, log_term: bool
+    ) -> "WhittleSurface":
+        frequencies, power = differences.periodogram(taper=taper)
         count = len(power) / taper_variance(taper)
         return cls(frequencies, power, n_diffs, count, log_term or bool(taper))
 
-    def binned(self) -> "WhittleSurface":
-        """A cheap copy: the lowest frequencies singly, and the others averaged over bins."""
+    def binned(self, longest_lag: int = 0) -> "WhittleSurface":
+        """A cheap copy: the lowest frequencies singly, and the others averaged over bins.
+
+        The ripple that the longest lag puts in the spectrum gets eight bins or more to a cycle.
+        """
         total = len(self.power)
         growth = 0.1 * min(1.0, (5_000 / total) ** 0.25)
-        edges = [0]
+        edges, widest = [0], min(growth * total / 6, total / max(4 * longest_lag, 1))
         while edges[-1] < total:
-            edges.append(edges[-1] + max(1, int(growth * min(edges[-1], total / 6))))
+            edges.append(edges[-1] + max(1, int(min(growth * edges[-1], widest))))
         sizes = np.diff([*edges[:-1], total])
         frequencies, power = (
             np.add.reduceat(values, edges[:-1]) / sizes for values in (self.frequencies, self.power)
@@ -135,8 +140,9 @@ def asymptotic_information(spec: Specification, vector: Array) -> Array:
     The integral is taken by Gauss-Legendre panels that shrink towards both ends, where the
     slopes of the log spectrum can be singular.
     """
-    graded = np.pi / 256 * 0.5 ** np.arange(40.0, 0, -1)
-    edges = np.concatenate([graded, np.linspace(0, np.pi, 257)[1:-1], np.pi - graded[::-1]])
+    panels = max(256, 16 * spec.longest_lag)
+    graded = np.pi / panels * 0.5 ** np.arange(40.0, 0, -1)
+    edges = np.concatenate([graded, np.linspace(0, np.pi, panels + 1)[1:-1], np.pi - graded[::-1]])
     nodes, weights = np.polynomial.legendre.leggauss(6)
     halves = np.diff(edges)[:, None] / 2
     frequencies = (edges[:-1, None] + halves * (1 + nodes)).ravel()

@@ -11,20 +11,20 @@ from skfima._fitting.degenerate import MIN_LENGTH
 from skfima._fitting.whittle import NORMAL_BELOW
 from skfima._input.parameters import check_choice, check_integer, check_real
 from skfima._likelihood.data import RegressionData
+from skfima._likelihood.periodogram import Residuals
 from skfima._memory import spectral
 from skfima._memory.result import MemoryFit, outside
 from skfima._memory.spectral import LOCAL_WHITTLE_BANDWIDTH, count_frequencies
-from skfima._typing import Array
 from skfima._warnings import PendingWarning
 from skfima.exceptions import ValidRangeWarning
 
 _MAX_DIFFS = 5
 
-_Method = Callable[[Array], tuple[int, tuple[float, float]]]
+_Method = Callable[[Residuals], tuple[int, tuple[float, float]]]
 """From a stationary series to the bandwidth, and d with its standard error."""
 
 
-def pilot(x: Array) -> float:
+def pilot(x: Residuals) -> float:
     return spectral.local_whittle(x, count_frequencies(LOCAL_WHITTLE_BANDWIDTH, len(x)))[0]
 
 
@@ -35,7 +35,7 @@ def choose_diffs(data: RegressionData, n_diffs: Any, threshold: float = NORMAL_B
     check_choice("n_diffs, if it is not an integer,", n_diffs, ("auto",))
     most = min(_MAX_DIFFS, data.n_observed - MIN_LENGTH, data.most_diffs(2))
     taken = 0
-    while taken < most and pilot(data.differenced(taken).residuals) >= threshold:
+    while taken < most and pilot(data.residuals(taken)) >= threshold:
         taken += 1
     return taken
 
@@ -44,14 +44,14 @@ def _differenced(
     data: RegressionData, n_diffs: Any, method: _Method, high: float = NORMAL_BELOW
 ) -> MemoryFit:
     taken = choose_diffs(data, n_diffs, high)
-    m, (d, stderr) = method(data.differenced(taken).residuals)
+    m, (d, stderr) = method(data.residuals(taken))
     higher = ("raise {n_diffs}",) if taken < _MAX_DIFFS else ()
     warnings = outside(d + taken, taken - 0.5, taken + high, *higher, "use ARFIMA")
     return MemoryFit(d + taken, stderr, taken, m, warnings)
 
 
 def _with_bandwidth(bandwidth: Any, formula: Any, *arguments: Any, fewest: int = 2) -> _Method:
-    def method(x: Array) -> tuple[int, tuple[float, float]]:
+    def method(x: Residuals) -> tuple[int, tuple[float, float]]:
         m = count_frequencies(bandwidth, len(x), fewest)
         return m, formula(x, m, *arguments)
 
@@ -79,7 +79,7 @@ def trimmed_log_periodogram(
 ) -> MemoryFit:
     trim = check_integer("trim", trim, 0)
 
-    def method(x: Array) -> tuple[int, tuple[float, float]]:
+    def method(x: Residuals) -> tuple[int, tuple[float, float]]:
         wanted = bandwidth
         if wanted is None:
             d = spectral.smoothed_periodogram(x, count_frequencies(0.5, len(x)), 0.9)[0]

@@ -8,7 +8,7 @@ from scipy.optimize import minimize_scalar
 
 from skfima._likelihood.data import RegressionData
 from skfima._likelihood.exact import regress
-from skfima._likelihood.periodogram import periodogram
+from skfima._likelihood.periodogram import Residuals
 from skfima._memory import differencing
 from skfima._memory.result import MemoryFit, outside
 from skfima._memory.spectral import count_frequencies, local_whittle_stderr
@@ -26,9 +26,9 @@ def exact_local_whittle(data: RegressionData, bandwidth: Any) -> MemoryFit:
     taken = differencing.choose_diffs(data, "auto")
     first_count = min(m, (data.n_observed - taken) // 2)
     d = differencing.local_whittle(data, first_count, taken).d
-    x = _detrended(data, taken)
+    x = Residuals(_detrended(data, taken), data.residuals(0).cycles)
 
-    stderr = local_whittle_stderr(m)
+    stderr = local_whittle_stderr(len(x.periodogram(m)[0]))
     step, here = min(stderr, 0.1), _objective(d, x, m)
     for direction in (step, -step):
         for _ in range(_MAX_STEPS):
@@ -39,24 +39,23 @@ def exact_local_whittle(data: RegressionData, bandwidth: Any) -> MemoryFit:
         _objective, bounds=(d - step, d + step), args=(x, m), options={"xatol": 1e-7}
     )
     d = float(best.x)
-    valid_below = 1.75 if data.n_trend > 1 else 2.0
+    valid_below = 1.75 if data.mean.n_trend > 1 else 2.0
     return MemoryFit(d, stderr, 0, m, outside(d, -0.5, valid_below, "estimate d with LocalWhittle"))
 
 
 def _detrended(data: RegressionData, n_diffs: int) -> Array:
-    """y less its regressors and trend. A regression in levels would be spurious for large d."""
-    if not n_diffs or len(data.design) == data.n_trend:
+    """y less all the terms of its mean. A regression in levels would be spurious for large d."""
+    if not n_diffs or len(data.design) == data.mean.n_trend:
         return data.differenced(0).residuals
     sample = data.differenced(n_diffs)
     fit = regress(sample, Process(FractionalNoise(float(n_diffs)))).coefficients() @ sample.design
-    trend = data.design[: data.n_trend, sample.span]
-    return RegressionData(sample.y - fit, trend, data.n_trend).differenced(0).residuals
+    return RegressionData.of(sample.y - fit, data.mean.trend).differenced(0).residuals
 
 
-def _objective(d: float, x: Array, m: int) -> float:
+def _objective(d: float, x: Residuals, m: int) -> float:
     """Shimotsu and Phillips's (2005) objective, with Shimotsu's (2010) estimate of the level."""
     # The mean estimates the level for small d, and the first value does for large d.
     weight = (1 + math.cos(4 * math.pi * min(max(d, 0.5), 0.75))) / 2
-    level = weight * x.mean() + (1 - weight) * x[0]
-    frequencies, power = periodogram(fractional_filter(x - level, d), m)
+    level = weight * x.values.mean() + (1 - weight) * x.values[0]
+    frequencies, power = Residuals(fractional_filter(x.values - level, d), x.cycles).periodogram(m)
     return math.log(power.mean() + 1e-300) - 2 * d * float(np.log(frequencies).mean())

@@ -2,20 +2,21 @@
 
 from typing import Any
 
-import numpy as np
-
 from skfima._fitting.degenerate import require_length, require_noise
+from skfima._fitting.harmonics import with_harmonics
 from skfima._input.parameters import check_choice
+from skfima._input.seasons import read_seasons
 from skfima._input.series import read_complete
-from skfima._likelihood.data import TREND_NAMES, RegressionData, trend_columns
+from skfima._likelihood.data import RegressionData
+from skfima._likelihood.mean import TREND_NAMES
 from skfima._parameters.specification import Specification
 
 
-def read_data(y: Any, method: str, trend: str = "c") -> RegressionData:
+def read_data(y: Any, method: str, trend: str = "c", seasons: Any = None) -> RegressionData:
     """A complete series with some noise in it."""
-    series = read_complete(y, method)
-    design = trend_columns(check_choice("trend", trend, tuple(TREND_NAMES)), np.arange(len(series)))
-    data = RegressionData(series, design, len(design))
+    series, timeline = read_complete(y, method)
+    data = RegressionData.of(series, check_choice("trend", trend, tuple(TREND_NAMES)))
+    data = with_harmonics(data, read_seasons(seasons, timeline))
     require_length(data, Specification.of())
     require_noise(data)
     return data

@@ -92,7 +92,7 @@ def rescaled_range(
             warnings = (PendingWarning(ShortSeriesWarning, message, remedies),)
 
     d = float(hurst) - 0.5
-    if d >= 0.5 or pilot(x) >= NORMAL_BELOW:
+    if d >= 0.5 or pilot(data.residuals(0)) >= NORMAL_BELOW:
         message = (
             f"The series looks non-stationary, and R/S, which gives H = {hurst:.3f}, levels off "
             "near 1 whatever d is. Apply it to the differences, or use ARFIMA or LocalWhittle."

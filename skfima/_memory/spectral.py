@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 from scipy.special import softmax
 
 from skfima._input.parameters import check_real, is_integer
-from skfima._likelihood.periodogram import periodogram, require_power
+from skfima._likelihood.periodogram import Residuals, require_power
 from skfima._process.filters import difference_gain, lagged_products
 from skfima._typing import Array
 
@@ -45,9 +45,9 @@ def count_frequencies(bandwidth: Any, n: int, fewest: int = 2) -> int:
     return count
 
 
-def low_frequencies(x: Array, m: int) -> tuple[Array, Array]:
-    frequencies, power = periodogram(x, m)
-    require_power(power, x)
+def low_frequencies(x: Residuals, m: int, fill: bool = False) -> tuple[Array, Array]:
+    frequencies, power = x.periodogram(m, fill=fill)
+    require_power(power, x.values)
     return frequencies, power
 
 
@@ -55,32 +55,38 @@ def _log_regression(frequencies: Array, power: Array, variance: float) -> tuple[
     """Minus the slope of log power on log gain, whose errors have this variance."""
     kept = power > 1e-20 * np.median(power)  # seasonal dummies leave exact zeros
     gain = np.log(difference_gain(np.sin(frequencies[kept] / 2) ** 2))
-    gain -= gain.mean()
     if len(gain) < 2:
         raise ValueError("The periodogram is zero at all but one frequency. Raise the bandwidth.")
+    gain -= gain.mean()
     return float(-gain @ np.log(power[kept]) / (gain @ gain)), math.sqrt(variance / (gain @ gain))
 
 
-def log_periodogram(x: Array, m: int, trim: int = 0) -> tuple[float, float]:
+def log_periodogram(x: Residuals, m: int, trim: int = 0) -> tuple[float, float]:
     """Geweke and Porter-Hudak's (1983) regression; with trimming, Robinson's (1995a).
 
     Its errors are logarithms of exponential variables, whose variance is ``pi^2 / 6``.
     """
     frequencies, power = low_frequencies(x, m)
-    return _log_regression(frequencies[trim:], power[trim:], math.pi**2 / 6)
+    kept = frequencies > 2 * np.pi * (trim + 0.5) / len(x)
+    return _log_regression(frequencies[kept], power[kept], math.pi**2 / 6)
 
 
-def smoothed_periodogram(x: Array, m: int, truncation: float) -> tuple[float, float]:
+def smoothed_periodogram(x: Residuals, m: int, truncation: float) -> tuple[float, float]:
     """Reisen's (1994) regression on a smoothed spectrum, and its standard error.
 
     The window is Parzen's, over ``n ** truncation`` lags.
     """
-    n, frequencies = len(x), low_frequencies(x, m)[0]
+    n, frequencies = len(x), low_frequencies(x, m, fill=True)[0]
     width = min(max(2, math.floor(n**truncation)), n - 1)
     u = np.arange(width + 1) / width
     window = np.where(u <= 0.5, 1 - 6 * u**2 * (1 - u), 2 * (1 - u) ** 3)
-    weighted = window * lagged_products(x - x.mean(), width) / n
-    spectrum = 2 * fft.rfft(weighted, n).real[1 : m + 1] - weighted[0]
+
+    def smoothed(values: Array) -> Array:
+        weighted = window * lagged_products(values - values.mean(), width) / n
+        return 2 * fft.rfft(weighted, n).real[1 : m + 1] - weighted[0]
+
+    leverage = sum(map(smoothed, x.cycles))  # see `Residuals`
+    spectrum = smoothed(x.values) / np.maximum(1 - leverage, 1e-3)
     return _log_regression(frequencies, spectrum, 151 / 280 * width / n)  # the window's square
 
 
@@ -93,9 +99,9 @@ def plug_in_bandwidth(pilot: float, n: int, trim: int) -> int:
     return min(max(math.floor(n ** (0.5 / (1.5 - 2 * size)) + 1e-9), trim + 3), n // 2)
 
 
-def averaged_periodogram(x: Array, m: int, ratio: float) -> tuple[float, float]:
+def averaged_periodogram(x: Residuals, m: int, ratio: float) -> tuple[float, float]:
     """Lobato and Robinson's (1996) ratio of cumulated power; normal only for d below 0.25."""
-    power = low_frequencies(x, m)[1]
+    power = low_frequencies(x, m, fill=True)[1]
     share = max(power[: math.floor(ratio * m + 1e-9)].sum() / power.sum(), 1e-30)
     d = 0.5 - math.log(share) / (2 * math.log(ratio))
     if d >= 0.25:
@@ -104,7 +110,7 @@ def averaged_periodogram(x: Array, m: int, ratio: float) -> tuple[float, float]:
     return d, math.sqrt(variance / m) / -math.log(ratio)
 
 
-def local_whittle(x: Array, m: int) -> tuple[float, float]:
+def local_whittle(x: Residuals, m: int) -> tuple[float, float]:
     """Robinson's (1995b) Gaussian semiparametric estimate: the root of its objective's slope."""
     frequencies, power = low_frequencies(x, m)
     centred = np.log(frequencies) - np.log(frequencies).mean()
@@ -117,7 +123,7 @@ def local_whittle(x: Array, m: int) -> tuple[float, float]:
         d = brentq(slope, -_WIDEST_D, _WIDEST_D, xtol=1e-12)
     else:
         d = -math.copysign(_WIDEST_D, slope(0.0))
-    return float(d), local_whittle_stderr(m)
+    return float(d), local_whittle_stderr(len(power))
 
 
 def local_whittle_stderr(m: int) -> float:

@@ -1,5 +1,7 @@
 """The box of coordinates in which the free parameters of a model are searched."""
 
+import copy
+
 import numpy as np
 
 from skfima._parameters.specification import Specification
@@ -31,6 +33,7 @@ class Space:
         self._entries = np.flatnonzero(spec.free)
         self.lower = np.concatenate([[], *(t.lower for t in self._transforms.values())])
         self.upper = np.concatenate([[], *(t.upper for t in self._transforms.values())])
+        self.has_walls = bool(self.margins(np.zeros((1, self.size))).size)
 
     def vectors(self, points: Array) -> Array:
         """The parameter vector of each row of coordinates."""
@@ -55,11 +58,11 @@ class Space:
         return self.points(self.spec.vector(process)[None])[0]
 
     def points(self, vectors: Array) -> Array:
-        """The inverse of `vectors`, cut to the box."""
+        """The inverse of `vectors`, brought `inside`."""
         points = vectors[:, self._entries]
         for name, part in self.parts.items():
             points[:, part] = self._transforms[name].coordinates(points[:, part])
-        return self.clip(points)
+        return self.inside(points)
 
     @property
     def spread(self) -> Array:
@@ -69,9 +72,45 @@ class Space:
     def clip(self, points: Array) -> Array:
         return np.minimum(np.maximum(points, self.lower), self.upper)
 
+    def margins(self, points: Array) -> Array:
+        """`Transform.margins`, of all the terms."""
+        blocks = [t.margins(points[:, self.parts[name]]) for name, t in self._transforms.items()]
+        return np.hstack([np.empty((len(points), 0)), *blocks])
+
+    def admits(self, points: Array) -> Array:
+        """A mask of the points that are within every wall."""
+        if not self.has_walls:
+            return np.ones(len(points), bool)
+        return self.margins(points).min(axis=1) > 0
+
+    def towards_centre(self, points: Array, share: float) -> Array:
+        """`Transform.towards_centre`, for all the terms."""
+        parts = self.parts.items()
+        return np.hstack(
+            [self._transforms[n].towards_centre(points[:, p], share) for n, p in parts]
+        )
+
+    def inside(self, points: Array) -> Array:
+        """The points cut to the box, and drawn in until they are within the walls."""
+        points = self.clip(points)
+        for share in (0.01, 0.1, 0.2, 0.3, 0.5, 0.5, 0.5, 1.0):
+            if (admitted := self.admits(points)).all():
+                break
+            points[~admitted] = self.towards_centre(points[~admitted], share)
+        return points
+
+    def pinned_at_walls(self, point: Array, tolerance: float) -> "Space":
+        """With the box shrunk onto the point, for each term that is this near to its wall."""
+        pinned = copy.copy(self)
+        pinned.lower, pinned.upper = self.lower.copy(), self.upper.copy()
+        for name, part in self.parts.items():
+            if (self._transforms[name].margins(point[None, part]) < tolerance).any():
+                pinned.lower[part] = pinned.upper[part] = point[part]
+        return pinned
+
     def sides(self, points: Array) -> Array:
         """For each coordinate, -1 or 1 if it is at that end of the box, or else 0."""
-        return 1 * (points >= self.upper - ON_EDGE) - (points <= self.lower + ON_EDGE)
+        return np.where(points >= self.upper - ON_EDGE, 1, -1 * (points <= self.lower + ON_EDGE))
 
     def edges(self, point: Array) -> dict[str, int]:
         """For each free term, the `sides` of a coordinate that is on an edge, or else 0."""

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from skfima._parameters.terms import LagPolynomial, Memory, NoiseShape, Term, ar_term, ma_term
+from skfima._parameters.terms import LagPolynomial, Memory, NoiseShape, Term
 from skfima._process.fractional import FractionalNoise
 from skfima._process.model import Process
 from skfima._process.noise import Noise
@@ -25,6 +25,8 @@ class Specification:
 
     noise: type[Noise]
     terms: tuple[Term, ...]
+    period: int = 0
+    seasonal_diffs: int = 0
 
     @classmethod
     def of(
@@ -38,10 +40,19 @@ class Specification:
         terms = (
             Memory("d", (held.get("d"),)),
             *(NoiseShape(shape.name, (held.get(shape.name),), shape) for shape in noise.shapes),
-            ar_term((None,) * ar) if isinstance(ar, int) else ar,
-            ma_term((None,) * ma) if isinstance(ma, int) else ma,
+            _polynomial("ar", ar),
+            _polynomial("ma", ma),
         )
         return cls(noise, terms)
+
+    def with_season(
+        self, ar: LagPolynomial | int, n_diffs: int, ma: LagPolynomial | int, period: int
+    ) -> "Specification":
+        """With the seasonal order ``(P, D, Q, s)`` added, unless it has nothing in it."""
+        terms = _polynomial("seasonal_ar", ar, period), _polynomial("seasonal_ma", ma, period)
+        if not n_diffs and not any(term.held for term in terms):
+            return self
+        return Specification(self.noise, self.terms + terms, period, n_diffs)
 
     @cached_property
     def slices(self) -> Mapping[str, slice]:
@@ -71,6 +82,33 @@ class Specification:
     @property
     def q(self) -> int:
         return self["ma"].order
+
+    @property
+    def seasonal_order(self) -> tuple[Any, int, Any, int] | None:
+        """As an estimator takes it."""
+        if not self.period:
+            return None
+        ar, ma = self["seasonal_ar"].argument, self["seasonal_ma"].argument
+        return ar, self.seasonal_diffs, ma, self.period
+
+    @property
+    def seasonal_lag(self) -> int:
+        """Of the seasonal difference; 0 if there is none."""
+        return self.period * self.seasonal_diffs
+
+    def degree(self, sign: float) -> int:
+        """Of the product of the AR polynomials, for -1, or of the MA polynomials, for 1."""
+        return sum(int(term.lags[-1]) for term in self.polynomials if term.sign == sign)
+
+    @property
+    def longest_lag(self) -> int:
+        """In any one polynomial."""
+        return max((int(term.lags[-1]) for term in self.polynomials), default=0)
+
+    @property
+    def demand(self) -> int:
+        """The observations that the noise takes up: by its parameters, or its AR initial state."""
+        return max(self.n_free + 1, self.degree(-1) - 1)
 
     @property
     def d(self) -> float | None:
@@ -109,14 +147,16 @@ class Specification:
 
     def with_orders(self, p: int, q: int) -> "Specification":
         """With these AR and MA orders, and every lag of them free."""
-        new = {"ar": ar_term((None,) * p), "ma": ma_term((None,) * q)}
+        new = {"ar": _polynomial("ar", p), "ma": _polynomial("ma", q)}
         return dataclasses.replace(self, terms=tuple(new.get(t.name, t) for t in self.terms))
 
     def process(self, vector: Array) -> Process:
         values = vector.tolist()
         noise = {term.name: values[self.position(term.name)] for term in self.noise_terms}
-        lags = {term.name: tuple(values[self.slices[term.name]]) for term in self.polynomials}
-        return Process(self.noise(**noise), **lags)
+        lags = {t.name: t.coefficients(values[self.slices[t.name]]) for t in self.polynomials}
+        return Process(
+            self.noise(**noise), **lags, period=self.period, seasonal_diffs=self.seasonal_diffs
+        )
 
     def noises(self, vectors: Array) -> Noise:
         """The noise of a batch of vectors, with a column of values in each field."""
@@ -144,4 +184,15 @@ class Specification:
     def without_memory(self) -> Process:
         """White noise, as far as the held values allow."""
         white = self.vector(Process(FractionalNoise(0.0)))
-        return self.process(np.where(self.free, white, self.held))
+        vector = np.where(self.free, white, self.held)
+        for term in self.polynomials:
+            if 0 < term.n_free < len(term.held):
+                entries, free = vector[self.slices[term.name]], self.free[self.slices[term.name]]
+                entries[free] = term.transform().towards_centre(entries[free], 1.0)
+        return self.process(vector)
+
+
+def _polynomial(name: str, given: LagPolynomial | int, period: int = 1) -> LagPolynomial:
+    if isinstance(given, int):
+        return LagPolynomial.of(name, (None,) * given, period=period)
+    return given

@@ -1,11 +1,15 @@
 """The kinds of term in a model. A term is a named run of entries in the parameter vector."""
 
+import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from skfima._parameters.subsets import subset_transform
 from skfima._parameters.transforms import (
     Identity,
     Logarithm,
@@ -15,10 +19,14 @@ from skfima._parameters.transforms import (
 )
 from skfima._process.model import Process
 from skfima._process.noise import Shape
+from skfima._process.polynomials import lag_polynomial
 from skfima._typing import Array
 
 Held = tuple[float | None, ...]
 """A value for each entry of a term, or None where it is estimated."""
+
+POLYNOMIALS = {"ar": -1.0, "ma": 1.0, "seasonal_ar": -1.0, "seasonal_ma": 1.0}
+"""The lag polynomials of a `Process` in the order of the parameter vector, and their signs."""
 
 
 class DRange(NamedTuple):
@@ -80,42 +88,64 @@ class NoiseShape(Term):
 
 @dataclass(frozen=True)
 class LagPolynomial(Term):
-    """``1 + sign * (c[0] B + c[1] B^2 + ...)``, where the sign is -1 for AR and 1 for MA.
+    """``1 + sign * sum(c[i] B^lags[i])``, where the sign is -1 for AR and 1 for MA.
 
     The sign is also the power to which the polynomial enters the transfer function.
     """
 
     sign: float
+    powers: tuple[int, ...]
+    """The rising lags that have a coefficient, in periods."""
+    period: int = 1
+
+    @classmethod
+    def of(
+        cls, name: str, held: Held = (), powers: Sequence[int] | None = None, period: int = 1
+    ) -> "LagPolynomial":
+        """One of the `POLYNOMIALS`; by default with every lag from 1."""
+        powers = range(1, len(held) + 1) if powers is None else powers
+        return cls(name, held, POLYNOMIALS[name], tuple(powers), period)
 
     @property
     def order(self) -> int:
-        return len(self.held)
+        """The highest lag, in periods."""
+        return max(self.powers, default=0)
+
+    @cached_property
+    def lags(self) -> Array:
+        return self.period * np.array(self.powers, dtype=int)
 
     @property
-    def lags(self) -> Array:
-        return np.arange(1, self.order + 1)
+    def is_full(self) -> bool:
+        """Whether every lag up to the order is free."""
+        return self.n_free == self.order
+
+    @property
+    def argument(self) -> int | list[int]:
+        """The order, or the list of lags, as an estimator takes it."""
+        return self.order if len(self.powers) == self.order else list(self.powers)
 
     @property
     def labels(self) -> list[str]:
-        return [f"{self.name}.L{lag}" for lag in self.lags]
+        kind = "ar" if self.sign < 0 else "ma"
+        return [f"{kind}{'.S' if self.period > 1 else ''}.L{lag}" for lag in self.lags]
 
     def read(self, process: Process) -> Array:
-        coefficients = getattr(process, self.name)
-        return np.array(coefficients + (0.0,) * (self.order - len(coefficients)))
+        coefficients = getattr(process, self.name) + (0.0,) * self.order
+        return np.array([coefficients[power - 1] for power in self.powers])
+
+    def coefficients(self, entries: Sequence[float]) -> tuple[float, ...]:
+        """The inverse of `read`: one for every lag up to the order."""
+        listed = dict(zip(self.powers, entries, strict=True))
+        return tuple(listed.get(power, 0.0) for power in range(1, self.order + 1))
 
     def polynomials(self, entries: Array) -> Array:
-        """The coefficients from lag 0, for each row of entries."""
-        result = np.zeros((len(entries), self.order + 1))
-        result[:, 0], result[:, self.lags] = 1.0, self.sign * entries
-        return result
+        """The coefficients in B from lag 0, for each row of entries."""
+        return lag_polynomial(self.sign * entries, self.lags)
 
-    def transform(self, d_range: DRange) -> Transform:
-        return PartialAngles(self.order, self.sign)
-
-
-def ar_term(held: Held = ()) -> LagPolynomial:
-    return LagPolynomial("ar", held, -1.0)
-
-
-def ma_term(held: Held = ()) -> LagPolynomial:
-    return LagPolynomial("ma", held, 1.0)
+    def transform(self, d_range: DRange | None = None) -> Transform:
+        used = [(k, value) for k, value in zip(self.powers, self.held, strict=True) if value != 0]
+        step = math.gcd(*(power for power, _ in used))  # it is a polynomial in B^step
+        if used == [(step * k, None) for k in range(1, len(used) + 1)]:
+            return PartialAngles(len(used), self.sign)
+        return subset_transform(tuple((k // step, value) for k, value in used), self.sign)

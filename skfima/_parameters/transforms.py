@@ -43,6 +43,14 @@ class Transform(ABC):
         """Coordinates, and values of them, that put a root about this far from the unit circle."""
         return []
 
+    def margins(self, coordinates: Array) -> Array:
+        """For a region that is not the whole box: a row that is positive inside its *wall*."""
+        return np.empty((len(coordinates), 0))
+
+    def towards_centre(self, coordinates: Array, share: float) -> Array:
+        """Moved by this share of the way to a point well inside the wall, if there is one."""
+        return coordinates
+
 
 class Identity(Transform):
     def __init__(self, low: float, high: float) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.signal import lfilter
 
 from skfima._process.ar_state import ARInitialState
+from skfima._process.differences import Differences
 from skfima._process.model import Process
 from skfima._process.noise import Core, Noise
 from skfima._typing import Array
@@ -23,10 +24,10 @@ def make_core(noise: Noise, length: int) -> Core:
 
 @dataclass(frozen=True)
 class Factors:
-    """``(1 - B)^n_diffs y = prod(ma) x`` and ``prod(ar) x = u``, with u the core's noise."""
+    """``differences(y) = prod(ma) x`` and ``prod(ar) x = u``, with u the core's noise."""
 
     noise: Noise
-    n_diffs: int
+    differences: Differences
     ar: tuple[Array, ...]
     ma: tuple[Array, ...]
     shrinks_levels: bool
@@ -35,9 +36,13 @@ class Factors:
     def of(cls, process: Process, max_diffs: int) -> "Factors":
         """Factor the process, with as many of ``max_diffs`` differences as it needs."""
         whole = process.noise.factorise(max_diffs)
-        ar = (process.phi,) if process.ar else ()
-        ma = (process.theta,) if process.ma else ()
-        return cls(whole.noise, whole.n_diffs, ar + whole.ar, ma + whole.ma, whole.shrinks_levels)
+        return cls(
+            whole.noise,
+            Differences(whole.n_diffs, process.seasonal_lag),
+            process.ar_factors + whole.ar,
+            process.ma_factors + whole.ma,
+            whole.shrinks_levels,
+        )
 
     @property
     def ar_order(self) -> int:
@@ -91,6 +96,4 @@ class Factors:
             u = lfilter([1.0], factor, u)
         for factor in self.ma:
             u = lfilter(factor, [1.0], u)
-        for _ in range(self.n_diffs):
-            u = np.cumsum(u, axis=-1)
-        return u
+        return self.differences.integrate(u)

@@ -70,7 +70,7 @@ def apply_polynomial(polynomial: Array, x: Array) -> Array:
     """``polynomial(B) x``, without the first values, whose lags do not all exist."""
     order, length = len(polynomial) - 1, x.shape[-1]
     result = x[..., order:].copy()
-    for lag in range(1, order + 1):
+    for lag in np.flatnonzero(polynomial[1:]) + 1:
         result += polynomial[lag] * x[..., order - lag : length - lag]
     return result
 

@@ -48,7 +48,4 @@ def draw(process: Process, length: int, size: int, rng: np.random.Generator) -> 
     x = ar_state.join(state, core.colour(e))
     for factor in factors.ma:
         x = apply_polynomial(factor, x)
-    x = x[:, :length]
-    for _ in range(factors.n_diffs):
-        x = np.cumsum(x, axis=1)
-    return np.ascontiguousarray(x)
+    return np.ascontiguousarray(factors.differences.integrate(x[:, :length]))

@@ -34,6 +34,13 @@ def to_partials(coefficients: Array) -> Array:
     return np.minimum(np.maximum(partials, -1.0), 1.0)
 
 
+def lag_polynomial(coefficients: Array, lags: Array) -> Array:
+    """``1 + sum(coefficients * B^lags)`` from lag 0, along the last axis. The lags rise."""
+    polynomial = np.zeros((*coefficients.shape[:-1], lags[-1] + 1 if len(lags) else 1))
+    polynomial[..., 0], polynomial[..., lags] = 1.0, coefficients
+    return polynomial
+
+
 def multiply(a: Array, b: Array) -> Array:
     """The products of polynomials, along the last axis. The second is the sparser."""
     width = a.shape[-1]

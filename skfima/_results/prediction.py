@@ -1,22 +1,25 @@
 """Forecasts, scores and updates, for rows that have been read."""
 
+import dataclasses
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from skfima._fitting.degenerate import left_out, require_length
 from skfima._input.grid import OverlapError, Placement, Use
-from skfima._input.series import Rows, require_regressors
+from skfima._input.series import Rows, require_regressors, require_variation
 from skfima._input.values import as_series
 from skfima._likelihood.forecast import Forecast
 from skfima._likelihood.onestep import log_density
 from skfima._results.result import FitResult
-from skfima._results.training import Training
+from skfima._results.training import Training, design_of
 from skfima._typing import Array
+from skfima.exceptions import CollinearityWarning
 
 
 class Future(NamedTuple):
-    """The law of the next values, and where they lie in time."""
+    """The next values on the scale of y, and where they lie in time."""
 
     law: Forecast
     training: Training
@@ -27,6 +30,22 @@ class Future(NamedTuple):
     @property
     def index(self) -> pd.Index:
         return self.training.index(self.positions) if self.own_labels is None else self.own_labels
+
+    def median(self) -> Array:
+        return self.training.scale.inverse(self.law.mean)
+
+    def variance(self) -> Array:
+        return self.training.scale.variance(self.law.mean, self.law.variance())
+
+    def covariance(self) -> Array:
+        return self.training.scale.covariance(self.law.mean, self.law.covariance())
+
+    def quantiles(self, levels: Array) -> Array:
+        """A column for each level."""
+        return self.training.scale.quantiles(self.law.mean, self.law.variance(), levels)
+
+    def draw(self, size: int, rng: np.random.Generator) -> Array:
+        return self.training.scale.inverse(self.law.draw(size, rng))
 
     def label(self, values: Array) -> Any:
         return self.training.label(values, self.positions, self.own_labels)
@@ -62,22 +81,25 @@ def predict(result: FitResult, columns: Array, index: pd.Index | None) -> Array:
     if new.any():
         law = result.forecast(grid.later(columns, placement))
         mean[new] = law.mean[placement.positions[new] - len(grid)]
-    return mean
+    return result.training.scale.inverse(mean)
 
 
 def score(result: FitResult, rows: Rows, sample_weight: Any) -> float:
     """The mean one-step predictive log density of the rows."""
     grid, placement = result.training.grid, _place(result, rows, "score")
     new = placement.positions >= len(grid)
-    densities = np.empty(len(new))
+    densities, scale = np.empty(len(new)), result.training.scale
     if not new.all():
         mean, variance = (part[placement.positions[~new]] for part in result.one_step)
-        densities[~new] = log_density(rows.values[0, ~new], mean, variance)
+        densities[~new] = log_density(scale.forward(rows.values[0, ~new]), mean, variance)
     if new.any():
         later = grid.later(rows.values, placement)
-        design = result.training.design(later[1:], len(grid))
-        scores = result.conditional.score_next(later[0], design)
+        design = design_of(result.estimate.mean, later[1:], len(grid))
+        scores = result.conditional.score_next(
+            result.training.transformed(later[0], len(grid)), design
+        )
         densities[new] = scores[placement.positions[new] - len(grid)]
+    densities += scale.log_jacobian(rows.values[0])
     scored = ~np.isnan(densities)
     weights = _check_weights(sample_weight, len(new))[scored]
     if not weights.any():
@@ -99,6 +121,19 @@ def updated(result: FitResult, rows: Rows) -> FitResult:
     return result.conditioned_on(grid.extended(rows.values, placement))
 
 
+def applied(result: FitResult, rows: Rows) -> FitResult:
+    """The same noise and terms, conditioned on another series."""
+    estimate, training = result.estimate, Training.of(rows, result.training.scale)
+    training = dataclasses.replace(training, regressors=result.training.regressors)
+    require_variation(training.y)
+    data, process = training.data(estimate.mean, estimate.spec.seasonal_lag), estimate.process
+    require_length(data, estimate.spec.holding(d=process.d))
+    kept = [warning for warning in estimate.warnings if warning.category is not CollinearityWarning]
+    warnings = (*kept, *left_out(data, process, training.regressors))
+    estimate = dataclasses.replace(estimate, warnings=warnings, is_applied=True)
+    return FitResult(training, estimate).conditioned_on(training.grid)
+
+
 def interpolate(result: FitResult) -> pd.DataFrame:
     missing = np.flatnonzero(np.isnan(result.data.y))
     if np.isnan(result.training.grid.values[1:, missing]).any():
@@ -107,7 +142,9 @@ def interpolate(result: FitResult) -> pd.DataFrame:
             "with a row of X for each of them, and NaN in y."
         )
     mean, variance = result.conditional.interpolate()
-    return pd.DataFrame({"mean": mean, "variance": variance}, result.training.index(missing))
+    scale = result.training.scale
+    columns = {"mean": scale.inverse(mean), "variance": scale.variance(mean, variance)}
+    return pd.DataFrame(columns, result.training.index(missing))
 
 
 def _place(result: FitResult, rows: Rows, use: Use) -> Placement:

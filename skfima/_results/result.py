@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from skfima._fitting.criteria import Criteria, comparable_criteria
+from skfima._fitting.criteria import Comparison, Criteria, comparable_criteria
 from skfima._fitting.estimate import Estimate
 from skfima._input.grid import TimeGrid
 from skfima._likelihood.conditional import Conditional
-from skfima._likelihood.data import TREND_NAMES, RegressionData
+from skfima._likelihood.data import RegressionData
 from skfima._likelihood.exact import regress
 from skfima._likelihood.forecast import Forecast
-from skfima._results.training import Training
+from skfima._results.training import Training, design_of
 from skfima._typing import Array
 
 
@@ -40,7 +40,7 @@ class FitResult:
 
     @cached_property
     def data(self) -> RegressionData:
-        return self.training.data()
+        return self.training.data(self.estimate.mean, self.estimate.spec.seasonal_lag)
 
     @cached_property
     def conditional(self) -> Conditional:
@@ -48,15 +48,20 @@ class FitResult:
         return Conditional(estimate.process, estimate.sigma2, self.data.y, self.data.design)
 
     def forecast(self, X: Array) -> Forecast:
-        """The law of the next values, one for each time in X."""
-        return self.conditional.forecast(self.training.design(X, len(self.data.y)))
+        """The law of the next values on the model's scale, one for each time in X."""
+        return self.conditional.forecast(design_of(self.estimate.mean, X, len(self.data.y)))
 
     @cached_property
     def one_step(self) -> tuple[Array, Array]:
-        """In-sample means and variances; NaN where a regressor is unknown."""
+        """In-sample means and variances on the model's scale; NaN where a regressor is unknown."""
         unknown = np.isnan(self.training.grid.values[1:]).any(axis=0)
         mean, variance = np.where(unknown, np.nan, self.conditional.in_sample)
         return mean, variance
+
+    @property
+    def fitted_values(self) -> Array:
+        """In-sample medians, on the scale of y."""
+        return self.training.scale.inverse(self.one_step[0])
 
     @property
     def standardised_residuals(self) -> Array:
@@ -72,18 +77,20 @@ class FitResult:
         else:
             regression = regress(self.data.differenced(estimate.likelihood_diffs), estimate.process)
         count = estimate.spec.n_free + len(regression.triangle) - regression.n_missing
-        return Criteria.of(regression.loglik(sigma2=estimate.sigma2), count, regression.n_obs)
+        loglik = regression.loglik(sigma2=estimate.sigma2)
+        loglik += self.data.jacobian_of(estimate.likelihood_diffs)
+        return Criteria.of(loglik, count, regression.n_obs)
 
-    def comparable_criteria(self, skip: int) -> Criteria:
-        return comparable_criteria(self.estimate, self.conditional, skip)
+    def comparable_criteria(self, comparison: Comparison) -> Criteria:
+        return comparable_criteria(self.estimate, self.conditional, self.data, comparison)
 
     @cached_property
     def parameters(self) -> ParameterTable:
         """Every identified parameter. The mean's part is asymptotically independent."""
         estimate, conditional = self.estimate, self.conditional
         identified, noise = conditional.sample.identified, estimate.spec.labels
-        taken = {*noise, *TREND_NAMES[self.training.trend], "tempering", "sigma2"}
-        mean = TREND_NAMES[self.training.trend] + [
+        taken = {*noise, *estimate.mean.labels, "tempering", "sigma2"}
+        mean = estimate.mean.labels + [
             f"{name} (regressor)" if name in taken else name for name in self.training.regressors
         ]
         names = [*noise, *(name for name, kept in zip(mean, identified, strict=True) if kept)]

@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from skfima._likelihood.data import TREND_NAMES
+from skfima._fitting.estimate import Estimate
+from skfima._likelihood.mean import TREND_NAMES
 from skfima._results.result import FitResult
+from skfima._results.scales import BoxCox
 from skfima._significance import default_lags, portmanteau
 from skfima.results import Summary
 
@@ -15,11 +17,16 @@ def summarise(name: str, result: FitResult, table: pd.DataFrame) -> Summary:
     notes = [warning.message for warning in estimate.warnings]
     if held := [term.name for term in spec.terms if term.n_free < len(term.held)]:
         notes.append(f"Held fixed: {', '.join(held)}.")
-    if not result.conditional.sample.identified[: result.data.n_trend].all():
-        lost = " or ".join(TREND_NAMES[result.training.trend][: process.n_diffs])
-        notes.append(f"With d of {process.n_diffs - 0.5:g} or more, no {lost} can be estimated.")
+    trend = zip(
+        TREND_NAMES[estimate.mean.trend], result.conditional.sample.identified, strict=False
+    )
+    if lost := " or ".join(name for name, is_identified in trend if not is_identified):
+        causes = ["a seasonal difference"] if process.seasonal_lag else []
+        causes += [f"d of {process.n_diffs - 0.5:g} or more"] if process.n_diffs else []
+        notes.append(f"With {' and '.join(causes)}, no {lost} can be estimated.")
 
-    title = f"{spec.noise.family}({spec.p}, {process.d:.3f}, {spec.q})"
+    title = f"{spec.noise.family}({spec['ar'].argument}, {process.d:.3f}, {spec['ma'].argument})"
+    title += str(spec.seasonal_order or "")
     if result.training.name is not None:
         title += f" for {result.training.name}"
     return Summary(title, _facts(name, result), table, notes)
@@ -30,7 +37,9 @@ def _facts(name: str, result: FitResult) -> dict[str, str]:
     facts = {"Estimator": f"{name}, by {estimate.method}", "Observations": f"{data.n_observed:,}"}
     if missing := len(data.y) - data.n_observed:
         facts["Observations"] += f", and {missing:,} missing"
-    if estimate.n_observed not in (None, data.n_observed):
+    if estimate.is_applied:
+        facts["Estimated from"] = "another series, but for the coefficients of the mean"
+    elif estimate.n_observed not in (None, data.n_observed):
         facts["Estimated from"] = (
             f"{estimate.n_observed:,} observations; since then only the coefficients of the mean "
             "have been refreshed"
@@ -38,6 +47,10 @@ def _facts(name: str, result: FitResult) -> dict[str, str]:
     if timeline is not None:
         first, last = timeline.labels[[0, -1]].astype(str)
         facts["Time"] = f"{first} to {last} in {timeline.describe()}"
+    if isinstance(result.training.scale, BoxCox):
+        facts["Scale"] = f"{result.training.scale.describe()}; likelihoods are on the scale of y"
+    if season := _season(estimate):
+        facts["Season"] = season
     if estimate.bound_path:
         facts["Bound on d"] = f"d_max = {estimate.d_max:g}"
     if len(estimate.bound_path) > 1:
@@ -48,6 +61,8 @@ def _facts(name: str, result: FitResult) -> dict[str, str]:
     if estimate.bandwidth:
         facts["Bandwidth"] = f"{estimate.bandwidth:,} frequencies"
     facts["Differences"] = f"{estimate.n_diffs} to estimate, {estimate.process.n_diffs} to forecast"
+    if estimate.spec.seasonal_lag:
+        facts["Differences"] += ", beside the seasonal one"
     criteria = result.criteria
     facts["Log-likelihood"] = f"{criteria.loglik:.3f}"
     facts["AIC, AICc, BIC"] = f"{criteria.aic:.3f}, {criteria.aicc:.3f}, {criteria.bic:.3f}"
@@ -58,3 +73,13 @@ def _facts(name: str, result: FitResult) -> dict[str, str]:
         test = portmanteau(residuals, lags, n_free)
         facts["Ljung-Box"] = f"Q({lags}) = {test.statistic:.2f}, p = {test.pvalue:.3f}"
     return facts
+
+
+def _season(estimate: Estimate) -> str:
+    parts = [
+        f"period {period:g} with {count} harmonic{'s' if count > 1 else ''}"
+        for period, count in estimate.mean.seasons.items()
+    ]
+    if order := estimate.spec.seasonal_order:
+        parts.append(f"seasonal order {order}")
+    return "; ".join(parts)

@@ -1,33 +1,34 @@
 """The rows that a model was fitted to, and the labels of its results."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from skfima._input.grid import TimeGrid
-from skfima._input.parameters import check_choice
 from skfima._input.series import SELF_REGRESSION, Rows
-from skfima._likelihood.data import TREND_NAMES, RegressionData, trend_columns
+from skfima._input.values import check_finite
+from skfima._likelihood.data import RegressionData
 from skfima._likelihood.differenced import bridge
+from skfima._likelihood.mean import MeanTerms
+from skfima._results.scales import BoxCox, Scale
 from skfima._typing import Array
 
 
 @dataclass(frozen=True)
 class Training:
-    """The series and the terms of its mean. The grid's first column is y."""
+    """The series, its regressors and its scale. The grid's first column is y."""
 
     grid: TimeGrid
-    trend: str
     regressors: tuple[str, ...]
     as_pandas: bool
     name: Hashable = None
+    scale: Scale = field(default_factory=Scale)
 
     @classmethod
-    def of(cls, rows: Rows, trend: Any) -> "Training":
-        trend = check_choice("trend", trend, tuple(TREND_NAMES))
+    def of(cls, rows: Rows, scale: Scale) -> "Training":
         if len(rows.values) == 2 and rows.values.shape[1] > 1 and np.array_equal(*rows.values):
             raise ValueError(SELF_REGRESSION)
         names = getattr(rows.X, "columns", [])
@@ -36,17 +37,36 @@ class Training:
         grid, y = TimeGrid.of(rows.values, rows.index)[0], rows.y
         as_pandas = isinstance(y, pd.Series | pd.DataFrame)
         name = (y.name if y.ndim == 1 else y.columns[0]) if as_pandas else None
-        return cls(grid, trend, tuple(map(str, names)), as_pandas, name)
+        return cls(grid, tuple(map(str, names)), as_pandas, name, scale)
 
-    def data(self) -> RegressionData:
-        y, X = self.grid.values[0], self.grid.values[1:]
-        return RegressionData(y, self.design(X, 0), len(TREND_NAMES[self.trend]))
+    @property
+    def y(self) -> Array:
+        """On its own scale."""
+        return self.grid.values[0]
 
-    def design(self, X: Array, start: int) -> Array:
-        """The trend and the regressors, from this position on. No result uses an unknown row."""
-        unknown = np.flatnonzero(np.isnan(X).any(axis=0))
-        X = np.zeros(X.shape) if len(unknown) == X.shape[1] else bridge(X, unknown)
-        return np.vstack([trend_columns(self.trend, start + np.arange(X.shape[1])), X])
+    def data(self, mean: MeanTerms, seasonal_lag: int = 0) -> RegressionData:
+        z, design = self.transformed(self.y), design_of(mean, self.grid.values[1:], 0)
+        return RegressionData(z, design, mean, seasonal_lag, self.scale.log_jacobian(self.y))
+
+    def transformed(self, y: Array, start: int = 0) -> Array:
+        """Values from this position on, on the scale of the model."""
+        if not isinstance(self.scale, BoxCox):
+            return y
+        if len(wrong := np.flatnonzero(y <= 0)):
+            others = f", and {len(wrong) - 1:,} more like it" if len(wrong) > 1 else ""
+            raise ValueError(
+                f"boxcox needs positive values, but y has {y[wrong[0]]:g} at "
+                f"{self.index(start + wrong[:1]).astype(str)[0]}{others}. Set such values to NaN, "
+                "add a constant to y, or leave boxcox out."
+            )
+        z = self.scale.forward(y)
+        check_finite("y after boxcox", z, allow_nan=True)
+        if not start and np.fmax.reduce(y) ** self.scale.power < 1e-6:
+            raise ValueError(
+                f"y is too small for boxcox={self.scale.power:g}: its powers are lost in rounding "
+                "beside the 1 that is subtracted. Multiply y by a constant."
+            )
+        return z
 
     def index(self, positions: Array) -> pd.Index:
         timeline = self.grid.timeline
@@ -61,3 +81,10 @@ class Training:
     def by_row(self, values: Array) -> Any:
         """Of values on the whole grid, those at the rows that were given, labelled."""
         return self.label(values[self.grid.given], self.grid.given)
+
+
+def design_of(mean: MeanTerms, X: Array, start: int) -> Array:
+    """The mean's terms and the regressors, from this position on. No result uses an unknown row."""
+    unknown = np.flatnonzero(np.isnan(X).any(axis=0))
+    X = np.zeros(X.shape) if len(unknown) == X.shape[1] else bridge(X, unknown)
+    return np.vstack([mean.columns(start + np.arange(X.shape[1])), X])

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from skfima._estimators.unwrap import result_of
+from skfima._fitting.criteria import Comparison
 
 
 def compare(models: Iterable[Any] | Mapping[Any, Any]) -> pd.DataFrame:
@@ -15,7 +16,10 @@ def compare(models: Iterable[Any] | Mapping[Any, Any]) -> pd.DataFrame:
 
     The log-likelihood is the sum of the one-step log densities. It leaves out only the first
     observations that some model's differencing uses up. Every trend term and regressor counts
-    as a parameter, identified or not.
+    as a parameter, identified or not. Models with ``boxcox`` are judged on the scale of y.
+
+    Where a model has a seasonal difference, the others' harmonics of that period are integrated
+    out, as the first values of each season are, and do not count.
 
     Parameters
     ----------
@@ -41,13 +45,16 @@ def compare(models: Iterable[Any] | Mapping[Any, Any]) -> pd.DataFrame:
         raise ValueError("compare needs a list or a dict of fitted models, with at least one.")
     names = listed if isinstance(models, Mapping) else _names(listed)
     fits = [result_of(m) for m in (models.values() if isinstance(models, Mapping) else listed)]
-    if not all(np.array_equal(fit.data.y, fits[0].data.y, equal_nan=True) for fit in fits):
+    if not all(np.array_equal(fit.training.y, fits[0].training.y, equal_nan=True) for fit in fits):
         raise ValueError(
             "The models were fitted to different series, so their likelihoods cannot be compared. "
             "Fit them all to the same y, in the same unit."
         )
-    skip = max(fit.estimate.process.n_diffs for fit in fits)
-    rows = [{"d": fit.estimate.process.d} | fit.comparable_criteria(skip)._asdict() for fit in fits]
+    n_diffs, lags = zip(*(fit.estimate.process.differences for fit in fits), strict=True)
+    shared = Comparison.of(fits[0].training.y, max(n_diffs), set(lags))
+    rows = [
+        {"d": fit.estimate.process.d} | fit.comparable_criteria(shared)._asdict() for fit in fits
+    ]
     table = pd.DataFrame(rows, pd.Index(names, name="model", tupleize_cols=False))
     for criterion in ("aic", "bic"):
         excess = table[criterion] - table[criterion].min()

@@ -1,5 +1,6 @@
 """The state of a pickled estimator."""
 
+import numbers
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
@@ -97,6 +98,8 @@ def _encode(value: Any) -> Any:
         return {"encoded": "split", "value": {key: _encode(getattr(value, key)) for key in names}}
     if type(value) in (list, tuple):
         return type(value)(map(_encode, value))
+    if type(value) is dict and all(isinstance(key, numbers.Real) for key in value):
+        return {_encode(key): _encode(item) for key, item in value.items()}
     return value
 
 

@@ -4,11 +4,13 @@ import numpy as np
 
 from skfima import exceptions
 from skfima._fitting.estimate import BoundTrial, CandidateRow, Estimate, Mode, Selection
+from skfima._likelihood.mean import MeanTerms, Wave
 from skfima._parameters.specification import Specification
-from skfima._parameters.terms import ar_term, ma_term
+from skfima._parameters.terms import LagPolynomial
 from skfima._process.families import NOISES
 from skfima._process.model import Process
 from skfima._results.result import FitResult
+from skfima._results.scales import BoxCox, Scale
 from skfima._results.training import Training
 from skfima._storage.grids import (
     State,
@@ -32,12 +34,17 @@ def encode_result(result: FitResult) -> State:
     selection = estimate.selection
     return {
         "record": encode_grid(training.grid),
-        "trend": training.trend,
+        "trend": estimate.mean.trend,
+        "waves": [tuple(wave) for wave in estimate.mean.waves],
+        "boxcox": training.scale.power if isinstance(training.scale, BoxCox) else None,
         "regressors": training.regressors,
         "as_pandas": training.as_pandas,
         "name": encode_name(training.name),
         "family": spec.noise.family,
         "held": {term.name: term.held for term in spec.terms},
+        "lags": {term.name: term.powers for term in spec.polynomials},
+        "period": spec.period,
+        "seasonal_diffs": spec.seasonal_diffs,
         "process": by_term(estimate.process),
         "sigma2": float(estimate.sigma2),
         "n_diffs": int(estimate.n_diffs),
@@ -49,6 +56,7 @@ def encode_result(result: FitResult) -> State:
         "n_observed": estimate.n_observed,
         "bound_path": [trial._asdict() for trial in estimate.bound_path],
         "bandwidth": estimate.bandwidth,
+        "is_applied": estimate.is_applied,
         "selection": selection and (selection.criterion, [row._asdict() for row in selection.rows]),
     }
 
@@ -56,9 +64,15 @@ def encode_result(result: FitResult) -> State:
 def decode_result(state: State, version: int) -> FitResult:
     state = fit_from_format_1(state) if version == 1 else state
     held = dict(state["held"])
-    ar, ma = ar_term(held.pop("ar")), ma_term(held.pop("ma"))
+
+    def polynomial(name: str, period: int = 1) -> LagPolynomial:
+        return LagPolynomial.of(name, held.pop(name, ()), state["lags"].get(name), period)
+
+    ar, ma, period = polynomial("ar"), polynomial("ma"), state["period"]
+    seasonal_ar, seasonal_ma = polynomial("seasonal_ar", period), polynomial("seasonal_ma", period)
     noise = {name: value for name, (value,) in held.items()}
     spec = Specification.of(NOISES[state["family"]], ar, ma, **noise)
+    spec = spec.with_season(seasonal_ar, state["seasonal_diffs"], seasonal_ma, period)
 
     def process(by_term: State) -> Process:
         return spec.process(np.concatenate([by_term[term.name] for term in spec.terms]))
@@ -69,13 +83,14 @@ def decode_result(state: State, version: int) -> FitResult:
         selection = Selection(criterion, tuple(CandidateRow(**row) for row in rows))
     training = Training(
         decode_grid(state["record"]),
-        state["trend"],
         state["regressors"],
         state["as_pandas"],
         state["name"],
+        Scale() if state["boxcox"] is None else BoxCox(state["boxcox"]),
     )
     estimate = Estimate(
         spec,
+        MeanTerms(state["trend"], tuple(Wave(*wave) for wave in state["waves"])),
         process(state["process"]),
         state["sigma2"],
         state["n_diffs"],
@@ -88,5 +103,6 @@ def decode_result(state: State, version: int) -> FitResult:
         tuple(BoundTrial(**trial) for trial in state["bound_path"]),
         state["bandwidth"],
         selection,
+        state["is_applied"],
     )
     return FitResult(training, estimate)

@@ -1,11 +1,13 @@
 """ARFIMA by exact likelihood."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from skfima._docstrings import MODEL, fill_docstring
+from skfima._docstrings import EXACT, fill_docstring
 from skfima._estimators import attributes
 from skfima._estimators.arguments import bound_rule, held_d, specification
 from skfima._estimators.base import LongMemoryRegressor
+from skfima._estimators.polynomials import with_seasonal_order
 from skfima._fitting.bound import DEFAULT_D_MIN, DEFAULT_EPSILON
 from skfima._fitting.methods import ExactMethod, Method
 from skfima._input.parameters import check_choice
@@ -13,14 +15,14 @@ from skfima._input.parameters import check_choice
 __all__ = ["ARFIMA"]
 
 
-@fill_docstring(MODEL)
+@fill_docstring(EXACT)
 class ARFIMA(LongMemoryRegressor):
     """ARFIMA(p, d, q) by exact Gaussian likelihood, for stationary and non-stationary series.
 
-    The model is ``phi(B) (1 - B)^d (y - mu) = theta(B) z``, where ``mu`` is the trend plus the
-    regressors. The series is differenced until every d below a bound is stationary, and that
-    bound is chosen from the data, after Griffin, Samorodnitsky and Matteson. One evaluation of
-    the likelihood costs O(n log n). Missing values are handled exactly.
+    The model is ``phi(B) (1 - B)^d (y - mu) = theta(B) z``, where ``mu`` is the trend, the
+    seasons and the regressors. The series is differenced until every d below a bound is
+    stationary, and that bound is chosen from the data, after Griffin, Samorodnitsky and Matteson.
+    One evaluation of the likelihood costs O(n log n). Missing values are handled exactly.
 
     Parameters
     ----------
@@ -73,13 +75,18 @@ class ARFIMA(LongMemoryRegressor):
 
     def __init__(
         self,
-        p: int = 0,
-        q: int = 0,
+        p: int | Sequence[int] = 0,
+        q: int | Sequence[int] = 0,
         *,
         trend: str = "c",
+        seasons: Any = None,
+        seasonal_order: Any = None,
+        boxcox: float | None = None,
         d: float | None = None,
         ar: Any = None,
         ma: Any = None,
+        seasonal_ar: Any = None,
+        seasonal_ma: Any = None,
         d_max: float | str = "auto",
         d_min: float = DEFAULT_D_MIN,
         epsilon: float = DEFAULT_EPSILON,
@@ -91,9 +98,14 @@ class ARFIMA(LongMemoryRegressor):
         self.p = p
         self.q = q
         self.trend = trend
+        self.seasons = seasons
+        self.seasonal_order = seasonal_order
+        self.boxcox = boxcox
         self.d = d
         self.ar = ar
         self.ma = ma
+        self.seasonal_ar = seasonal_ar
+        self.seasonal_ma = seasonal_ma
         self.d_max = d_max
         self.d_min = d_min
         self.epsilon = epsilon
@@ -105,5 +117,6 @@ class ARFIMA(LongMemoryRegressor):
     def _method(self) -> Method:
         restricted = check_choice("method", self.method, ("ml", "reml")) == "reml"
         spec = specification(self.p, self.q, self.ar, self.ma, d=held_d(self.d))
+        spec = with_seasonal_order(spec, self.seasonal_order, self.seasonal_ar, self.seasonal_ma)
         rule = bound_rule(spec.d, self.d_min, self.d_max, self.cv, self.epsilon, self.look_ahead)
         return ExactMethod(spec, rule, restricted)

@@ -1,11 +1,13 @@
 """Tempered long memory."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from skfima._docstrings import MODEL, fill_docstring
+from skfima._docstrings import EXACT, fill_docstring
 from skfima._estimators import attributes
 from skfima._estimators.arguments import specification
 from skfima._estimators.base import LongMemoryRegressor
+from skfima._estimators.polynomials import with_seasonal_order
 from skfima._fitting.methods import Method, StationaryMethod
 from skfima._input.parameters import check_choice, check_real, check_tempering
 from skfima._limits import DEFAULT_TEMPERED_D_MAX, TEMPERED_D
@@ -14,7 +16,7 @@ from skfima._process.tempered import TemperedNoise
 __all__ = ["ARTFIMA"]
 
 
-@fill_docstring(MODEL)
+@fill_docstring(EXACT)
 class ARTFIMA(LongMemoryRegressor):
     """Tempered long memory, after Sabzikar, McLeod and Meerschaert.
 
@@ -57,14 +59,19 @@ class ARTFIMA(LongMemoryRegressor):
 
     def __init__(
         self,
-        p: int = 0,
-        q: int = 0,
+        p: int | Sequence[int] = 0,
+        q: int | Sequence[int] = 0,
         *,
         trend: str = "c",
+        seasons: Any = None,
+        seasonal_order: Any = None,
+        boxcox: float | None = None,
         d: float | None = None,
         tempering: float | None = None,
         ar: Any = None,
         ma: Any = None,
+        seasonal_ar: Any = None,
+        seasonal_ma: Any = None,
         d_max: float = DEFAULT_TEMPERED_D_MAX,
         method: str = "ml",
         verbose: bool = False,
@@ -72,10 +79,15 @@ class ARTFIMA(LongMemoryRegressor):
         self.p = p
         self.q = q
         self.trend = trend
+        self.seasons = seasons
+        self.seasonal_order = seasonal_order
+        self.boxcox = boxcox
         self.d = d
         self.tempering = tempering
         self.ar = ar
         self.ma = ma
+        self.seasonal_ar = seasonal_ar
+        self.seasonal_ma = seasonal_ma
         self.d_max = d_max
         self.method = method
         self.verbose = verbose
@@ -96,4 +108,10 @@ class ARTFIMA(LongMemoryRegressor):
         spec = specification(
             self.p, self.q, self.ar, self.ma, TemperedNoise, d=d, tempering=tempering
         )
+        spec = with_seasonal_order(spec, self.seasonal_order, self.seasonal_ar, self.seasonal_ma)
+        if spec.period and likelihood == "whittle":
+            raise ValueError(
+                "seasonal_order needs the exact likelihood. Pass method='ml', or model the cycle "
+                f"with seasons={spec.period}."
+            )
         return StationaryMethod(spec, (d_min, d_max), likelihood)

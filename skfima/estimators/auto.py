@@ -10,12 +10,14 @@ from skfima._estimators import attributes
 from skfima._estimators.arguments import bound_rule
 from skfima._estimators.base import LongMemoryRegressor
 from skfima._fitting.bound import DEFAULT_D_MIN
-from skfima._fitting.candidates import FAMILIES, candidates, family_of
+from skfima._fitting.candidates import FAMILIES, Grid, family_of
 from skfima._fitting.methods import Method
 from skfima._fitting.order_search import OrderSearch
 from skfima._input.parameters import check_choice, check_choices, check_integer
+from skfima._likelihood.mean import TREND_NAMES
 from skfima._limits import MAX_SEARCH_ORDER
 from skfima._results.result import FitResult
+from skfima._results.scales import BoxCox
 from skfima._results.tables import candidates_table
 from skfima._storage.estimators import set_fit
 from skfima.estimators.arfima import ARFIMA
@@ -33,12 +35,18 @@ class AutoARFIMA(LongMemoryRegressor):
     A candidate whose most promising mode ends more than 10 behind the best smaller model is not
     searched for other modes.
 
+    The harmonics of ``seasons`` are chosen first. If there is a season with a whole period s of at
+    most 24, the search also tries seasonal AR, MA and differences. It then goes stepwise, and
+    judges the candidates on all but the first s + 3 observations.
+
     Parameters
     ----------
     max_p : int, default=2
         The highest AR order.
     max_q : int, default=2
         The highest MA order.
+    trend : {"n", "c", "ct", "auto"}, default="c"
+        No trend, a constant, or a constant and a straight line. ``"auto"`` searches the last two.
     criterion : {"bic", "aic", "aicc", "cv"}, default="bic"
         ``"cv"`` is the mean held-out one-step log density.
     families : sequence of {"arima", "arfima", "artfima"}, default=("arfima",)
@@ -86,12 +94,16 @@ class AutoARFIMA(LongMemoryRegressor):
     d_max_ = attributes.d_max
     d_max_path_ = attributes.d_max_path
 
+    _format_1_arguments = (("seasons", None),)
+
     def __init__(
         self,
         max_p: int = 2,
         max_q: int = 2,
         *,
         trend: str = "c",
+        seasons: Any = "auto",
+        boxcox: float | None = None,
         criterion: str = "bic",
         families: Sequence[str] = ("arfima",),
         d_min: float = DEFAULT_D_MIN,
@@ -103,6 +115,8 @@ class AutoARFIMA(LongMemoryRegressor):
         self.max_p = max_p
         self.max_q = max_q
         self.trend = trend
+        self.seasons = seasons
+        self.boxcox = boxcox
         self.criterion = criterion
         self.families = families
         self.d_min = d_min
@@ -122,17 +136,29 @@ class AutoARFIMA(LongMemoryRegressor):
         criterion = check_choice("criterion", self.criterion, ("aic", "aicc", "bic", "cv"))
         families = check_choices("families", self.families, FAMILIES)
         rule = bound_rule(None, self.d_min, self.d_max, self.cv)
-        pending = tuple(candidates(families, max_p, max_q, rule))
-        return OrderSearch(pending[0].spec, pending, criterion, self.n_jobs, self.verbose)
+        trends = ("c", "ct") if self.trend == "auto" else (self._trend(),)
+        grid = Grid(families, max_p, max_q, rule, trends)
+        return OrderSearch(next(grid.candidates()).spec, grid, criterion, self.n_jobs, self.verbose)
+
+    def _trend(self) -> str:
+        trend = check_choice("trend", self.trend, (*TREND_NAMES, "auto"))
+        return "c" if trend == "auto" else trend
 
     def _derive(self, result: FitResult) -> dict[str, Any]:
-        spec = result.estimate.spec
+        spec, mean, scale = result.estimate.spec, result.estimate.mean, result.training.scale
         winner: LongMemoryRegressor = {
             "arima": ARFIMA(d=spec.d),
             "arfima": ARFIMA(d_min=self.d_min, d_max=self.d_max),
             "artfima": ARTFIMA(),
         }[family_of(spec)]
-        winner.set_params(p=spec.p, q=spec.q, trend=result.training.trend)
+        winner.set_params(
+            p=spec.p,
+            q=spec.q,
+            trend=mean.trend,
+            seasons=mean.seasons or None,
+            seasonal_order=spec.seasonal_order,
+            boxcox=scale.power if isinstance(scale, BoxCox) else None,
+        )
         if winner.get_params().get("d_max") == "cv":
             winner.set_params(cv=self.cv)
         for name in {"n_features_in_", "feature_names_in_"} & set(vars(self)):

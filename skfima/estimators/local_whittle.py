@@ -1,6 +1,7 @@
 """Estimators that maximise Whittle's likelihood at low frequencies."""
 
 from functools import partial
+from typing import Any
 
 from skfima._docstrings import TWO_STEP, fill_docstring
 from skfima._estimators import attributes
@@ -46,12 +47,16 @@ class LocalWhittle(LongMemoryRegressor):
         q: int = 0,
         *,
         trend: str = "c",
+        seasons: Any = None,
+        boxcox: float | None = None,
         bandwidth: float = 0.65,
         n_diffs: int | str = "auto",
     ) -> None:
         self.p = p
         self.q = q
         self.trend = trend
+        self.seasons = seasons
+        self.boxcox = boxcox
         self.bandwidth = bandwidth
         self.n_diffs = n_diffs
 
@@ -95,11 +100,15 @@ class ExactLocalWhittle(LongMemoryRegressor):
         q: int = 0,
         *,
         trend: str = "c",
+        seasons: Any = None,
+        boxcox: float | None = None,
         bandwidth: float = 0.65,
     ) -> None:
         self.p = p
         self.q = q
         self.trend = trend
+        self.seasons = seasons
+        self.boxcox = boxcox
         self.bandwidth = bandwidth
 
     def _method(self) -> TwoStepMethod:

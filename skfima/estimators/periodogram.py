@@ -1,6 +1,7 @@
 """Estimators that regress or average the periodogram at low frequencies."""
 
 from functools import partial
+from typing import Any
 
 from skfima._docstrings import AVERAGED, SMOOTHED, TRIMMED, TWO_STEP, fill_docstring
 from skfima._estimators import attributes
@@ -44,12 +45,16 @@ class GPH(LongMemoryRegressor):
         q: int = 0,
         *,
         trend: str = "c",
+        seasons: Any = None,
+        boxcox: float | None = None,
         bandwidth: float = 0.5,
         n_diffs: int | str = "auto",
     ) -> None:
         self.p = p
         self.q = q
         self.trend = trend
+        self.seasons = seasons
+        self.boxcox = boxcox
         self.bandwidth = bandwidth
         self.n_diffs = n_diffs
 
@@ -91,6 +96,8 @@ class SmoothedPeriodogram(LongMemoryRegressor):
         q: int = 0,
         *,
         trend: str = "c",
+        seasons: Any = None,
+        boxcox: float | None = None,
         bandwidth: float = 0.5,
         truncation: float = 0.9,
         n_diffs: int | str = "auto",
@@ -98,6 +105,8 @@ class SmoothedPeriodogram(LongMemoryRegressor):
         self.p = p
         self.q = q
         self.trend = trend
+        self.seasons = seasons
+        self.boxcox = boxcox
         self.bandwidth = bandwidth
         self.truncation = truncation
         self.n_diffs = n_diffs
@@ -147,6 +156,8 @@ class TrimmedLogPeriodogram(LongMemoryRegressor):
         q: int = 0,
         *,
         trend: str = "c",
+        seasons: Any = None,
+        boxcox: float | None = None,
         bandwidth: float | None = None,
         trim: int = 2,
         n_diffs: int | str = "auto",
@@ -154,6 +165,8 @@ class TrimmedLogPeriodogram(LongMemoryRegressor):
         self.p = p
         self.q = q
         self.trend = trend
+        self.seasons = seasons
+        self.boxcox = boxcox
         self.bandwidth = bandwidth
         self.trim = trim
         self.n_diffs = n_diffs
@@ -206,6 +219,8 @@ class AveragedPeriodogram(LongMemoryRegressor):
         q: int = 0,
         *,
         trend: str = "c",
+        seasons: Any = None,
+        boxcox: float | None = None,
         bandwidth: float = 0.7,
         ratio: float = 0.5,
         n_diffs: int | str = "auto",
@@ -213,6 +228,8 @@ class AveragedPeriodogram(LongMemoryRegressor):
         self.p = p
         self.q = q
         self.trend = trend
+        self.seasons = seasons
+        self.boxcox = boxcox
         self.bandwidth = bandwidth
         self.ratio = ratio
         self.n_diffs = n_diffs

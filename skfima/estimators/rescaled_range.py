@@ -1,6 +1,7 @@
 """The rescaled range as an estimator."""
 
 from functools import partial
+from typing import Any
 
 from skfima._docstrings import RESCALED, fill_docstring
 from skfima._estimators.arguments import specification
@@ -49,6 +50,8 @@ class RescaledRange(LongMemoryRegressor):
         q: int = 0,
         *,
         trend: str = "c",
+        seasons: Any = None,
+        boxcox: float | None = None,
         method: str = "aql",
         windows: str = "expanding",
         min_window: int = 8,
@@ -57,6 +60,8 @@ class RescaledRange(LongMemoryRegressor):
         self.p = p
         self.q = q
         self.trend = trend
+        self.seasons = seasons
+        self.boxcox = boxcox
         self.method = method
         self.windows = windows
         self.min_window = min_window

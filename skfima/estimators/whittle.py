@@ -80,6 +80,8 @@ class Whittle(LongMemoryRegressor):
         q: int = 0,
         *,
         trend: str = "c",
+        seasons: Any = None,
+        boxcox: float | None = None,
         d: float | None = None,
         d_max: float | str = "auto",
         d_min: float = DEFAULT_D_MIN,
@@ -91,6 +93,8 @@ class Whittle(LongMemoryRegressor):
         self.p = p
         self.q = q
         self.trend = trend
+        self.seasons = seasons
+        self.boxcox = boxcox
         self.d = d
         self.d_max = d_max
         self.d_min = d_min

@@ -6,15 +6,15 @@ import numpy as np
 from scipy.special import chdtri
 from sklearn.base import BaseEstimator, clone
 
-from skfima._estimators.base import LongMemoryRegressor, method_of
+from skfima._estimators.base import LongMemoryRegressor, method_of, scale_of
 from skfima._estimators.unwrap import result_of
-from skfima._input.series import require_no_gaps
+from skfima._input.series import read_rows, require_no_gaps
 from skfima._likelihood.data import RegressionData
-from skfima._likelihood.periodogram import periodogram
 from skfima._memory.reading import read_data
 from skfima._memory.rescaled import curve
-from skfima._process.filters import difference_gain
+from skfima._process.differences import Differences
 from skfima._results.inference import d_domain
+from skfima._results.training import Training
 from skfima._significance import normal_interval
 from skfima.estimators.local_whittle import LocalWhittle
 from skfima.estimators.rescaled_range import RescaledRange
@@ -43,10 +43,16 @@ def plot_spectrum(model: Any, *, ax: Any = None) -> Any:
     process, y = result.estimate.process, result.data.y.copy()
     y[np.isnan(y)] = result.conditional.interpolate()[0]
     n_diffs = max(process.n_diffs, round(process.d - 0.25))
-    filled = RegressionData(y, result.data.design, result.data.n_trend)
-    frequencies, power = periodogram(filled.differenced(n_diffs).residuals)
-    power /= 2 * np.pi * difference_gain(np.sin(frequencies / 2) ** 2) ** n_diffs
+    filled = RegressionData(y, result.data.design, result.data.mean, process.seasonal_lag)
+    frequencies, power = filled.residuals(n_diffs).periodogram()
+    gain = 2 * np.pi * Differences(n_diffs, process.seasonal_lag).gain(frequencies)
+    # Within a step of a seasonal frequency, the difference leaves nothing but leakage.
+    lag = process.seasonal_lag
+    off_season = np.abs(np.sin(lag * frequencies / 2)) >= 0.9 * np.sin(np.pi * lag / len(y))
+    frequencies, power = frequencies[off_season], power[off_season] / gain[off_season]
     grid = np.geomspace(frequencies[0], np.pi, 500)
+    if result.estimate.spec.longest_lag > 4 or lag:  # its ripples need every frequency
+        grid = frequencies[:: 1 + len(frequencies) // 20_000]
     density = result.estimate.sigma2 / (2 * np.pi) * process.spectrum(grid)
 
     ax = ax or new_axes()
@@ -117,7 +123,7 @@ def plot_bandwidth(y: Any, estimator: Any = None, *, bandwidths: Any = None, ax:
     estimator = estimator or (y if _has_bandwidth(y) else LocalWhittle())
     if not _has_bandwidth(estimator):
         raise TypeError(f"estimator must have a bandwidth, as GPH() does; got {estimator!r}.")
-    data = _data(y, "plot_bandwidth", estimator.trend)
+    data = _data(y, "plot_bandwidth", estimator)
     if bandwidths is None:
         n = data.n_observed
         counts = np.geomspace(max(n**0.4, 4), max(min(n**0.85, n // 2 - 3), 4), 30)
@@ -157,7 +163,7 @@ def plot_rescaled_range(y: Any, estimator: Any = None, *, ax: Any = None) -> Any
     estimator = estimator or (y if isinstance(y, RescaledRange) else RescaledRange())
     if not isinstance(estimator, RescaledRange):
         raise TypeError(f"estimator must be a RescaledRange; got {estimator!r}.")
-    data = _data(y, "plot_rescaled_range", estimator.trend)
+    data = _data(y, "plot_rescaled_range", estimator)
     hurst = method_of(estimator).find_d(data).d + 0.5
     sizes, ratios = curve(data.differenced(0).residuals, estimator.windows, estimator.min_window)
     centre = np.exp(np.log([sizes, ratios]).mean(axis=1))
@@ -176,8 +182,12 @@ def _has_bandwidth(estimator: Any) -> bool:
     return isinstance(estimator, LongMemoryRegressor) and hasattr(estimator, "bandwidth")
 
 
-def _data(y: Any, name: str, trend: str) -> RegressionData:
-    if not isinstance(y, BaseEstimator):
-        return read_data(y, name, trend)
-    require_no_gaps(result_of(y).data.y, name)
-    return result_of(y).data
+def _data(y: Any, name: str, estimator: LongMemoryRegressor) -> RegressionData:
+    """The series of a fitted model; or else y, as the estimator would take it."""
+    if isinstance(y, BaseEstimator):
+        require_no_gaps(result_of(y).data.y, name)
+        return result_of(y).data
+    if estimator.boxcox is not None:
+        training = Training.of(read_rows(None, y), scale_of(estimator))
+        y = training.by_row(training.transformed(training.y))
+    return read_data(y, name, estimator.trend, estimator.seasons)

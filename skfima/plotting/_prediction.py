@@ -11,7 +11,7 @@ from skfima._estimators.new_rows import future_of
 from skfima._estimators.unwrap import result_of
 from skfima._input.parameters import check_coverage, check_integer
 from skfima._results.result import FitResult
-from skfima._significance import autocorrelations, default_lags, normal_interval
+from skfima._significance import autocorrelations, default_lags
 from skfima._typing import Array
 from skfima.plotting._canvas import DATA, MODEL, new_axes
 
@@ -51,19 +51,20 @@ def plot_forecast(
     levels = sorted(map(check_coverage, np.atleast_1d(coverage).tolist()), reverse=True)
     n = len(result.data.y)
     past = np.arange(0 if history is None else max(n - check_integer("history", history, 1), 0), n)
-    law, _, positions, labels = future_of(model, steps, X)
-    mean, deviation = law.mean, np.sqrt(law.variance())
+    ahead = future_of(model, steps, X)
+    positions, labels = ahead.positions, ahead.own_labels
+    bands = ahead.quantiles(np.ravel([((1 - level) / 2, (1 + level) / 2) for level in levels]))
     has_own = result.training.as_pandas and labels is not None
     future = _times(labels if has_own else result.training.index(positions))
 
     ax = ax or new_axes()
     times = _times(result.training.index(past))
-    ax.plot(times, result.data.y[past], color=DATA, linewidth=0.8, label="observed")
-    ax.plot(future, mean, color=MODEL, label="forecast")
+    ax.plot(times, result.training.y[past], color=DATA, linewidth=0.8, label="observed")
+    ax.plot(future, ahead.median(), color=MODEL, label="forecast")
     for rank, level in enumerate(levels, start=1):
-        band = normal_interval(mean, deviation, level)
+        lower, upper = bands[:, 2 * rank - 2 : 2 * rank].T
         shade = {"color": MODEL, "alpha": 0.1 + 0.2 * rank / len(levels), "linewidth": 0}
-        ax.fill_between(future, band["lower"], band["upper"], label=f"{100 * level:g}%", **shade)
+        ax.fill_between(future, lower, upper, label=f"{100 * level:g}%", **shade)
     name = result.training.name
     ax.set(xlabel=times.name or "time", ylabel="y" if name is None else str(name))
     ax.legend(ncols=2 + len(levels), fontsize="small")

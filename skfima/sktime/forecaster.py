@@ -1,18 +1,21 @@
 """Any skfima estimator as an sktime forecaster."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
+from skfima._estimators.new_rows import future_of
 from skfima._input.grid import TimeGrid
-from skfima._input.parameters import check_integer
+from skfima._input.parameters import check_cells, check_integer
 from skfima._input.series import read_rows, require_regressors
 from skfima._input.timeline import Timeline, read_labels
 from skfima._input.values import as_regressors
 from skfima._limits import MAX_HORIZON
+from skfima._results.scales import Scale
 from skfima._storage.estimators import fit_of, set_fit
 from skfima._typing import Array
 from skfima.estimators.arfima import ARFIMA
@@ -23,6 +26,7 @@ __all__ = ["LongMemoryForecaster"]
 
 _FITTED = ("d", "hurst", "tempering", "ar", "ma", "sigma2", "intercept", "coef", "n_diffs")
 _REPORTED = ("params", "stderr", "loglik", "aic", "aicc", "bic", "d_max", "bandwidth")
+_SEASONAL = ("seasons", "seasonal_ar", "seasonal_ma")
 
 
 class LongMemoryForecaster(Versioned, BaseForecaster):
@@ -131,54 +135,85 @@ class LongMemoryForecaster(Versioned, BaseForecaster):
             positions[later] = timeline.later_positions(times[later])
         return labels, positions
 
-    def _moments(self, fh: ForecastingHorizon, X: Any, order: int) -> tuple[pd.Index, Array]:
-        """The labels of the horizon, and its first ``order`` moments: means, then variances."""
+    def _predicted(
+        self,
+        fh: ForecastingHorizon,
+        X: Any,
+        width: int,
+        in_sample: Callable[[Array, Array], Array],
+        ahead: Callable[..., Any],
+    ) -> tuple[pd.Index, Array]:
+        """The labels of the horizon, and ``width`` numbers for each.
+
+        ``in_sample`` makes them from one-step means and variances, and ``ahead`` from steps and X.
+        """
         result, (labels, positions) = fit_of(self.estimator_), self._locate(fh)
         n = len(result.data.y)
-        past, ahead = (positions >= 0) & (positions < n), positions >= n
-        moments = np.full((order, len(labels)), np.nan)
+        past, later = (positions >= 0) & (positions < n), positions >= n
+        values = np.full((len(labels), width), np.nan)
         if past.any():
-            moments[:, past] = np.array(result.one_step)[:order, positions[past]]
-        if ahead.any():
-            steps = check_integer("The horizon", int(positions.max()) - n + 1, 1, MAX_HORIZON)
-            rows = positions[ahead] - n
-            future = np.full((len(result.training.regressors), steps), np.nan)
-            if len(future):
-                if X is not None and len(lost := self._X_seen.columns.difference(X.columns)):
-                    raise ValueError(f"X lacks the regressor {lost[0]!r}. Pass the columns of fit.")
-                known = _rows_at(merged(self._X_seen, X)[self._X_seen.columns], labels[ahead])
-                future[:, rows] = as_regressors(known)
-                require_regressors(future[:, rows])
-            law = result.forecast(future)
-            moments[0, ahead] = law.mean[rows]
-            if order > 1:
-                moments[1, ahead] = law.variance()[rows]
-        return labels, moments
+            moments = (part[positions[past]] for part in result.one_step)
+            values[past] = in_sample(*moments).reshape(-1, width)
+        if later.any():
+            rows = positions[later] - n
+            steps, regressors = self._steps_ahead(rows, labels[later], X)
+            values[later] = np.asarray(ahead(steps, X=regressors)).reshape(steps, width)[rows]
+        return labels, values
+
+    def _steps_ahead(self, rows: Array, labels: pd.Index, X: Any) -> tuple[int, Any]:
+        """The steps to the last of these rows, and the regressors at each of those steps."""
+        steps = check_integer("The horizon", int(rows.max()) + 1, 1, MAX_HORIZON)
+        if not self.estimator_.n_features_in_:
+            return steps, None
+        columns = self._X_seen.columns
+        if X is not None and len(lost := columns.difference(X.columns)):
+            raise ValueError(f"X lacks the regressor {lost[0]!r}. Pass the columns of fit.")
+        known = as_regressors(_rows_at(merged(self._X_seen, X)[columns], labels))
+        require_regressors(known)
+        future = np.tile(known[:, 0], (steps, 1))  # a step that is skipped affects no other
+        future[rows] = known.T
+        return steps, pd.DataFrame(future, columns=columns)
+
+    @property
+    def _scale(self) -> Scale:
+        return fit_of(self.estimator_).training.scale
 
     def _predict(self, fh: ForecastingHorizon, X: Any = None) -> pd.Series:
-        labels, (mean,) = self._moments(fh, X, 1)
-        return pd.Series(mean, labels, name=self._y_seen.name)
+        labels, medians = self._predicted(
+            fh, X, 1, lambda mean, _: self._scale.inverse(mean), self.estimator_.forecast
+        )
+        return pd.Series(medians[:, 0], labels, name=self._y_seen.name)
 
     def _predict_var(
         self, fh: ForecastingHorizon, X: Any = None, cov: bool = False
     ) -> pd.DataFrame:
         if cov:
-            raise NotImplementedError(
-                "cov=True is not supported. For the joint law, use estimator_.sample_paths."
-            )
-        labels, (_, variance) = self._moments(fh, X, 2)
-        return pd.DataFrame(variance, labels, self._get_columns("predict_var"))
+            check_cells("The covariance", len(fh), len(fh))
+        labels, values = self._predicted(
+            fh, X, 1, self._scale.variance, self.estimator_.forecast_var
+        )
+        if not cov:
+            return pd.DataFrame(values, labels, self._get_columns("predict_var"))
+        covariance = np.diag(values[:, 0])  # an in-sample error is uncorrelated with any other
+        rows = self._locate(fh)[1] - len(fit_of(self.estimator_).data.y)
+        if (later := rows >= 0).any():
+            steps, regressors = self._steps_ahead(rows[later], labels[later], X)
+            check_cells("The covariance", steps, steps)
+            joint = future_of(self.estimator_, steps, regressors).covariance()
+            covariance[np.ix_(later, later)] = joint[np.ix_(rows[later], rows[later])]
+        return pd.DataFrame(covariance, labels, labels)
 
     def _predict_quantiles(
         self, fh: ForecastingHorizon, X: Any, alpha: list[float]
     ) -> pd.DataFrame:
-        labels, (mean, variance) = self._moments(fh, X, 2)
-        quantiles = mean[:, None] + np.outer(np.sqrt(variance), ndtri(alpha))
+        in_sample = partial(self._scale.quantiles, levels=np.array(alpha))
+        ahead = partial(self.estimator_.forecast_quantiles, quantiles=alpha)
+        labels, quantiles = self._predicted(fh, X, len(alpha), in_sample, ahead)
         return pd.DataFrame(quantiles, labels, self._get_columns("predict_quantiles", alpha=alpha))
 
     def _get_fitted_params(self) -> dict[str, Any]:
         model = self.estimator_
-        names = [name for name in (*_FITTED, *_REPORTED) if hasattr(model, f"{name}_")]
+        names = [name for name in (*_FITTED, *_REPORTED, *_SEASONAL) if hasattr(model, f"{name}_")]
         return {"estimator": model} | {name: getattr(model, f"{name}_") for name in names}
 
     @classmethod

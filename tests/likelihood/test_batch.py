@@ -10,6 +10,7 @@ from skfima._fitting.exact import ExactLikelihood
 from skfima._likelihood.batch import batch_loglik
 from skfima._likelihood.data import RegressionData
 from skfima._likelihood.exact import regress
+from skfima._likelihood.mean import MeanTerms
 from skfima._parameters.specification import Specification
 
 
@@ -27,7 +28,7 @@ def test_the_two_paths_agree(p, q, n_diffs, n_missing, restricted, seed):
     n = int(rng.integers(20, 400))
     y = 50 + simulate(n, rng.uniform(0, n_diffs + 0.4), random_state=rng)
     y[rng.integers(n, size=n_missing)] = np.nan
-    data = RegressionData(y, np.array([np.ones(n), rng.standard_normal(n)]), 1)
+    data = RegressionData(y, np.array([np.ones(n), rng.standard_normal(n)]), MeanTerms())
     spec, sample = Specification.of(ar=p, ma=q), data.differenced(n_diffs)
     space = ExactLikelihood(data, n_diffs).space(spec, (-1.0, n_diffs + 0.49))
     vectors = space.vectors(rng.uniform(space.lower, space.upper, (12, space.size)))
@@ -43,7 +44,7 @@ def test_the_two_paths_agree(p, q, n_diffs, n_missing, restricted, seed):
 
 def test_roots_at_the_unit_circle_go_to_the_other_path():
     y = simulate(200, 1.2, random_state=0)
-    data, spec = RegressionData(y, np.ones((1, 200)), 1), Specification.of(ar=2)
+    data, spec = RegressionData.of(y), Specification.of(ar=2)
     vectors = np.array([[0.1, 1.9998, -0.99980001], [0.1, 0.5, 0.1], [0.1, 1.2, 0.0]])
     assert list(np.isnan(batch_loglik(data.differenced(0), spec, vectors)[0])) == [1, 0, 1]
     likelihood = ExactLikelihood(data, 0)

@@ -1,0 +1,100 @@
+"""The ``seasons`` argument, and the periods that an index implies."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from skfima._input.calendars import wall_times
+from skfima._input.parameters import check_choice, check_integer, check_real
+from skfima._input.timeline import Timeline
+from skfima._limits import MAX_HARMONICS
+from skfima._typing import Array
+
+_DAY = 86_400.0
+_YEAR = 365.25 * _DAY
+_USUALLY = 0.95  # summer time may break a pattern, but holidays in every other month end it
+
+
+class SeasonRequest(NamedTuple):
+    counts: Mapping[float, int | None]
+    """The harmonics of each period; None where they are to be chosen. A whole period is an int."""
+    from_index: bool = False
+
+
+def read_seasons(seasons: Any, timeline: Timeline | None = None) -> SeasonRequest:
+    """Check the argument. ``"auto"`` takes its periods from the timeline."""
+    if isinstance(seasons, str):
+        check_choice("seasons, if it is not a period, a list or a dict,", seasons, ("auto",))
+        periods = [] if timeline is None else calendar_periods(timeline)
+        return SeasonRequest(dict.fromkeys(map(_period, periods)), from_index=True)
+    if isinstance(seasons, Mapping):
+        return SeasonRequest({_period(p): _count(_period(p), k) for p, k in seasons.items()})
+    if isinstance(seasons, list | tuple | np.ndarray):
+        return SeasonRequest(dict.fromkeys(map(_period, np.array(seasons, object).reshape(-1))))
+    return SeasonRequest({} if seasons is None else {_period(seasons): None})
+
+
+def _period(value: Any) -> float:
+    period = check_real("Each period in seasons, a number of steps such as 12 or 365.25,", value)
+    if period < 2:
+        raise ValueError(
+            f"seasons has the period {period:g}, but the shortest cycle that a series can show is "
+            "2 steps. Give the number of steps in one cycle, such as 12 for monthly values."
+        )
+    return int(period) if period.is_integer() else period
+
+
+def _count(period: float, value: Any) -> int | None:
+    if value is None:
+        return None
+    count = check_integer(f"The number of harmonics of the period {period:g}", value, 0)
+    if count > (most := min(int(period // 2), MAX_HARMONICS)):
+        cause = "has only" if most == period // 2 else "is limited to"
+        raise ValueError(
+            f"seasons asks for {count} harmonics of the period {period:g}, which {cause} {most}. "
+            f"Pass at most {{{period:g}: {most}}}, or the period alone to have them chosen."
+        )
+    return count
+
+
+def calendar_periods(timeline: Timeline) -> list[float]:
+    """The steps in a day, a week and a year, where the series covers one at least twice."""
+    labels, positions = timeline.labels, timeline.positions
+    if len(labels) < 4 or (seconds := _seconds(labels)) is None:
+        return []
+    steps = np.diff(seconds) / np.diff(positions)
+    is_even = np.mean(np.isclose(steps, np.median(steps))) >= _USUALLY
+    step = float(np.median(steps) if is_even else (seconds[-1] - seconds[0]) / positions[-1])
+    periods = [round(_YEAR / step, 2)]
+    if labels.dtype.kind == "f" or (not is_even and step > 10 * _DAY):
+        # Months differ in length, and decimal years are rounded.
+        whole = round(periods[0])
+        periods = [whole] if math.isclose(whole, periods[0], rel_tol=0.01) else periods
+    if labels.dtype.kind != "f":
+        for cycle in (7 * _DAY, _DAY):
+            periods.append(round(cycle / step, 9) if is_even else _slots(seconds, positions, cycle))
+    return sorted(period for period in periods if 2 <= period <= (positions[-1] + 1.5) / 2)
+
+
+def _seconds(labels: pd.Index) -> Array | None:
+    """Since the first label, on the wall clock; None for labels that are not times."""
+    if isinstance(labels, pd.PeriodIndex):
+        labels = labels.to_timestamp()
+    if labels.dtype.kind == "f":
+        are_years = labels[0] >= 1_000 and labels[-1] <= 3_000
+        return (labels.to_numpy() - labels[0]) * _YEAR if are_years else None
+    if labels.dtype.kind not in "mM":
+        return None
+    times = labels.to_numpy() if labels.dtype.kind == "m" else wall_times(labels)
+    return (times - times[0]) / np.timedelta64(1, "s")
+
+
+def _slots(seconds: Array, positions: Array, cycle: float) -> int:
+    """The steps from a label to the one a cycle later, if that is usually the same; or else 0."""
+    later = np.minimum(np.searchsorted(seconds, seconds + cycle), len(seconds) - 1)
+    counts = (positions[later] - positions)[seconds[later] == seconds + cycle]
+    usual = int(np.median(counts)) if len(counts) else 0
+    return usual if usual and np.mean(counts == usual) >= _USUALLY else 0

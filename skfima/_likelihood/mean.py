@@ -1,0 +1,74 @@
+"""The deterministic terms of the mean: a trend, and the sines and cosines of cycles."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from skfima._typing import Array
+
+TREND_NAMES = {"n": [], "c": ["const"], "ct": ["const", "trend"]}
+
+
+class Wave(NamedTuple):
+    """``sin`` or ``cos`` of ``2 pi harmonic t / period``, with t = 0 at the first row."""
+
+    period: float
+    harmonic: int
+    function: str
+
+    @property
+    def label(self) -> str:
+        return f"{self.function}({self.harmonic}/{self.period:.10g})"
+
+    def at(self, positions: Array) -> Array:
+        turns = (self.harmonic * positions) % self.period / self.period
+        return getattr(np, self.function)(2 * np.pi * turns)
+
+    def repeats_after(self, lag: int) -> bool:
+        """Whether a seasonal difference of this lag removes it."""
+        turns = lag * self.harmonic / self.period
+        return lag > 0 and math.isclose(turns, round(turns))
+
+
+def waves_of(period: float, count: int) -> Iterator[Wave]:
+    """The first harmonics. The sine at half the period is zero, and is left out."""
+    for harmonic in range(1, count + 1):
+        if 2 * harmonic != period:
+            yield Wave(period, harmonic, "sin")
+        yield Wave(period, harmonic, "cos")
+
+
+class MeanTerms(NamedTuple):
+    """The columns of the design that come before the regressors."""
+
+    trend: str = "c"
+    waves: tuple[Wave, ...] = ()
+
+    @property
+    def labels(self) -> list[str]:
+        return [*TREND_NAMES[self.trend], *(wave.label for wave in self.waves)]
+
+    @property
+    def n_trend(self) -> int:
+        return len(TREND_NAMES[self.trend])
+
+    @property
+    def size(self) -> int:
+        return self.n_trend + len(self.waves)
+
+    @property
+    def seasons(self) -> dict[float, int]:
+        """The highest harmonic of each period."""
+        return {wave.period: wave.harmonic for wave in self.waves}
+
+    def columns(self, positions: Array) -> Array:
+        """At these zero-based positions. The trend counts time from 1."""
+        trend = [np.ones(len(positions)), positions + 1.0][: self.n_trend]
+        columns = [*trend, *(wave.at(positions) for wave in self.waves)]
+        return np.reshape(columns, (self.size, len(positions)))
+
+    def after_difference(self, lag: int) -> "MeanTerms":
+        """Without the waves that a seasonal difference of this lag removes."""
+        return self._replace(waves=tuple(w for w in self.waves if not w.repeats_after(lag)))
