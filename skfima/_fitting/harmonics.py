@@ -7,6 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.special import ndtri
 
+from skfima._fitting.criteria import Criteria
 from skfima._fitting.exact import ExactLikelihood
 from skfima._fitting.starting_values import starting_values
 from skfima._input.parameters import check_cells
@@ -22,12 +23,17 @@ from skfima._parameters.terms import DRange
 from skfima._process.differences import Differences
 from skfima._process.model import Process
 from skfima._process.noise import stationary_diffs
+from skfima._typing import Array
 
 Counts = dict[float, int]
 """The number of harmonics of each period."""
 
+Excesses = dict[float, dict[int, float]]
+"""For each period, the BIC of each count less that of the best."""
+
 _FIRST_TRY = 12  # harmonics of a period; doubled while more than half are wanted
 _AR_FROM = 40  # values, from which the noise has an AR term
+_CLOSE = 4.0  # counts this near to the best BIC are compared again, each with its own noise
 _DECISIVE = 40.0  # a gain in BIC that refitting the noise of a long series does not overturn
 _LONG = 500
 _UNASKED_LEVEL = 0.004  # the size of the test that a period from the index has to pass
@@ -52,14 +58,16 @@ def with_harmonics(data: RegressionData, request: SeasonRequest) -> RegressionDa
     if not is_open or fixed.differenced(0).is_exact:
         return fixed
     periods = [period for period in request.counts if period not in given]
-    counts, gains = _best_counts(data, given, periods)
+    counts, tables = _best_counts(data, given, periods)
     # BIC takes a false harmonic with a probability of about 1 / n.
     margin = -2 * math.log(min(_UNASKED_LEVEL * data.n_observed, 1.0)) if request.from_index else 0
-    for period in sorted(gains, key=gains.__getitem__):
-        if counts[period] and (gains[period] < _DECISIVE or data.n_observed < _LONG):
-            without = counts | {period: 0}
-            if _gain(_with_counts(data, without), _with_counts(data, counts)) <= margin:
-                counts = without
+    for period, excess in tables.items():
+        close = sorted((k for k in excess if excess[k] < _CLOSE), key=excess.__getitem__)[:3]
+        if counts[period] and (excess[0] < _DECISIVE or data.n_observed < _LONG):
+            close = list(dict.fromkeys([*close, 0]))
+        if counts[period] and len(close) > 1:
+            bics = _refitted_bics([_with_counts(data, counts | {period: k}) for k in close])
+            counts[period] = close[np.argmin(bics + margin * np.sign(close))]
     return _with_counts(data, counts)
 
 
@@ -104,16 +112,16 @@ def _noise(data: RegressionData) -> Process:
 
 def _best_counts(
     data: RegressionData, given: Counts, periods: list[float]
-) -> tuple[Counts, dict[float, float]]:
-    """The counts, and what each period gains in BIC, under the noise of the fullest model."""
+) -> tuple[Counts, Excesses]:
+    """Under the noise of the fullest model."""
     room = min((data.most_diffs(0) + 2) // 2, MAX_CELLS // (10 * len(data.y)))
     most = {period: min(int(period // 2), MAX_HARMONICS) for period in periods}
     wanted, tried = dict.fromkeys(periods, _FIRST_TRY), None
     while tried != (wider := _within(room, given, {p: min(wanted[p], most[p]) for p in periods})):
         tried = wider
-        counts, gains = _nested_choice(_with_counts(data, tried), tried, periods)
+        counts, tables = _nested_choice(_with_counts(data, tried), tried, periods)
         wanted = {p: wanted[p] * (2 if 2 * counts[p] > wanted[p] else 1) for p in periods}
-    return counts, gains
+    return counts, tables
 
 
 def _within(room: int, given: Counts, counts: Counts) -> Counts:
@@ -127,7 +135,7 @@ def _within(room: int, given: Counts, counts: Counts) -> Counts:
 
 def _nested_choice(
     fullest: RegressionData, tried: Counts, periods: list[float]
-) -> tuple[Counts, dict[float, float]]:
+) -> tuple[Counts, Excesses]:
     """One regression gives the residual sum of squares of every smaller one."""
     noise = _noise(fullest)
     sample = fullest.differenced(noise.n_diffs)
@@ -137,7 +145,7 @@ def _nested_choice(
     waves = list(itertools.compress(terms, sample.identified))
     floor = 1e-24 * float(sample.y @ sample.y)  # of rounding, where some count is exact
 
-    counts, gains = dict(tried), {}
+    counts, tables = dict(tried), {}
     for period in periods * min(len(periods), 2):
         own = {i: wave.harmonic for i, wave in enumerate(waves) if wave and wave.period == period}
         others = [
@@ -150,19 +158,19 @@ def _nested_choice(
         bic = fit.n_obs * np.log(squares) + np.arange(len(squares)) * math.log(fit.n_obs)
         sizes = {0: 0} | {harmonic: size for size, harmonic in enumerate(own.values(), 1)}
         counts[period] = min(sizes, key=lambda harmonic: bic[sizes[harmonic]])
-        gains[period] = float(bic[0] - bic[sizes[counts[period]]])
-    return counts, gains
+        tables[period] = {k: bic[size] - bic[sizes[counts[period]]] for k, size in sizes.items()}
+    return counts, tables
 
 
-def _gain(smaller: RegressionData, larger: RegressionData) -> float:
-    """In BIC, with the noise fitted to each by the exact likelihood of the same differences."""
-    if larger.differenced(0).is_exact:
-        return 0.0 if smaller.differenced(0).is_exact else math.inf
-    n_diffs = min(max(1, stationary_diffs(_noise(larger).d + 0.2)), 2)
-    spec, d_range = _noise_model(larger), (_D_RANGE[0], n_diffs + 0.45)
-    low, high = (
-        ExactLikelihood(data, n_diffs, thorough=False).highest(spec, d_range)
-        for data in (smaller, larger)
-    )
-    added = larger.mean.size - smaller.mean.size
-    return 2 * (high - low) - added * math.log(larger.n_observed)
+def _refitted_bics(models: list[RegressionData]) -> Array:
+    """With the noise fitted to each, by the exact likelihood of the same differences."""
+    if any(are_exact := [data.differenced(0).is_exact for data in models]):
+        return np.where(are_exact, [data.mean.size for data in models], np.inf)
+    n_diffs = min(max(1, stationary_diffs(_noise(models[0]).d + 0.2)), 2)
+    spec, d_range = _noise_model(models[0]), (_D_RANGE[0], n_diffs + 0.45)
+
+    def bic(data: RegressionData) -> float:
+        loglik = ExactLikelihood(data, n_diffs, thorough=False).highest(spec, d_range)
+        return Criteria.of(loglik, data.mean.size, data.n_observed).bic
+
+    return np.array([bic(data) for data in models])
