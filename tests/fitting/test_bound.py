@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from scipy.stats import norm
+from numpy.testing import assert_allclose
+from scipy.stats import norm, sem
 
 from skfima import ARFIMA, ARTFIMA, AutoARFIMA, Whittle, simulate
 
@@ -76,6 +77,39 @@ def test_whittle_climbs_the_same_bounds(d, epsilon):
 def test_whittle_by_default_differences_from_three_quarters(d):
     model = Whittle().fit(simulate(20_000, d, random_state=0))
     assert (model.n_diffs_, model.d_max_) == (d > 0.75, (d > 0.75) + 0.75)
+
+
+def test_whittle_by_default_does_not_take_an_ar_root_for_a_difference():
+    rivals = 0
+    for y in simulate(1_000, 1.0, size=6, random_state=0):
+        model = Whittle(1).fit(y)
+        in_levels = model.d_max_path_["d"][0]
+        differenced = Whittle(1, d_max=0.5).fit(np.diff(y)).d_ + 1
+        assert model.n_diffs_ == (max(in_levels, differenced) >= 0.75)
+        rivals += in_levels < 0.75 <= differenced
+    assert rivals
+
+
+def test_a_cross_validated_bound_binds_within_four_standard_errors():
+    for d in np.arange(0.1, 0.5, 0.05):
+        y = simulate(300, d, random_state=0)
+        fixed = ARFIMA(d_max=0.5).fit(y)
+        binds = not is_clear(fixed, 0.5, norm.sf(4)) or is_rising(fixed, 0.5)
+        reason = ARFIMA(d_max="cv", cv=2).fit(y).d_max_path_["reason"][0]
+        assert ("too near" in reason) == binds, d
+
+
+def test_cross_validated_scores_do_not_see_the_gap_before_the_test_rows():
+    y = simulate(230, 0.3, random_state=0)
+    path = ARFIMA(d_max="cv", cv=[(range(200), range(220, 230))]).fit(y).d_max_path_
+    scores = np.empty((4, 10))
+    for row, bound in zip(scores, BOUNDS, strict=True):
+        model = ARFIMA(d_max=bound).fit(y[:200])
+        for i in range(10):
+            row[i] = model.score([*[np.nan] * 20, *y[220:]], sample_weight=np.eye(30)[20 + i])
+    assert_allclose(path["score"], scores.mean(axis=1))
+    best = scores[scores.mean(axis=1).argmax()]
+    assert_allclose(path["score_stderr"], sem(scores - best, axis=1), atol=1e-9)
 
 
 @pytest.mark.parametrize("method", ["ml", "whittle"])
