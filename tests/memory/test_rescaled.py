@@ -67,6 +67,20 @@ def test_biondini_and_lin(ar, d, published, aql):
     assert aql is None or np.mean(estimates) == pytest.approx(aql, abs=0.035)
 
 
+def test_blocks_by_the_definition():
+    def mean_ratio(blocks):
+        deviations = blocks - blocks.mean(axis=1, keepdims=True)
+        return np.mean(np.ptp(deviations.cumsum(axis=1), axis=1) / blocks.std(axis=1))
+
+    # The mean for white noise is simulated, to about 0.1%, in place of Anis and Lloyd's formula.
+    y, sizes, rng = simulate(64, 0.2, random_state=0), [8, 16, 32, 64], np.random.default_rng(0)
+    excess = [
+        mean_ratio(y.reshape(-1, m)) / mean_ratio(rng.standard_normal((50_000, m))) for m in sizes
+    ]
+    expected = 0.5 + np.polyfit(np.log(sizes), np.log(excess), 1)[0]
+    assert memory.rescaled_range(y, windows="blocks").hurst == pytest.approx(expected, abs=0.003)
+
+
 def test_blocks_are_unbiased_on_white_noise_and_deterministic():
     series = simulate(1_000, size=100, random_state=0)
     assert mean_hurst(series, windows="blocks") == pytest.approx(0.5, abs=0.03)

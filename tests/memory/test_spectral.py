@@ -2,6 +2,7 @@ import numpy as np
 import pyelw
 import pytest
 from numpy.testing import assert_allclose
+from scipy.integrate import quad
 from sklearn.base import clone
 
 import skfima
@@ -38,7 +39,7 @@ def test_local_whittle_is_pyelws(name):
     assert ours.d == pytest.approx(pyelw.LW().fit(y, m=ours.bandwidth).d_hat_, abs=1e-4)
 
 
-@pytest.mark.parametrize("d", [-0.3, 0.3, 0.9, 1.4])
+@pytest.mark.parametrize("d", [-0.3, 0.3, 0.6, 0.7, 0.9, 1.4])
 @pytest.mark.parametrize("trend", ["c", "ct"])
 def test_exact_local_whittle_is_pyelws(d, trend):
     y = 50 + simulate(1_000, d, random_state=0)
@@ -113,6 +114,30 @@ def test_averaged_periodogram_standard_error():
     assert np.std([r.d for r in results]) == pytest.approx(results[0].stderr, rel=0.15)
     with pytest.warns(ValidRangeWarning, match="no normal limit"):
         assert np.isnan(memory.averaged_periodogram(NILE).stderr)
+
+
+@pytest.mark.parametrize("ratio", [0.3, 0.5])
+@pytest.mark.parametrize("d", [-0.3, 0.1])
+def test_averaged_periodogram_standard_error_is_the_delta_methods(d, ratio):
+    result = memory.averaged_periodogram(simulate(5_000, d, random_state=0), 500, ratio=ratio)
+
+    def integral(power, low, high):
+        return quad(lambda u: u ** (-2 * result.d * power), low, high)[0]
+
+    # The ordinates are independent, each with a deviation equal to its mean.
+    part, whole = integral(1, 0, ratio), integral(1, 0, 1)
+    variance = (1 / part - 1 / whole) ** 2 * integral(2, 0, ratio) + integral(
+        2, ratio, 1
+    ) / whole**2
+    assert result.stderr == pytest.approx(np.sqrt(variance / 500) / (-2 * np.log(ratio)))
+
+
+def test_the_averaged_periodogram_is_differenced_from_one_half():
+    y = simulate(20_000, 0.65, random_state=0)  # which it could not reach without a difference
+    assert memory.local_whittle(y).n_diffs == 0
+    result = memory.averaged_periodogram(y)
+    assert result.n_diffs == 1
+    assert result.d == pytest.approx(0.65, abs=3 * result.stderr)
 
 
 def test_estimates_out_of_range_warn():
