@@ -5,6 +5,8 @@ from numpy.testing import assert_allclose
 from scipy.stats import norm
 from sklearn.base import clone
 from sklearn.model_selection import GridSearchCV, KFold, TimeSeriesSplit, cross_val_score
+from statsmodels.datasets import nile
+from statsmodels.tsa.arima.model import ARIMA
 
 from skfima import ARFIMA, ARTFIMA, GPH, AutoARFIMA, compare, simulate
 from skfima.metrics import aic_scorer, bic_scorer
@@ -56,6 +58,28 @@ def test_the_scores_of_a_search_are_those_of_separate_fits():
         assert_allclose([row.aic, row.aicc, row.bic], penalties - 2 * loglik, atol=0.01)
 
 
+def test_a_candidate_in_contention_is_searched_as_fully_as_a_separate_fit():
+    y = nile.load().data["volume"].to_numpy()  # its best modes have MA roots on the unit circle
+    table = AutoARFIMA(criterion="aic", d_max=0.5).fit(y).results_
+    assert np.ptp(table["aic"]) < 10
+    for row in table.itertuples():
+        # A row may be the better of the two, where it shows a nested model's point.
+        assert row.aic <= -aic_scorer(ARFIMA(row.p, row.q, d_max=0.5).fit(y), y) + 0.01
+
+
+def test_the_arima_rows_of_a_search_are_statsmodels():
+    # A row is never below a nested one by construction, so only an outside fit shows a poor search.
+    table = AutoARFIMA(1, 1, families=["arima"]).fit(Y).results_.query("d < 2")
+    assert len(table) == 8
+    for row in table.itertuples():
+        arima = ARIMA(Y, order=(row.p, int(row.d), row.q))
+        starts = [  # ARMA(1, 1) has a maximum at each end of the line where its roots cancel
+            [0] * (row.d == 0) + [root] * row.p + [-root] * row.q + [1] for root in (-0.8, 0.8)
+        ]
+        theirs = max((arima.fit(start) for start in starts), key=lambda fit: fit.llf)
+        assert row.loglik == pytest.approx(theirs.llf_obs[3:].sum(), abs=0.01)
+
+
 @pytest.mark.parametrize("bounds", [{"d_max": 0.1}, {"d_min": 0.6}, {"d_min": 0, "d_max": 4.5}])
 def test_the_bounds_reach_every_arfima_candidate(bounds):
     model = AutoARFIMA(1, 0, **bounds).fit(Y)
@@ -74,7 +98,9 @@ def test_the_bounds_leave_the_other_families_alone():
     pd.testing.assert_frame_equal(others(d_min=0.6, d_max=0.9), others())
 
 
-@pytest.mark.parametrize("model", [ARFIMA(d_max=2.5), ARFIMA(1, d=1.2), ARTFIMA(trend="ct")])
+@pytest.mark.parametrize(
+    "model", [ARFIMA(d_max=2.5), *(ARFIMA(1, d=d) for d in (1.2, 2.2, 3.2)), ARTFIMA(trend="ct")]
+)
 @pytest.mark.parametrize("missing", [[], [1, 3, 50]])
 def test_scorers_sum_the_one_step_densities_after_the_third(model, missing):
     y = Y.copy()
