@@ -46,6 +46,10 @@ class BoundedFits(Protocol):
     @property
     def spec(self) -> Specification: ...
 
+    @property
+    def most_diffs(self) -> int:
+        """The most that the series is long enough for."""
+
     def below(self, d_max: float) -> Estimate:
         """The estimate under this bound."""
 
@@ -73,11 +77,10 @@ def under_bound(estimate: Estimate, d_max: float) -> Estimate:
     return with_path(estimate, [trial(d_max, estimate)], d_max)
 
 
-def usable_bounds(data: RegressionData, spec: Specification, d_min: float) -> list[float]:
+def usable_bounds(fits: BoundedFits, d_min: float) -> list[float]:
     """Those of `BOUNDS` that are above ``d_min`` and that the series is long enough for."""
     bounds = [bound for bound in BOUNDS if bound > d_min + max(BND_STEPS)]
-    most = data.most_diffs(spec.demand)
-    return bounds[:1] + [bound for bound in bounds[1:] if bound_diffs(bound) <= most]
+    return bounds[:1] + [bound for bound in bounds[1:] if bound_diffs(bound) <= fits.most_diffs]
 
 
 def is_clear(estimate: Estimate, bound: float, z: float) -> bool:
@@ -92,7 +95,7 @@ def is_clear(estimate: Estimate, bound: float, z: float) -> bool:
 
 def fit_adaptive(fits: BoundedFits, rule: BoundRule) -> Estimate:
     """Fit under the lowest bound that passes the tests."""
-    bounds, z = usable_bounds(fits.data, fits.spec, rule.d_min), -float(ndtri(rule.epsilon))
+    bounds, z = usable_bounds(fits, rule.d_min), -float(ndtri(rule.epsilon))
     below = functools.cache(fits.below)
 
     # Below a bound that is too low, the rival mode (d - 1, an AR root near 1) is the only one,

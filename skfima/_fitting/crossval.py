@@ -41,7 +41,7 @@ def fit_cross_validated(
     Scores alone hardly tell the bounds apart, and would often keep one that biases d.
     """
     fits = fits_of(data)
-    bounds = usable_bounds(data, fits.spec, rule.d_min)
+    bounds = usable_bounds(fits, rule.d_min)
     fewest = len(data.design) + 2 * (fits.spec.n_free + 1) + 3 * bound_diffs(bounds[-1]) + 1
     fewest = max(fewest, fewest_values(data, fits.spec) + bound_diffs(bounds[-1]))
     folds = time_folds(rule.cv, data.y, fewest)

@@ -99,10 +99,21 @@ class ExactLikelihood:
                 starts = np.vstack([starts, starting_values(drifting, space)])
         return find_modes(objective, space, surface, starts, nested, self._thorough)
 
-    def profile(self, spec: Specification, d: float, nested: Sequence[Process] = ()) -> Process:
-        """The best process with this d."""
+    def profile(
+        self,
+        spec: Specification,
+        d: float,
+        nested: Sequence[Process] = (),
+        off_circle: bool = False,
+    ) -> Process:
+        """The best process with this d.
+
+        ``off_circle`` prefers one with no MA root at 1, which would only cancel a difference.
+        """
         space = self.space(spec.holding(d=float(d)))
-        return space.process(self._search(space, nested)[0].point)
+        found = [space.process(maximum.point) for maximum in self._search(space, nested)]
+        tolerance = 1 / len(self._sample.y) if off_circle else -np.inf
+        return next((each for each in found if 1 + sum(each.ma) > tolerance), found[0])
 
     def highest(self, spec: Specification, d_range: tuple[float, float]) -> float:
         """The maximum alone, with no standard errors."""
@@ -167,6 +178,10 @@ class ExactFits:
     nested: Sequence[Process] = ()
     thorough: bool = True
 
+    @property
+    def most_diffs(self) -> int:
+        return self.data.most_diffs(self.spec.demand)
+
     def _likelihood(self, d_max: float) -> ExactLikelihood:
         return ExactLikelihood(self.data, bound_diffs(d_max), self.restricted, self.thorough)
 
@@ -176,8 +191,8 @@ class ExactFits:
     def is_rising(self, estimate: Estimate, d_max: float) -> bool:
         # With the other parameters at their best midway, this is the profile's difference to
         # second order.
-        likelihood = self._likelihood(d_max)
-        middle = likelihood.profile(self.spec, d_max - float(np.mean(BND_STEPS)))
+        likelihood, d = self._likelihood(d_max), d_max - float(np.mean(BND_STEPS))
+        middle = likelihood.profile(self.spec, d, off_circle=True)
         nearer, farther = (
             dataclasses.replace(middle, noise=dataclasses.replace(middle.noise, d=d_max - step))
             for step in BND_STEPS

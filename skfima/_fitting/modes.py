@@ -43,7 +43,7 @@ def find_modes(
         resumed = maximise(objective, list(escapes.values()), space)
         maxima = distinct([m for i, m in enumerate(maxima) if i not in escapes] + resumed)
     if space.has_walls:
-        maxima = [along_walls(objective, space, found) for found in maxima]
+        maxima = [along_walls(objective, space, found, surface.count) for found in maxima]
     return distinct([_onto_flat_edges(objective, space, found, surface.count) for found in maxima])
 
 

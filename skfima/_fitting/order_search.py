@@ -90,10 +90,11 @@ class OrderSearch(Method):
         return self
 
     def adjustable(self, estimate: Estimate, arguments: Arguments) -> Arguments:
-        bounds = (
-            {"d_min": "d_min", "d_max": "d_max"} if family_of(estimate.spec) == "arfima" else {}
-        )
-        return {"p": "max_p", "q": "max_q", **bounds}
+        bounds = {
+            "arfima": {"d_min": "d_min", "d_max": "d_max"},
+            "artfima": {"d_max": "d_max in an ARTFIMA of these orders"},
+        }
+        return {"p": "max_p", "q": "max_q", **bounds.get(family_of(estimate.spec), {})}
 
     def without_noise(self, estimate: Estimate) -> Estimate:
         scores = dict.fromkeys([*Criteria._fields, self.criterion], math.nan)

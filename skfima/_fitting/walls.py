@@ -24,7 +24,9 @@ def within_walls(objective: Objective, space: Space) -> Objective:
     return walled
 
 
-def along_walls(objective: Objective, space: Space, found: LocalMaximum) -> LocalMaximum:
+def along_walls(
+    objective: Objective, space: Space, found: LocalMaximum, count: float
+) -> LocalMaximum:
     """Go on from a search that a wall has stopped, behind a falling logarithmic barrier.
 
     Nocedal and Wright (2006), section 19.6. The last barrier costs about its own weight.
@@ -32,9 +34,7 @@ def along_walls(objective: Objective, space: Space, found: LocalMaximum) -> Loca
     if not (space.margins(found.point[None]) < _NEAR).any():
         return found
     point = space.inside(space.towards_centre(found.point[None], 0.02))[0]
-    here = LocalMaximum(
-        point, -np.inf, np.eye(space.size) * np.median(found.information.diagonal())
-    )
+    here = LocalMaximum(point, -np.inf, count * np.eye(space.size))  # the wall spoilt its Hessian
     for weight in _BARRIERS:
 
         def barred(points: Array, weight: float = weight) -> Array:

@@ -46,7 +46,7 @@ def fit_whittle(
 ) -> Estimate:
     """The highest maximum for these differences, with standard errors from W."""
     differences = data.residuals(n_diffs)
-    needed = 2 * (spec.n_free + 1 + taper) + 1 + 2 * len(differences.cycles)
+    needed = _fewest_values(spec, len(differences.cycles)) + 2 * taper
     if len(differences) < needed:
         raise ValueError(
             f"The series is too short: this Whittle fit needs {needed + n_diffs} values, and y "
@@ -71,6 +71,11 @@ def fit_whittle(
     sigma2 = regression.sigma2()
     covariance = with_sigma2(covariance, known, sigma2, regression.n_obs)
     return Estimate(spec, data.mean, process, sigma2, n_diffs, covariance, modes, warnings=warnings)
+
+
+def _fewest_values(spec: Specification, n_waves: int) -> int:
+    """For an ordinate more than there are parameters, with no taper."""
+    return 2 * (spec.n_free + 1 + n_waves) + 1
 
 
 def _search(
@@ -111,6 +116,12 @@ class WhittleFits:
     spec: Specification
     d_min: float
     log_term: bool
+
+    @property
+    def most_diffs(self) -> int:
+        """Each costs a value, and two more for its taper."""
+        spare = self.data.n_observed - _fewest_values(self.spec, len(self.data.mean.waves))
+        return min(self.data.most_diffs(self.spec.demand), spare // 3)
 
     def below(self, d_max: float) -> Estimate:
         """Overdifference for ``d_max``, and taper away the leakage that this causes."""

@@ -47,9 +47,11 @@ def test_the_fit_is_that_of_sarimax(name, order, seasonal, held):
 
     # Its own maximum, sought from a little way off.
     scale = ours.stderr_[params.index].fillna(0).to_numpy()
-    best = minimize(
-        lambda x: -theirs.loglike(params.to_numpy() + 0.1 * scale * x), 1.0 * (scale > 0)
-    )
+
+    def loss(x):  # it gives 0 where the AR part is not stationary
+        return -theirs.loglike(params.to_numpy() + 0.1 * scale * x) or 1e6
+
+    best = minimize(loss, 0.3 * (scale > 0))
     assert ours.loglik_ == pytest.approx(-best.fun, abs=1e-4)
     assert_allclose(0.1 * scale * best.x, 0, atol=1e-3)
     if scale.all():

@@ -83,9 +83,10 @@ def test_harmonics_are_estimated_jointly():
     y, angles = real("sea temperature").to_numpy(), 2 * np.pi * np.arange(732) / 12
     X = np.column_stack([np.ones(732), np.sin(angles), np.cos(angles)])
     ours = ARFIMA(2, d=0, seasons={12: 1}).fit(y)
-    theirs = SARIMAX(y, X, (2, 0, 0)).fit(method="newton", disp=0)
-    assert ours.loglik_ == pytest.approx(theirs.llf, abs=1e-4)
-    assert_allclose(ours.params_[["const", "sin(1/12)", "cos(1/12)"]], theirs.params[:3], atol=2e-3)
+    names = ["const", "sin(1/12)", "cos(1/12)"]
+    theirs, params = SARIMAX(y, X, (2, 0, 0)), ours.params_[[*names, "ar.L1", "ar.L2", "sigma2"]]
+    assert ours.loglik_ == pytest.approx(theirs.loglike(params.to_numpy()), abs=1e-6)
+    assert_allclose(theirs.score(params.to_numpy())[:3], 0, atol=1e-6)
 
 
 @pytest.mark.parametrize("name", ["sea temperature", "co2", "log passengers"])
