@@ -171,6 +171,5 @@ def test_the_search_does_not_stop_in_the_trough_at_the_unit_circle(seed):
 
 def test_an_ma_root_that_cancels_a_difference_does_not_raise_the_bound():
     """Near the next bound such a root restates ARFIMA(0, d - 1, 0), whose profile may rise."""
-    for y in simulate(100, 1.5, ma=[0.6], size=10, random_state=0):
-        model = ARFIMA(q=1, epsilon=0.5).fit(y)
-        assert model.d_max_ <= 2.5
+    for y in simulate(100, 1.5, ma=[0.6], size=30, random_state=0)[[12, 20, 21, 22]]:
+        assert ARFIMA(q=1).fit(y).d_max_ == 2.5

@@ -155,5 +155,5 @@ def test_hostile_series_give_finite_results_or_our_error(estimator, y):
 
 @pytest.mark.parametrize("n", range(8, 20))
 def test_whittle_tries_no_bound_that_the_series_is_too_short_for(n):
-    model = skfima.Whittle(1, epsilon=5e-16).fit(skfima.simulate(n, 1.0, random_state=0))
+    model = Whittle(1, epsilon=5e-16).fit(simulate(n, 1.0, random_state=0))
     assert 7 + 3 * model.n_diffs_ <= n
