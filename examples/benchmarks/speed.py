@@ -1,13 +1,16 @@
 """Whole fits, with standard errors, beside their peers: in one run, on one thread.
 
-The peers are R's fracdiff (Debian's r-cran-fracdiff), statsmodels and pyelw. Each time is the
-mean over several series of the best of several runs.
+The peers are R's fracdiff and forecast (Debian's r-cran-fracdiff and r-cran-forecast), statsmodels
+and pyelw. Each time is processor time: the mean over several series of the best of several runs.
+Words on the command line choose the rows whose names hold them.
 """
 
 import itertools
 import shutil
 import subprocess
+import sys
 import tempfile
+import time
 import timeit
 import warnings
 from functools import partial
@@ -15,43 +18,58 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import pyelw
-from scipy import fft
 from statsmodels.tsa.arima.model import ARIMA
 from threadpoolctl import threadpool_limits
 
 from examples.support import has_data, load_series, markdown
 from skfima import ARFIMA, ARTFIMA, AutoARFIMA, memory, simulate
-from skfima._estimators.base import method_of
-from skfima._likelihood.data import RegressionData
-from skfima._likelihood.exact import regress
 
 R_SCRIPT = """
-library(fracdiff)
+suppressMessages({library(fracdiff); library(forecast)})
 arguments <- commandArgs(TRUE)
-order <- as.integer(arguments[2])
-once <- function(y) system.time(for (i in 1:10) fracdiff(y, nar = order, nma = order))[[3]] / 10
+work <- eval(parse(text = paste("function(y)", arguments[2])))
+runs <- as.integer(arguments[3])
+once <- function(y) sum(system.time(for (i in 1:runs) work(y), gcFirst = FALSE)[1:2]) / runs
 series <- as.matrix(read.table(arguments[1]))
 cat(mean(apply(series, 2, function(y) min(replicate(3, suppressWarnings(once(y)))))))
 """
 
 
-def seconds(work, series, repeat=5):
-    return np.mean([min(timeit.repeat(partial(work, y), number=1, repeat=repeat)) for y in series])
+def timed(work, repeat=3):
+    """A function from series to the seconds that the work takes on one."""
+
+    def seconds(series):
+        timers = (timeit.Timer(partial(work, y), timer=time.process_time) for y in series)
+        return np.mean([min(timer.repeat(repeat, 1)) for timer in timers])
+
+    return seconds
 
 
-def fracdiff_seconds(series, order):
-    if not shutil.which("Rscript"):
-        return np.nan
-    with tempfile.TemporaryDirectory() as folder:
-        np.savetxt(f"{folder}/y", series.T)
-        with open(f"{folder}/time.R", "w") as file:
-            file.write(R_SCRIPT)
-        command = ["Rscript", file.name, f"{folder}/y", str(order)]
-        return float(subprocess.run(command, capture_output=True, text=True).stdout or "nan")
+def in_r(call, runs):
+    def seconds(series):
+        if not shutil.which("Rscript"):
+            return np.nan
+        with tempfile.TemporaryDirectory() as folder:
+            np.savetxt(f"{folder}/y", series.T)
+            with open(f"{folder}/time.R", "w") as file:
+                file.write(R_SCRIPT)
+            command = ["Rscript", file.name, f"{folder}/y", call, str(runs)]
+            return float(subprocess.run(command, capture_output=True, text=True).stdout or "nan")
+
+    return seconds
 
 
-def fit_seconds(model, series, repeat=5):
-    return seconds(lambda y: model.fit(y).stderr_, series, repeat)
+def ours(model, repeat=3):
+    return timed(lambda y: model.fit(y).stderr_, repeat)
+
+
+def fracdiff(order, runs=5):
+    return "R fracdiff", in_r(f"fracdiff(y, nar = {order}, nma = {order})", runs)
+
+
+def statsmodels(order, seasonal=None, repeat=3):
+    name = f"statsmodels ARIMA{order}{seasonal or ''}".replace(" ", "").replace("A", " A", 1)
+    return name, timed(lambda y: ARIMA(y, None, order, seasonal or (0,) * 4).fit().bse, repeat)
 
 
 def arima_loop(y):
@@ -59,88 +77,77 @@ def arima_loop(y):
         ARIMA(y, order=order).fit()
 
 
-def evaluation_cost(model, series):
-    """Evaluations of the likelihood per fit, and one as a multiple of a real FFT of length 2n."""
-    counts = []
-    for y in series:
-        data = RegressionData.of(y)
-        estimate = method_of(model).estimate(data)
-        counts.append(data.n_evaluations)
-    one = seconds(partial(regress, data.differenced(0)), [estimate.process], 50)
-    return np.mean(counts), one / seconds(fft.rfft, [np.tile(y, 2)], 200)
+def draw(n, d=0.3, size=10, **terms):
+    return simulate(n, d, size=size, random_state=0, **terms)
+
+
+def with_gaps(series):
+    return np.where(np.random.default_rng(0).random(series.shape) < 0.1, np.nan, series)
+
+
+def summary_seconds(series):
+    return np.mean([timed(lambda m: m.summary(), 1)([ARFIMA(d_max=0.5).fit(y)]) for y in series])
+
+
+def rows():
+    """The work, its series, its timer, a peer's name and timer, and the ratio aimed at."""
+    simple, mixed = ours(ARFIMA(d_max=0.5)), ours(ARFIMA(1, 1, d_max=0.5))
+    arma = partial(draw, ar=[0.5], ma=[0.3])
+    yield "(0,d,0), n = 100", draw(100), simple, *fracdiff(0, 100), 4
+    yield "(0,d,0), n = 10,000", draw(10_000), simple, *fracdiff(0), 2
+    yield "(1,d,1), n = 100", arma(100), mixed, *fracdiff(1, 100), 12
+    yield "(1,d,1), n = 1,000", arma(1_000), mixed, *statsmodels((1, 0, 1)), 1
+    yield "(1,d,1), n = 10,000", arma(10_000), mixed, *fracdiff(1), 2
+    adaptive = ours(ARFIMA(1, 1))
+    yield "(1,d,1), adaptive bound, n = 1,000", arma(1_000), adaptive, *statsmodels((1, 0, 1)), 0.7
+    peer = "R forecast::arfima", in_r("arfima(y)", 1)
+    yield "AutoARFIMA, n = 1,000", arma(1_000), ours(AutoARFIMA(), 2), *peer, 4
+    yield (
+        "ARTFIMA, n = 10,000",
+        draw(10_000, 0.8, tempering=0.02),
+        ours(ARTFIMA()),
+        *fracdiff(0),
+        10,
+    )
+    for period, size, aim in ((12, 6, 1), (52, 2, 0.3)):
+        order = (0, 1, 1, period)
+        series = draw(500, 1, size, ma=[-0.4], seasonal_order=order, seasonal_ma=[-0.6])
+        peer = statsmodels((0, 1, 1), order, 1)
+        model = ARFIMA(q=1, seasonal_order=order)
+        yield f"Airline with free d, s = {period}, n = 500", series, ours(model, 2), *peer, aim
+    peer = statsmodels((50, 0, 0), repeat=1)
+    yield "p = 50, n = 2,000", draw(2_000, size=1), ours(ARFIMA(50), 1), *peer, 0.25
+    peer = "pyelw TwoStepELW", timed(lambda y: pyelw.TwoStepELW().fit(y), 2)
+    series = draw(100_000, 0.8, 3)
+    yield (
+        "Exact local Whittle, n = 100,000",
+        series,
+        timed(memory.exact_local_whittle),
+        *peer,
+        1 / 3,
+    )
+
+    complete = draw(10_000, size=3)
+    gaps, once = with_gaps(complete), ours(ARFIMA(d_max=0.5), 1)
+    yield "10% missing, n = 10,000", gaps, once, "none missing", lambda _: simple(complete), 100
+    peer = "the same at n = 10,000", lambda _: once(gaps)
+    yield "10% missing, n = 100,000", with_gaps(draw(100_000, size=2)), once, *peer, 15
+    yield "summary(), 10% missing, n = 10,000", gaps, summary_seconds, "that fit", once, 1
+    if has_data():
+        rings = [load_series("eagle_tree_rings").to_numpy(dtype=float)]
+        search = ours(AutoARFIMA(families=("arima", "arfima", "artfima")), 1)
+        peer = "27 statsmodels ARIMA fits", timed(arima_loop, 1)
+        yield "AutoARFIMA, 45 models, tree rings", rings, search, *peer, 1
 
 
 def main():
-    draw = partial(simulate, size=10, random_state=0)
-    plain, short = draw(10_000, 0.3), draw(1_000, 0.3, ar=[0.5], ma=[0.3])
-    arma, tempered = draw(10_000, 0.3, ar=[0.5], ma=[0.3]), draw(10_000, 0.8, tempering=0.02)
-    long = draw(100_000, 0.8)[:3]
-    gappy = np.where(np.random.default_rng(0).random(plain.shape) < 0.1, np.nan, plain)
-    simple, mixed = ARFIMA(d_max=0.5), ARFIMA(1, 1, d_max=0.5)
-    ours, fracdiff = fit_seconds(simple, plain), fracdiff_seconds(plain, 0)
-
-    rows = [
-        ("ARFIMA(0,d,0), n = 10,000", ours, "R fracdiff (0,d,0)", fracdiff, 2),
-        (
-            "ARFIMA(1,d,1), n = 10,000",
-            fit_seconds(mixed, arma),
-            "R fracdiff (1,d,1)",
-            fracdiff_seconds(arma, 1),
-            10,
-        ),
-        (
-            "ARTFIMA, n = 10,000",
-            fit_seconds(ARTFIMA(), tempered),
-            "R fracdiff (0,d,0)",
-            fracdiff,
-            10,
-        ),
-        (
-            "ARFIMA(1,d,1), n = 1,000",
-            fit_seconds(mixed, short),
-            "statsmodels ARIMA(1,0,1)",
-            seconds(lambda y: ARIMA(y, order=(1, 0, 1)).fit().bse, short),
-            1,
-        ),
-        (
-            "Exact local Whittle, n = 100,000",
-            seconds(memory.exact_local_whittle, long, 2),
-            "pyelw TwoStepELW",
-            seconds(lambda y: pyelw.TwoStepELW().fit(y), long, 2),
-            1 / 3,
-        ),
-        (
-            "ARFIMA(0,d,0), n = 10,000, 10% missing",
-            fit_seconds(simple, gappy[:3], 2),
-            "none missing",
-            ours,
-            100,
-        ),
-    ]
-    if has_data():
-        rings = [load_series("eagle_tree_rings").to_numpy(dtype=float)]
-        search = fit_seconds(AutoARFIMA(families=("arima", "arfima", "artfima")), rings, 2)
-        loop = seconds(arima_loop, rings, 2)
-        rows.append(
-            ("AutoARFIMA, 45 models, tree rings", search, "27 statsmodels ARIMA fits", loop, 1)
-        )
-    table = [(work, 1e3 * a, peer, 1e3 * b, a / b, float(aim)) for work, a, peer, b, aim in rows]
-    print(
-        markdown(
-            pd.DataFrame(table, columns=["Work", "ms", "Peer", "Peer's ms", "Ratio", "Aim"]), 2
-        )
-    )
-
-    costs = [
-        (name, *evaluation_cost(model, series))
-        for name, model, series in [
-            ("ARFIMA(0,d,0)", simple, plain),
-            ("ARFIMA(1,d,1)", mixed, arma),
-            ("ARTFIMA", ARTFIMA(), tempered),
-        ]
-    ]
-    columns = ["Model, n = 10,000", "Evaluations per fit", "FFTs of length 2n per evaluation"]
-    print("\n" + markdown(pd.DataFrame(costs, columns=columns), 1))
+    table = []
+    for work, series, timer, peer, peers_timer, aim in rows():
+        if not sys.argv[1:] or any(word in work for word in sys.argv[1:]):
+            a, b = timer(series), peers_timer(series)
+            table.append((work, 1e3 * a, peer, 1e3 * b, a / b, float(aim)))
+    columns = ["Work", "ms", "Peer", "Peer's ms", "Ratio", "Aim"]
+    print(markdown(pd.DataFrame(table, columns=columns), 2))
 
 
 if __name__ == "__main__":
