@@ -36,11 +36,8 @@ FIXED_TEMPERING = (1e-8, 20.0)
 MAX_HORIZON = 1_000_000
 """The most steps ahead, or lags."""
 
-MAX_MISSING = 5_000
-"""The most missing values between the first and the last observation."""
-
 MAX_CELLS = 200_000_000
-"""The most numbers in one array: a simulation, sample paths, or a column per missing value."""
+"""The most numbers in one array: a simulation, sample paths, or the harmonics."""
 
 MAGNITUDE = (1e-130, 1e130)
 """The range of the largest absolute value of a series, whose square has to fit in a float."""

@@ -16,9 +16,10 @@ from skfima._fitting.narrow_bands import narrow_band_starts
 from skfima._fitting.optimiser import LocalMaximum, Objective
 from skfima._fitting.starting_values import starting_values
 from skfima._fitting.walls import pinned, within_walls
-from skfima._likelihood.batch import batch_loglik, suits_batch
+from skfima._likelihood.batch import batch_loglik
 from skfima._likelihood.data import RegressionData
 from skfima._likelihood.exact import regress
+from skfima._likelihood.routes import suits_batch
 from skfima._parameters.space import Space
 from skfima._parameters.specification import Specification
 from skfima._parameters.terms import DRange

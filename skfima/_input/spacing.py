@@ -20,7 +20,6 @@ from skfima._input.calendars import (
     ordinals,
     wall_times,
 )
-from skfima._limits import MAX_MISSING
 from skfima._typing import Array
 
 _JITTER = 0.05  # of a step: rounded decimal years, a logger's drift
@@ -68,12 +67,11 @@ def find_calendar(labels: pd.Index) -> tuple[Calendar, Array]:
             "y.reset_index(drop=True) to take the rows as consecutive."
         )
     absent, _, calendar, steps = best
-    if absent > min(3 * len(labels), MAX_MISSING):
+    if absent > 3 * len(labels):
         raise ValueError(
             f"The index is too irregular: counted in {calendar.describe()}, {absent:,} labels are "
-            f"missing and {len(labels):,} are present. The limit is three to one, and "
-            f"{MAX_MISSING:,} in all. Resample to a longer step, or use y.reset_index(drop=True) "
-            "to take the rows as consecutive."
+            f"missing and {len(labels):,} are present. The limit is three to one. Resample to a "
+            "longer step, or use y.reset_index(drop=True) to take the rows as consecutive."
         )
     return calendar, np.concatenate([[0], np.cumsum(steps)])
 

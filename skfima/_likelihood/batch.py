@@ -24,19 +24,8 @@ from skfima._process.noise import Core, NoiseFactors
 from skfima._process.polynomials import multiply, to_partials
 from skfima._typing import Array
 
-_MAX_LENGTH, _MAX_MISSING = 3_000, 8  # beyond these, the overhead is not what takes the time
-_LONG_AR, _MAX_LONG_LENGTH = 12, 16_000
 _CELLS = 1 << 17  # numbers in one pass, which then stays in the processor's cache
 _MIN_SHRINKAGE = 1e-5  # the innovations' share of the variance of the AR part
-
-
-def suits_batch(sample: DifferencedData, spec: Specification, count: int) -> bool:
-    """Whether `batch_loglik` applies, and is the quicker way for this many vectors."""
-    if not spec.noise.has_batch_core:
-        return False
-    if (p := spec.degree(-1)) >= _LONG_AR:  # the other path inverts 200 matrices of this order
-        return len(sample.y) <= _MAX_LONG_LENGTH and len(sample.missing) <= 4 * p
-    return count > 1 and len(sample.y) <= _MAX_LENGTH and len(sample.missing) <= _MAX_MISSING
 
 
 def batch_loglik(

@@ -7,9 +7,11 @@ from itertools import combinations
 
 import numpy as np
 
+from skfima._likelihood import routes
 from skfima._likelihood.differenced import DifferencedData
 from skfima._likelihood.exact import regress
-from skfima._likelihood.forecast import Forecast
+from skfima._likelihood.forecast import Forecast, Law
+from skfima._likelihood.kalman_predictions import KalmanForecast, smooth
 from skfima._likelihood.onestep import log_density, one_step
 from skfima._process.factors import Factors
 from skfima._process.model import Process
@@ -99,36 +101,44 @@ class Conditional:
         rest = Conditional(self.process, self.sigma2, y[:stop], design[:, :stop])
         return np.concatenate([scores, rest.score_next(y[stop:], design[:, stop:])])
 
-    def forecast(self, design: Array) -> Forecast:
+    def forecast(self, design: Array) -> Law:
         """The law of the values after the last row, at the times of ``design``."""
         unobserved = self.design[:, self.sample.span.stop :]
         future = np.hstack([unobserved, design])[self.sample.identified]
-        return Forecast(
-            self.process, self.sigma2, self.sample, self.regression, future, unobserved.shape[1]
-        )
+        return self._law(future, unobserved.shape[1])
+
+    def _law(self, future: Array, skip: int = 0) -> Law:
+        if routes.columns_suit_kalman(len(self.sample.missing)):
+            return KalmanForecast(self.process, self.sigma2, self.sample, future, skip)
+        return Forecast(self.process, self.sigma2, self.sample, self.regression, future, skip)
 
     def interpolate(self) -> tuple[Array, Array]:
         """The mean and variance of each missing value given all the observed ones."""
-        sample, count = self.sample, self.regression.n_missing
-        # The sample bridged the regressors at the gaps; their true values count here.
-        true = self.design[sample.identified, sample.span][:, sample.missing]
-        shift = (true - sample.design[:, sample.missing]).T
-        fills, beta = np.split(self.regression.coefficients(), [count])
-        root = self.regression.error_root()
-        inside = (
-            sample.y[sample.missing] - fills + shift @ beta,
-            self.sigma2 * ((shift @ root[count:] - root[:count]) ** 2).sum(axis=1),
-        )
+        sample = self.sample
         before = np.empty((2, 0))
         if sample.span.start:  # a Gaussian series has the same law backwards
             backwards = Conditional(self.process, self.sigma2, self.y[::-1], self.design[:, ::-1])
             before = backwards._after_last_observation()[:, ::-1]
-        mean, variance = np.hstack([before, inside, self._after_last_observation()])
+        mean, variance = np.hstack([before, self._in_gaps(), self._after_last_observation()])
         return mean, variance
+
+    def _in_gaps(self) -> Array:
+        sample, count = self.sample, self.regression.n_missing
+        # The sample bridged the regressors at the gaps; their true values count here.
+        true = self.design[sample.identified, sample.span]
+        if routes.columns_suit_kalman(len(sample.missing)):
+            mean, variance = smooth(self.process, sample, true)
+        else:
+            shift = (true - sample.design)[:, sample.missing].T
+            fills, beta = np.split(self.regression.coefficients(), [count])
+            root = self.regression.error_root()
+            mean = sample.y[sample.missing] - fills + shift @ beta
+            variance = ((shift @ root[count:] - root[:count]) ** 2).sum(axis=1)
+        return np.array([mean, self.sigma2 * variance])
 
     def _after_last_observation(self) -> Array:
         future = self.design[self.sample.identified, self.sample.span.stop :]
         if not future.shape[1]:
             return np.empty((2, 0))
-        forecast = Forecast(self.process, self.sigma2, self.sample, self.regression, future)
+        forecast = self._law(future)
         return np.array([forecast.mean, forecast.variance()])

@@ -6,7 +6,7 @@ import numpy as np
 
 from skfima._likelihood.algebra import orthogonalise
 from skfima._likelihood.initial_values import LateStarts
-from skfima._limits import MAX_CELLS, MAX_MISSING
+from skfima._limits import MAX_CELLS
 from skfima._process.differences import Differences
 from skfima._typing import Array
 
@@ -33,8 +33,8 @@ class DifferencedData:
         The part of the series that is left.
     y, design : array
         That part, with the gaps bridged, and without the regressors that are not identified.
-    missing : int array
-        The positions of the gaps within it.
+    observed, missing : array
+        A mask of the observed values within it, and the positions of the others.
     identified : (c,) bool array
         False for a regressor that differencing, or the regressors before it, leave nothing of.
     is_exact : bool
@@ -48,15 +48,9 @@ class DifferencedData:
         self.span = slice(int(observed.argmax()), len(y) - int(observed[::-1].argmax()))
         y, design, observed = y[self.span], design[:, self.span], observed[self.span]
         self.n_diffs, self.seasonal_lag = n_diffs, seasonal_lag
+        self.observed = observed
         self.missing = np.flatnonzero(~observed)
         self.n_obs = len(y) - len(self.missing) - n_diffs - seasonal_lag
-        if len(self.missing) > MAX_MISSING:
-            raise ValueError(
-                f"The series has {len(self.missing):,} missing values between its first and last "
-                f"observation, and the limit is {MAX_MISSING:,}. Fit a stretch with fewer gaps, "
-                "or aggregate to a longer time step."
-            )
-
         kept = _identified(np.vstack([design, y]), observed, Differences(n_diffs, seasonal_lag))
         self.identified, self.is_exact = kept[:-1], not kept[-1]
         self.y = bridge(y[None], self.missing)[0]
@@ -77,6 +71,18 @@ class DifferencedData:
             columns = np.vstack([polynomials(data.shape[1], count), data]) if count else data
             self._columns[n_diffs] = columns, orthogonalise(columns)[0][count:, count:]
         return self._columns[n_diffs]
+
+    def from_level(self, columns: Array) -> Array:
+        """Columns of levels, less their first values where a difference makes those free."""
+        return columns - columns[:, :1] if self.n_diffs or self.seasonal_lag else columns
+
+    def levels(self, n_diffs: int) -> tuple[Array, Array]:
+        """What `columns` are the differences of."""
+        differences, count = Differences(n_diffs, self.seasonal_lag), self.n_diffs - n_diffs
+        flat = polynomials(len(self.y) - differences.order, count)
+        flat = differences.integrate(np.pad(flat, ((0, 0), (differences.order, 0))))
+        columns = np.vstack([flat, self.from_level(np.vstack([self.design, self.y]))])
+        return columns, orthogonalise(columns)[0][count:, count:]
 
     @property
     def residuals(self) -> Array:

@@ -9,9 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from skfima._likelihood import routes
 from skfima._likelihood.algebra import log_det, solve
 from skfima._likelihood.differenced import DifferencedData
 from skfima._likelihood.gaps import whiten_with_gaps
+from skfima._likelihood.kalman import KalmanFilter
 from skfima._likelihood.whitening import Whitening
 from skfima._process.factors import CoreMaker, Factors, make_core
 from skfima._process.model import Process
@@ -33,6 +35,7 @@ class Regression:
     """Of the covariance of what was observed."""
     n_obs: int
     n_missing: int
+    """The indicators: one for each gap, or none if the Kalman filter has left the gaps out."""
 
     def degrees_of_freedom(self, restricted: bool = False) -> int:
         """The observations left when, if ``restricted``, the coefficients are integrated out."""
@@ -68,10 +71,22 @@ def regress(sample: DifferencedData, process: Process, maker: CoreMaker = make_c
     columns, transform = sample.columns(taken)
     n_flat, count = sample.n_diffs - taken, len(sample.missing)
     if count:
-        triangle, total = whiten_with_gaps(factors, columns, n_flat, sample.missing, maker)
+        if routes.likelihood_suits_kalman(sample) or not (
+            found := whiten_with_gaps(factors, columns, n_flat, sample.missing, maker)
+        ):
+            return _by_kalman(sample, factors)
+        triangle, total = found
         total += log_det(triangle[:count, :count])
     else:
         whitening = Whitening(factors, columns, n_flat, maker)
         triangle, total = whitening.triangle, whitening.log_det
     triangle[:, count:] = triangle[:, count:] @ transform
     return Regression(triangle, total, sample.n_obs, count)
+
+
+def _by_kalman(sample: DifferencedData, factors: Factors) -> Regression:
+    columns, transform = sample.levels(factors.differences.ordinary)
+    triangle, total = KalmanFilter(factors, columns, sample.observed).regress()
+    flat = len(triangle) - len(transform)
+    total += log_det(triangle[:flat, :flat])
+    return Regression(triangle[flat:, flat:] @ transform, total, sample.n_obs, 0)

@@ -1,6 +1,7 @@
 """Exact multi-step forecasts: the joint law of the future given the observed past."""
 
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
@@ -13,6 +14,18 @@ from skfima._process.model import Process
 from skfima._typing import Array
 
 _BATCH_CELLS = 1 << 22  # indicator columns are filtered this many numbers at a time
+
+
+class Law(Protocol):
+    """The joint normal law of some future values."""
+
+    mean: Array
+
+    def variance(self) -> Array: ...
+
+    def covariance(self) -> Array: ...
+
+    def draw(self, size: int, rng: np.random.Generator) -> Array: ...
 
 
 class Forecast:

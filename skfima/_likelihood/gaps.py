@@ -9,20 +9,23 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 from scipy.linalg import lapack
 
+from skfima._likelihood import routes
 from skfima._likelihood.algebra import solve
 from skfima._likelihood.differenced import indicators
 from skfima._likelihood.whitening import Whitening
 from skfima._process.factors import CoreMaker, Factors
 from skfima._typing import Array
 
-_FEW = 8  # up to this many, a column for each missing value is the quicker route
 _MIN_RECIPROCAL_CONDITION = 1e-8  # below it, the precision matrix loses too many digits
 
 
 def whiten_with_gaps(
     factors: Factors, columns: Array, n_flat: int, missing: Array, maker: CoreMaker
-) -> tuple[Array, float]:
-    """`Whitening`'s two results, with an indicator of each missing level put first."""
+) -> tuple[Array, float] | None:
+    """`Whitening`'s two results, with an indicator of each missing level put first.
+
+    None if that would take a column for each of too many.
+    """
     flat, data = columns[:n_flat], columns[n_flat:]
     length = columns.shape[1] + factors.differences.order
 
@@ -32,7 +35,7 @@ def whiten_with_gaps(
     def differenced_indicators(positions: Array) -> Array:
         return factors.differences.apply(indicators(positions, length))
 
-    if len(missing) > _FEW:
+    if len(missing) > routes.FEW_GAPS:
         products = whiten(differenced_indicators(np.array([0])), data).precision_products()
         root = _reliable_root(_precision_block(products[0], missing))
         if root is not None:
@@ -42,6 +45,8 @@ def whiten_with_gaps(
             complete = whiten(data - factors.differences.apply(shifts))
             below = np.zeros((len(data), len(missing)))
             return np.block([[root, cross], [below, complete.triangle]]), complete.log_det
+    if routes.columns_suit_kalman(len(missing)):
+        return None
     whitening = whiten(differenced_indicators(missing), data)
     return whitening.triangle, whitening.log_det
 

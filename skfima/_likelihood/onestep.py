@@ -5,10 +5,12 @@ from itertools import pairwise
 import numpy as np
 from scipy.linalg import lapack, solve_triangular
 
+from skfima._likelihood import routes
 from skfima._likelihood.algebra import solve, triangle_of
 from skfima._likelihood.causal import BLOCK, CausalForm
 from skfima._likelihood.differenced import bridge, indicators
 from skfima._likelihood.initial_values import LateStarts
+from skfima._likelihood.kalman_predictions import innovations
 from skfima._process.factors import Factors
 from skfima._process.model import Process
 from skfima._typing import Array
@@ -23,29 +25,62 @@ def one_step(
     ``design`` have a flat prior, and the rows before ``first`` must identify them.
     """
     factors = Factors.of(process, process.n_diffs)
-    m, q = factors.differences.order, factors.ma_order
     origin = int(np.isnan(y).argmin())
-    first = max(first, origin + m)
+    first = max(first, origin + factors.differences.order)
     mean, variance = np.full((2, len(y)), np.nan)
     if first >= len(y):
         return mean, variance
 
     observed = ~np.isnan(y[origin:])
     late = LateStarts.of(factors.differences, observed)
-    births, unknowns = _unknowns(observed, m, late)
     data = y[None] if design is None else np.vstack([design, y])
     data = bridge(data[:, origin:], np.flatnonzero(~observed))
-    x = factors.undo_ma(factors.differences.apply(np.vstack([data[:-1], unknowns, data[-1:]])))
-    white, scale = CausalForm(factors, x.shape[1]).innovations(x)
-
-    start = first - origin - m + q
-    errors, variances = _recursive_errors(white, births - m + q, start, 2 * factors.ar_order + q)
-    mean[first:] = data[-1, first - origin :] - errors * scale[start:]
-    variance[first:] = variances * scale[start:] ** 2
+    start = first - origin
+    if routes.columns_suit_kalman(int(np.sum(~observed))):
+        if len(late.rows) and start <= late.rows[-1]:
+            stop = late.rows[-1] + factors.ar_order + 2  # the flat states are known by then
+            head = _by_columns(factors, data[:, :stop], observed[:stop], start)
+            mean[first : origin + stop], variance[first : origin + stop] = head
+            start = late.rows[-1] + 1
+        predictions = _by_kalman(factors, data, observed, start)
+    else:
+        predictions = _by_columns(factors, data, observed, start)
+    mean[origin + start :], variance[origin + start :] = predictions
     for row, sequence in zip(late.rows, late.sequences, strict=True):
         undetermined = origin + np.flatnonzero(sequence[: row + 1])
         mean[undetermined] = variance[undetermined] = np.nan
     return mean, variance
+
+
+def _by_columns(factors: Factors, data: Array, observed: Array, start: int) -> tuple[Array, Array]:
+    """For the last row of the data, from ``start`` on, with an unknown for each gap."""
+    m, q = factors.differences.order, factors.ma_order
+    births, unknowns = _unknowns(observed, m, LateStarts.of(factors.differences, observed))
+    x = factors.undo_ma(factors.differences.apply(np.vstack([data[:-1], unknowns, data[-1:]])))
+    white, scale = CausalForm(factors, x.shape[1]).innovations(x)
+    row = start - m + q
+    errors, variances = _recursive_errors(white, births - m + q, row, 2 * factors.ar_order + q)
+    return data[-1, start:] - errors * scale[row:], variances * scale[row:] ** 2
+
+
+def _by_kalman(factors: Factors, data: Array, observed: Array, start: int) -> tuple[Array, Array]:
+    """The same by the filter. The rows before ``start`` must identify its flat states."""
+    levels = data - data[:, :1] if factors.differences.order else data
+    white, scale = innovations(factors, levels, observed)
+    errors, variances = white[-1].copy(), np.ones(len(scale))
+    if count := len(white) - 1:
+        triangle = triangle_of((white * observed)[:, :start])
+        head = min(start + 2 * factors.ar_order + count, len(scale))
+        for low, high in pairwise(
+            [*range(start, head), *range(head, len(scale), BLOCK), len(scale)]
+        ):
+            block, seen = white[:, low:high], observed[low:high]
+            gain = solve(triangle[:-1, :-1], block[:-1], transposed=True).T
+            residuals, unseen = block[-1] - gain @ triangle[:-1, -1], np.flatnonzero(~seen)
+            found = _block_errors(residuals, gain, np.eye(high - low)[unseen], unseen)
+            errors[low:high], variances[low:high] = found
+            triangle = triangle_of(np.hstack([triangle.T, block[:, seen]]))
+    return (data[-1] - errors * scale)[start:], (variances * scale**2)[start:]
 
 
 def _unknowns(observed: Array, n_initial: int, late: LateStarts) -> tuple[Array, Array]:

@@ -11,7 +11,7 @@ from scipy.special import gamma
 
 from skfima._limits import MAX_D
 from skfima._process.filters import Convolution, binomial_weights, difference_gain, running_product
-from skfima._process.noise import Core, Noise, NoiseFactors
+from skfima._process.noise import Core, ExponentialWeights, Noise, NoiseFactors
 from skfima._typing import Array
 
 _DIFFERENCE = np.array([1.0, -1.0])
@@ -37,6 +37,12 @@ class FractionalNoise(Noise):
     def core(self, length: int) -> Core:
         return FractionalCore(self.d, length)
 
+    def exponential_weights(self, horizon: float) -> ExponentialWeights:
+        if not self.d:
+            return ExponentialWeights(np.empty(0), np.empty(0))
+        decays, weights = binomial_mixture(self.d, horizon)
+        return ExponentialWeights(decays, weights, _variance(self.d) if self.d > 0 else 0.0)
+
     def impulse_response(self, length: int) -> Array:
         return binomial_weights(-self.d, length)
 
@@ -47,16 +53,39 @@ class FractionalNoise(Noise):
         return {"d": -np.log(difference_gain(haversine))}
 
 
-def _logit_rule() -> tuple[Array, Array, Array]:
-    """The trapezoidal rule in ``logit x``, stretched at both ends (Takahasi and Mori 1974)."""
-    step = 0.3
-    grid = np.arange(-6.3, 60.0, step)
-    left, right = np.exp(-1 - grid), np.exp(grid - 16)
+def _variance(delta: Any) -> Any:
+    """Hosking (1981)."""
+    return gamma(1 - 2 * delta) / gamma(1 - delta) ** 2
+
+
+def binomial_mixture(delta: float, horizon: float) -> tuple[Array, Array]:
+    """The weights of ``(1 - B)^-delta`` as `ExponentialWeights`, for delta between -1 and 1.
+
+    They are a beta integral: ``sin(pi delta) / pi`` times that of ``x^(k + delta - 1) / (1 -
+    x)^delta`` over 0 < x < 1.
+    """
+    # Near 0.5, most of the variance is in the slowest state.
+    step, last = 0.45, min(math.log(horizon) + (19 if 0.4 < delta < 0.5 else 16), 33.0)
+    log_x, log_complement, spacing = _logit_rule(step, last, np.inf)
+    weights = spacing * np.exp((1 + delta) * log_x + (1 - delta) * log_complement)
+    weights[-1] /= -math.expm1(-(1 - delta) * step)  # the nodes beyond are a geometric series
+    first = int(np.sum(log_x < -25))  # and those before this one are all x = 0
+    weights[first - 1] = weights[:first].sum()
+    return np.exp(log_x[first - 1 :]), math.sin(math.pi * delta) / math.pi * weights[first - 1 :]
+
+
+def _logit_rule(step: float, stop: float, stretch: float) -> tuple[Array, Array, Array]:
+    """The trapezoidal rule in ``logit x``: ``log x``, ``log(1 - x)`` and the spacing.
+
+    It is stretched at the left end, and from ``stretch`` on (Takahasi and Mori 1974).
+    """
+    grid = np.arange(-6.3, stop, step)
+    left, right = np.exp(-1 - grid), np.exp(grid - stretch)
     logit = grid - left + right
     return -np.logaddexp(0, -logit), -np.logaddexp(0, logit), step * (1 + left + right)
 
 
-_LOG_X, _LOG_COMPLEMENT, _SPACING = _logit_rule()
+_LOG_X, _LOG_COMPLEMENT, _SPACING = _logit_rule(0.3, 60.0, 16.0)
 _DISTINCT = int(np.sum(_LOG_COMPLEMENT > -45))  # the later nodes are all x = 1, to rounding
 
 
@@ -73,7 +102,7 @@ class FractionalCore:
 
     def __init__(self, delta: Any, length: int) -> None:
         self.delta, self.length = delta, length
-        self.variance = gamma(1 - 2 * delta) / gamma(1 - delta) ** 2
+        self.variance = _variance(delta)
         self.presample = np.empty((0, 0))
         self._is_white = not isinstance(delta, np.ndarray) and not delta
         if not self._is_white:

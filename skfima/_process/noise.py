@@ -75,6 +75,16 @@ class NoiseFactors(NamedTuple):
     """Whether the factors all but remove a constant, which then has to be kept free of rounding."""
 
 
+class ExponentialWeights(NamedTuple):
+    """The moving-average weights, as ``sum(weights * decays^(k - 1))`` at each lag k >= 1."""
+
+    decays: Array
+    """Rising, and below 1."""
+    weights: Array
+    variance: float = 0.0
+    """Of the noise, if the sum leaves out some of it at frequencies too low to be seen."""
+
+
 @dataclass(frozen=True)
 class Noise(ABC):
     """Noise with memory d and unit innovation variance.
@@ -126,6 +136,10 @@ class Noise(ABC):
     @abstractmethod
     def core(self, length: int) -> Core:
         """The algebra of ``length`` values, for a noise that `factorise` has left."""
+
+    @abstractmethod
+    def exponential_weights(self, horizon: float) -> ExponentialWeights:
+        """Good for this many lags, for a noise that `factorise` has left."""
 
     @abstractmethod
     def impulse_response(self, length: int) -> Array:

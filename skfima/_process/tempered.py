@@ -9,8 +9,8 @@ from scipy.linalg import lapack
 
 from skfima._limits import TEMPERED_D, TEMPERING
 from skfima._process.filters import Convolution, binomial_weights, difference_gain, exponential_sums
-from skfima._process.fractional import FractionalCore, FractionalNoise
-from skfima._process.noise import Core, Noise, NoiseFactors, Shape
+from skfima._process.fractional import FractionalCore, FractionalNoise, binomial_mixture
+from skfima._process.noise import Core, ExponentialWeights, Noise, NoiseFactors, Shape
 from skfima._typing import Array
 from skfima._warnings import PendingWarning
 from skfima.exceptions import BoundaryWarning
@@ -61,6 +61,11 @@ class TemperedNoise(Noise):
 
     def core(self, length: int) -> Core:
         return TemperedCore(self.d, self.tempering, length) if self.d else FractionalCore(0, length)
+
+    def exponential_weights(self, horizon: float) -> ExponentialWeights:
+        decays, weights = binomial_mixture(self.d, 1 / self.tempering)
+        rho = math.exp(-self.tempering)
+        return ExponentialWeights(rho * decays, rho * weights)
 
     def impulse_response(self, length: int) -> Array:
         return binomial_weights(-self.d, length, self.tempering)

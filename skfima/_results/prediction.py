@@ -10,7 +10,7 @@ from skfima._fitting.degenerate import left_out, require_length
 from skfima._input.grid import OverlapError, Placement, Use
 from skfima._input.series import Rows, require_regressors, require_variation
 from skfima._input.values import as_series
-from skfima._likelihood.forecast import Forecast
+from skfima._likelihood.forecast import Law
 from skfima._likelihood.onestep import log_density
 from skfima._results.result import FitResult
 from skfima._results.training import Training, design_of
@@ -21,7 +21,7 @@ from skfima.exceptions import CollinearityWarning
 class Future(NamedTuple):
     """The next values on the scale of y, and where they lie in time."""
 
-    law: Forecast
+    law: Law
     training: Training
     positions: Array
     own_labels: pd.Index | None = None

@@ -14,7 +14,7 @@ from skfima._input.grid import TimeGrid
 from skfima._likelihood.conditional import Conditional
 from skfima._likelihood.data import RegressionData
 from skfima._likelihood.exact import regress
-from skfima._likelihood.forecast import Forecast
+from skfima._likelihood.forecast import Law
 from skfima._results.training import Training, design_of
 from skfima._typing import Array
 
@@ -47,7 +47,7 @@ class FitResult:
         estimate = self.estimate
         return Conditional(estimate.process, estimate.sigma2, self.data.y, self.data.design)
 
-    def forecast(self, X: Array) -> Forecast:
+    def forecast(self, X: Array) -> Law:
         """The law of the next values on the model's scale, one for each time in X."""
         return self.conditional.forecast(design_of(self.estimate.mean, X, len(self.data.y)))
 

@@ -70,7 +70,6 @@ def test_limits_are_checked_before_allocating():
         lambda: model.forecast(10**12),
         lambda: model.sample_paths(10**6, 10**6),
         lambda: model.autocovariance(10**12),
-        lambda: ARFIMA().fit([*Y, *[np.nan] * 5_001, 0]),
     ):
         with pytest.raises(ValueError, match="limit"):
             call()

@@ -1,0 +1,41 @@
+"""Which of the ways to the same numbers is the quickest. This is the one place that chooses.
+
+Complete series and those with few gaps are whitened by FFT, alone or in a batch. Each gap is then
+an unknown, so their cost grows with the square of their number, or faster. The Kalman filter's
+does not.
+"""
+
+from skfima._likelihood.differenced import DifferencedData
+from skfima._parameters.specification import Specification
+
+_BATCH_LENGTH, _BATCH_GAPS = 3_000, 8  # beyond these, the overhead is not what takes the time
+_LONG_AR, _LONG_AR_LENGTH = 12, 16_000
+
+FEW_GAPS = 8
+"""Up to this many, a column for each is quicker than their block of the precision matrix."""
+
+MANY_GAPS = 100
+"""Beyond this many, the Kalman filter is quicker than a column for each."""
+
+_MOST_IN_BLOCK = 5_000  # which then takes 200 MB
+
+
+def suits_batch(sample: DifferencedData, spec: Specification, count: int) -> bool:
+    """Whether `batch_loglik` applies, and is the quicker way for this many vectors."""
+    n, gaps = len(sample.y), len(sample.missing)
+    if not spec.noise.has_batch_core:
+        return False
+    if (p := spec.degree(-1)) >= _LONG_AR:  # `regress` inverts 200 matrices of this order
+        return n <= _LONG_AR_LENGTH and gaps <= min(4 * p, MANY_GAPS)
+    return count > 1 and n <= _BATCH_LENGTH and gaps <= _BATCH_GAPS
+
+
+def likelihood_suits_kalman(sample: DifferencedData) -> bool:
+    """Whether the filter is quicker than the gaps' block of the precision matrix."""
+    gaps = len(sample.missing)
+    return gaps > _MOST_IN_BLOCK or gaps**2 > 100 * (len(sample.y) + 3_000)
+
+
+def columns_suit_kalman(n_gaps: int) -> bool:
+    """Whether the filter is quicker than a column for each gap, which predictions need."""
+    return n_gaps > MANY_GAPS
