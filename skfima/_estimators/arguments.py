@@ -43,7 +43,8 @@ def bound_rule(
     look_ahead: Any = True,
 ) -> BoundRule:
     """From the arguments about the range of d, and the value at which it is held."""
-    check_cv(cv)
+    if cv is not None:
+        check_cv(cv)
     d_min = check_real("d_min", d_min, -MAX_D, 3.0)
     if isinstance(d_max, str):
         d_max = check_choice("d_max, if it is not a number,", d_max, ("auto", "cv"))

@@ -1,6 +1,8 @@
 """The public methods of every estimator. A subclass supplies only its `Method`."""
 
 import copy
+import functools
+import inspect
 from typing import Any, Self
 
 import numpy as np
@@ -37,7 +39,7 @@ from skfima._significance import normal_interval
 from skfima._storage.estimators import Stored, set_fit
 from skfima._storage.fits import decode_result, encode_result
 from skfima._typing import Array, RandomState
-from skfima._warnings import as_named, emit_warnings
+from skfima._warnings import Arguments, as_named, emit_warnings
 from skfima.exceptions import CollinearityWarning
 from skfima.results import SignificanceResult, Summary
 
@@ -426,7 +428,7 @@ def fit_quietly(estimator: LongMemoryRegressor, rows: Rows) -> FitResult:
     seasons = read_seasons(estimator.seasons, training.grid.timeline)
     if not method.handles_gaps:
         require_no_gaps(data.y, f"{name} by {method.description}")
-    arguments = as_named(*estimator.get_params(deep=False))
+    arguments = _arguments_of(type(estimator))
     if getattr(estimator, "verbose", False) and not method.shows_progress:
         with tqdm(desc=name, unit=" evaluations") as bar:
             data.on_evaluation = bar.update
@@ -442,6 +444,11 @@ def fit_quietly(estimator: LongMemoryRegressor, rows: Rows) -> FitResult:
     result = FitResult(training, estimate)
     set_fit(estimator, result)
     return result
+
+
+@functools.lru_cache(maxsize=64)
+def _arguments_of(cls: type) -> Arguments:
+    return as_named(*inspect.signature(cls).parameters)
 
 
 def _check_lags(n_lags: Any) -> int:

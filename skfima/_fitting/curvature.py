@@ -32,7 +32,7 @@ def polish(objective: Objective, maximum: LocalMaximum, box: Box) -> tuple[Local
         )
         if moved.value < here.value + 1e-6:
             moved = here
-            if promise > 1e-13:
+            if promise > 1e-11:
                 moved = _best_along(objective, here, step, box, 1 if promise < 1e-3 else 8)
             if promise < 1e-3 or moved is here:
                 return LocalMaximum(moved.point, moved.value, information, promise < 0.01), stencil

@@ -1,6 +1,5 @@
 """Maximise the exact likelihood under a given bound on d."""
 
-import dataclasses
 import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -85,7 +84,9 @@ class ExactLikelihood:
         low, high = d_range or spec.noise.d_domain(self.n_diffs)
         return Space(spec, DRange(low, high, spec.noise.d_limit(self.n_diffs)))
 
-    def _search(self, space: Space, nested: Sequence[Process]) -> list[LocalMaximum]:
+    def _search(
+        self, space: Space, nested: Sequence[Process], will_polish: bool = False
+    ) -> list[LocalMaximum]:
         objective = self.objective(space)
         if not space.size:
             return [LocalMaximum(np.empty(0), objective(np.empty((1, 0)))[0], np.empty((0, 0)))]
@@ -98,7 +99,7 @@ class ExactLikelihood:
             if surface.n_diffs > self.n_diffs:  # the mean of those differences may be a drift
                 drifting = self.data.binned_whittle(surface.n_diffs, lag)
                 starts = np.vstack([starts, starting_values(drifting, space)])
-        return find_modes(objective, space, surface, starts, nested, self._thorough)
+        return find_modes(objective, space, surface, starts, nested, self._thorough, will_polish)
 
     def profile(
         self,
@@ -112,6 +113,8 @@ class ExactLikelihood:
         ``off_circle`` prefers one with no MA root at 1, which would only cancel a difference.
         """
         space = self.space(spec.holding(d=float(d)))
+        if not space.size:
+            return space.process(np.empty(0))
         found = [space.process(maximum.point) for maximum in self._search(space, nested)]
         tolerance = 1 / len(self._sample.y) if off_circle else -np.inf
         return next((each for each in found if 1 + sum(each.ma) > tolerance), found[0])
@@ -131,7 +134,7 @@ class ExactLikelihood:
         It is at least as high as each of the ``nested`` that lies in the range.
         """
         space = self.space(spec, d_range)
-        first, *rivals = self._search(space, nested)
+        first, *rivals = self._search(space, nested, will_polish=True)
         if not np.isfinite(first.value):
             raise ValueError(
                 "The likelihood cannot be computed in double precision at these parameters. "
@@ -192,10 +195,9 @@ class ExactFits:
     def is_rising(self, estimate: Estimate, d_max: float) -> bool:
         # With the other parameters at their best midway, this is the profile's difference to
         # second order.
-        likelihood, d = self._likelihood(d_max), d_max - float(np.mean(BND_STEPS))
-        middle = likelihood.profile(self.spec, d, off_circle=True)
-        nearer, farther = (
-            dataclasses.replace(middle, noise=dataclasses.replace(middle.noise, d=d_max - step))
-            for step in BND_STEPS
-        )
-        return likelihood(nearer) >= likelihood(farther)
+        likelihood = ExactLikelihood(self.data, bound_diffs(d_max), self.restricted, thorough=False)
+        middle = likelihood.profile(self.spec, d_max - float(np.mean(BND_STEPS)), off_circle=True)
+        vectors = np.tile(self.spec.vector(middle), (2, 1))
+        vectors[:, self.spec.position("d")] = d_max - np.array(BND_STEPS)
+        nearer, farther = likelihood.evaluate(self.spec, vectors)[0]
+        return bool(nearer >= farther)

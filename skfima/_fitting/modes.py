@@ -15,6 +15,7 @@ from skfima._typing import Array
 _MARGIN = 3.0  # a search that cannot come this near to the best is given up
 _REACH = 25.0  # and one is not begun from this far below the best
 _OPTIMISM = 4.0  # the most that a search may gain, over what its quadratic model promises
+_TRUST = 0.05
 _PROBES = np.array([0.5, 2.0, 8.0])  # distances from the unit circle, times the frequencies' count
 
 
@@ -25,6 +26,7 @@ def find_modes(
     starts: Array,
     nested: Sequence[Process] = (),
     thorough: bool = True,
+    will_polish: bool = False,
 ) -> list[LocalMaximum]:
     """Maximise from each competitive start, or from the highest alone; the best comes first.
 
@@ -38,7 +40,12 @@ def find_modes(
     chosen[values.argmax()] = True
     points, values = points[chosen], values[chosen]
     begun = _begin(surface, space, points, values)
-    maxima = distinct(maximise(objective, begun, space, prune=_hopeless))
+    # The polish measures the slope anyway. It cannot follow a wall, or leave the unit circle.
+    is_plain = will_polish and not space.has_walls and len(begun) == 1
+    is_plain = is_plain and not space.has_unit_root(points[0], 20 / surface.count)
+    maxima = distinct(maximise(objective, begun, space, prune=_hopeless, trust=is_plain * _TRUST))
+    if is_plain and not space.has_unit_root(maxima[0].point, 20 / surface.count):
+        return [_onto_flat_edges(objective, space, maxima[0], surface.count)]
     if escapes := _off_the_circle(objective, space, surface, maxima):
         resumed = maximise(objective, list(escapes.values()), space)
         maxima = distinct([m for i, m in enumerate(maxima) if i not in escapes] + resumed)

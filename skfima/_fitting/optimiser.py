@@ -47,10 +47,13 @@ def maximise(
     box: Box,
     tolerance: float = 1e-4,
     prune: Pruning | None = None,
+    trust: float = 0.0,
 ) -> list[LocalMaximum]:
     """Damped BFGS from each start, until its step promises less than ``tolerance``.
 
     Nocedal and Wright (2006), with backtracking. Pruned starts are left out of the result.
+    A lone search whose step promises less than ``trust`` takes that step and ends, with the value
+    that was promised: for a caller that goes on to evaluate it.
     """
     points = np.array([start.point for start in starts])
     information = np.array([start.information for start in starts])
@@ -67,6 +70,10 @@ def maximise(
         if not len(live):
             break
         trials = step_within(points[live], steps[live], box, radii[live])
+        if kept.sum() == 1 and promises[live[0]] < trust and not failures[live[0]]:
+            return [
+                LocalMaximum(trials[0], float((values + promises)[live[0]]), information[live[0]])
+            ]
         new_values, new_gradients = _with_gradients(objective, trials, information[live])
         moves, rises = trials - points[live], new_values - values[live]
         slopes = (gradients[live] * moves).sum(axis=1)

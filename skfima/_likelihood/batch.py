@@ -24,7 +24,7 @@ from skfima._process.noise import Core, NoiseFactors
 from skfima._process.polynomials import multiply, to_partials
 from skfima._typing import Array
 
-_CELLS = 1 << 17  # numbers in one pass, which then stays in the processor's cache
+_CELLS = 1 << 16  # numbers in one pass, which then stays in the processor's cache
 _MIN_SHRINKAGE = 1e-5  # the innovations' share of the variance of the AR part
 
 

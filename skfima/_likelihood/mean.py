@@ -65,9 +65,12 @@ class MeanTerms(NamedTuple):
 
     def columns(self, positions: Array) -> Array:
         """At these zero-based positions. The trend counts time from 1."""
-        trend = [np.ones(len(positions)), positions + 1.0][: self.n_trend]
-        columns = [*trend, *(wave.at(positions) for wave in self.waves)]
-        return np.reshape(columns, (self.size, len(positions)))
+        columns = np.ones((self.size, len(positions)))
+        if self.n_trend > 1:
+            columns[1] += positions
+        for row, wave in enumerate(self.waves, self.n_trend):
+            columns[row] = wave.at(positions)
+        return columns
 
     def after_difference(self, lag: int) -> "MeanTerms":
         """Without the waves that a seasonal difference of this lag removes."""

@@ -16,7 +16,7 @@ def running_product(ratios: Array) -> Array:
     """``1, r[0], r[0] r[1], ...``: one value more than there are ratios."""
     product = np.empty((*ratios.shape[:-1], ratios.shape[-1] + 1))
     product[..., 0] = 1.0
-    np.cumprod(ratios, axis=-1, out=product[..., 1:])
+    np.multiply.accumulate(ratios, axis=-1, out=product[..., 1:])
     return product
 
 

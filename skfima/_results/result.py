@@ -2,7 +2,7 @@
 
 import dataclasses
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -102,4 +102,10 @@ class FitResult:
         covariance[len(noise) : -1, len(noise) : -1] = conditional.coefficient_covariance()
         blank = np.isnan(covariance.diagonal())
         covariance[blank] = covariance[:, blank] = np.nan
-        return ParameterTable(pd.Index([*names, "sigma2"]), values, covariance)
+        return ParameterTable(_index(*names, "sigma2").copy(), values, covariance)
+
+
+@lru_cache(maxsize=64)
+def _index(*names: str) -> pd.Index:
+    """Making an index of strings takes as long as evaluating the likelihood of a short series."""
+    return pd.Index(names)
