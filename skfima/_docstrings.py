@@ -76,7 +76,7 @@ RESCALED: Entries = TWO_STEP | {
         '{"aql", "ls"}',
         "How the line is fitted to expanding windows. Asymptotic quasi-likelihood weighs each "
         "point by the inverse of an estimate of its variance. It has less bias from short memory "
-        "than least squares, and a wider spread.",
+        "than least squares, but a wider spread, and usually the larger mean squared error.",
     ),
     "windows": (
         '{"expanding", "blocks"}',
