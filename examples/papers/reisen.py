@@ -6,17 +6,18 @@ phi = 0.2) a column out of place, and it is put back here. A star marks a mean m
 Carlo standard errors from ours.
 
 The paper gives Robinson's trimming number l = 2 two meanings. In Section 2.1 the regression starts
-at frequency l + 1, which is trim=2; in Section 3 it starts at frequency 2, which is trim=1. Table 4
-agrees with trim=1 and Table 5 with trim=2, so both are run against the paper's one column.
+at frequency l + 1, which is trim=2; in Section 3 it starts at frequency 2, which is trim=1. The
+means of d in Table 4 agree with trim=1, as does the standard error in Table 6, and those in Table 5
+with trim=2. So both are run against the paper's one column.
 
 Tables 1-5 use Whittle's objective with its sum of log f, as in their equation (2.3). Their estimate
 for the Nile is that of the objective without it, so Tables 6 and 7 show both.
 
 Tables 6 and 7 are fits to the Nile's minima and to Fortaleza's rain. Our series are not quite
 theirs: 663 years for their 660, and 131 for their 152. AIC and SBC are n log(sigma2) plus a penalty
-on d and the ARMA terms. The printed ones imply n = 654 and n = 143, and in two columns count one
-parameter more, so compare them between models, and not with ours. MBP is the p-value of the
-modified Box-Pierce (Ljung-Box) statistic, on the paper's degrees of freedom.
+on d and the ARMA terms. The printed ones imply n = 654 and n = 143, and in three columns count
+the parameters otherwise, so compare them between models, and not with ours. MBP is the p-value of
+the modified Box-Pierce (Ljung-Box) statistic, on the paper's degrees of freedom.
 
     python -m examples.papers.reisen 300 --methods whittle --tables 1 2 3 4 5
 """
