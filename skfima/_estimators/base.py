@@ -3,6 +3,7 @@
 import copy
 import functools
 import inspect
+from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
@@ -428,7 +429,7 @@ def fit_quietly(estimator: LongMemoryRegressor, rows: Rows) -> FitResult:
     seasons = read_seasons(estimator.seasons, training.grid.timeline)
     if not method.handles_gaps:
         require_no_gaps(data.y, f"{name} by {method.description}")
-    arguments = _arguments_of(type(estimator))
+    arguments = _arguments_of(type(estimator).__init__)
     if getattr(estimator, "verbose", False) and not method.shows_progress:
         with tqdm(desc=name, unit=" evaluations") as bar:
             data.on_evaluation = bar.update
@@ -447,8 +448,8 @@ def fit_quietly(estimator: LongMemoryRegressor, rows: Rows) -> FitResult:
 
 
 @functools.lru_cache(maxsize=64)
-def _arguments_of(cls: type) -> Arguments:
-    return as_named(*inspect.signature(cls).parameters)
+def _arguments_of(constructor: Callable[..., None]) -> Arguments:
+    return as_named(*inspect.signature(constructor).parameters)
 
 
 def _check_lags(n_lags: Any) -> int:

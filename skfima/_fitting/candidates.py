@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from skfima._fitting.bound import BoundRule
 from skfima._fitting.degenerate import require_length
 from skfima._fitting.estimate import Estimate
+from skfima._fitting.exact import ExactLikelihood
 from skfima._fitting.methods import ExactMethod, Method, StationaryMethod
 from skfima._likelihood.data import RegressionData
 from skfima._likelihood.mean import MeanTerms, Wave
@@ -99,6 +100,14 @@ class Candidate(NamedTuple):
             rule = self.rule if self.family == "arfima" else BoundRule()
             method = ExactMethod(self.spec, rule, False, nested, thorough)
         return method.estimate(data)
+
+    def can_rise(self, data: RegressionData, estimate: Estimate) -> bool:
+        """Whether a thorough search may end higher. It tries the estimate's bound alone."""
+        if len(estimate.bound_path) < 2 or estimate.d_max is None:
+            return True  # the fit itself is no more work than that
+        likelihood = ExactLikelihood(data, estimate.n_diffs)
+        highest = likelihood.highest(self.spec, (self.rule.d_min, estimate.d_max), estimate.process)
+        return highest > estimate.modes[0].loglik + 1e-3
 
     def describe(self, process: Process | None, with_mean: bool = False) -> dict[str, Any]:
         """The columns of ``results_`` that say which model this is, and where its fit ended."""

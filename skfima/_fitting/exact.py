@@ -119,9 +119,9 @@ class ExactLikelihood:
         tolerance = 1 / len(self._sample.y) if off_circle else -np.inf
         return next((each for each in found if 1 + sum(each.ma) > tolerance), found[0])
 
-    def highest(self, spec: Specification, d_range: tuple[float, float]) -> float:
+    def highest(self, spec: Specification, d_range: tuple[float, float], *nested: Process) -> float:
         """The maximum alone, with no standard errors."""
-        return self._search(self.space(spec, d_range), ())[0].value + self._jacobian
+        return self._search(self.space(spec, d_range), nested)[0].value + self._jacobian
 
     def maximise(
         self,

@@ -161,25 +161,28 @@ class OrderSearch(Method):
             candidate.spec.embed(inner.estimate.process) for inner in nested if inner.estimate
         ]
         best = max(nested, key=lambda inner: inner.scores["loglik"], default=None)
-        try:
-            for thorough in (True,) if folds or candidate.spec.n_free < 2 else (False, True):
-                estimate = scored = candidate.fit(data, starts, thorough)
+
+        def outcome(estimate: Estimate) -> Outcome:
+            scored, scores = estimate, self._scores(data, estimate)
+            # A fit maximises the density of its own differences, not the one that candidates
+            # share, so by the shared one it can end a little below a point that it contains.
+            if best and best.estimate and best.scores["loglik"] > scores["loglik"]:
+                process = candidate.spec.embed(best.estimate.process)
+                scored = dataclasses.replace(estimate, process=process, sigma2=best.estimate.sigma2)
                 scores = self._scores(data, scored)
-                # A fit maximises the density of its own differences, not the one that candidates
-                # share, so by the shared one it can end a little below a point that it contains.
-                if best and best.estimate and best.scores["loglik"] > scores["loglik"]:
-                    process = candidate.spec.embed(best.estimate.process)
-                    scored = dataclasses.replace(
-                        estimate, process=process, sigma2=best.estimate.sigma2
-                    )
-                    scores = self._scores(data, scored)
-                if folds:
-                    scores["cv"] = float(held_out_scores(data, folds, candidate.fit).mean())
-                elif scores[self.criterion] > leader + _CONTENTION:
-                    break
+            if folds:
+                scores["cv"] = float(held_out_scores(data, folds, candidate.fit).mean())
+            return Outcome(candidate, estimate, scored.process, scores)
+
+        try:
+            if not folds and candidate.spec.n_free > 1:
+                first = candidate.fit(data, starts, thorough=False)
+                behind = (quick := outcome(first)).loss(self.criterion) - leader
+                if behind > _CONTENTION or (behind > 0 and not candidate.can_rise(data, first)):
+                    return quick
+            return outcome(candidate.fit(data, starts))
         except (ValueError, ArithmeticError) as error:
             return Outcome(candidate, error=str(error))
-        return Outcome(candidate, estimate, scored.process, scores)
 
     def _scores(self, data: RegressionData, estimate: Estimate) -> dict[str, float]:
         model = Conditional(estimate.process, estimate.sigma2, data.y, data.design)

@@ -15,8 +15,6 @@ from skfima._process.model import Process
 from skfima._typing import Array
 
 _MAX_STEPS = 40
-_STRAGGLERS = 16
-_CLOSE_ENOUGH = 3.0  # over the number of frequencies: about the error of Whittle's maximum
 _MARGIN = 10.0  # a mode this far below the best, in log-likelihood, is no rival
 _MAX_MODES = 6
 _MAX_MODES_ON_FACE = 2
@@ -138,14 +136,6 @@ def _with_faces(surface: WhittleSurface, space: Space, points: Array) -> tuple[A
     return np.vstack(blocks), np.vstack(masks), np.concatenate(faces)
 
 
-def _follows(points: Array, values: Array, information: Array, live: Array, fixed: Array) -> Array:
-    """A mask of the live points that `repeats` would drop, for a higher one on the same face."""
-    gaps = points - points[live, None]
-    near = ((gaps @ information[live] + gaps) * gaps).sum(axis=2) < 0.25
-    alike = (fixed == fixed[live, None]).all(axis=2)
-    return (near & alike & (values > values[live, None])).any(axis=1)
-
-
 def _ascend(
     surface: WhittleSurface, space: Space, points: Array, fixed: Array
 ) -> tuple[Array, Array, Array]:
@@ -161,9 +151,6 @@ def _ascend(
         promise = (steps * slope).sum(axis=1)
         going = (promise > 1e-3) | (damping[live] > 1) & (promise > 1e-6)
         going &= values[live] + 3 * remaining * promise > values.max() - _MARGIN
-        if len(live) <= _STRAGGLERS:  # the exact search goes on from there in any case
-            going &= (promise > _CLOSE_ENOUGH / surface.count) | (damping[live] > 1)
-            going &= ~_follows(points, values, information, live, fixed)
         if not going.any():
             break
         live, steps = live[going], steps[going]

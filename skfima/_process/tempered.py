@@ -30,11 +30,23 @@ class TemperedNoise(Noise):
 
     family = "ARTFIMA"
     shapes = (Shape("tempering", *TEMPERING, start=0.02, spread=3.5, neutral=0.1),)
+    # With much tempering, d acts as an AR or MA root, and has rivals all over its range.
     rival_starts = (
         {"d": 0.0, "tempering": 1e-3},
         {"d": 0.5, "tempering": 0.3},
         {"d": -0.5, "tempering": 0.3},
-        {"d": 2.5, "tempering": 2.0, "ar": 0.6},  # with much tempering, a high d acts as an AR root
+        *(
+            {"d": shift, "tempering": tempering, **root}
+            for shift in (-3.0, -1.0, 0.0, 1.0, 3.0)
+            for tempering in (0.003, 0.1, 0.6, 1.5)
+            for root in ({}, {"ar": -0.7}, {"ar": 0.7}, {"ar": 0.97})
+        ),
+        *(
+            {"d": shift, "tempering": tempering, "ma": root}
+            for shift in (-3.0, 0.0, 3.0)
+            for tempering in (0.1, 1.0)
+            for root in (-0.8, 0.8)
+        ),
     )
 
     @classmethod
