@@ -1,6 +1,7 @@
 """Seasonal models: the bias and coverage of d, the coverage of forecasts, and false seasons."""
 
 import time
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -27,27 +28,44 @@ def estimate(pattern, d, seed):
     return [{"pattern": pattern, "d": d} | found]
 
 
-def search(steps, seed):
+def without_season(steps, seed):
     (freq, n), rng = INDEXES[steps], np.random.default_rng(seed)
     y = simulate(n, rng.uniform(0, 1.5), random_state=rng)
-    y, row = pd.Series(y, pd.date_range("2000", periods=n, freq=freq)), {"steps": steps, "n": n}
+    return pd.Series(y, pd.date_range("2000", periods=n, freq=freq))
+
+
+def false_season(steps, seed):
+    """Whether to try seasons is decided before the orders, so a search of one order tells."""
+    y = without_season(steps, seed)
+    searched = "seasons" in AutoARFIMA(max_p=0, max_q=0).fit(y).results_
+    found = searched and "Season" in AutoARFIMA().fit(y).summary().facts
+    return [{"steps": steps, "n": len(y), "searched": searched, "found": found}]
+
+
+def times(steps, seed):
+    y, row = without_season(steps, seed), {"steps": steps}
     for seasons in (None, "auto")[:: (-1) ** seed]:
         start = time.process_time()
-        model = AutoARFIMA(seasons=seasons).fit(y)
+        AutoARFIMA(seasons=seasons).fit(y)
         row[str(seasons)] = time.process_time() - start
-        if seasons:
-            row["searched"] = "seasons" in model.results_
-            row["found"] = "Season" in model.summary().facts
     return [row]
+
+
+def accuracy_table(seeds):
+    cases = [(p, d, s) for p in ("fixed", "evolving") for d in (0, 0.3, 0.8) for s in seeds]
+    return gather(estimate, cases).groupby(["pattern", "d"]).mean().reset_index()
+
+
+def search_table(seeds):
+    """The full searches are slow, so one series in forty is timed."""
+    table = gather(false_season, product(INDEXES, seeds)).groupby(["steps", "n"]).mean()
+    seconds = (
+        gather(times, product(INDEXES, seeds[: 1 + (len(seeds) - 1) // 40])).groupby("steps").sum()
+    )
+    return table.join((seconds["auto"] / seconds["None"]).rename("time")).reset_index()
 
 
 if __name__ == "__main__":
     seeds = range(replications(1_000))
-    cases = [(p, d, s) for p in ("fixed", "evolving") for d in (0, 0.3, 0.8) for s in seeds]
-    print(markdown(gather(estimate, cases).groupby(["pattern", "d"]).mean().reset_index(), 3))
-    table = gather(
-        search, [(steps, seed) for steps in INDEXES for seed in seeds[: len(seeds) // 5]]
-    )
-    table = table.groupby(["steps", "n"]).mean()
-    table["time"] = table.pop("auto") / table.pop("None")
-    print(markdown(table.reset_index(), 3))
+    print(markdown(accuracy_table(seeds), 3))
+    print(markdown(search_table(seeds), 3))
