@@ -3,8 +3,8 @@
 They judge the rows that a model was trained on, all but the first three, whatever differences
 it took. One split that trains on every row gives the full-sample choice.
 
-A seasonal difference uses up s more rows. They count at the mean log density of the later ones,
-so that no choice depends on the unit of y. `skfima.compare` uses exactly the same rows.
+A seasonal difference uses up s more rows. They are taken as fitted by s - 1 more parameters, as
+seasonal dummies would fit them. That is approximate: `skfima.compare` leaves them out for all.
 
 Examples
 --------
@@ -18,6 +18,9 @@ Examples
 """
 
 from typing import Any
+
+import numpy as np
+from scipy.signal import lfilter
 
 from skfima._estimators.unwrap import result_of
 from skfima._fitting.criteria import COMMON_SKIP, Comparison, Criteria
@@ -63,6 +66,18 @@ def bic_scorer(estimator: Any, X: Any = None, y: Any = None) -> float:
 
 def _criteria(estimator: Any) -> Criteria:
     result = result_of(estimator)
-    lags, n_obs = [result.data.seasonal_lag], result.data.n_observed - COMMON_SKIP
-    own = result.comparable_criteria(Comparison.of(result.data.y, COMMON_SKIP, lags))
-    return Criteria.of(own.loglik * (n_obs / own.n_obs), own.n_params, n_obs)
+    data, estimate, lag = result.data, result.estimate, result.data.seasonal_lag
+    if not lag:
+        return result.comparable_criteria(Comparison())
+    comparison = Comparison.of(data.y, max(estimate.process.n_diffs, COMMON_SKIP - lag), [lag])
+    own = result.comparable_criteria(comparison)
+    # From a flat prior on each season's first value to its estimate, by Laplace's formula.
+    impulse = np.eye(1, data.n_observed // lag)[0]
+    information = np.sum(lfilter([1.0], [1.0, *estimate.process.seasonal_ma], impulse) ** 2)
+    rows = np.flatnonzero(~np.isnan(data.y))[COMMON_SKIP : comparison.skip]
+    loglik = (
+        own.loglik
+        + (lag * np.log(information) - len(rows) * np.log(2 * np.pi * estimate.sigma2)) / 2
+    )
+    loglik += data.log_jacobian[rows].sum()
+    return Criteria.of(float(loglik), own.n_params + lag - 1, own.n_obs + len(rows))

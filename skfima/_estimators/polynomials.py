@@ -54,6 +54,8 @@ def with_seasonal_order(spec: Specification, order: Any, ar: Any, ma: Any) -> Sp
             f"s in seasonal_order must be a whole number up to the limit of {MAX_PERIOD}; got "
             f"{period}. Pass seasons={period} in its place, which takes any period."
         )
+    if isinstance(period, float) and period.is_integer():
+        period = int(period)
     period = check_integer("s in seasonal_order, the steps in one cycle,", period, 2)
     seasonal_ar = read_polynomial("seasonal_ar", p, ar, period)
     seasonal_ma = read_polynomial("seasonal_ma", q, ma, period)

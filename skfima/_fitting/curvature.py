@@ -21,7 +21,7 @@ def polish(objective: Objective, maximum: LocalMaximum, box: Box) -> tuple[Local
 
     Where it shows that the search stopped early, on a ridge or a saddle, the search resumes.
     """
-    for _ in range(_MAX_ROUNDS):
+    for attempt in range(_MAX_ROUNDS):
         stencil = Stencil(objective, maximum, box)
         point, information = maximum.point, stencil.information
         here = LocalMaximum(point, stencil.value, information)
@@ -34,6 +34,11 @@ def polish(objective: Objective, maximum: LocalMaximum, box: Box) -> tuple[Local
             moved = here
             if promise > 1e-11:
                 moved = _best_along(objective, here, step, box, 1 if promise < 1e-3 else 8)
+            # On a curved ridge, the step falls short of its promise or overshoots.
+            is_quadratic = abs(moved.value - here.value - promise) < 0.02 * promise + 2e-7
+            if promise < 1e-3 and not is_quadratic and moved is not here and attempt < 2:
+                maximum = moved
+                continue
             if promise < 1e-3 or moved is here:
                 return LocalMaximum(moved.point, moved.value, information, promise < 0.01), stencil
         maximum = maximise(objective, [moved], box, 1e-5)[0]
@@ -52,8 +57,18 @@ def _best_along(
     return start
 
 
+def _conjugate_steps(information: Array) -> Array:
+    """A row for each axis, of a hundredth of a standard error or less.
+
+    Only the first moves the first coordinate, which is d, so the others share the noise's core.
+    """
+    values, axes = np.linalg.eigh(information)
+    longest = np.minimum(0.01 / np.sqrt(np.maximum(values, 1e-12)), 0.003)
+    return np.linalg.qr((axes * longest).T)[1]
+
+
 class Stencil:
-    """Central differences along the principal axes of a guess at the information.
+    """Central differences along axes that are conjugate under a guess at the information.
 
     On those axes the Hessian is well conditioned, however long the ridge. Coordinates on the
     edge of the box are left out, and keep the guess.
@@ -68,11 +83,10 @@ class Stencil:
         centre = maximum.point
         self.inside = inside = (centre > box.lower + ON_EDGE) & (centre < box.upper - ON_EDGE)
         block, size = np.ix_(inside, inside), int(inside.sum())
-        values, axes = np.linalg.eigh(maximum.information[block])
-        lengths = np.minimum(0.01 / np.sqrt(np.maximum(values, 1e-12)), 0.003)
         steps = np.zeros((size, len(centre)))
-        steps[:, inside] = (axes * lengths).T
-        self._dual, self._around = axes / lengths, centre + np.concatenate([steps, -steps])
+        steps[:, inside] = _conjugate_steps(maximum.information[block])
+        self._dual = np.linalg.inv(steps[:, inside])
+        self._around = centre + np.concatenate([steps, -steps])
 
         i, j = np.nonzero(np.tri(size, k=-1))
         values = objective(np.vstack([centre, self._around, centre + steps[i] + steps[j]]))

@@ -27,7 +27,9 @@ def require_length(data: RegressionData, spec: Specification) -> None:
     if data.n_observed < (needed := max(MIN_LENGTH, fewest_values(data, spec))):
         fewer = "fewer terms and regressors"
         if spec.period:
-            fewer = f"a lower seasonal_order, or seasons={spec.period} in its place"
+            fewer = "a lower seasonal_order"
+            if spec.period <= data.n_observed:
+                fewer += f", or seasons={spec.period} in its place"
         elif data.mean.waves:
             fewer = "fewer harmonics in seasons, or fewer other terms"
         raise ValueError(

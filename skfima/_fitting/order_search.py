@@ -116,12 +116,28 @@ class OrderSearch(Method):
         rows = tuple(outcome.as_row(with_mean) for outcome in outcomes)
         return dataclasses.replace(outcomes[0].estimate, selection=Selection(self.criterion, rows))
 
+    def _folds(self, data: RegressionData) -> list[Fold]:
+        """Without those that are too short for the seasonal terms."""
+        folds = time_folds(self.grid.rule.cv, data.y, MIN_LENGTH)
+        if not (self.grid.period or data.mean.waves):
+            return folds
+        fewest = max(2 * self.grid.period, len(data.design)) + MIN_LENGTH
+        fewest = max(fewest, math.ceil(max(data.mean.seasons, default=0)))
+        if folds := [
+            fold for fold in folds if data.rows(fold[0].start, fold[0].stop).n_observed >= fewest
+        ]:
+            return folds
+        raise ValueError(
+            f"The series is too short for criterion='cv' with its season: no fold trains on "
+            f"{fewest} values. Use criterion='bic', or seasons=None."
+        )
+
     def _search(self, data: RegressionData, candidates: list[Candidate]) -> list[Outcome]:
         """Every candidate; or with seasonal orders, stepwise (Hyndman and Khandakar 2008).
 
         Those with as many parameters run together, after all smaller ones.
         """
-        folds = time_folds(self.grid.rule.cv, data.y, MIN_LENGTH) if self.criterion == "cv" else ()
+        folds = self._folds(data) if self.criterion == "cv" else ()
         terms = {(each.mean, each.spec.seasonal_lag) for each in candidates}
         variants = {key: data.with_terms(*key) for key in terms}
         pending = _first_steps(candidates) if self.grid.period else candidates

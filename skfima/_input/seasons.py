@@ -32,6 +32,8 @@ def read_seasons(seasons: Any, timeline: Timeline | None = None) -> SeasonReques
         return SeasonRequest(dict.fromkeys(map(_period, periods)), from_index=True)
     if isinstance(seasons, Mapping):
         return SeasonRequest({_period(p): _count(_period(p), k) for p, k in seasons.items()})
+    if isinstance(seasons, tuple) and len(seasons) == 4 and seasons[1] in (0, 1):
+        raise ValueError(f"seasons={seasons} looks like (P, D, Q, s). Pass that as seasonal_order.")
     if isinstance(seasons, list | tuple | np.ndarray):
         return SeasonRequest(dict.fromkeys(map(_period, np.array(seasons, object).reshape(-1))))
     return SeasonRequest({} if seasons is None else {_period(seasons): None})
@@ -77,6 +79,20 @@ def calendar_periods(timeline: Timeline) -> list[float]:
         for cycle in (7 * _DAY, _DAY):
             periods.append(round(cycle / step, 9) if is_even else _slots(seconds, positions, cycle))
     return sorted(period for period in periods if 2 <= period <= (positions[-1] + 1.5) / 2)
+
+
+def require_same_step(ours: Timeline | None, theirs: Timeline | None) -> None:
+    """Refuse dates with another step, on which a period in steps would be another cycle."""
+    if ours is None or theirs is None:
+        return
+    spans = [(_seconds(line.labels), line.positions[-1]) for line in (ours, theirs)]
+    steps = [seconds[-1] / count for seconds, count in spans if seconds is not None and count]
+    if len(steps) == 2 and not math.isclose(*steps, rel_tol=0.2):
+        raise ValueError(
+            "The model's seasonal periods are counted in the steps of its own series, and this "
+            "one has steps of another length. Fit it afresh, or pass y.to_numpy() if the periods "
+            "are right as they are."
+        )
 
 
 def _seconds(labels: pd.Index) -> Array | None:

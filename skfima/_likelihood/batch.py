@@ -8,12 +8,14 @@ to `regress`.
 
 import functools
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Callable
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.linalg import lapack
 
+from skfima._likelihood import routes
 from skfima._likelihood.differenced import DifferencedData, indicators
 from skfima._likelihood.exact import profiled_loglik
 from skfima._parameters.specification import Specification
@@ -34,24 +36,35 @@ def batch_loglik(
     """A row of log-likelihoods and one of innovation variances; NaN where digits would be lost."""
     phi, theta = spec.products(vectors)
     shrinkage = (1 - to_partials(-phi[:, 1:]) ** 2).prod(axis=1)
-    groups: dict[tuple[int, int], list[tuple[int, NoiseFactors]]] = defaultdict(list)
+    groups: dict[tuple[int, int, float | None], list[tuple[int, NoiseFactors]]] = defaultdict(list)
     ds = vectors[:, spec.position("d")].tolist()
+    counts = Counter(ds)
     for row in np.flatnonzero(shrinkage > _MIN_SHRINKAGE).tolist():
         factors = spec.noise(ds[row]).factorise(sample.n_diffs)
-        groups[factors.n_diffs, len(factors.ma)].append((row, factors))
+        is_shared = routes.suits_shared_core(phi.shape[1] - 1, counts[ds[row]])
+        shared = factors.noise.d if is_shared else None
+        groups[factors.n_diffs, len(factors.ma), shared].append((row, factors))
 
     result = np.full((2, len(vectors)), np.nan)
-    for (n_diffs, _), members in groups.items():
+    for (n_diffs, _, shared), members in groups.items():
         columns, n_flat = _columns(sample, n_diffs)
         size = max(1, _CELLS // ((len(columns) + phi.shape[1] + theta.shape[1]) * len(sample.y)))
+        whiten: Callable[[Array, Array], tuple[Array, Array]] | None = None
+        if shared is not None:
+            size = max(1, _CELLS // ((len(columns) + theta.shape[1]) * len(sample.y)))
         for start in range(0, len(members), size):
             rows = [row for row, _ in members[start : start + size]]
             rest = np.array([[factors.noise.d] for _, factors in members[start : start + size]])
             ma = functools.reduce(multiply, members[0][1].ma, theta[rows])
             x = _undo_ma(ma, columns)
-            core = spec.noise(rest).core(x.shape[-1] - phi.shape[1] + 1)  # type: ignore[arg-type]
+            length = x.shape[-1] - phi.shape[1] + 1
+            if shared is None:
+                core = spec.noise(rest).core(length)  # type: ignore[arg-type]
+                whiten = functools.partial(_whiten, core)
+            elif whiten is None:
+                whiten = _SharedCore(spec.noise(shared).core(length)).whiten
             try:
-                white, log_det = _whiten(core, phi[rows], x)
+                white, log_det = whiten(phi[rows], x)
             except np.linalg.LinAlgError:
                 continue
             diagonal = np.linalg.qr(white.transpose(1, 2, 0), mode="raw")[0].diagonal(0, 1, 2) ** 2
@@ -93,39 +106,75 @@ def _whiten(core: Core, phi: Array, x: Array) -> tuple[Array, Array]:
     p = phi.shape[1] - 1
     if not p:
         return core.filter(x), np.array(core.log_det)
-    covariance, lagged = _ar_covariances(core, phi)
+    weights, powers = _mixture_over(core, phi)
+    lagged = weights @ powers[: core.length + p - 1].T
     stack = np.empty((p + len(x), len(phi), core.length))
     stack[:p] = sliding_window_view(lagged, core.length, axis=1)[:, ::-1].transpose(1, 0, 2)
-    stack[p:] = x[..., p:]
-    for lag in np.flatnonzero(phi.any(axis=0))[1:]:
-        stack[p:] += phi[:, lag, None] * x[..., p - lag : -lag]
+    stack[p:] = _apply_ar(phi, x)
     filtered = core.filter(stack)
     products = filtered[:p].transpose(1, 0, 2) @ filtered.transpose(1, 2, 0)
-    root = np.linalg.cholesky(covariance - products[:, :, :p])  # of the first p values, given u
+    return _with_head(core, phi, x, lagged, filtered[p:], products)
+
+
+class _SharedCore:
+    """`_whiten` for vectors with the same d, which filters each exponential of the mixture once."""
+
+    def __init__(self, core: Core) -> None:
+        self._core = core
+        self._filtered = core.filter(decay_powers(np.arange(core.length), core.mixture()[0]).T)
+        self._gram = self._filtered @ self._filtered.T
+
+    def whiten(self, phi: Array, x: Array) -> tuple[Array, Array]:
+        core, p = self._core, phi.shape[1] - 1
+        weights, powers = _mixture_over(core, phi)
+        u = _apply_ar(phi, x)
+        filtered = core.filter(u.reshape(-1, core.length)).reshape(u.shape)
+        loadings = weights[:, None] * powers[p - 1 :: -1]
+        projected = (filtered.reshape(-1, core.length) @ self._filtered.T).reshape(*u.shape[:2], -1)
+        right = np.concatenate([loadings @ self._gram, projected.transpose(1, 0, 2)], axis=1)
+        products = loadings @ right.transpose(0, 2, 1)
+        return _with_head(core, phi, x, weights @ powers[:p].T, filtered, products)
+
+
+def _apply_ar(phi: Array, x: Array) -> Array:
+    p = phi.shape[1] - 1
+    u = x[..., p:].copy()
+    for lag in np.flatnonzero(phi.any(axis=0))[1:]:
+        u += phi[:, lag, None] * x[..., p - lag : -lag]
+    return u
+
+
+def _mixture_over(core: Core, phi: Array) -> tuple[Array, Array]:
+    """``w / phi(x)`` and the powers of x: ``Cov(x[t], u[t + h]) = sum(w x^(h - 1) / phi(x))``."""
+    log_decays, weights = core.mixture()
+    powers = _powers(log_decays.tobytes(), 1 << math.ceil(math.log2(core.length + phi.shape[1])))
+    return weights / (phi @ powers[: phi.shape[1]]), powers
+
+
+def _with_head(
+    core: Core, phi: Array, x: Array, lagged: Array, filtered: Array, products: Array
+) -> tuple[Array, Array]:
+    """Add the first p values given u, from the products of their filtered covariances with u."""
+    p = phi.shape[1] - 1
+    root = np.linalg.cholesky(_ar_covariance(core, phi, lagged[:, :p]) - products[:, :, :p])
     head = np.linalg.solve(root, x[..., :p].transpose(1, 2, 0) - products[:, :, p:])
-    white = np.concatenate([filtered[p:], head.transpose(2, 0, 1)], axis=-1)
+    white = np.concatenate([filtered, head.transpose(2, 0, 1)], axis=-1)
     return white, core.log_det + 2 * np.log(root.diagonal(0, 1, 2)).sum(axis=1)
 
 
-def _ar_covariances(core: Core, phi: Array) -> tuple[Array, Array]:
-    """The covariance of p values of x, and ``c[h] = Cov(x[t], u[t + h])`` from h = 1 on.
+def _ar_covariance(core: Core, phi: Array, lagged: Array) -> Array:
+    """Of p values of x, from ``Cov(x[t], u[t + h])`` for h from 1 to p.
 
-    With the core's mixture, ``c[h] = sum(w x^(h - 1) / phi(x))``. The autocovariance of x then
-    solves the Yule-Walker equations with c on their right side, as Brockwell and Davis (1991) do
-    for an ARMA process.
+    It solves the Yule-Walker equations with those on their right side, as Brockwell and Davis
+    (1991) do for an ARMA process.
     """
     p = phi.shape[1] - 1
-    log_decays, weights = core.mixture()
-    powers = _powers(log_decays.tobytes(), 1 << math.ceil(math.log2(core.length + p + 1)))
-    weights = weights / (phi @ powers[: p + 1])
-    lagged = weights @ powers[: core.length + p - 1].T
-    at_zero = core.variance - (phi[:, 1:] * lagged[:, :p]).sum(axis=1, keepdims=True)
+    at_zero = core.variance - (phi[:, 1:] * lagged).sum(axis=1, keepdims=True)
     lags = np.arange(p + 1)
     padded = np.concatenate([phi, np.zeros((len(phi), p))], axis=1)
     system = padded[:, lags[:, None] - lags] + padded[:, lags[:, None] + lags] * (lags > 0)
-    right = np.concatenate([at_zero, lagged[:, :p]], axis=1)
-    gamma = np.linalg.solve(system, right[:, :, None])[:, :, 0]
-    return gamma[:, np.abs(lags[:p, None] - lags[:p])], lagged
+    gamma = np.linalg.solve(system, np.concatenate([at_zero, lagged], axis=1)[:, :, None])[:, :, 0]
+    return gamma[:, np.abs(lags[:p, None] - lags[:p])]
 
 
 @functools.lru_cache(maxsize=4)

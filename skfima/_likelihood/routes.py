@@ -30,6 +30,11 @@ def suits_batch(sample: DifferencedData, spec: Specification, count: int) -> boo
     return count > 1 and n <= _BATCH_LENGTH and gaps <= _BATCH_GAPS
 
 
+def suits_shared_core(ar_order: int, count: int) -> bool:
+    """Whether vectors with one d should filter its 200 exponentials, and not p rows each."""
+    return ar_order >= _LONG_AR and ar_order * count > 600
+
+
 def likelihood_suits_kalman(sample: DifferencedData) -> bool:
     """Whether the filter is quicker than the gaps' block of the precision matrix."""
     gaps = len(sample.missing)

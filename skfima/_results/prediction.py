@@ -1,13 +1,15 @@
 """Forecasts, scores and updates, for rows that have been read."""
 
 import dataclasses
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from skfima._fitting.degenerate import left_out, require_length
+from skfima._fitting.degenerate import MIN_LENGTH, left_out
 from skfima._input.grid import OverlapError, Placement, Use
+from skfima._input.seasons import require_same_step
 from skfima._input.series import Rows, require_regressors, require_variation
 from skfima._input.values import as_series
 from skfima._likelihood.forecast import Law
@@ -127,7 +129,14 @@ def applied(result: FitResult, rows: Rows) -> FitResult:
     training = dataclasses.replace(training, regressors=result.training.regressors)
     require_variation(training.y)
     data, process = training.data(estimate.mean, estimate.spec.seasonal_lag), estimate.process
-    require_length(data, estimate.spec.holding(d=process.d))
+    if estimate.mean.waves or process.period:
+        require_same_step(result.training.grid.timeline, training.grid.timeline)
+    fewest = process.differences.order + len(data.design) + estimate.spec.degree(-1) + 2
+    if data.n_observed < (fewest := max(fewest + math.ceil(abs(process.d)), MIN_LENGTH)):
+        raise ValueError(
+            f"The series is too short: y has {data.n_observed} sample(s), and this model needs at "
+            f"least {fewest} to be applied. Use a longer series."
+        )
     kept = [warning for warning in estimate.warnings if warning.category is not CollinearityWarning]
     warnings = (*kept, *left_out(data, process, training.regressors))
     estimate = dataclasses.replace(estimate, warnings=warnings, is_applied=True)

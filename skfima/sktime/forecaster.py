@@ -15,7 +15,7 @@ from skfima._input.series import read_rows, require_regressors
 from skfima._input.timeline import Timeline, read_labels
 from skfima._input.values import as_regressors
 from skfima._limits import MAX_HORIZON
-from skfima._results.scales import Scale
+from skfima._results.scales import BoxCox, Scale
 from skfima._storage.estimators import fit_of, set_fit
 from skfima._typing import Array
 from skfima.estimators.arfima import ARFIMA
@@ -210,6 +210,14 @@ class LongMemoryForecaster(Versioned, BaseForecaster):
         ahead = partial(self.estimator_.forecast_quantiles, quantiles=alpha)
         labels, quantiles = self._predicted(fh, X, len(alpha), in_sample, ahead)
         return pd.DataFrame(quantiles, labels, self._get_columns("predict_quantiles", alpha=alpha))
+
+    def _predict_proba(self, fh: ForecastingHorizon, X: Any, marginal: bool = True) -> Any:
+        if isinstance(self._scale, BoxCox):  # sktime would make a normal law of the two moments
+            raise NotImplementedError(
+                "With boxcox the forecasts are not normal, so there is no predict_proba. Use "
+                "predict_quantiles, or estimator_.sample_paths."
+            )
+        return super()._predict_proba(fh, X, marginal)
 
     def _get_fitted_params(self) -> dict[str, Any]:
         model = self.estimator_

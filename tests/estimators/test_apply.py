@@ -67,3 +67,10 @@ def test_quantiles():
     for levels in (0, [0.5, 95], [], [[0.5]], "median", np.nan):
         with pytest.raises((ValueError, TypeError), match="quantiles"):
             model.forecast_quantiles(3, levels)
+
+
+def test_a_seasonal_model_refuses_dates_with_another_step():
+    model, quarters = ARFIMA(seasons=12).fit(real("sea temperature")), real("inflation")
+    with pytest.raises(ValueError, match="steps of another length"):
+        model.apply(quarters)
+    assert model.apply(quarters.to_numpy()).seasons_ == model.seasons_

@@ -10,7 +10,7 @@ from skfima._fitting.exact import ExactLikelihood
 from skfima._likelihood.batch import batch_loglik
 from skfima._likelihood.data import RegressionData
 from skfima._likelihood.exact import regress
-from skfima._likelihood.mean import MeanTerms
+from skfima._likelihood.mean import MeanTerms, waves_of
 from skfima._parameters.specification import Specification
 
 
@@ -51,3 +51,18 @@ def test_roots_at_the_unit_circle_go_to_the_other_path():
     expected = [likelihood(spec.process(vector)) for vector in vectors]
     assert_allclose(likelihood.evaluate(spec, vectors)[0], expected, rtol=1e-10)
     assert expected[2] == -np.inf
+
+
+@settings(max_examples=12)
+@given(st.sampled_from([-0.9, 0.0, 0.3, 0.8]), st.integers(0, 1), st.integers(0, 10_000))
+def test_seasonal_vectors_that_share_d_agree_with_the_other_path(d, seasonal_diffs, seed):
+    rng = np.random.default_rng(seed)
+    y = simulate(200, 0.5, random_state=rng)
+    y[rng.integers(200, size=2)] = np.nan
+    mean = MeanTerms("ct", tuple(waves_of(7.5, 1)))
+    data = RegressionData.of(y).with_terms(mean, 12 * seasonal_diffs)
+    spec = Specification.of(ar=1, ma=1).with_season(1, seasonal_diffs, 1, 12)
+    vectors = rng.uniform(-0.9, 0.9, (52, 5))
+    vectors[2:, 0] = d
+    expected = [regress(data.differenced(1), spec.process(v)).loglik() for v in vectors[:6]]
+    assert_allclose(batch_loglik(data.differenced(1), spec, vectors)[0, :6], expected, 0, 1e-6)

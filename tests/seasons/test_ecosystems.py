@@ -105,3 +105,8 @@ def test_plots_of_a_series_use_the_estimators_terms():
     assert ax.lines[0].get_ydata() == [estimator.fit(Y).d_]
     ax = plotting.plot_rescaled_range(Y, RescaledRange(**settings), ax=Figure().subplots())
     assert ax.lines[1].get_label() == f"H = {RescaledRange(**settings).fit(Y).hurst_:.3g}"
+
+
+def test_there_is_no_normal_law_on_the_scale_of_y():
+    with pytest.raises(NotImplementedError, match="predict_quantiles"):
+        LongMemoryForecaster(ARFIMA(boxcox=0)).fit(Y).predict_proba([1])

@@ -12,7 +12,7 @@ from sklearn.base import clone
 from sklearn.model_selection import GridSearchCV
 
 from skfima import ARFIMA, AutoARFIMA, compare, simulate
-from skfima.metrics import bic_scorer
+from skfima.metrics import aic_scorer, bic_scorer
 from tests.real import real
 
 AIRLINE = ARFIMA(q=1, d=1, seasonal_order=(0, 1, 1, 12))
@@ -120,3 +120,19 @@ def test_a_format_1_search_has_no_seasons():
     path = Path(__file__).parents[1] / "storage" / "format_1" / "AutoARFIMA.pkl"
     assert pickle.loads(path.read_bytes()).seasons is None
     assert pickle.loads(pickle.dumps(AutoARFIMA())).seasons == "auto"
+
+
+@pytest.mark.parametrize("scorer", [aic_scorer, bic_scorer])
+def test_the_scorers_treat_a_cancelled_difference_as_dummies(scorer):
+    y = 3 * np.sin(np.arange(240) * np.pi / 6) + simulate(240, random_state=0)
+    fixed = ARFIMA(d=0, seasons={12: 6}).fit(y)
+    cancelled = ARFIMA(d=0, seasonal_order=(0, 1, 1, 12), seasonal_ma=[-1]).fit(y)
+    first_rows = np.sum(fixed.std_resid_[:3] ** 2)  # which the dummies are not charged for
+    assert scorer(cancelled) == pytest.approx(scorer(fixed) - first_rows, abs=0.3)
+
+
+def test_cross_validation_leaves_out_the_folds_that_are_too_short_for_a_season():
+    y = real("log passengers")[:72]
+    assert "Season" in AutoARFIMA(0, 0, criterion="cv", d_max=1.5).fit(y).summary().facts
+    with pytest.raises(ValueError, match="too short for criterion='cv' with its season"):
+        AutoARFIMA(criterion="cv", cv=2, seasons={12: 2}).fit(y[:40])
