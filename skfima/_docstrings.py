@@ -41,6 +41,11 @@ MODEL: Entries = {
         'The folds of ``d_max="cv"``; five of `~sklearn.model_selection.TimeSeriesSplit` by '
         "default.",
     ),
+    "cov_type": (
+        '{"observed", "robust"}',
+        '``"robust"`` gives sandwich standard errors, which hold when the variance of the '
+        "innovations changes. For ``sigma2`` they allow for heavy tails only.",
+    ),
     "n_jobs": ("int", "The number of joblib workers."),
     "verbose": ("bool", "Show the progress of the fit."),
 }
@@ -68,6 +73,13 @@ TWO_STEP: Entries = MODEL | {
     "y": ("array-like of shape (n,)", "A series with no gaps."),
     "p": ("int", "The AR order. The ARMA part is fitted by exact likelihood once d is found."),
     "bandwidth": ("int or float", "The number of frequencies, or an exponent of n that gives it."),
+    "robust_to": (
+        '{"level_shifts", "noise"} or a tuple of both',
+        "Add to the spectrum that of random level shifts (Hou and Perron 2014), of added white "
+        "noise (Hurvich, Moulines and Soulier 2005), or of both. Neither can be told from memory "
+        'after differencing, so ``n_diffs="auto"`` then takes none. With noise, d is sought from '
+        "0.01 to 1.",
+    ),
     "n_diffs": (
         'int or "auto"',
         'The differences to take first. ``"auto"`` takes them while a local Whittle pilot is 0.75 '

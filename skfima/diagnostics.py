@@ -5,24 +5,91 @@ import math
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from skfima._estimators.unwrap import result_of
+from skfima._estimators.fitting import review_of
+from skfima._estimators.unwrap import estimator_of, result_of
 from skfima._fitting.whittle import NORMAL_BELOW
 from skfima._input.parameters import check_integer, check_real
 from skfima._memory.reading import read_data
 from skfima._memory.rescaled import adjusted_range
 from skfima._memory.result import outside
 from skfima._memory.spectral import count_frequencies, local_whittle, low_frequencies
+from skfima._misfit.table import checks_table, outliers_table
 from skfima._process.filters import lagged_products
 from skfima._significance import default_lags, portmanteau
 from skfima._typing import Array
 from skfima._warnings import emit_warnings
 from skfima.results import SignificanceResult
 
-__all__ = ["SignificanceResult", "ljung_box", "modified_rescaled_range", "spurious_memory"]
+__all__ = [
+    "SignificanceResult",
+    "check",
+    "ljung_box",
+    "modified_rescaled_range",
+    "outliers",
+    "spurious_memory",
+]
 
 _NULL_DRAWS = 10_000
 _NULL_FREQUENCIES = 1_000  # beyond this many, the law of Qu's statistic no longer changes
+
+
+def check(model: Any) -> pd.DataFrame:
+    """Test a fitted model in five ways, and say what to do about each that fails.
+
+    Every fit runs a stricter form of these tests, and warns of the first that matters. Mend the
+    outliers first and then the rest from the top, since each can cause the later ones.
+
+    Parameters
+    ----------
+    model : fitted estimator
+        Any skfima estimator, or a pipeline or search that ends in one.
+
+    Returns
+    -------
+    DataFrame
+        The rows ``seasonality``, ``autocorrelation``, ``heteroskedasticity``, ``normality`` and
+        ``outliers``, with the ``statistic``, the ``pvalue``, whether the test ``passed`` at 1%,
+        and the ``remedy``. The last fails only where `outliers` finds some.
+
+    Examples
+    --------
+    >>> from skfima import ARFIMA, simulate
+    >>> from skfima.diagnostics import check
+    >>> table = check(ARFIMA().fit(simulate(1_000, 0.2, ar=[0.5], random_state=0)))
+    >>> table.loc[~table["passed"], "remedy"].to_dict()
+    {'autocorrelation': 'Let AutoARFIMA choose p and q.'}
+    """
+    return checks_table(review_of(estimator_of(model)))
+
+
+def outliers(model: Any) -> pd.DataFrame:
+    """The values that lie over six robust standard deviations from their interpolation.
+
+    Parameters
+    ----------
+    model : fitted estimator
+        Any skfima estimator, or a pipeline or search that ends in one.
+
+    Returns
+    -------
+    DataFrame
+        By label: the ``value``; ``z``, its standardised error under the model fitted again with
+        all of them missing; and ``d_without``, the d of that fit. If only a constant is then left,
+        ``z`` is infinite and ``d_without`` is NaN.
+
+    Examples
+    --------
+    >>> from skfima import ARFIMA
+    >>> from skfima.datasets import load_nile_minima
+    >>> from skfima.diagnostics import outliers
+    >>> y = load_nile_minima()
+    >>> y[900] = 0
+    >>> outliers(ARFIMA().fit(y)).loc[900].round(1).to_dict()
+    {'value': 0.0, 'z': -16.0, 'd_without': 0.4}
+    """
+    return outliers_table(review_of(estimator_of(model)))
 
 
 def ljung_box(model: Any, lags: int | None = None) -> SignificanceResult:
@@ -123,6 +190,10 @@ def spurious_memory(
     SignificanceResult
         A small ``pvalue`` means that the memory is spurious. It comes from 10,000 draws under
         the null hypothesis, the same ones every time, so it is never below 0.0001.
+
+    See Also
+    --------
+    skfima.memory.local_whittle : With ``robust_to="level_shifts"``, d after this test rejects.
 
     References
     ----------

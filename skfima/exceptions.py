@@ -3,11 +3,16 @@
 from sklearn.exceptions import ConvergenceWarning as _SklearnConvergenceWarning
 
 __all__ = [
+    "AutocorrelationWarning",
     "BoundaryWarning",
     "CollinearityWarning",
     "ConvergenceWarning",
+    "HeteroskedasticityWarning",
+    "MisfitWarning",
+    "OutlierWarning",
     "PerfectFitWarning",
     "RivalModeWarning",
+    "SeasonalityWarning",
     "ShortSeriesWarning",
     "SkfimaWarning",
     "ValidRangeWarning",
@@ -44,3 +49,23 @@ class CollinearityWarning(SkfimaWarning):
 
 class PerfectFitWarning(SkfimaWarning):
     """The regressors explain the series exactly, so there is no noise to estimate d from."""
+
+
+class MisfitWarning(SkfimaWarning):
+    """The model does not describe the series. A fit gives at most one, for the first cause."""
+
+
+class OutlierWarning(MisfitWarning):
+    """Extreme values have moved d, or the next forecast, by more than a standard error."""
+
+
+class SeasonalityWarning(MisfitWarning):
+    """The series has a cycle that the model leaves out, and may take for memory."""
+
+
+class AutocorrelationWarning(MisfitWarning):
+    """The residuals are predictable, so d stands in for short memory or a trend."""
+
+
+class HeteroskedasticityWarning(MisfitWarning):
+    """The variance changes over time, so the standard errors are too small."""

@@ -12,14 +12,24 @@ Examples
 (0.409, 0.061, 68)
 """
 
+import dataclasses
 import inspect
 from collections.abc import Callable
 from typing import Any
 
 from skfima._docstrings import AVERAGED, RESCALED, SMOOTHED, TRIMMED, TWO_STEP, fill_docstring
-from skfima._memory import differencing, exact_local, rescaled
+from skfima._fitting.two_step import fit_given_d
+from skfima._input.seasons import read_seasons
+from skfima._input.series import read_rows
+from skfima._memory import contaminated, differencing, exact_local, rescaled
+from skfima._memory.method import TwoStepMethod
 from skfima._memory.reading import read_data
 from skfima._memory.result import MemoryFit
+from skfima._misfit.review import Review
+from skfima._parameters.specification import Specification
+from skfima._results.result import FitResult
+from skfima._results.scales import Scale
+from skfima._results.training import Training
 from skfima._warnings import as_named, emit_warnings
 from skfima.results import MemoryEstimate
 
@@ -36,10 +46,19 @@ __all__ = [
 
 
 def _run(
-    method: Callable[..., MemoryFit], y: Any, *arguments: Any, seasons: Any, trend: str = "c"
+    function: Callable[..., MemoryFit], y: Any, *arguments: Any, seasons: Any, trend: str = "c"
 ) -> MemoryEstimate:
-    found = method(read_data(y, method.__name__, trend, seasons), *arguments)
-    emit_warnings(found.warnings, as_named(*inspect.signature(method).parameters))
+    data = read_data(y, function.__name__, trend, seasons)
+    found = function(data, *arguments)
+    names = as_named("seasons", *inspect.signature(function).parameters)
+    own = tuple(warning.worded_for(names) for warning in found.warnings)
+    method = TwoStepMethod(Specification.of(), "", lambda rest: function(rest, *arguments))
+    training = Training.of(read_rows(None, y), Scale())
+    estimate = dataclasses.replace(
+        fit_given_d(data, method.spec, found.d, found.stderr, found.n_diffs), warnings=own
+    )
+    request = read_seasons(seasons, training.grid.timeline)
+    emit_warnings(Review(FitResult(training, estimate), method, request, names).warnings())
     return MemoryEstimate(found.d, found.stderr, found.n_diffs, found.bandwidth)
 
 
@@ -134,7 +153,12 @@ def averaged_periodogram(
 
 @fill_docstring(TWO_STEP)
 def local_whittle(
-    y: Any, bandwidth: float = 0.65, n_diffs: int | str = "auto", *, seasons: Any = None
+    y: Any,
+    bandwidth: float = 0.65,
+    n_diffs: int | str = "auto",
+    *,
+    seasons: Any = None,
+    robust_to: Any = None,
 ) -> MemoryEstimate:
     """The Gaussian semiparametric estimate.
 
@@ -147,7 +171,7 @@ def local_whittle(
     --------
     skfima.LocalWhittle : The estimator, with its references.
     """
-    return _run(differencing.local_whittle, y, bandwidth, n_diffs, seasons=seasons)
+    return _run(contaminated.local_whittle, y, bandwidth, n_diffs, robust_to, seasons=seasons)
 
 
 @fill_docstring(TWO_STEP)

@@ -1,7 +1,9 @@
 """The types that functions and methods return. Pickles name this module, so it does not move."""
 
 import html
+import re
 import textwrap
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,6 +12,10 @@ import pandas as pd
 __all__ = ["MemoryEstimate", "SignificanceResult", "Summary"]
 
 _WIDTH = 78
+_LATEX = str.maketrans(
+    {symbol: "\\" + symbol for symbol in "&%$#_{}"}
+    | {"~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "\\": r"\textbackslash{}"}
+)
 
 
 class MemoryEstimate(NamedTuple):
@@ -50,7 +56,7 @@ class Summary:
     facts : dict of str to str
         The sample, the method and the measures of fit.
     table : DataFrame
-        Each parameter's estimate, standard error and 95% interval.
+        Each parameter's estimate, standard error and 95% interval, then z and p against zero.
     notes : list of str
         The warnings that the fit gave, and the terms that are held fixed or not identified.
     """
@@ -60,20 +66,59 @@ class Summary:
     table: pd.DataFrame
     notes: list[str]
 
+    def _cells(self) -> pd.DataFrame:
+        cells = self.table.map(_number)
+        for name, digits in (("z", 2), ("p", 3)):
+            if name in cells:
+                cells[name] = self.table[name].map(f"{{:.{digits}f}}".format)
+        return cells.where(self.table.notna(), "-")
+
+    def to_latex(self) -> str:
+        """The table of parameters, for a document that uses the booktabs package.
+
+        Returns
+        -------
+        str
+            A ``tabular`` environment.
+        """
+        cells = self._cells()
+
+        def line(name: str, values: Iterable[str]) -> str:
+            return " & ".join([name.translate(_LATEX), *values]) + r" \\"
+
+        def number(cell: str) -> str:
+            return (
+                "--"
+                if cell == "-"
+                else "$" + re.sub(r"e\+?(-?)0?(\d+)", r"\\times 10^{\1\2}", cell) + "$"
+            )
+
+        return "\n".join(
+            [
+                rf"\begin{{tabular}}{{l{'r' * cells.shape[1]}}}",
+                r"\toprule",
+                line("", (name.translate(_LATEX) for name in cells.columns)),
+                r"\midrule",
+                *(line(str(name), map(number, row)) for name, *row in cells.itertuples()),
+                r"\bottomrule",
+                "\\end{tabular}\n",
+            ]
+        )
+
     def __repr__(self) -> str:
         margin = max(map(len, self.facts)) + 2
         facts = [
             textwrap.fill(f"{key:<{margin}}{value}", _WIDTH, subsequent_indent=" " * margin)
             for key, value in self.facts.items()
         ]
-        table = self.table.to_string(float_format=_number, na_rep="-", col_space=12)
+        table = self._cells().to_string(col_space=10)
         notes = [textwrap.fill(f"* {note}", _WIDTH, subsequent_indent="  ") for note in self.notes]
         rule, edge = "-" * _WIDTH, "=" * _WIDTH
         return "\n".join([self.title, edge, *facts, rule, table, edge, *notes])
 
     def _repr_html_(self) -> str:
         facts = pd.Series(self.facts).to_frame().to_html(header=False)
-        table = self.table.to_html(float_format=_number, na_rep="-")
+        table = self._cells().to_html()
         notes = "".join(f"<p>{html.escape(note)}</p>" for note in self.notes)
         return f"<div><h4>{html.escape(self.title)}</h4>{facts}{table}{notes}</div>"
 

@@ -1,21 +1,19 @@
 """The public methods of every estimator. A subclass supplies only its `Method`."""
 
 import copy
-import functools
-import inspect
-from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils import Tags
-from sklearn.utils.validation import validate_data
-from tqdm.auto import tqdm
 
 from skfima._estimators.attributes import FittedAttributes
+from skfima._estimators.fitting import fit_quietly
 from skfima._estimators.new_rows import check_steps, future_of, read_new_rows, read_regressors
 from skfima._fitting.methods import Method
+from skfima._fitting.profile import Profile
 from skfima._input.parameters import (
     check_cells,
     check_choice,
@@ -25,22 +23,19 @@ from skfima._input.parameters import (
     check_random_state,
     check_real,
 )
-from skfima._input.seasons import read_seasons
-from skfima._input.series import Rows, read_rows, require_no_gaps, require_variation
+from skfima._input.series import read_rows
 from skfima._input.values import as_floats, check_finite
-from skfima._likelihood.mean import TREND_NAMES, MeanTerms
+from skfima._likelihood.mean import TREND_NAMES
 from skfima._limits import MAX_HORIZON
 from skfima._process.moments import autocovariance
 from skfima._results import inference, prediction
 from skfima._results.result import FitResult
-from skfima._results.scales import BoxCox, Scale
 from skfima._results.summary import summarise
-from skfima._results.training import Training
 from skfima._significance import normal_interval
 from skfima._storage.estimators import Stored, set_fit
 from skfima._storage.fits import decode_result, encode_result
 from skfima._typing import Array, RandomState
-from skfima._warnings import Arguments, as_named, emit_warnings
+from skfima._warnings import emit_warnings
 from skfima.exceptions import CollinearityWarning
 from skfima.results import SignificanceResult, Summary
 
@@ -49,6 +44,7 @@ class LongMemoryRegressor(FittedAttributes, Stored, RegressorMixin, BaseEstimato
     trend: str
     seasons: Any = None
     boxcox: float | None = None
+    cov_type: str = "observed"
 
     def _trend(self) -> str:
         """Check the argument, and say which trend the fit begins with."""
@@ -286,26 +282,38 @@ class LongMemoryRegressor(FittedAttributes, Stored, RegressorMixin, BaseEstimato
         Summary
             It prints as a table, in a terminal and in a notebook.
         """
+        z = (self.params_ / self.stderr_).rename("z")
         parts = [self.params_, self.stderr_, self.conf_int().add_suffix(" 95%")]
-        return summarise(type(self).__name__, self._result, pd.concat(parts, axis=1))
+        table = pd.concat([*parts, z, 2 * ndtr(-z.abs()).rename("p")], axis=1)
+        return summarise(type(self).__name__, self._result, table)
 
-    def conf_int(self, coverage: float = 0.95) -> pd.DataFrame:
-        """Wald intervals for the parameters.
+    def conf_int(self, coverage: float = 0.95, *, method: str = "wald") -> pd.DataFrame:
+        """Confidence intervals for the parameters.
 
         Parameters
         ----------
         coverage : float, default=0.95
             The confidence level.
+        method : {"wald", "profile"}, default="wald"
+            With ``"profile"``, d's row spans every value that a likelihood-ratio test accepts,
+            rival modes included, whatever bound was chosen. It is for the exact fits, and is the
+            one to use with AR or MA terms.
 
         Returns
         -------
         DataFrame
             A row for each parameter, with the columns ``lower`` and ``upper``.
         """
-        return pd.DataFrame(normal_interval(self.params_, self.stderr_, check_coverage(coverage)))
+        coverage = check_coverage(coverage)
+        table = pd.DataFrame(normal_interval(self.params_, self.stderr_, coverage))
+        if check_choice("method", method, ("wald", "profile")) == "profile":
+            table.loc["d"] = self._profile().interval(coverage)
+        return table
 
-    def test_d(self, value: float, alternative: str = "two-sided") -> SignificanceResult:
-        """A Wald test that d equals ``value``.
+    def test_d(
+        self, value: float, alternative: str = "two-sided", *, method: str = "wald"
+    ) -> SignificanceResult:
+        """A test that d equals ``value``.
 
         Parameters
         ----------
@@ -313,13 +321,24 @@ class LongMemoryRegressor(FittedAttributes, Stored, RegressorMixin, BaseEstimato
             0 tests for short memory, and 1 for a unit root.
         alternative : {"two-sided", "less", "greater"}, default="two-sided"
             Where d lies, relative to ``value``, if it is not equal.
+        method : {"wald", "lr"}, default="wald"
+            ``"lr"`` is the likelihood-ratio test over all modes, for the exact fits. Its statistic
+            is twice the fall in the log-likelihood, and Wald's is z.
 
         Returns
         -------
         SignificanceResult
             With ``statistic`` and ``pvalue``.
         """
-        return inference.wald_test(self._result, value, alternative)
+        check_choice("alternative", alternative, ("two-sided", "less", "greater"))
+        if check_choice("method", method, ("wald", "lr")) == "lr":
+            return self._profile().test(check_real("value", value), alternative)
+        return inference.wald_test(self._result, check_real("value", value), alternative)
+
+    def _profile(self) -> Profile:
+        return inference.profile_of(
+            self._result, *(getattr(self, k, None) for k in ("d_min", "d_max"))
+        )
 
     def profile_loglik(self, d: Any) -> Any:
         """The exact log-likelihood at each given d, with the other free parameters at their best.
@@ -403,53 +422,6 @@ class LongMemoryRegressor(FittedAttributes, Stored, RegressorMixin, BaseEstimato
         tags = super().__sklearn_tags__()
         tags.regressor_tags.poor_score = True  # the score is a log density, not R squared
         return tags
-
-
-def method_of(estimator: LongMemoryRegressor) -> Any:
-    """The estimator's `Method`; an error if one of its arguments is wrong."""
-    trend_of(estimator), scale_of(estimator), read_seasons(estimator.seasons)
-    return estimator._method()  # noqa: SLF001  (the one caller, beside the class)
-
-
-def trend_of(estimator: LongMemoryRegressor) -> str:
-    return estimator._trend()  # noqa: SLF001  (the one caller, beside the class)
-
-
-def scale_of(estimator: LongMemoryRegressor) -> Scale:
-    if estimator.boxcox is None:
-        return Scale()
-    return BoxCox(check_real("boxcox, a power such as 0 for logarithms,", estimator.boxcox, 0, 2))
-
-
-def fit_quietly(estimator: LongMemoryRegressor, rows: Rows) -> FitResult:
-    """Fit the estimator, and leave its warnings in the result."""
-    method, training = method_of(estimator), Training.of(rows, scale_of(estimator))
-    require_variation(training.y)
-    data, name = training.data(MeanTerms(trend_of(estimator))), type(estimator).__name__
-    seasons = read_seasons(estimator.seasons, training.grid.timeline)
-    if not method.handles_gaps:
-        require_no_gaps(data.y, f"{name} by {method.description}")
-    arguments = _arguments_of(type(estimator).__init__)
-    if getattr(estimator, "verbose", False) and not method.shows_progress:
-        with tqdm(desc=name, unit=" evaluations") as bar:
-            data.on_evaluation = bar.update
-            estimate = method.fit(data, seasons, training.regressors, arguments)
-    else:
-        estimate = method.fit(data, seasons, training.regressors, arguments)
-    if rows.X is None:
-        if hasattr(estimator, "feature_names_in_"):
-            del estimator.feature_names_in_
-        estimator.n_features_in_ = 0
-    else:
-        validate_data(estimator, rows.X, skip_check_array=True)
-    result = FitResult(training, estimate)
-    set_fit(estimator, result)
-    return result
-
-
-@functools.lru_cache(maxsize=64)
-def _arguments_of(constructor: Callable[..., None]) -> Arguments:
-    return as_named(*inspect.signature(constructor).parameters)
 
 
 def _check_lags(n_lags: Any) -> int:

@@ -11,7 +11,12 @@ from skfima._storage.estimators import fit_of
 
 
 def result_of(model: Any, *, unwrap: bool = True) -> FitResult:
-    """What an estimator has learnt; for a pipeline or a search, what its final estimator has."""
+    """What `estimator_of` the model has learnt."""
+    return fit_of(estimator_of(model, unwrap=unwrap))
+
+
+def estimator_of(model: Any, *, unwrap: bool = True) -> LongMemoryRegressor:
+    """The model itself; for a pipeline or a search, its final estimator."""
     while not isinstance(model, LongMemoryRegressor):
         if unwrap and isinstance(model, Pipeline):
             model = model[-1]
@@ -23,7 +28,7 @@ def result_of(model: Any, *, unwrap: bool = True) -> FitResult:
                 f"{type(model).__name__}. Pass the estimator inside it, as pipeline[-1] or "
                 "search.best_estimator_, and mind that it knows only the transformed data."
             )
-    return fit_of(model)
+    return model
 
 
 def unfitted_copy(estimator: Any) -> LongMemoryRegressor:

@@ -106,8 +106,8 @@ class Candidate(NamedTuple):
         if len(estimate.bound_path) < 2 or estimate.d_max is None:
             return True  # the fit itself is no more work than that
         likelihood = ExactLikelihood(data, estimate.n_diffs)
-        highest = likelihood.highest(self.spec, (self.rule.d_min, estimate.d_max), estimate.process)
-        return highest > estimate.modes[0].loglik + 1e-3
+        found = likelihood.modes(self.spec, (self.rule.d_min, estimate.d_max), estimate.process)
+        return found[0].loglik > estimate.modes[0].loglik + 1e-3
 
     def describe(self, process: Process | None, with_mean: bool = False) -> dict[str, Any]:
         """The columns of ``results_`` that say which model this is, and where its fit ended."""

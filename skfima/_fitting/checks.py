@@ -21,7 +21,12 @@ def as_modes(
 
 
 def review(
-    space: Space, best: LocalMaximum, modes: Sequence[Mode], d_stderr: float, n: int
+    space: Space,
+    best: LocalMaximum,
+    modes: Sequence[Mode],
+    d_stderr: float,
+    n: int,
+    has_profile: bool = False,
 ) -> tuple[PendingWarning, ...]:
     """The warnings that the highest maximum deserves. It is the first of the modes."""
     process, edges = modes[0].process, space.edges(best.point)
@@ -31,7 +36,7 @@ def review(
         *_roots_on_circle(space, edges),
         *_seasonal_roots_on_circle(space, edges),
         *([] if best.converged else [_no_clear_maximum(space)]),
-        *_rival_mode(space, modes),
+        *_rival_mode(space, modes, has_profile),
     )
 
 
@@ -122,7 +127,7 @@ def _no_clear_maximum(space: Space) -> PendingWarning:
     return PendingWarning(ConvergenceWarning, message, _fewer_terms(space) or ("hold {d} fixed",))
 
 
-def _rival_mode(space: Space, modes: Sequence[Mode]) -> list[PendingWarning]:
+def _rival_mode(space: Space, modes: Sequence[Mode], has_profile: bool) -> list[PendingWarning]:
     best, *others = modes
     for rival in others:
         d, shortfall = rival.process.d, best.loglik - rival.loglik
@@ -130,8 +135,9 @@ def _rival_mode(space: Space, modes: Sequence[Mode]) -> list[PendingWarning]:
             message = (
                 f"The likelihood has another maximum at d = {d:.3f}, only {shortfall:.2f} below "
                 f"the best one at d = {best.process.d:.3f}, so the standard error understates the "
-                "doubt about d. See modes_."
+                "doubt about d. See modes_"
             )
+            message += ", and conf_int(method='profile'), which spans both." if has_profile else "."
             bounds = ("rule one out with {d_min}", "rule one out with {d_max}")
             return [PendingWarning(RivalModeWarning, message, _fewer_terms(space) + bounds)]
     return []

@@ -11,6 +11,8 @@ from skfima._process.model import Process
 from skfima._typing import Array
 from skfima._warnings import PendingWarning
 
+EXACT_METHODS = ("exact likelihood", "restricted exact likelihood")
+
 
 class Mode(NamedTuple):
     """A local maximum, and the objective there."""
@@ -72,6 +74,8 @@ class Estimate:
     bound_path: tuple[BoundTrial, ...] = ()
     bandwidth: int | None = None
     selection: Selection | None = None
+    is_robust: bool = False
+    """Whether the covariances are sandwiches."""
     is_applied: bool = False
     """Whether it now stands beside another series than its own."""
 
@@ -79,6 +83,11 @@ class Estimate:
     def d_stderr(self) -> float:
         d = self.spec.position("d")
         return float(np.sqrt(self.covariance[d, d]))
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether it maximises an exact likelihood."""
+        return self.method in EXACT_METHODS
 
     @property
     def d_max(self) -> float | None:

@@ -9,7 +9,7 @@ import numpy as np
 from skfima._fitting.bound import BND_STEPS
 from skfima._fitting.checks import as_modes, review
 from skfima._fitting.curvature import polish
-from skfima._fitting.estimate import Estimate, with_sigma2
+from skfima._fitting.estimate import EXACT_METHODS, Estimate, Mode, with_sigma2
 from skfima._fitting.modes import find_modes, worth_reporting
 from skfima._fitting.narrow_bands import narrow_band_starts
 from skfima._fitting.optimiser import LocalMaximum, Objective
@@ -29,7 +29,7 @@ from skfima._typing import Array
 
 
 def describe(restricted: bool) -> str:
-    return "restricted exact likelihood" if restricted else "exact likelihood"
+    return EXACT_METHODS[restricted]
 
 
 class ExactLikelihood:
@@ -119,9 +119,12 @@ class ExactLikelihood:
         tolerance = 1 / len(self._sample.y) if off_circle else -np.inf
         return next((each for each in found if 1 + sum(each.ma) > tolerance), found[0])
 
-    def highest(self, spec: Specification, d_range: tuple[float, float], *nested: Process) -> float:
-        """The maximum alone, with no standard errors."""
-        return self._search(self.space(spec, d_range), nested)[0].value + self._jacobian
+    def modes(
+        self, spec: Specification, d_range: tuple[float, float], *nested: Process
+    ) -> tuple[Mode, ...]:
+        """Every maximum that the search finds, best first, with no standard errors."""
+        space = self.space(spec, d_range)
+        return as_modes(space, self._search(space, nested), self._jacobian)
 
     def maximise(
         self,
@@ -167,7 +170,14 @@ class ExactLikelihood:
             with_sigma2(joint[:-1, :-1], known, sigma2, self._count, joint[-1]),
             modes,
             self.restricted,
-            review(space, best, modes, float(np.sqrt(joint[d, d])), len(self._sample.y)),
+            review(
+                space,
+                best,
+                modes,
+                float(np.sqrt(joint[d, d])),
+                len(self._sample.y),
+                has_profile=True,
+            ),
         )
 
 

@@ -170,7 +170,7 @@ def _refitted_bics(models: list[RegressionData]) -> Array:
     spec, d_range = _noise_model(models[0]), (_D_RANGE[0], n_diffs + 0.45)
 
     def bic(data: RegressionData) -> float:
-        loglik = ExactLikelihood(data, n_diffs, thorough=False).highest(spec, d_range)
+        loglik = ExactLikelihood(data, n_diffs, thorough=False).modes(spec, d_range)[0].loglik
         return Criteria.of(loglik, data.mean.size, data.n_observed).bic
 
     return np.array([bic(data) for data in models])

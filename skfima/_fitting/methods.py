@@ -38,6 +38,15 @@ class Method(ABC):
         """Whether it has a progress bar of its own, in place of a count of evaluations."""
         return False
 
+    @property
+    def models_short_memory(self) -> bool:
+        """Whether d is estimated with the ARMA part, so that the residuals have to be white."""
+        return True
+
+    def quietly(self) -> "Method":
+        """Without a progress bar."""
+        return self
+
     @abstractmethod
     def estimate(self, data: RegressionData) -> Estimate:
         """Fit a series that is long enough, and has noise in it."""

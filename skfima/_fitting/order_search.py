@@ -70,6 +70,9 @@ class OrderSearch(Method):
     def shows_progress(self) -> bool:
         return True
 
+    def quietly(self) -> Method:
+        return dataclasses.replace(self, verbose=False)
+
     def comparison(self, data: RegressionData, period: int) -> Comparison:
         d_max = self.grid.rule.d_max
         n_diffs = max(COMMON_SKIP, 0 if isinstance(d_max, str) else bound_diffs(d_max))

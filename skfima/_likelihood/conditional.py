@@ -8,11 +8,12 @@ from itertools import combinations
 import numpy as np
 
 from skfima._likelihood import routes
-from skfima._likelihood.differenced import DifferencedData
+from skfima._likelihood.differenced import DifferencedData, polynomials
 from skfima._likelihood.exact import regress
 from skfima._likelihood.forecast import Forecast, Law
 from skfima._likelihood.kalman_predictions import KalmanForecast, smooth
 from skfima._likelihood.onestep import log_density, one_step
+from skfima._likelihood.whitening import Whitening
 from skfima._process.factors import Factors
 from skfima._process.model import Process
 from skfima._typing import Array
@@ -52,6 +53,38 @@ class Conditional:
     def in_sample(self) -> tuple[Array, Array]:
         """One-step means and variances, with the GLS coefficients plugged in."""
         return self._plug_in(len(self.y))
+
+    def whitened(self, levels: Array) -> Array:
+        """Complete columns over the sample's span, whitened; NaN where nothing was observed."""
+        factors = Factors.of(self.process, self.sample.n_diffs)
+        taken = factors.differences
+        flat = polynomials(levels.shape[1] - taken.order, self.sample.n_diffs - taken.ordinary)
+        white = np.full(levels.shape, np.nan)
+        whitening = Whitening(factors, np.vstack([flat, taken.apply(levels)]), len(flat))
+        white[:, taken.order :] = whitening.in_time_order()
+        white[:, self.sample.missing] = np.nan
+        return white
+
+    def noise(self) -> Array:
+        """y less its mean over the sample's span, with each gap at its conditional mean."""
+        sample, beta = self.sample, self.coefficients[self.sample.identified]
+        noise = sample.y - beta @ sample.design
+        if len(sample.missing):
+            true = self.design[sample.identified, sample.span][:, sample.missing]
+            noise[sample.missing] = self._in_gaps()[0] - beta @ true
+        return noise
+
+    @cached_property
+    def quick_residuals(self) -> Array:
+        """Standardised one-step errors over the sample's span, or nearly, from one FFT.
+
+        Filling a gap correlates the errors beside it, so with many gaps they are the exact ones.
+        """
+        sample = self.sample
+        if 4 * len(sample.missing) ** 2 > len(sample.y):
+            mean, variance = self.in_sample
+            return ((self.y - mean) / np.sqrt(variance))[sample.span]
+        return self.whitened(self.noise()[None])[0] / math.sqrt(self.sigma2)
 
     def loglik_after(self, skip: int) -> float:
         """The sum of the `in_sample` log densities, but for the first ``skip`` observations.

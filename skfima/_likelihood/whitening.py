@@ -54,11 +54,24 @@ class Whitening:
         if flat:
             self.log_det += log_det(self._full[:flat, :flat])
 
+    def _less_flat(self) -> Array:
+        flat = self._flat
+        coefficients = solve(self._full[:flat, :flat], self._full[:flat, flat:])
+        return self._white[flat:] - coefficients.T @ self._white[:flat]
+
+    def in_time_order(self) -> Array:
+        """The remaining columns, whitened, with a value for each difference.
+
+        They are the one-step errors, but that what came before the start is estimated from all
+        the rows.
+        """
+        white, p = self._less_flat(), self._ar_state.order
+        rows = np.hstack([white[:, white.shape[1] - p :], white[:, : self._core.length]])
+        return rows[:, self._factors.ma_order :]
+
     def precision_products(self) -> Array:
         """Q z for each remaining column z, with Q the precision matrix of the levels."""
-        flat, p, length = self._flat, self._ar_state.order, self._core.length
-        coefficients = solve(self._full[:flat, :flat], self._full[:flat, flat:])
-        residuals = self._white[flat:] - coefficients.T @ self._white[:flat]
+        p, length, residuals = self._ar_state.order, self._core.length, self._less_flat()
         state = solve(self._root, residuals[:, -p:].T).T if p else residuals[:, :0]
         u = self._core.filter_transposed(residuals[:, :length] - state @ self._cross[:, :length])
         products = self._factors.undo_ma_transposed(self._ar_state.split_transposed(state, u))

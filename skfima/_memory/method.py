@@ -21,6 +21,10 @@ class TwoStepMethod(Method):
     def description(self) -> str:
         return self.name
 
+    @property
+    def models_short_memory(self) -> bool:
+        return False
+
     def estimate(self, data: RegressionData) -> Estimate:
         found = self.find_d(data)
         estimate = fit_given_d(data, self.spec, found.d, found.stderr, found.n_diffs)

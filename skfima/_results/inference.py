@@ -4,23 +4,41 @@ from typing import Any
 
 import numpy as np
 
+from skfima._fitting.bound import DEFAULT_D_MIN
 from skfima._fitting.exact import ExactLikelihood
-from skfima._input.parameters import check_choice, check_real
+from skfima._fitting.profile import Profile
 from skfima._input.values import as_floats
+from skfima._limits import DEFAULT_TEMPERED_D_MAX
 from skfima._results.result import FitResult
 from skfima._significance import wald
 from skfima.results import SignificanceResult
 
 
-def wald_test(result: FitResult, value: Any, alternative: Any) -> SignificanceResult:
-    check_choice("alternative", alternative, ("two-sided", "less", "greater"))
-    value, stderr = check_real("value", value), result.estimate.d_stderr
-    if np.isnan(stderr):
+def wald_test(result: FitResult, value: float, alternative: str) -> SignificanceResult:
+    if np.isnan(stderr := result.estimate.d_stderr):
         raise ValueError(
             "d has no standard error in this fit: it is held fixed, or on a bound, or the "
             "method gives none there. Test with ARFIMA() or LocalWhittle()."
         )
     return wald(result.estimate.process.d - value, stderr, alternative)
+
+
+def profile_of(result: FitResult, d_min: Any, d_max: Any) -> Profile:
+    """For an estimator with these arguments, which may be None."""
+    estimate = result.estimate
+    if not estimate.is_exact or not estimate.modes or estimate.spec.d is not None:
+        raise ValueError(
+            "The profile interval and the likelihood-ratio test need d to be estimated by the "
+            "exact likelihood. Fit ARFIMA with d free, or use method='wald'."
+        )
+    low = DEFAULT_D_MIN if d_min is None else float(d_min)
+    if estimate.spec.noise.d_limit(0) is not None:
+        return Profile(result.data, estimate, low)
+    low, high = estimate.spec.noise.d_domain(0)
+    is_own = d_min is None and d_max is not None  # a search's bounds are for its ARFIMA models
+    return Profile(
+        result.data, estimate, low, min(high, d_max if is_own else DEFAULT_TEMPERED_D_MAX)
+    )
 
 
 def d_domain(result: FitResult) -> tuple[float, float]:

@@ -3,13 +3,14 @@
 import dataclasses
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from skfima._fitting.criteria import Comparison, Criteria, comparable_criteria
 from skfima._fitting.estimate import Estimate
+from skfima._fitting.sandwich import robust_coefficient_covariance, robust_covariance
 from skfima._input.grid import TimeGrid
 from skfima._likelihood.conditional import Conditional
 from skfima._likelihood.data import RegressionData
@@ -37,6 +38,18 @@ class FitResult:
         result = FitResult(dataclasses.replace(self.training, grid=grid), self.estimate)
         result.conditional  # noqa: B018
         return result
+
+    def amended(self, **fields: Any) -> "FitResult":
+        """With other warnings or covariances in the estimate, and the work on the series kept."""
+        result = FitResult(self.training, dataclasses.replace(self.estimate, **fields))
+        vars(result).update(data=self.data, conditional=self.conditional)
+        return result
+
+    def with_robust_errors(self) -> "FitResult":
+        if np.isnan(self.estimate.covariance[-1, -1]):  # a perfect fit
+            return self
+        covariance = robust_covariance(self.estimate, self.conditional.quick_residuals)
+        return self.amended(covariance=covariance, is_robust=True)
 
     @cached_property
     def data(self) -> RegressionData:
@@ -99,7 +112,11 @@ class FitResult:
         covariance = np.zeros((len(values), len(values)))
         of_noise = np.append(np.arange(len(noise)), -1)
         covariance[np.ix_(of_noise, of_noise)] = estimate.covariance
-        covariance[len(noise) : -1, len(noise) : -1] = conditional.coefficient_covariance()
+        covariance[len(noise) : -1, len(noise) : -1] = (
+            robust_coefficient_covariance(conditional)
+            if estimate.is_robust
+            else conditional.coefficient_covariance()
+        )
         blank = np.isnan(covariance.diagonal())
         covariance[blank] = covariance[:, blank] = np.nan
         return ParameterTable(_index(*names, "sigma2").copy(), values, covariance)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from scipy.special import chdtri, ndtri
 
 from skfima._fitting.estimate import Estimate
 from skfima._likelihood.mean import TREND_NAMES
@@ -15,6 +16,8 @@ def summarise(name: str, result: FitResult, table: pd.DataFrame) -> Summary:
     estimate = result.estimate
     process, spec = estimate.process, estimate.spec
     notes = [warning.message for warning in estimate.warnings]
+    if not any("method='profile'" in note for note in notes):
+        notes += _rivals(estimate)[:1]
     if held := [term.name for term in spec.terms if term.n_free < len(term.held)]:
         notes.append(f"Held fixed: {', '.join(held)}.")
     trend = zip(
@@ -63,6 +66,15 @@ def _facts(name: str, result: FitResult) -> dict[str, str]:
     facts["Differences"] = f"{estimate.n_diffs} to estimate, {estimate.process.n_diffs} to forecast"
     if estimate.spec.seasonal_lag:
         facts["Differences"] += ", beside the seasonal one"
+    if not np.isnan(hurst := estimate.process.noise.hurst):
+        facts["Hurst exponent"] = f"{hurst:.3f}"
+        if hurst >= 1:
+            facts["Hurst exponent"] += (
+                f", as d + 0.5. From 1 up the series is not stationary: it is the sum of a noise "
+                f"whose exponent is {hurst - 1:.3f}"
+            )
+    if estimate.is_robust:
+        facts["Standard errors"] = "robust to changing variance"
     criteria = result.criteria
     facts["Log-likelihood"] = f"{criteria.loglik:.3f}"
     facts["AIC, AICc, BIC"] = f"{criteria.aic:.3f}, {criteria.aicc:.3f}, {criteria.bic:.3f}"
@@ -83,3 +95,17 @@ def _season(estimate: Estimate) -> str:
     if order := estimate.spec.seasonal_order:
         parts.append(f"seasonal order {order}")
     return "; ".join(parts)
+
+
+def _rivals(estimate: Estimate) -> list[str]:
+    """A note for each mode that the profile interval holds, and Wald's does not."""
+    if not estimate.is_exact or not estimate.modes or estimate.spec.d is not None:
+        return []
+    floor = estimate.modes[0].loglik - chdtri(1, 0.05) / 2
+    reach = ndtri(0.975) * np.nan_to_num(estimate.d_stderr)
+    return [
+        f"Another maximum, at d = {process.d:.3f}, is outside the interval above. "
+        "conf_int(method='profile') spans both."
+        for process, loglik in estimate.modes[1:]
+        if loglik > floor and abs(process.d - estimate.process.d) > reach
+    ]

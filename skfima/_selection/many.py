@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
-from skfima._estimators.base import LongMemoryRegressor, fit_quietly, method_of
+from skfima._estimators.base import LongMemoryRegressor
+from skfima._estimators.fitting import fit_quietly, method_of
 from skfima._estimators.unwrap import unfitted_copy
 from skfima._input.series import read_rows
 from skfima._parallel import in_parallel

@@ -56,6 +56,7 @@ def encode_result(result: FitResult) -> State:
         "n_observed": estimate.n_observed,
         "bound_path": [trial._asdict() for trial in estimate.bound_path],
         "bandwidth": estimate.bandwidth,
+        "is_robust": estimate.is_robust,
         "is_applied": estimate.is_applied,
         "selection": selection and (selection.criterion, [row._asdict() for row in selection.rows]),
     }
@@ -103,6 +104,7 @@ def decode_result(state: State, version: int) -> FitResult:
         tuple(BoundTrial(**trial) for trial in state["bound_path"]),
         state["bandwidth"],
         selection,
+        state["is_robust"],
         state["is_applied"],
     )
     return FitResult(training, estimate)

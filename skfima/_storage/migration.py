@@ -37,6 +37,7 @@ def fit_from_format_1(old: State) -> State:
         "lags": {},
         "period": 0,
         "seasonal_diffs": 0,
+        "is_robust": False,
         "is_applied": False,
         "bound_path": details.get("d_max_path", []),
         "bandwidth": details.get("bandwidth"),

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from skfima._estimators.base import method_of
+from skfima._estimators.fitting import method_of
 from skfima._fitting.degenerate import MIN_LENGTH
 from skfima._input.parameters import check_choices
 from skfima._input.series import require_no_gaps

@@ -93,6 +93,7 @@ class ARFIMA(LongMemoryRegressor):
         look_ahead: bool = True,
         method: str = "ml",
         cv: Any = None,
+        cov_type: str = "observed",
         verbose: bool = False,
     ) -> None:
         self.p = p
@@ -112,6 +113,7 @@ class ARFIMA(LongMemoryRegressor):
         self.look_ahead = look_ahead
         self.method = method
         self.cv = cv
+        self.cov_type = cov_type
         self.verbose = verbose
 
     def _method(self) -> Method:

@@ -74,6 +74,7 @@ class ARTFIMA(LongMemoryRegressor):
         seasonal_ma: Any = None,
         d_max: float = DEFAULT_TEMPERED_D_MAX,
         method: str = "ml",
+        cov_type: str = "observed",
         verbose: bool = False,
     ) -> None:
         self.p = p
@@ -90,6 +91,7 @@ class ARTFIMA(LongMemoryRegressor):
         self.seasonal_ma = seasonal_ma
         self.d_max = d_max
         self.method = method
+        self.cov_type = cov_type
         self.verbose = verbose
 
     def _method(self) -> Method:

@@ -110,6 +110,7 @@ class AutoARFIMA(LongMemoryRegressor):
         d_max: float | str = "auto",
         cv: Any = None,
         n_jobs: int | None = None,
+        cov_type: str = "observed",
         verbose: bool = False,
     ) -> None:
         self.max_p = max_p
@@ -123,6 +124,7 @@ class AutoARFIMA(LongMemoryRegressor):
         self.d_max = d_max
         self.cv = cv
         self.n_jobs = n_jobs
+        self.cov_type = cov_type
         self.verbose = verbose
 
     @property
@@ -155,6 +157,7 @@ class AutoARFIMA(LongMemoryRegressor):
             p=spec.p,
             q=spec.q,
             trend=mean.trend,
+            cov_type="robust" if result.estimate.is_robust else "observed",
             seasons=mean.seasons or None,
             seasonal_order=spec.seasonal_order,
             boxcox=scale.power if isinstance(scale, BoxCox) else None,

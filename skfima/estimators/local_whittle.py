@@ -7,7 +7,7 @@ from skfima._docstrings import TWO_STEP, fill_docstring
 from skfima._estimators import attributes
 from skfima._estimators.arguments import specification
 from skfima._estimators.base import LongMemoryRegressor
-from skfima._memory import differencing, exact_local
+from skfima._memory import contaminated, exact_local
 from skfima._memory.method import TwoStepMethod
 
 __all__ = ["ExactLocalWhittle", "LocalWhittle"]
@@ -31,6 +31,12 @@ class LocalWhittle(LongMemoryRegressor):
     Velasco, C. (1999). Gaussian semiparametric estimation of non-stationary time series. *Journal
     of Time Series Analysis*.
 
+    Hurvich, C. M., Moulines, E. and Soulier, P. (2005). Estimating long memory in volatility.
+    *Econometrica*.
+
+    Hou, J. and Perron, P. (2014). Modified local Whittle estimator for long memory processes in
+    the presence of low frequency (and other) contaminations. *Journal of Econometrics*.
+
     Examples
     --------
     >>> from skfima import LocalWhittle
@@ -51,6 +57,7 @@ class LocalWhittle(LongMemoryRegressor):
         boxcox: float | None = None,
         bandwidth: float = 0.65,
         n_diffs: int | str = "auto",
+        robust_to: Any = None,
     ) -> None:
         self.p = p
         self.q = q
@@ -59,9 +66,15 @@ class LocalWhittle(LongMemoryRegressor):
         self.boxcox = boxcox
         self.bandwidth = bandwidth
         self.n_diffs = n_diffs
+        self.robust_to = robust_to
 
     def _method(self) -> TwoStepMethod:
-        find_d = partial(differencing.local_whittle, bandwidth=self.bandwidth, n_diffs=self.n_diffs)
+        find_d = partial(
+            contaminated.local_whittle,
+            bandwidth=self.bandwidth,
+            n_diffs=self.n_diffs,
+            robust_to=self.robust_to,
+        )
         return TwoStepMethod(specification(self.p, self.q), "local Whittle likelihood", find_d)
 
 

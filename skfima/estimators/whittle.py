@@ -88,6 +88,7 @@ class Whittle(LongMemoryRegressor):
         epsilon: float | None = None,
         log_term: bool = True,
         cv: Any = None,
+        cov_type: str = "observed",
         verbose: bool = False,
     ) -> None:
         self.p = p
@@ -101,6 +102,7 @@ class Whittle(LongMemoryRegressor):
         self.epsilon = epsilon
         self.log_term = log_term
         self.cv = cv
+        self.cov_type = cov_type
         self.verbose = verbose
 
     def _method(self) -> Method:

@@ -6,7 +6,8 @@ import numpy as np
 from scipy.special import chdtri
 from sklearn.base import BaseEstimator, clone
 
-from skfima._estimators.base import LongMemoryRegressor, method_of, scale_of
+from skfima._estimators.base import LongMemoryRegressor
+from skfima._estimators.fitting import method_of, scale_of
 from skfima._estimators.unwrap import result_of
 from skfima._input.series import read_rows, require_no_gaps
 from skfima._likelihood.data import RegressionData

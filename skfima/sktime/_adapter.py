@@ -4,7 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from skfima._estimators.base import LongMemoryRegressor, method_of
+from skfima._estimators.base import LongMemoryRegressor
+from skfima._estimators.fitting import method_of
 from skfima._estimators.unwrap import unfitted_copy
 from skfima._input.calendars import joined
 from skfima._storage.estimators import FORMAT, check_format

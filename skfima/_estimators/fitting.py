@@ -1,0 +1,78 @@
+"""From an estimator's arguments and its rows to all that it learns."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+from sklearn.utils.validation import validate_data
+from tqdm.auto import tqdm
+
+from skfima._input.parameters import check_choice, check_real
+from skfima._input.seasons import read_seasons
+from skfima._input.series import Rows, require_no_gaps, require_variation
+from skfima._likelihood.mean import MeanTerms
+from skfima._misfit.review import Review
+from skfima._results.result import FitResult
+from skfima._results.scales import BoxCox, Scale
+from skfima._results.training import Training
+from skfima._storage.estimators import fit_of, set_fit
+from skfima._warnings import Arguments, as_named
+
+
+def method_of(estimator: Any) -> Any:
+    """The estimator's `Method`; an error if one of its arguments is wrong."""
+    _trend_of(estimator), scale_of(estimator), read_seasons(estimator.seasons)
+    check_choice("cov_type", estimator.cov_type, ("observed", "robust"))
+    return estimator._method()  # noqa: SLF001  (the hook that each estimator supplies)
+
+
+def _trend_of(estimator: Any) -> str:
+    return estimator._trend()  # noqa: SLF001  (the same)
+
+
+def scale_of(estimator: Any) -> Scale:
+    if estimator.boxcox is None:
+        return Scale()
+    return BoxCox(check_real("boxcox, a power such as 0 for logarithms,", estimator.boxcox, 0, 2))
+
+
+def fit_quietly(estimator: Any, rows: Rows) -> FitResult:
+    """Fit the estimator, and leave its warnings in the result."""
+    method, training = method_of(estimator), Training.of(rows, scale_of(estimator))
+    require_variation(training.y)
+    data, name = training.data(MeanTerms(_trend_of(estimator))), type(estimator).__name__
+    seasons = read_seasons(estimator.seasons, training.grid.timeline)
+    if not method.handles_gaps:
+        require_no_gaps(data.y, f"{name} by {method.description}")
+    arguments = _arguments_of(type(estimator).__init__)
+    if getattr(estimator, "verbose", False) and not method.shows_progress:
+        with tqdm(desc=name, unit=" evaluations") as bar:
+            data.on_evaluation = bar.update
+            estimate = method.fit(data, seasons, training.regressors, arguments)
+    else:
+        estimate = method.fit(data, seasons, training.regressors, arguments)
+    result = FitResult(training, estimate)
+    if estimator.cov_type == "robust":
+        result = result.with_robust_errors()
+    result = result.amended(warnings=Review(result, method, seasons, arguments).warnings())
+    if rows.X is None:
+        if hasattr(estimator, "feature_names_in_"):
+            del estimator.feature_names_in_
+        estimator.n_features_in_ = 0
+    else:
+        validate_data(estimator, rows.X, skip_check_array=True)
+    set_fit(estimator, result)
+    return result
+
+
+def review_of(estimator: Any) -> Review:
+    """Of a fitted estimator."""
+    result, arguments = fit_of(estimator), _arguments_of(type(estimator).__init__)
+    seasons = read_seasons(estimator.seasons, result.training.grid.timeline)
+    return Review(result, method_of(estimator), seasons, arguments)
+
+
+@functools.lru_cache(maxsize=64)
+def _arguments_of(constructor: Callable[..., None]) -> Arguments:
+    return as_named(*inspect.signature(constructor).parameters)

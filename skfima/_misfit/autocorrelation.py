@@ -1,0 +1,68 @@
+"""Tests that the residuals are unpredictable, which stay valid when their variance changes."""
+
+import numpy as np
+from scipy.special import chdtrc, ndtr
+
+from skfima._fitting.estimate import Estimate
+from skfima._fitting.sandwich import cepstral_slopes
+from skfima._misfit.verdict import Verdict, quoted
+from skfima._typing import Array
+
+_LAGS = 25  # two years of months, and one more
+_SHARE_OF_MEAN = 0.2  # of the test's size
+
+
+def standardised_correlations(e: Array, lags: Array) -> tuple[Array, Array]:
+    """The sums of lagged products, each over its own standard error, and those errors.
+
+    The errors come from the squared products, as in Diebold (1986). A NaN counts as zero.
+    """
+    e = np.nan_to_num(e)
+    squares = e * e
+    sums = np.array([(e[lag:] @ e[:-lag], squares[lag:] @ squares[:-lag]) for lag in lags])
+    errors = np.sqrt(sums[:, 1]) + 1e-300
+    return sums[:, 0] / errors, errors
+
+
+def autocorrelation(estimate: Estimate, residuals: Array, level: float = 1.0) -> Verdict:
+    """The least likely of a mean, and of portmanteau statistics over a few lags and over many.
+
+    The p-value is Bonferroni's. Above ``level``, only a lower bound on it is found.
+    """
+    n, n_free = int(np.sum(~np.isnan(residuals))), estimate.spec.n_free
+    mean = float(np.nansum(residuals) / np.sqrt(np.nansum(residuals**2)))
+    verdicts = [_mean(estimate, mean)]
+    longest = min(max(_LAGS, estimate.spec.longest_lag + 10), max(n // 4, n_free + 2), n - 2)
+    if counts := sorted({count for count in (n_free + 4, longest) if n_free < count <= longest}):
+        lags = np.arange(1, longest + 1)
+        z, errors = standardised_correlations(residuals, lags)
+        factor = len(counts) / (1 - _SHARE_OF_MEAN)
+        for count in counts:
+            statistic = float(z[:count] @ z[:count])
+            if n_free and factor * chdtrc(count - n_free, statistic) <= level:
+                # The fit has used up the directions in which its parameters move the correlations.
+                slopes = cepstral_slopes(estimate, count)[estimate.spec.free] / errors[:count]
+                left = z[:count] - np.linalg.lstsq(slopes.T, z[:count])[0] @ slopes
+                statistic = float(left @ left)
+            pvalue = min(factor * float(chdtrc(count - n_free, statistic)), 1.0)
+            evidence = (
+                f"The residuals are autocorrelated, most at lag {np.abs(z[:count]).argmax() + 1} "
+                f"(Q({count}) = {statistic:.1f}, {quoted(pvalue)}), so d may stand in for short "
+                "memory that the model lacks."
+            )
+            remedies = ("raise {max_p} and {max_q}", "let AutoARFIMA choose p and q")
+            verdicts.append(Verdict(statistic, pvalue, evidence, remedies))
+    # Residuals with a mean are also correlated, so the mean is the cause.
+    return verdicts[0] if verdicts[0].pvalue < 1e-3 else min(verdicts, key=lambda v: v.pvalue)
+
+
+def _mean(estimate: Estimate, z: float) -> Verdict:
+    pvalue = min(2 * float(ndtr(-abs(z))) / _SHARE_OF_MEAN, 1.0)
+    evidence = (
+        f"The one-step forecasts are too {'low' if z > 0 else 'high'} on average (z = {z:.1f}), "
+        "as when the series has a level or a drift that the model lacks."
+    )
+    order, n_trend = estimate.process.differences, estimate.mean.n_trend
+    lacking = max(order.ordinary + bool(order.seasonal_lag), n_trend)
+    remedy = f"pass {{trend}}={('c', 'ct')[lacking]!r}" if lacking < 2 else "try {boxcox}=0"
+    return Verdict(z, pvalue, evidence, (remedy,))

@@ -1,0 +1,19 @@
+"""What a test of the residuals finds."""
+
+from typing import NamedTuple
+
+LEVEL = 0.004
+"""The size of each test after a fit, so that together they warn of under 2% of right models."""
+
+
+class Verdict(NamedTuple):
+    statistic: float
+    pvalue: float
+    evidence: str = ""
+    """What was seen, as the start of a message."""
+    remedies: tuple[str, ...] = ()
+    """As in `PendingWarning`. The first that the caller can follow is given."""
+
+
+def quoted(pvalue: float) -> str:
+    return f"p = {pvalue:.1g}" if pvalue >= 1e-4 else "p < 0.0001"
