@@ -10,7 +10,7 @@ from skfima._fitting.bound import BND_STEPS
 from skfima._fitting.checks import as_modes, review
 from skfima._fitting.curvature import polish
 from skfima._fitting.estimate import EXACT_METHODS, Estimate, Mode, with_sigma2
-from skfima._fitting.modes import find_modes, worth_reporting
+from skfima._fitting.modes import find_modes, onto_flat_edges, search_further, worth_reporting
 from skfima._fitting.narrow_bands import narrow_band_starts
 from skfima._fitting.optimiser import LocalMaximum, Objective
 from skfima._fitting.starting_values import starting_values
@@ -99,7 +99,9 @@ class ExactLikelihood:
             if surface.n_diffs > self.n_diffs:  # the mean of those differences may be a drift
                 drifting = self.data.binned_whittle(surface.n_diffs, lag)
                 starts = np.vstack([starts, starting_values(drifting, space)])
-        return find_modes(objective, space, surface, starts, nested, self._thorough, will_polish)
+        found = find_modes(objective, space, surface, starts, nested, self._thorough, will_polish)
+        is_final = self._thorough and will_polish and not space.has_walls
+        return search_further(objective, space, surface, found) if is_final else found
 
     def profile(
         self,
@@ -144,7 +146,12 @@ class ExactLikelihood:
                 "Move the AR roots away from the unit circle, and raise d instead."
             )
         space = pinned(space, first, len(self._sample.y))
-        best, stencil = polish(self.objective(space), first, space)
+        objective = self.objective(space)
+        best, stencil = polish(objective, first, space)
+        if (
+            (edged := onto_flat_edges(objective, space, best, self._count / 2)).point != best.point
+        ).any():
+            best, stencil = polish(objective, edged, space)
         best = LocalMaximum(
             best.point, best.value, best.information, best.converged and stencil.is_maximum
         )

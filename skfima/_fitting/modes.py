@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from skfima._fitting.optimiser import LocalMaximum, Objective, maximise
-from skfima._fitting.starting_values import expand, repeats
+from skfima._fitting.starting_values import expand, repeats, sobol
 from skfima._fitting.walls import along_walls
 from skfima._likelihood.whittle import WhittleSurface
 from skfima._parameters.space import Space
@@ -16,6 +16,8 @@ _MARGIN = 3.0  # a search that cannot come this near to the best is given up
 _REACH = 25.0  # and one is not begun from this far below the best
 _OPTIMISM = 4.0  # the most that a search may gain, over what its quadratic model promises
 _TRUST = 0.05
+_SHORT = 100  # frequencies
+_MANY_TERMS, _CLOSE, _SCATTERED = 4, 1.0, 10
 _PROBES = np.array([0.5, 2.0, 8.0])  # distances from the unit circle, times the frequencies' count
 
 
@@ -45,13 +47,41 @@ def find_modes(
     is_plain = is_plain and not space.has_unit_root(points[0], 20 / surface.count)
     maxima = distinct(maximise(objective, begun, space, prune=_hopeless, trust=is_plain * _TRUST))
     if is_plain and not space.has_unit_root(maxima[0].point, 20 / surface.count):
-        return [_onto_flat_edges(objective, space, maxima[0], surface.count)]
+        return [onto_flat_edges(objective, space, maxima[0], surface.count)]
     if escapes := _off_the_circle(objective, space, surface, maxima):
         resumed = maximise(objective, list(escapes.values()), space)
         maxima = distinct([m for i, m in enumerate(maxima) if i not in escapes] + resumed)
     if space.has_walls:
         maxima = [along_walls(objective, space, found, surface.count) for found in maxima]
-    return distinct([_onto_flat_edges(objective, space, found, surface.count) for found in maxima])
+    return distinct([onto_flat_edges(objective, space, found, surface.count) for found in maxima])
+
+
+def search_further(
+    objective: Objective, space: Space, surface: WhittleSurface, maxima: list[LocalMaximum]
+) -> list[LocalMaximum]:
+    """More starts for a short series, where Whittle's likelihood lacks some of the exact modes.
+
+    They are the best point moved onto the faces with a pair of MA roots on the unit circle, and,
+    where a model with many terms already has close rivals, a scatter over the whole box.
+    """
+    best, blocks = maxima[0], [np.empty((0, space.size))]
+    if surface.count > _SHORT or not np.isfinite(best.value):
+        return maxima
+    if space.spec["ma"].n_free > 1:
+        for coordinate, value in space.unit_ma_faces(1 / surface.count):
+            blocks.append(np.where(np.arange(space.size) == coordinate, value, best.point)[None])
+    if space.size >= _MANY_TERMS and len(maxima) > 1 and maxima[1].value > best.value - _CLOSE:
+        blocks.append(space.scatter(sobol(space.size)[:_SCATTERED]))
+    if not len(points := space.inside(np.vstack(blocks))):
+        return maxima
+    begun = _begin(surface, space, points, np.full(len(points), -np.inf))
+
+    def rejoins(points: Array, values: Array, information: Array, promises: Array) -> Array:
+        return repeats(points, values, information, 0.05)
+
+    found = maximise(objective, [*maxima[:3], *begun], space, prune=rejoins)
+    found = [onto_flat_edges(objective, space, each, surface.count) for each in distinct(found)[:4]]
+    return distinct([*maxima, *found]) if found[0].value > best.value + 1e-3 else maxima
 
 
 def _begin(
@@ -117,13 +147,15 @@ def worth_reporting(space: Space, maxima: Sequence[LocalMaximum], n: int) -> lis
     return [best, *(other for other in others if not space.has_unit_root(other.point, 1 / n))]
 
 
-def _onto_flat_edges(
+def onto_flat_edges(
     objective: Objective, space: Space, maximum: LocalMaximum, count: float
 ) -> LocalMaximum:
     """Move to its `Transform.flat_edge` each coordinate that stopped just short of it."""
     point, value = maximum.point, maximum.value
     edges, distances = space.flat_edges(point)
-    for coordinate in np.flatnonzero((distances <= 1 / count) & (edges != point)):
+    for coordinate in np.flatnonzero(
+        (distances <= max(space.spec.period, 1) / count) & (edges != point)
+    ):
         trial = point.copy()
         trial[coordinate] = edges[coordinate]
         if (reached := float(objective(trial[None])[0])) > value - 1e-7:

@@ -98,7 +98,7 @@ def _first_points(surface: WhittleSurface, space: Space, hints: Sequence[Process
     vectors = [_vector(spec, {**rival, "d": d + rival["d"]}) for rival in rivals]
     points = space.points(np.array([*vectors, *map(spec.vector, hints)]))
     count = min(6 * sum(term.n_free for term in spec.polynomials), 30)
-    scatter = points[0] + _sobol(space.size)[:count] * space.spread if count else points[:0]
+    scatter = points[0] + sobol(space.size)[:count] * space.spread if count else points[:0]
     return np.vstack([points, space.inside(scatter)])
 
 
@@ -119,7 +119,7 @@ def _vector(spec: Specification, first_entries: Mapping[str, Any]) -> Array:
 
 
 @functools.lru_cache(maxsize=32)
-def _sobol(dimension: int) -> Array:
+def sobol(dimension: int) -> Array:
     """Sobol's points from -1 to 1, without the corner and the centre."""
     return 2 * qmc.Sobol(dimension, scramble=False).random_base2(5)[:1:-1] - 1
 

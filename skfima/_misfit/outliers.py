@@ -81,10 +81,10 @@ def find_outliers(
             without = refit(rest)
             rest = rest.with_terms(without.mean, without.spec.seasonal_lag)
             clean = Conditional(without.process, without.sigma2, y, rest.design)
-            if attempt == _MAX_REFITS - 1 or not (more := _extremes(clean)):
+            if not (more := _extremes(clean)):
                 break
-            if len(found := found | more) > _most(data.n_observed):
-                return NONE
+            if attempt == _MAX_REFITS - 1 or len(found := found | more) > _most(data.n_observed):
+                return NONE  # no few values are the cause
         gaps, (mean, variance) = np.flatnonzero(np.isnan(y)), clean.interpolate()
     except ValueError:  # too little is left to fit
         return NONE
@@ -175,8 +175,8 @@ def _extremes(model: Conditional) -> Found | None:
         except ValueError:
             return None
         if model.sample.is_exact or np.nanmin(y) == np.nanmax(y):
-            break
-    return found
+            return found
+    return None
 
 
 def _interpolation_errors(model: Conditional) -> Array:

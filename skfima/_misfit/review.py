@@ -61,11 +61,7 @@ class Review:
         if not self.is_possible or not (misfit := self._misfit()):
             return own
         if misfit.category in (OutlierWarning, SeasonalityWarning):
-            kept = tuple(warning for warning in own if warning.category not in _SYMPTOMS)
-            if len(kept) < len(own):
-                doubt = " Until then, the estimates are also on a bound or otherwise in doubt."
-                misfit = misfit._replace(message=misfit.message + doubt)
-            own = kept
+            own = tuple(map(_as_symptom, own))
         return (misfit, *own)
 
     def _misfit(self) -> PendingWarning | None:
@@ -153,3 +149,15 @@ class Review:
             remedy += ", and fill the gaps from ARFIMA().fit(y).interpolate()"
         pvalue = min(2 * self.result.data.n_observed * float(ndtr(-size)), 1.0)
         return Verdict(size, pvalue, evidence, (remedy,))
+
+
+def _as_symptom(warning: PendingWarning) -> PendingWarning:
+    """The fact, without the explanation and the remedy that the misfit makes wrong.
+
+    Only a higher bound on d, which rules nothing out, is still worth a try.
+    """
+    if warning.category not in _SYMPTOMS:
+        return warning
+    fact, _, rest = warning.message.partition(". ")
+    advice = f" If it stays: {rest}" if rest.startswith("Raise d_max") else ""
+    return PendingWarning(warning.category, f"{fact.rstrip('.')}. Mend the misfit first.{advice}")

@@ -69,6 +69,13 @@ class Space:
         """`Transform.spread`, for every coordinate."""
         return np.array([t.spread for t in self._transforms.values() for _ in t.lower])
 
+    def scatter(self, shares: Array) -> Array:
+        """Points all over the box, from rows of numbers between -1 and 1."""
+        points = np.empty(shares.shape)
+        for name, part in self.parts.items():
+            points[:, part] = self._transforms[name].scatter(shares[:, part])
+        return points
+
     def clip(self, points: Array) -> Array:
         return np.minimum(np.maximum(points, self.lower), self.upper)
 

@@ -32,6 +32,11 @@ class Transform(ABC):
     def coordinates(self, values: Array) -> Array:
         """The inverse of `values`. It may lie outside the box."""
 
+    def scatter(self, shares: Array) -> Array:
+        """Coordinates that are spread evenly, from numbers between -1 and 1."""
+        ends = self.values(np.array([self.lower, self.upper]))
+        return self.coordinates(ends.mean(axis=0) + shares * (ends[1] - ends[0]) / 2)
+
     def flat_edge(self, coordinates: Array) -> tuple[Array, Array]:
         """The edge on which the likelihood levels off, and the distance to it in the parameter.
 
@@ -79,6 +84,9 @@ class Logarithm(Transform):
     def coordinates(self, values: Array) -> Array:
         return np.log(values)
 
+    def scatter(self, shares: Array) -> Array:
+        return self.upper - 7 * ((1 - shares) / 2) ** 2  # the lower values are all alike
+
     def flat_edge(self, coordinates: Array) -> tuple[Array, Array]:
         return self.lower, np.exp(coordinates)
 
@@ -124,6 +132,9 @@ class PartialAngles(Transform):
 
     def coordinates(self, values: Array) -> Array:
         return np.arcsin(to_partials(-self._sign * values))
+
+    def scatter(self, shares: Array) -> Array:
+        return self.spread * shares
 
     def flat_edge(self, coordinates: Array) -> tuple[Array, Array]:
         return np.where(coordinates > 0, self.upper, self.lower), 1 - np.abs(np.sin(coordinates))

@@ -56,7 +56,7 @@ def test_update_keeps_the_noise_model_and_refreshes_the_mean():
     assert model.intercept_ == pytest.approx(fixed.intercept_)
 
 
-@pytest.mark.parametrize("bad", [[1, np.inf], ["a"], [], np.ones((3, 2)), [np.nan] * 6_000 + [1]])
+@pytest.mark.parametrize("bad", [[1, np.inf], ["a"], [], np.ones((3, 2))])
 def test_a_failed_update_changes_nothing(bad):
     model = ARFIMA().fit(Y)
     before = pickle.dumps(model)

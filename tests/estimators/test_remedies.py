@@ -88,7 +88,7 @@ def test_the_remedy_ends_the_warning(estimator, series, remedy, change):
 
 @each([ARFIMA(d_max=5.5), Whittle(d_max=5.5), AutoARFIMA(0, 0, d_max=5.5)])
 def test_a_bound_at_its_limit_is_not_to_be_raised(estimator):
-    (text,) = messages(clone(estimator), "beyond every bound")
+    (text,) = [m for m in messages(clone(estimator), "beyond every bound") if "upper bound" in m]
     assert "d_max" not in text
     assert "differences of y" in text
 

@@ -100,4 +100,4 @@ def test_lynx_needs_a_higher_bound():
     y = np.log(data.series("lynx"))
     with pytest.warns(BoundaryWarning, match="Raise d_max"):
         assert ARTFIMA().fit(y).d_ == approx(3)
-    assert ARTFIMA(d_max=10).fit(y).d_ == approx(6.374, abs=5e-4)
+    assert ARTFIMA(d_max=10).fit(y).d_ == approx(6.37465, abs=2e-4)  # the top of its profile

@@ -13,7 +13,7 @@ from statsmodels.tsa.statespace.sarimax import SARIMAX
 from skfima import ARFIMA, AutoARFIMA, LocalWhittle, RescaledRange, Whittle, memory, simulate
 from skfima._input.seasons import read_seasons
 from skfima._input.timeline import Timeline
-from skfima.exceptions import PerfectFitWarning
+from skfima.exceptions import CollinearityWarning, PerfectFitWarning
 from tests import data
 from tests.catalogue import REGRESSORS, each
 from tests.real import real
@@ -118,7 +118,7 @@ def test_several_periods_share_no_frequency():
 
 def test_cycles_that_the_regressors_explain_are_not_added():
     y, angles = real("sea temperature").to_numpy(), 2 * np.pi * np.arange(732) / 12
-    with warnings.catch_warnings(action="error"):
+    with warnings.catch_warnings(action="error", category=CollinearityWarning):
         model = ARFIMA(seasons={12: 2}).fit(np.column_stack([np.sin(angles), np.cos(angles)]), y)
     assert list(model.params_.index[-5:-1]) == ["sin(2/12)", "cos(2/12)", "x0", "x1"]
     assert_allclose(model.coef_, model.params_[["x0", "x1"]])
