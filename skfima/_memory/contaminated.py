@@ -37,7 +37,7 @@ def local_whittle(data: RegressionData, bandwidth: Any, n_diffs: Any, robust_to:
     frequencies, power = low_frequencies(x, m)
     low, high = _RANGE_IN_NOISE if "noise" in kinds else _RANGE
     slopes = [2.0 * (kind == "level_shifts") for kind in kinds]
-    d = _minimise(np.log(frequencies), power / power.mean(), slopes, low, high)
+    d, shares = _minimise(np.log(frequencies), power / power.mean(), slopes, low, high)
 
     stderr, warnings = (
         local_whittle_stderr(len(power)),
@@ -51,19 +51,21 @@ def local_whittle(data: RegressionData, bandwidth: Any, n_diffs: Any, robust_to:
             message += " No long memory can be told from the noise."
         remedy = "leave {robust_to} out"
         stderr, warnings = math.nan, (PendingWarning(BoundaryWarning, message, (remedy,)),)
-    elif "level_shifts" in kinds and d >= 0.5:
-        message = (
-            f"d = {d + taken:.3f} is not below {taken + 0.5:g}, where level shifts cannot be told "
-            "from a unit root."
+    elif "level_shifts" in kinds and (d >= 0.5 or shares[kinds.index("level_shifts")] > 0.5):
+        cause = (
+            f"is not below {taken + 0.5:g}" if d >= 0.5 else "leaves most of the spectrum to shifts"
         )
+        message = f"d = {d + taken:.3f} {cause}, and level shifts cannot be told from a unit root."
         warnings = (PendingWarning(ValidRangeWarning, message, ("leave {robust_to} out",)),)
     return MemoryFit(d + taken, stderr, taken, m, warnings)
 
 
 def _minimise(
     log_w: Array, power: Array, slopes: Sequence[float], low: float, high: float
-) -> float:
-    """The d of the lowest minimum, from the best few points of a grid on binned ordinates.
+) -> tuple[float, Array]:
+    """The d of the lowest minimum, and each added term's share of the middle frequency there.
+
+    The search starts from the best few points of a grid, on binned ordinates.
 
     Each added term is ``exp(size) w^-slope``, with w measured from where that term counts most.
     """
@@ -107,4 +109,6 @@ def _minimise(
         for i in dips
         if profile[1 + i] < profile.min() + 3
     ]
-    return float(min(found, key=lambda result: result.fun).x[0])
+    best, middle = min(found, key=lambda result: result.fun).x, len(power) // 2
+    parts = np.exp(best[1:]) * terms[:, middle]
+    return float(best[0]), parts / (parts.sum() + math.exp(-2 * best[0] * centred[middle]))

@@ -18,7 +18,7 @@ from skfima._misfit.autocorrelation import autocorrelation
 from skfima._misfit.outliers import Outliers, find_outliers
 from skfima._misfit.seasonality import seasonality
 from skfima._misfit.variance import changing_variance
-from skfima._misfit.verdict import LEVEL, Verdict
+from skfima._misfit.verdict import DECISIVE, LEVEL, Verdict
 from skfima._parameters.specification import Specification
 from skfima._results.result import FitResult
 from skfima._warnings import Arguments, PendingWarning
@@ -67,12 +67,16 @@ class Review:
     def _misfit(self) -> PendingWarning | None:
         if (outliers := self.outliers(lazily=True)).matter:
             return self._worded(OutlierWarning, self.describe(outliers))
-        if (verdict := self.seasonality()).pvalue < LEVEL:
-            return self._worded(SeasonalityWarning, verdict)
+        season = self.seasonality()
+        if season.pvalue < (DECISIVE if self.method.models_short_memory else LEVEL):
+            return self._worded(SeasonalityWarning, season)
         if not self.method.models_short_memory:
             return None
         estimate, residuals = self.result.estimate, self.result.conditional.quick_residuals
-        if (verdict := autocorrelation(estimate, residuals, LEVEL)).pvalue < LEVEL:
+        verdict = autocorrelation(estimate, residuals, LEVEL)
+        if season.pvalue < LEVEL and verdict.pvalue > DECISIVE * season.pvalue:
+            return self._worded(SeasonalityWarning, season)
+        if verdict.pvalue < LEVEL:
             return self._worded(AutocorrelationWarning, verdict)
         if estimate.is_robust or math.isnan(estimate.d_stderr):
             return None

@@ -16,7 +16,7 @@ from scipy.special import ndtr
 from skfima._fitting.estimate import Estimate
 from skfima._limits import MAX_PERIOD
 from skfima._misfit.autocorrelation import standardised_correlations
-from skfima._misfit.verdict import LEVEL, Verdict, quoted
+from skfima._misfit.verdict import DECISIVE, LEVEL, Verdict, quoted
 from skfima._typing import Array
 
 _NEIGHBOURS = 20  # on each side
@@ -109,7 +109,7 @@ def seasonality(
         remedy = f"pass {{seasons}}={_seasons_argument(estimate, period, harmonic)}"
         verdict = verdict._replace(evidence=evidence, remedies=(remedy,))
     lags = [p for p in periods if isinstance(p, int) and p <= min(MAX_PERIOD, spectrum.n / 3)]
-    if is_white and lags and verdict.pvalue >= LEVEL:
+    if is_white and lags and verdict.pvalue >= DECISIVE:
         return min(
             verdict, _seasonal_correlation(estimate, residuals, lags), key=lambda v: v.pvalue
         )

@@ -5,6 +5,9 @@ from typing import NamedTuple
 LEVEL = 0.004
 """The size of each test after a fit, so that together they warn of under 2% of right models."""
 
+DECISIVE = 1e-5
+"""A peak with a higher p-value gives way to far stronger evidence of another cause."""
+
 
 class Verdict(NamedTuple):
     statistic: float

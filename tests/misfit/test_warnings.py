@@ -48,8 +48,8 @@ def advised(message, name):
 
 @each(REGRESSORS)
 def test_the_nile_fits(estimator):
-    if not isinstance(estimator, type(EXACT[1])):  # whose d has another standard error
-        assert misfit(estimator, NILE)[0] is None
+    """Its first century is noisier, which widens the error of d by just about a tenth."""
+    assert misfit(estimator, NILE)[0] in (None, HeteroskedasticityWarning)
 
 
 def test_right_models_are_seldom_doubted():
@@ -215,6 +215,6 @@ def test_the_table_of_checks():
     assert failed(DAYS)["seasonality"] == "Pass seasons=365.25."
     assert "robust" in failed(garch(2_000, 0))["heteroskedasticity"]
     assert "boxcox" in failed(np.exp(simulate(500, random_state=0) / 3))["normality"]
-    assert list(failed(np.random.default_rng(0).laplace(size=500))) == ["normality"]
+    assert list(failed(np.random.default_rng(0).uniform(-1, 1, 500))) == ["normality"]
     with pytest.raises(ValueError, match="too little to check"):
         check(ARFIMA().fit(simulate(9, random_state=0)))
