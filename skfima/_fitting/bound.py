@@ -36,6 +36,11 @@ class BoundRule:
     look_ahead: bool = True
     cv: Any = None
 
+    @property
+    def z(self) -> float:
+        """The standard errors by which d has to clear a bound."""
+        return -float(ndtri(self.epsilon))
+
 
 class BoundedFits(Protocol):
     """One model of one series, which can be fitted under any bound."""
@@ -95,7 +100,7 @@ def is_clear(estimate: Estimate, bound: float, z: float) -> bool:
 
 def fit_adaptive(fits: BoundedFits, rule: BoundRule) -> Estimate:
     """Fit under the lowest bound that passes the tests."""
-    bounds, z = usable_bounds(fits, rule.d_min), -float(ndtri(rule.epsilon))
+    bounds, z = usable_bounds(fits, rule.d_min), rule.z
     below = functools.cache(fits.below)
 
     # Below a bound that is too low, the rival mode (d - 1, an AR root near 1) is the only one,

@@ -1,5 +1,6 @@
 """The models of an order search, and which of them contain which."""
 
+import dataclasses
 import itertools
 import math
 from collections.abc import Iterator, Sequence
@@ -9,7 +10,6 @@ from typing import Any, NamedTuple
 from skfima._fitting.bound import BoundRule
 from skfima._fitting.degenerate import require_length
 from skfima._fitting.estimate import Estimate
-from skfima._fitting.exact import ExactLikelihood
 from skfima._fitting.methods import ExactMethod, Method, StationaryMethod
 from skfima._likelihood.data import RegressionData
 from skfima._likelihood.mean import MeanTerms, Wave
@@ -101,13 +101,13 @@ class Candidate(NamedTuple):
             method = ExactMethod(self.spec, rule, False, nested, thorough)
         return method.estimate(data)
 
-    def can_rise(self, data: RegressionData, estimate: Estimate) -> bool:
-        """Whether a thorough search may end higher. It tries the estimate's bound alone."""
-        if len(estimate.bound_path) < 2 or estimate.d_max is None:
-            return True  # the fit itself is no more work than that
-        likelihood = ExactLikelihood(data, estimate.n_diffs)
-        found = likelihood.modes(self.spec, (self.rule.d_min, estimate.d_max), estimate.process)
-        return found[0].loglik > estimate.modes[0].loglik + 1e-3
+    def under(self, d_max: float) -> "Candidate":
+        """With this bound in place of the adaptive one."""
+        return self._replace(rule=dataclasses.replace(self.rule, d_max=d_max))
+
+    @property
+    def adapts_bound(self) -> bool:
+        return self.family == "arfima" and self.rule.d_max == "auto"
 
     def describe(self, process: Process | None, with_mean: bool = False) -> dict[str, Any]:
         """The columns of ``results_`` that say which model this is, and where its fit ended."""

@@ -15,7 +15,7 @@ from skfima._typing import Array
 _MARGIN = 3.0  # a search that cannot come this near to the best is given up
 _REACH = 25.0  # and one is not begun from this far below the best
 _OPTIMISM = 4.0  # the most that a search may gain, over what its quadratic model promises
-_TRUST = 0.05
+_TRUST = 0.05  # a promise that needs no check, if Whittle's information is as good as at n = 2,000
 _SHORT = 100  # frequencies
 _MANY_TERMS, _CLOSE, _SCATTERED = 4, 1.0, 10
 _PROBES = np.array([0.5, 2.0, 8.0])  # distances from the unit circle, times the frequencies' count
@@ -45,7 +45,8 @@ def find_modes(
     # The polish measures the slope anyway. It cannot follow a wall, or leave the unit circle.
     is_plain = will_polish and not space.has_walls and len(begun) == 1
     is_plain = is_plain and not space.has_unit_root(points[0], 20 / surface.count)
-    maxima = distinct(maximise(objective, begun, space, prune=_hopeless, trust=is_plain * _TRUST))
+    trust = is_plain * _TRUST * min(surface.count / 1_000, 1.0)
+    maxima = distinct(maximise(objective, begun, space, prune=_hopeless, trust=trust))
     if is_plain and not space.has_unit_root(maxima[0].point, 20 / surface.count):
         return [onto_flat_edges(objective, space, maxima[0], surface.count)]
     if escapes := _off_the_circle(objective, space, surface, maxima):

@@ -2,14 +2,14 @@
 
 import dataclasses
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from joblib import Parallel, delayed
 from tqdm.auto import tqdm
 
 from skfima._fitting import exact
-from skfima._fitting.bound import under_bound
+from skfima._fitting.bound import BOUNDS, is_clear, under_bound
 from skfima._fitting.candidates import Candidate, Grid, family_of
 from skfima._fitting.criteria import COMMON_SKIP, Comparison, Criteria, comparable_criteria
 from skfima._fitting.crossval import held_out_scores
@@ -28,6 +28,8 @@ from skfima._warnings import Arguments
 
 _CONTENTION = 10.0
 """A candidate whose first maximum leaves its criterion this far behind the leader is left there."""
+
+_BOUND_EFFECT = 2.0  # about the most that the choice of the bound changes a criterion
 
 
 @dataclass(frozen=True)
@@ -195,10 +197,11 @@ class OrderSearch(Method):
 
         try:
             if not folds and candidate.spec.n_free > 1:
-                first = candidate.fit(data, starts, thorough=False)
-                behind = (quick := outcome(first)).loss(self.criterion) - leader
-                if behind > _CONTENTION or (behind > 0 and not candidate.can_rise(data, first)):
-                    return quick
+                bounds = [inner.estimate.d_max or 0.0 for inner in nested if inner.estimate]
+                bound = max(bounds, default=0.0) if candidate.adapts_bound else 0.0
+                screened = _screen(data, candidate, starts, bound, outcome, self.criterion, leader)
+                if screened:
+                    return screened
             return outcome(candidate.fit(data, starts))
         except (ValueError, ArithmeticError) as error:
             return Outcome(candidate, error=str(error))
@@ -207,6 +210,44 @@ class OrderSearch(Method):
         model = Conditional(estimate.process, estimate.sigma2, data.y, data.design)
         comparison = self.comparison(data, self.grid.period)
         return comparable_criteria(estimate, model, data, comparison)._asdict()
+
+
+def _screen(
+    data: RegressionData,
+    candidate: Candidate,
+    starts: Sequence[Process],
+    bound: float,
+    outcome: Callable[[Estimate], Outcome],
+    criterion: str,
+    leader: float,
+) -> Outcome | None:
+    """The outcome of less than a full fit, if that shows the candidate to be behind the leader.
+
+    It is first sought from one start, under the ``bound`` of the smaller models if they have one.
+    One that is not far behind is then searched thoroughly, under the next bound alone.
+    """
+    usable = [
+        each
+        for each in BOUNDS
+        if each >= bound and bound_diffs(each) <= data.most_diffs(candidate.spec.demand)
+    ]
+    if bound not in usable:
+        quick = outcome(candidate.fit(data, starts, thorough=False))
+        return quick if quick.loss(criterion) > leader + _CONTENTION else None
+    for each in usable:
+        estimate = candidate.under(each).fit(data, starts, thorough=False)
+        if is_clear(estimate, each, candidate.rule.z):
+            break
+    if (quick := outcome(estimate)).loss(criterion) > leader + _CONTENTION:
+        return quick
+    if quick.loss(criterion) <= leader + _BOUND_EFFECT:
+        return None
+    wide = outcome(
+        candidate.under(min(each + 1, usable[-1])).fit(data, [estimate.process, *starts])
+    )
+    if wide.loss(criterion) <= leader + _BOUND_EFFECT:
+        return None
+    return wide if wide.loss(criterion) < quick.loss(criterion) - 0.1 else quick
 
 
 def _first_steps(candidates: Sequence[Candidate]) -> list[Candidate]:
