@@ -7,6 +7,7 @@ from skfima._series_tools import fractional_difference, simulate
 from skfima.estimators.arfima import ARFIMA
 from skfima.estimators.artfima import ARTFIMA
 from skfima.estimators.auto import AutoARFIMA
+from skfima.estimators.bayesian import BayesianARFIMA
 from skfima.estimators.local_whittle import ExactLocalWhittle, LocalWhittle
 from skfima.estimators.periodogram import (
     GPH,
@@ -28,6 +29,7 @@ __all__ = [
     "GPH",
     "AutoARFIMA",
     "AveragedPeriodogram",
+    "BayesianARFIMA",
     "ExactLocalWhittle",
     "FractionalDifferencer",
     "LocalWhittle",

@@ -7,6 +7,7 @@ __all__ = [
     "BoundaryWarning",
     "CollinearityWarning",
     "ConvergenceWarning",
+    "EffectiveSampleWarning",
     "HeteroskedasticityWarning",
     "MisfitWarning",
     "OutlierWarning",
@@ -33,6 +34,10 @@ class RivalModeWarning(SkfimaWarning):
 
 class ConvergenceWarning(SkfimaWarning, _SklearnConvergenceWarning):
     """The search stopped without reaching a well-defined maximum."""
+
+
+class EffectiveSampleWarning(ConvergenceWarning):
+    """So few draws carry the weight of a posterior that its figures are unreliable."""
 
 
 class ValidRangeWarning(SkfimaWarning):

@@ -10,7 +10,7 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils import Tags
 
 from skfima._estimators.attributes import FittedAttributes
-from skfima._estimators.fitting import fit_quietly
+from skfima._estimators.fitting import fit_quietly, learn
 from skfima._estimators.new_rows import check_steps, future_of, read_new_rows, read_regressors
 from skfima._fitting.methods import Method
 from skfima._fitting.profile import Profile
@@ -23,7 +23,7 @@ from skfima._input.parameters import (
     check_random_state,
     check_real,
 )
-from skfima._input.series import read_rows
+from skfima._input.series import Rows, read_rows
 from skfima._input.values import as_floats, check_finite
 from skfima._likelihood.mean import TREND_NAMES
 from skfima._limits import MAX_HORIZON
@@ -43,8 +43,12 @@ from skfima.results import SignificanceResult, Summary
 class LongMemoryRegressor(FittedAttributes, Stored, RegressorMixin, BaseEstimator):
     trend: str
     seasons: Any = None
-    boxcox: float | None = None
+    boxcox: Any = None
     cov_type: str = "observed"
+    _averages_scales = False
+
+    def _learn(self, rows: Rows) -> FitResult:
+        return learn(self, rows)
 
     def _trend(self) -> str:
         """Check the argument, and say which trend the fit begins with."""
@@ -88,7 +92,7 @@ class LongMemoryRegressor(FittedAttributes, Stored, RegressorMixin, BaseEstimato
             A Series with the continued index if y was one.
         """
         future = future_of(self, steps, X)
-        return future.label(future.median())
+        return future.label(future.law.median())
 
     def forecast_var(self, steps: int, X: Any = None) -> Any:
         """The exact variance of each of the next values, on the scale of y.
@@ -108,7 +112,7 @@ class LongMemoryRegressor(FittedAttributes, Stored, RegressorMixin, BaseEstimato
             Labelled as the forecast is.
         """
         future = future_of(self, steps, X)
-        return future.label(future.variance())
+        return future.label(future.law.variance())
 
     def forecast_interval(self, steps: int, X: Any = None, coverage: float = 0.95) -> pd.DataFrame:
         """Equal-tailed prediction intervals for the next values.
@@ -128,7 +132,7 @@ class LongMemoryRegressor(FittedAttributes, Stored, RegressorMixin, BaseEstimato
             A row for each step, with the columns ``lower`` and ``upper``.
         """
         tail, future = (1 - check_coverage(coverage)) / 2, future_of(self, steps, X)
-        bounds = future.quantiles(np.array([tail, 1 - tail]))
+        bounds = future.law.quantiles(np.array([tail, 1 - tail]))
         return pd.DataFrame(bounds, future.index, ["lower", "upper"])
 
     def forecast_quantiles(self, steps: int, quantiles: Any, X: Any = None) -> pd.DataFrame:
@@ -151,7 +155,7 @@ class LongMemoryRegressor(FittedAttributes, Stored, RegressorMixin, BaseEstimato
         levels = check_levels(quantiles)
         check_cells("The quantiles", len(levels), check_steps(steps))
         future = future_of(self, steps, X)
-        return pd.DataFrame(future.quantiles(levels), future.index, levels)
+        return pd.DataFrame(future.law.quantiles(levels), future.index, levels)
 
     def sample_paths(
         self, steps: int, n_paths: int, X: Any = None, random_state: RandomState = None
@@ -176,7 +180,7 @@ class LongMemoryRegressor(FittedAttributes, Stored, RegressorMixin, BaseEstimato
         """
         n_paths = check_integer("n_paths", n_paths, 1)
         check_cells("The sample paths", n_paths, check_steps(steps))
-        return future_of(self, steps, X).draw(n_paths, check_random_state(random_state))
+        return future_of(self, steps, X).law.draw(n_paths, check_random_state(random_state))
 
     def predict(self, X: Any) -> Array:
         """One prediction for each row of X.

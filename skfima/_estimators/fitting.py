@@ -8,8 +8,9 @@ from typing import Any
 from sklearn.utils.validation import validate_data
 from tqdm.auto import tqdm
 
+from skfima._fitting.methods import Method
 from skfima._input.parameters import check_choice, check_real
-from skfima._input.seasons import read_seasons
+from skfima._input.seasons import SeasonRequest, read_seasons
 from skfima._input.series import Rows, require_no_gaps, require_variation
 from skfima._likelihood.mean import MeanTerms
 from skfima._misfit.review import Review
@@ -32,13 +33,13 @@ def _trend_of(estimator: Any) -> str:
 
 
 def scale_of(estimator: Any) -> Scale:
-    if estimator.boxcox is None:
+    if estimator.boxcox is None or (estimator._averages_scales and estimator.boxcox == "auto"):  # noqa: SLF001
         return Scale()
     return BoxCox(check_real("boxcox, a power such as 0 for logarithms,", estimator.boxcox, 0, 2))
 
 
-def fit_quietly(estimator: Any, rows: Rows) -> FitResult:
-    """Fit the estimator, and leave its warnings in the result."""
+def learn(estimator: Any, rows: Rows) -> FitResult:
+    """The estimate by the estimator's `Method`, checked for misfit."""
     method, training = method_of(estimator), Training.of(rows, scale_of(estimator))
     require_variation(training.y)
     data, name = training.data(MeanTerms(_trend_of(estimator))), type(estimator).__name__
@@ -55,7 +56,19 @@ def fit_quietly(estimator: Any, rows: Rows) -> FitResult:
     result = FitResult(training, estimate)
     if estimator.cov_type == "robust":
         result = result.with_robust_errors()
-    result = result.amended(warnings=Review(result, method, seasons, arguments).warnings())
+    return reviewed(estimator, result, method, seasons)
+
+
+def reviewed(
+    estimator: Any, result: FitResult, method: Method, seasons: SeasonRequest
+) -> FitResult:
+    review = Review(result, method, seasons, _arguments_of(type(estimator).__init__))
+    return result.amended(warnings=review.warnings())
+
+
+def fit_quietly(estimator: Any, rows: Rows) -> FitResult:
+    """Fit the estimator, and leave its warnings in the result."""
+    result = estimator._learn(rows)  # noqa: SLF001  (a hook, as above)
     if rows.X is None:
         if hasattr(estimator, "feature_names_in_"):
             del estimator.feature_names_in_

@@ -78,6 +78,12 @@ class Estimate:
     """Whether the covariances are sandwiches."""
     is_applied: bool = False
     """Whether it now stands beside another series than its own."""
+    d_offset: int = 0
+    """1 where the unit root in the process's seasonal difference counts as part of d."""
+
+    @property
+    def d(self) -> float:
+        return self.process.d + self.d_offset
 
     @property
     def d_stderr(self) -> float:

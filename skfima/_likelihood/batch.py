@@ -155,15 +155,30 @@ def _with_head(
     core: Core, phi: Array, x: Array, lagged: Array, filtered: Array, products: Array
 ) -> tuple[Array, Array]:
     """Add the first p values given u, from the products of their filtered covariances with u."""
-    p = phi.shape[1] - 1
-    root = np.linalg.cholesky(_ar_covariance(core, phi, lagged[:, :p]) - products[:, :, :p])
+    lags = np.arange(p := phi.shape[1] - 1)
+    root = np.linalg.cholesky(
+        _yule_walker(core, phi, lagged[:, :p])[:, np.abs(lags[:, None] - lags)] - products[:, :, :p]
+    )
     head = np.linalg.solve(root, x[..., :p].transpose(1, 2, 0) - products[:, :, p:])
     white = np.concatenate([filtered, head.transpose(2, 0, 1)], axis=-1)
     return white, core.log_det + 2 * np.log(root.diagonal(0, 1, 2)).sum(axis=1)
 
 
-def _ar_covariance(core: Core, phi: Array, lagged: Array) -> Array:
-    """Of p values of x, from ``Cov(x[t], u[t + h])`` for h from 1 to p.
+def autocovariances(core: Core, phi: Array, length: int) -> Array:
+    """``[lag, vector]``, of x with ``phi(B) x = u``."""
+    p, (log_decays, weights) = phi.shape[1] - 1, core.mixture()
+    powers = _powers(log_decays.tobytes(), 1 << math.ceil(math.log2(length + p + 1)))
+    lagged = powers[: length + p] @ (weights / (phi @ powers[: p + 1])).T
+    gamma = np.vstack([_yule_walker(core, phi, lagged[:p].T).T, lagged[p:]])
+    lags = np.flatnonzero(phi.any(axis=0))[1:]
+    coefficients = np.ascontiguousarray(phi.T[lags])
+    for h in range(p + 1, length if p else 0):
+        gamma[h] -= (coefficients * gamma[h - lags]).sum(axis=0)
+    return gamma[:length]
+
+
+def _yule_walker(core: Core, phi: Array, lagged: Array) -> Array:
+    """The autocovariance of x up to lag p, from ``Cov(x[t], u[t + h])`` for h from 1 to p.
 
     It solves the Yule-Walker equations with those on their right side, as Brockwell and Davis
     (1991) do for an ARMA process.
@@ -173,8 +188,7 @@ def _ar_covariance(core: Core, phi: Array, lagged: Array) -> Array:
     lags = np.arange(p + 1)
     padded = np.concatenate([phi, np.zeros((len(phi), p))], axis=1)
     system = padded[:, lags[:, None] - lags] + padded[:, lags[:, None] + lags] * (lags > 0)
-    gamma = np.linalg.solve(system, np.concatenate([at_zero, lagged], axis=1)[:, :, None])[:, :, 0]
-    return gamma[:, np.abs(lags[:p, None] - lags[:p])]
+    return np.linalg.solve(system, np.concatenate([at_zero, lagged], axis=1)[:, :, None])[:, :, 0]
 
 
 @functools.lru_cache(maxsize=4)

@@ -115,6 +115,10 @@ class Conditional:
 
     def score_next(self, y: Array, design: Array) -> Array:
         """The predictive log density of each later value, given all before it."""
+        return log_density(y, *self.predict_next(y, design))
+
+    def predict_next(self, y: Array, design: Array) -> Array:
+        """A row of their means, and one of their variances."""
         start, identified = len(self.y), self.sample.identified
         y, design = np.concatenate([self.y, y]), np.hstack([self.design, design])
 
@@ -128,11 +132,11 @@ class Conditional:
         if not identified.all() and identifies_more(stop):
             stop = bisect_left(range(stop), True, start, key=identifies_more)
         mean, variance = one_step(self.process, y[:stop], design[identified, :stop], start)
-        scores = log_density(y[start:stop], mean[start:], self.sigma2 * variance[start:])
+        moments = np.array([mean[start:], self.sigma2 * variance[start:]])
         if stop == len(y):
-            return scores
+            return moments
         rest = Conditional(self.process, self.sigma2, y[:stop], design[:, :stop])
-        return np.concatenate([scores, rest.score_next(y[stop:], design[:, stop:])])
+        return np.hstack([moments, rest.predict_next(y[stop:], design[:, stop:])])
 
     def forecast(self, design: Array) -> Law:
         """The law of the values after the last row, at the times of ``design``."""

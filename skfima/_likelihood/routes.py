@@ -44,3 +44,8 @@ def likelihood_suits_kalman(sample: DifferencedData) -> bool:
 def columns_suit_kalman(n_gaps: int) -> bool:
     """Whether the filter is quicker than a column for each gap, which predictions need."""
     return n_gaps > MANY_GAPS
+
+
+def suits_levinson(sample: DifferencedData) -> bool:
+    """Whether thousands of draws are whitened sooner by the O(n^2) recursion than by FFT."""
+    return len(sample.y) <= 500 and not len(sample.missing)

@@ -94,7 +94,7 @@ def find_outliers(
     d_shift = _d_shift(estimate, without, clean)
     forecast, cleaned = _next(model, estimate), _next(clean, without)
     forecast_shift = abs(forecast[0] - cleaned[0]) / cleaned[1]
-    return Outliers(gaps[confirmed], z[confirmed], without.process.d, d_shift, forecast_shift)
+    return Outliers(gaps[confirmed], z[confirmed], without.d, d_shift, forecast_shift)
 
 
 def _most(n: int) -> float:
@@ -207,7 +207,7 @@ def _d_shift(estimate: Estimate, without: Estimate, clean: Conditional) -> float
     if without.modes and not math.isnan(stderr):
         d = without.spec.position("d")
         stderr = math.sqrt(robust_covariance(without, clean.quick_residuals)[d, d])
-    return abs(estimate.process.d - without.process.d) / (stderr if stderr > 0 else _USUAL_STDERR)
+    return abs(estimate.d - without.d) / (stderr if stderr > 0 else _USUAL_STDERR)
 
 
 def _next(model: Conditional, estimate: Estimate) -> tuple[float, float]:

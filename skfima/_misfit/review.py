@@ -139,10 +139,10 @@ class Review:
         if math.isnan(outliers.d_without):
             evidence += (
                 f"Without {them} only a constant, or the other terms of the mean, is left, so d = "
-                f"{estimate.process.d:.2f} and the forecasts rest on {them} alone."
+                f"{estimate.d:.2f} and the forecasts rest on {them} alone."
             )
             return Verdict(size, 0.0, evidence, ("do not use this fit",))
-        effects = [f"d is {outliers.d_without:.2f} and not {estimate.process.d:.2f}"]
+        effects = [f"d is {outliers.d_without:.2f} and not {estimate.d:.2f}"]
         if outliers.forecast_shift > 1:
             effects = effects * (estimate.spec.d is None)
             shift = f"{outliers.forecast_shift:,.1f} standard deviations"

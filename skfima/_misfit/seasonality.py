@@ -104,7 +104,7 @@ def seasonality(
         evidence = (
             f"The series has a cycle of period {period:g} that the model leaves out (a peak "
             f"{best.ratio:.0f} times the spectrum beside it, {quoted(best.pvalue)}), and d = "
-            f"{estimate.process.d:.2f} may be wrong for it."
+            f"{estimate.d:.2f} may be wrong for it."
         )
         remedy = f"pass {{seasons}}={_seasons_argument(estimate, period, harmonic)}"
         verdict = verdict._replace(evidence=evidence, remedies=(remedy,))

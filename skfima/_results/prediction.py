@@ -12,10 +12,9 @@ from skfima._input.grid import OverlapError, Placement, Use
 from skfima._input.seasons import require_same_step
 from skfima._input.series import Rows, require_regressors, require_variation
 from skfima._input.values import as_series
-from skfima._likelihood.forecast import Law
-from skfima._likelihood.onestep import log_density
+from skfima._results.predictive import Predictive
 from skfima._results.result import FitResult
-from skfima._results.training import Training, design_of
+from skfima._results.training import Training
 from skfima._typing import Array
 from skfima.exceptions import CollinearityWarning
 
@@ -23,7 +22,7 @@ from skfima.exceptions import CollinearityWarning
 class Future(NamedTuple):
     """The next values on the scale of y, and where they lie in time."""
 
-    law: Law
+    law: Predictive
     training: Training
     positions: Array
     own_labels: pd.Index | None = None
@@ -32,22 +31,6 @@ class Future(NamedTuple):
     @property
     def index(self) -> pd.Index:
         return self.training.index(self.positions) if self.own_labels is None else self.own_labels
-
-    def median(self) -> Array:
-        return self.training.scale.inverse(self.law.mean)
-
-    def variance(self) -> Array:
-        return self.training.scale.variance(self.law.mean, self.law.variance())
-
-    def covariance(self) -> Array:
-        return self.training.scale.covariance(self.law.mean, self.law.covariance())
-
-    def quantiles(self, levels: Array) -> Array:
-        """A column for each level."""
-        return self.training.scale.quantiles(self.law.mean, self.law.variance(), levels)
-
-    def draw(self, size: int, rng: np.random.Generator) -> Array:
-        return self.training.scale.inverse(self.law.draw(size, rng))
 
     def label(self, values: Array) -> Any:
         return self.training.label(values, self.positions, self.own_labels)
@@ -79,29 +62,25 @@ def predict(result: FitResult, columns: Array, index: pd.Index | None) -> Array:
     require_regressors(columns[:, new])
     mean = np.empty(len(new))
     if not new.all():
-        mean[~new] = result.one_step[0][placement.positions[~new]]
+        mean[~new] = result.fitted_values[placement.positions[~new]]
     if new.any():
         law = result.forecast(grid.later(columns, placement))
-        mean[new] = law.mean[placement.positions[new] - len(grid)]
-    return result.training.scale.inverse(mean)
+        mean[new] = law.median()[placement.positions[new] - len(grid)]
+    return mean
 
 
 def score(result: FitResult, rows: Rows, sample_weight: Any) -> float:
     """The mean one-step predictive log density of the rows."""
     grid, placement = result.training.grid, _place(result, rows, "score")
     new = placement.positions >= len(grid)
-    densities, scale = np.empty(len(new)), result.training.scale
+    densities = np.empty(len(new))
     if not new.all():
-        mean, variance = (part[placement.positions[~new]] for part in result.one_step)
-        densities[~new] = log_density(scale.forward(rows.values[0, ~new]), mean, variance)
+        densities[~new] = result.log_densities()[placement.positions[~new]]
     if new.any():
         later = grid.later(rows.values, placement)
-        design = design_of(result.estimate.mean, later[1:], len(grid))
-        scores = result.conditional.score_next(
-            result.training.transformed(later[0], len(grid)), design
-        )
-        densities[new] = scores[placement.positions[new] - len(grid)]
-    densities += scale.log_jacobian(rows.values[0])
+        densities[new] = result.score_next(later[0], later[1:])[
+            placement.positions[new] - len(grid)
+        ]
     scored = ~np.isnan(densities)
     weights = _check_weights(sample_weight, len(new))[scored]
     if not weights.any():
@@ -125,6 +104,7 @@ def updated(result: FitResult, rows: Rows) -> FitResult:
 
 def applied(result: FitResult, rows: Rows) -> FitResult:
     """The same noise and terms, conditioned on another series."""
+    result = result.able_to_take(rows.values[0])
     estimate, training = result.estimate, Training.of(rows, result.training.scale)
     training = dataclasses.replace(training, regressors=result.training.regressors)
     require_variation(training.y)
@@ -140,7 +120,9 @@ def applied(result: FitResult, rows: Rows) -> FitResult:
     kept = [warning for warning in estimate.warnings if warning.category is not CollinearityWarning]
     warnings = (*kept, *left_out(data, process, training.regressors))
     estimate = dataclasses.replace(estimate, warnings=warnings, is_applied=True)
-    return FitResult(training, estimate).conditioned_on(training.grid)
+    return dataclasses.replace(result, training=training, estimate=estimate).conditioned_on(
+        training.grid
+    )
 
 
 def interpolate(result: FitResult) -> pd.DataFrame:

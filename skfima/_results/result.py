@@ -15,7 +15,8 @@ from skfima._input.grid import TimeGrid
 from skfima._likelihood.conditional import Conditional
 from skfima._likelihood.data import RegressionData
 from skfima._likelihood.exact import regress
-from skfima._likelihood.forecast import Law
+from skfima._likelihood.onestep import log_density
+from skfima._results.predictive import Normal, Predictive
 from skfima._results.training import Training, design_of
 from skfima._typing import Array
 
@@ -35,13 +36,20 @@ class FitResult:
 
     def conditioned_on(self, grid: TimeGrid) -> "FitResult":
         """With other rows. Whatever can fail does so here, before any model has changed."""
-        result = FitResult(dataclasses.replace(self.training, grid=grid), self.estimate)
+        result = self.able_to_take(grid.values[0])
+        result = dataclasses.replace(
+            result, training=dataclasses.replace(result.training, grid=grid)
+        )
         result.conditional  # noqa: B018
         return result
 
+    def able_to_take(self, y: Array) -> "FitResult":
+        """Without any optional part that these values rule out."""
+        return self
+
     def amended(self, **fields: Any) -> "FitResult":
         """With other warnings or covariances in the estimate, and the work on the series kept."""
-        result = FitResult(self.training, dataclasses.replace(self.estimate, **fields))
+        result = dataclasses.replace(self, estimate=dataclasses.replace(self.estimate, **fields))
         vars(result).update(data=self.data, conditional=self.conditional)
         return result
 
@@ -60,9 +68,20 @@ class FitResult:
         estimate = self.estimate
         return Conditional(estimate.process, estimate.sigma2, self.data.y, self.data.design)
 
-    def forecast(self, X: Array) -> Law:
-        """The law of the next values on the model's scale, one for each time in X."""
-        return self.conditional.forecast(design_of(self.estimate.mean, X, len(self.data.y)))
+    def forecast(self, X: Array) -> Predictive:
+        """The law of the next values, one for each time in X."""
+        law = self.conditional.forecast(design_of(self.estimate.mean, X, len(self.data.y)))
+        return Normal(law, self.training.scale)
+
+    def log_densities(self) -> Array:
+        """Of each training value of y, given those before it."""
+        return log_density(self.data.y, *self.one_step) + self.data.log_jacobian
+
+    def score_next(self, y: Array, X: Array) -> Array:
+        """The same for later values, whose prediction allows for the errors of the coefficients."""
+        start = len(self.data.y)
+        z, design = self.training.transformed(y, start), design_of(self.estimate.mean, X, start)
+        return self.conditional.score_next(z, design) + self.training.scale.log_jacobian(y)
 
     @cached_property
     def one_step(self) -> tuple[Array, Array]:

@@ -27,6 +27,10 @@ class Scale:
     def log_jacobian(self, y: Array) -> Array:
         return np.broadcast_to(0.0, y.shape)
 
+    def mean(self, mean: Array, variance: Array) -> Array:
+        """Of y, for normal z."""
+        return mean
+
     def variance(self, mean: Array, variance: Array) -> Array:
         """Of y, for normal z."""
         return variance
@@ -59,6 +63,11 @@ class BoxCox(Scale):
 
     def describe(self) -> str:
         return f"Box-Cox with power {self.power:g}" if self.power else "logarithms"
+
+    def mean(self, mean: Array, variance: Array) -> Array:
+        if not self.power:
+            return self.inverse(mean + variance / 2)
+        return self.inverse(mean) + sum(w * gap for _, w, gap in self._quadrature(mean, variance))
 
     def variance(self, mean: Array, variance: Array) -> Array:
         if not self.power:
@@ -107,3 +116,7 @@ class BoxCox(Scale):
             x = low + width * node**2
             density = np.exp(-x * x / 2) / math.sqrt(2 * math.pi)
             yield x, 2 * node * weight * width * density, self.inverse(mean + sd * x) - centre
+
+
+def scale_with(power: float | None) -> Scale:
+    return Scale() if power is None else BoxCox(power)

@@ -52,9 +52,7 @@ def compare(models: Iterable[Any] | Mapping[Any, Any]) -> pd.DataFrame:
         )
     n_diffs, lags = zip(*(fit.estimate.process.differences for fit in fits), strict=True)
     shared = Comparison.of(fits[0].training.y, max(n_diffs), set(lags))
-    rows = [
-        {"d": fit.estimate.process.d} | fit.comparable_criteria(shared)._asdict() for fit in fits
-    ]
+    rows = [{"d": fit.estimate.d} | fit.comparable_criteria(shared)._asdict() for fit in fits]
     table = pd.DataFrame(rows, pd.Index(names, name="model", tupleize_cols=False))
     for criterion in ("aic", "bic"):
         excess = table[criterion] - table[criterion].min()

@@ -1,16 +1,21 @@
 """A fitted model as plain data. The keys here are the stored format: never rename one."""
 
+import dataclasses
+
 import numpy as np
 
 from skfima import exceptions
+from skfima._bayes.models import Model, Structure
+from skfima._bayes.posterior import Posterior, Sample
 from skfima._fitting.estimate import BoundTrial, CandidateRow, Estimate, Mode, Selection
 from skfima._likelihood.mean import MeanTerms, Wave
 from skfima._parameters.specification import Specification
 from skfima._parameters.terms import LagPolynomial
 from skfima._process.families import NOISES
 from skfima._process.model import Process
+from skfima._results.averaged import AveragedResult
 from skfima._results.result import FitResult
-from skfima._results.scales import BoxCox, Scale
+from skfima._results.scales import BoxCox, scale_with
 from skfima._results.training import Training
 from skfima._storage.grids import (
     State,
@@ -57,6 +62,10 @@ def encode_result(result: FitResult) -> State:
         "bound_path": [trial._asdict() for trial in estimate.bound_path],
         "bandwidth": estimate.bandwidth,
         "is_robust": estimate.is_robust,
+        "d_offset": estimate.d_offset,
+        "posterior": _encode_posterior(result.posterior)
+        if isinstance(result, AveragedResult)
+        else None,
         "is_applied": estimate.is_applied,
         "selection": selection and (selection.criterion, [row._asdict() for row in selection.rows]),
     }
@@ -87,7 +96,7 @@ def decode_result(state: State, version: int) -> FitResult:
         state["regressors"],
         state["as_pandas"],
         state["name"],
-        Scale() if state["boxcox"] is None else BoxCox(state["boxcox"]),
+        scale_with(state["boxcox"]),
     )
     estimate = Estimate(
         spec,
@@ -106,5 +115,24 @@ def decode_result(state: State, version: int) -> FitResult:
         selection,
         state["is_robust"],
         state["is_applied"],
+        state["d_offset"],
     )
+    if state["posterior"]:
+        return AveragedResult(training, estimate, _decode_posterior(state["posterior"]))
     return FitResult(training, estimate)
+
+
+def _encode_posterior(posterior: Posterior) -> State:
+    samples = [
+        (dataclasses.astuple(structure), trend, power, [encode_array(part) for part in sample])
+        for (structure, trend, power), sample in posterior.samples.items()
+    ]
+    return {"samples": samples, "degrees": int(posterior.degrees), "ess": posterior.ess}
+
+
+def _decode_posterior(state: State) -> Posterior:
+    samples = {
+        Model(Structure(*structure), trend, power): Sample(*map(decode_array, parts))
+        for structure, trend, power, parts in state["samples"]
+    }
+    return Posterior(samples, state["degrees"], state["ess"])

@@ -38,6 +38,8 @@ def fit_from_format_1(old: State) -> State:
         "period": 0,
         "seasonal_diffs": 0,
         "is_robust": False,
+        "d_offset": 0,
+        "posterior": None,
         "is_applied": False,
         "bound_path": details.get("d_max_path", []),
         "bandwidth": details.get("bandwidth"),

@@ -53,14 +53,14 @@ def plot_forecast(
     past = np.arange(0 if history is None else max(n - check_integer("history", history, 1), 0), n)
     ahead = future_of(model, steps, X)
     positions, labels = ahead.positions, ahead.own_labels
-    bands = ahead.quantiles(np.ravel([((1 - level) / 2, (1 + level) / 2) for level in levels]))
+    bands = ahead.law.quantiles(np.ravel([((1 - level) / 2, (1 + level) / 2) for level in levels]))
     has_own = result.training.as_pandas and labels is not None
     future = _times(labels if has_own else result.training.index(positions))
 
     ax = ax or new_axes()
     times = _times(result.training.index(past))
     ax.plot(times, result.training.y[past], color=DATA, linewidth=0.8, label="observed")
-    ax.plot(future, ahead.median(), color=MODEL, label="forecast")
+    ax.plot(future, ahead.law.median(), color=MODEL, label="forecast")
     for rank, level in enumerate(levels, start=1):
         lower, upper = bands[:, 2 * rank - 2 : 2 * rank].T
         shade = {"color": MODEL, "alpha": 0.1 + 0.2 * rank / len(levels), "linewidth": 0}

@@ -199,7 +199,7 @@ class LongMemoryForecaster(Versioned, BaseForecaster):
         if (later := rows >= 0).any():
             steps, regressors = self._steps_ahead(rows[later], labels[later], X)
             check_cells("The covariance", steps, steps)
-            joint = future_of(self.estimator_, steps, regressors).covariance()
+            joint = future_of(self.estimator_, steps, regressors).law.covariance()
             covariance[np.ix_(later, later)] = joint[np.ix_(rows[later], rows[later])]
         return pd.DataFrame(covariance, labels, labels)
 
@@ -212,9 +212,10 @@ class LongMemoryForecaster(Versioned, BaseForecaster):
         return pd.DataFrame(quantiles, labels, self._get_columns("predict_quantiles", alpha=alpha))
 
     def _predict_proba(self, fh: ForecastingHorizon, X: Any, marginal: bool = True) -> Any:
-        if isinstance(self._scale, BoxCox):  # sktime would make a normal law of the two moments
+        # sktime would make a normal law of the two moments.
+        if isinstance(self._scale, BoxCox) or hasattr(self.estimator_, "posterior_"):
             raise NotImplementedError(
-                "With boxcox the forecasts are not normal, so there is no predict_proba. Use "
+                "These forecasts are not normal, so there is no predict_proba. Use "
                 "predict_quantiles, or estimator_.sample_paths."
             )
         return super()._predict_proba(fh, X, marginal)

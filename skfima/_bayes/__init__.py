@@ -1,0 +1,1 @@
+"""The posterior over parameters and models, on plain arrays."""

@@ -1,0 +1,150 @@
+"""A fit that averages over a posterior. Its `Estimate` is the most probable model's."""
+
+import dataclasses
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+from scipy.linalg import block_diag
+from scipy.special import softmax
+
+from skfima._bayes.method import medians, summary_of
+from skfima._bayes.models import Model
+from skfima._bayes.posterior import Draw, Posterior, quantiles
+from skfima._likelihood.conditional import Conditional
+from skfima._likelihood.mean import MeanTerms
+from skfima._results.predictive import Normal, Predictive, StudentMixture
+from skfima._results.result import FitResult, ParameterTable
+from skfima._results.scales import scale_with
+from skfima._results.training import design_of
+from skfima._typing import Array
+
+_CELLS, _DRAWS = 1_000_000, (32, 128)  # the draws behind a forecast: fewer for a long series
+
+
+@dataclass(frozen=True)
+class AveragedResult(FitResult):
+    posterior: Posterior
+
+    @cached_property
+    def d(self) -> float:
+        return float(quantiles(*self.posterior.d, 0.5))
+
+    def able_to_take(self, y: Array) -> FitResult:
+        is_transformed = any(model.power is not None for model in self.posterior.samples)
+        if not (
+            is_transformed and (y <= 0).any() and (left := self.posterior.without_transformations())
+        ):
+            return self
+        estimate = summary_of(left, self.estimate.mean.waves, self.estimate.n_observed or 0)
+        estimate = dataclasses.replace(estimate, warnings=self.estimate.warnings)
+        return AveragedResult(
+            dataclasses.replace(self.training, scale=scale_with(None)), estimate, left
+        )
+
+    def _mean(self, model: Model) -> MeanTerms:
+        return MeanTerms(model.trend, self.estimate.mean.waves)
+
+    @cached_property
+    def _parts(self) -> tuple[list[tuple[Draw, Conditional]], Array]:
+        """A few draws that stand for the posterior, each conditioned on the series; and their weights."""
+        parts, data = [], {}
+        for draw in self.posterior.thinned(int(np.clip(_CELLS // len(self.data.y), *_DRAWS))):
+            structure, trend, power = draw.model
+            if (trend, power) not in data:
+                training = dataclasses.replace(self.training, scale=scale_with(power))
+                data[trend, power] = training.data(self._mean(draw.model))
+            process = structure.spec.process(structure.vectors(draw.parameters[None])[0])
+            series = data[trend, power]
+            parts.append((draw, Conditional(process, draw.sigma2, series.y, series.design)))
+        weights = np.array([draw.weight for draw, _ in parts])
+        return parts, weights / weights.sum()
+
+    def forecast(self, X: Array) -> Predictive:
+        """The last one is kept, since its median and its intervals are asked for in turn."""
+        last = vars(self).get("_last_forecast")
+        if last is None or not np.array_equal(last[0], X, equal_nan=True):
+            (parts, weights), start = self._parts, len(self.data.y)
+            laws = [
+                Normal(
+                    model.forecast(design_of(self._mean(draw.model), X, start)),
+                    scale_with(draw.model.power),
+                )
+                for draw, model in parts
+            ]
+            last = vars(self)["_last_forecast"] = (
+                X.copy(),
+                StudentMixture(laws, weights, self.posterior.degrees),
+            )
+        return last[1]
+
+    def log_densities(self) -> Array:
+        y = self.training.y
+        return self._mixed(
+            [self._density(draw, y, *model.in_sample) for draw, model in self._parts[0]]
+        )
+
+    def score_next(self, y: Array, X: Array) -> Array:
+        if (able := self.able_to_take(y)) is not self:
+            return able.score_next(y, X)
+        start, densities = len(self.data.y), []
+        for draw, model in self._parts[0]:
+            training = dataclasses.replace(self.training, scale=scale_with(draw.model.power))
+            z, design = training.transformed(y, start), design_of(self._mean(draw.model), X, start)
+            densities.append(self._density(draw, y, *model.predict_next(z, design)))
+        return self._mixed(densities)
+
+    def _density(self, draw: Draw, y: Array, mean: Array, variance: Array) -> Array:
+        scale = scale_with(draw.model.power)
+        student = stats.t.logpdf(scale.forward(y), self.posterior.degrees, mean, np.sqrt(variance))
+        return student + scale.log_jacobian(y)
+
+    def _mixed(self, densities: list[Array]) -> Array:
+        with np.errstate(invalid="ignore"):  # a row that some draw cannot predict stays NaN
+            return np.logaddexp.reduce(np.log(self._parts[1])[:, None] + densities)
+
+    @cached_property
+    def parameters(self) -> ParameterTable:
+        """d from the whole posterior, and the rest from the most probable model."""
+        names, values, covariance = FitResult.parameters.func(self)
+        rest, (d, weights) = slice(len(self.estimate.spec.held), None), self.posterior.d
+        draws, _, log_weights = self.posterior.samples[self.posterior.best]
+        gaps = draws - softmax(log_weights) @ draws
+        spread = (gaps.T * softmax(log_weights)) @ gaps
+        stretch = np.ones(len(spread))
+        stretch[0] = np.sqrt(weights @ (d - weights @ d) ** 2 / max(spread[0, 0], 1e-300))
+        return ParameterTable(
+            pd.Index([*self.posterior.best.structure.labels, *names[rest]]),
+            np.concatenate([[self.d], medians(self.posterior)[1:], values[rest]]),
+            block_diag(spread * np.outer(stretch, stretch), covariance[rest, rest]),
+        )
+
+    def models(self) -> pd.DataFrame:
+        rows = [
+            _described(model) | {"probability": float(np.exp(sample.log_weights).sum())}
+            for model, sample in self.posterior.samples.items()
+        ]
+        return pd.DataFrame(rows)
+
+    def draws(self) -> pd.DataFrame:
+        tables = []
+        for model, (parameters, sigma2, log_weights) in self.posterior.samples.items():
+            terms = dict(zip(model.structure.labels, parameters.T, strict=True))
+            columns = {"weight": np.exp(log_weights), "d": terms.pop("d")} | _described(model)
+            tables += [pd.DataFrame(columns | {"sigma2": sigma2} | terms)] * bool(len(sigma2))
+        return pd.concat(tables, ignore_index=True)
+
+
+def _described(model: Model) -> dict[str, Any]:
+    structure, trend, power = model
+    power = np.nan if power is None else power
+    return {
+        "p": structure.p,
+        "q": structure.q,
+        "trend": trend,
+        "boxcox": power,
+        "season": structure.season,
+    }

@@ -1,0 +1,294 @@
+"""ARFIMA, averaged over its parameters and over models."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from skfima._bayes.method import BayesianMethod, summary_of
+from skfima._bayes.models import D_RANGE
+from skfima._bayes.posterior import quantiles
+from skfima._docstrings import MODEL, fill_docstring
+from skfima._estimators.base import LongMemoryRegressor
+from skfima._estimators.fitting import method_of, reviewed, scale_of
+from skfima._fitting.degenerate import left_out
+from skfima._input.parameters import (
+    check_choice,
+    check_coverage,
+    check_integer,
+    check_random_state,
+    check_real,
+)
+from skfima._input.seasons import read_seasons
+from skfima._input.series import Rows, require_variation
+from skfima._likelihood.mean import TREND_NAMES, MeanTerms
+from skfima._limits import MAX_SEARCH_ORDER
+from skfima._parameters.specification import Specification
+from skfima._results.averaged import AveragedResult
+from skfima._results.result import FitResult
+from skfima._results.scales import BoxCox, scale_with
+from skfima._results.training import Training
+from skfima._storage.estimators import fit_of
+from skfima._typing import Array, RandomState
+from skfima._warnings import PendingWarning
+from skfima.exceptions import EffectiveSampleWarning, PerfectFitWarning
+from skfima.results import SignificanceResult, Summary
+
+__all__ = ["BayesianARFIMA"]
+
+_FEWEST_EFFECTIVE = 100
+
+
+@fill_docstring(MODEL)
+class BayesianARFIMA(LongMemoryRegressor):
+    """A forecaster that averages over d, the ARMA terms, the trend, the scale and the season.
+
+    In a short series none of these can be picked with confidence. Forecasts, their intervals and
+    ``score`` come from the whole posterior, and a forecast is its median. So do ``d_`` and d's
+    interval and test. Everything else is that of the most probable model, at its medians.
+
+    Parameters
+    ----------
+    orders : sequence of (p, q), default=((0, 0), (1, 0), (0, 1), (1, 1))
+        The ARMA orders, which are equally likely. Their partial autocorrelations are uniform.
+    trend : {"auto", "n", "c", "ct"}, default="auto"
+        ``"auto"`` averages over a constant, and a constant with a straight line.
+    seasons : float, list, dict or "auto", default="auto"
+        One whole period of at most 24, given or found in the index, averages over no season, a
+        seasonal AR term, and a pattern that evolves. Anything else gives harmonics that all the
+        models share, as in `ARFIMA`.
+    boxcox : float or "auto", default="auto"
+        ``"auto"`` averages over y and, where it is positive, its logarithm. A power, or None,
+        fixes the scale.
+    d_prior : (float, float), default=(0.7, 0.5)
+        The mean and standard deviation of a normal prior, which is cut to ``-1 < d < 2.5``.
+    n_draws : int, default=4096
+        The most draws. Sampling stops early once their effective number is 0.3 of this.
+    random_state : int, Generator or RandomState, default=0
+        The seed, or the source of random numbers.
+
+    See Also
+    --------
+    AutoARFIMA : Picks one model.
+    skfima.plotting.plot_posterior : Draws the density of d.
+
+    References
+    ----------
+    Koop, G., Ley, E., Osiewalski, J. and Steel, M. F. J. (1997). Bayesian analysis of long memory
+    and persistence using ARFIMA models. *Journal of Econometrics*.
+
+    Cornuet, J.-M., Marin, J.-M., Mira, A. and Robert, C. P. (2012). Adaptive multiple importance
+    sampling. *Scandinavian Journal of Statistics*.
+
+    Examples
+    --------
+    >>> from skfima import BayesianARFIMA
+    >>> from skfima.datasets import load_nile_minima
+    >>> model = BayesianARFIMA().fit(load_nile_minima()[-100:])
+    >>> round(model.d_, 1), model.forecast(1).round(-1).to_dict()
+    (0.4, {1285: 1130.0})
+    """
+
+    _averages_scales = True
+
+    def __init__(
+        self,
+        orders: Sequence[tuple[int, int]] = ((0, 0), (1, 0), (0, 1), (1, 1)),
+        *,
+        trend: str = "auto",
+        seasons: Any = "auto",
+        boxcox: float | str | None = "auto",
+        d_prior: tuple[float, float] = (0.7, 0.5),
+        n_draws: int = 4096,
+        random_state: RandomState = 0,
+        verbose: bool = False,
+    ) -> None:
+        self.orders = orders
+        self.trend = trend
+        self.seasons = seasons
+        self.boxcox = boxcox
+        self.d_prior = d_prior
+        self.n_draws = n_draws
+        self.random_state = random_state
+        self.verbose = verbose
+
+    def _trend(self) -> str:
+        trend = check_choice("trend", self.trend, (*TREND_NAMES, "auto"))
+        return "c" if trend == "auto" else trend
+
+    def _method(self) -> BayesianMethod:
+        if isinstance(self.orders, str) or np.array(self.orders, object).shape[1:] != (2,):
+            raise ValueError(
+                f"orders must list pairs (p, q), such as [(1, 0)]; got {self.orders!r}."
+            )
+        orders = [
+            (
+                check_integer("Each p", p, 0, MAX_SEARCH_ORDER),
+                check_integer("Each q", q, 0, MAX_SEARCH_ORDER),
+            )
+            for p, q in self.orders
+        ]
+        if np.shape(self.d_prior) != (2,):
+            raise ValueError(
+                f"d_prior must be a mean and a standard deviation; got {self.d_prior!r}."
+            )
+        mean = check_real("The mean of d_prior", self.d_prior[0], *D_RANGE)
+        sd = check_real("The standard deviation of d_prior", self.d_prior[1], 1e-6, 1e6)
+        if isinstance(self.random_state, bool) or not isinstance(
+            self.random_state, np.random.RandomState
+        ):
+            check_random_state(self.random_state)
+        return BayesianMethod(
+            Specification.of(),
+            list(dict.fromkeys(orders)),
+            ("c", "ct") if self.trend == "auto" else (self._trend(),),
+            (mean, sd),
+            check_integer("n_draws", self.n_draws, 64, 1 << 20),
+            self.random_state,
+            self.verbose,
+        )
+
+    def _learn(self, rows: Rows) -> FitResult:
+        method, training = method_of(self), Training.of(rows, scale_of(self))
+        y, scale = training.y, training.scale
+        if np.isnan(y).all():
+            require_variation(y)
+        scales = {
+            scale.power if isinstance(scale, BoxCox) else None: training.data(
+                MeanTerms(self._trend())
+            )
+        }
+        if self.boxcox == "auto" and 0 < np.nanmin(y) < np.nanmax(y):
+            scales[0.0] = dataclasses.replace(training, scale=BoxCox(0.0)).data(
+                MeanTerms(self._trend())
+            )
+        seasons = read_seasons(self.seasons, training.grid.timeline)
+        posterior, waves = method.posterior(scales, seasons)
+        estimate = summary_of(posterior, waves, int(np.sum(~np.isnan(y))))
+        training = dataclasses.replace(training, scale=scale_with(posterior.best.power))
+        result = AveragedResult(training, estimate, posterior)
+
+        warnings = left_out(result.data, estimate.process, training.regressors)
+        if result.conditional.sample.is_exact:
+            message = (
+                "y is constant, or exactly its trend, season and regressors. The forecasts continue "
+                "it with no doubt, and d is no more than its prior."
+            )
+            warnings += (PendingWarning(PerfectFitWarning, message),)
+        elif posterior.ess < _FEWEST_EFFECTIVE:
+            message = (
+                f"The effective sample is only {posterior.ess:.0f} draws, so the posterior is rough. "
+                "Raise n_draws, or use lower orders."
+            )
+            warnings += (PendingWarning(EffectiveSampleWarning, message),)
+        return reviewed(self, result.amended(warnings=warnings), method, seasons)
+
+    @property
+    def _averaged(self) -> AveragedResult:
+        return fit_of(self)
+
+    def _terms(self, prefix: str) -> Array:
+        params = self.params_[: self._averaged.posterior.best.structure.size]
+        return params[params.index.str.startswith(prefix)].to_numpy()
+
+    @property
+    def d_(self) -> float:
+        """The posterior median of the memory parameter, over all the models."""
+        return self._averaged.d
+
+    @property
+    def hurst_(self) -> float:
+        """The Hurst exponent, ``d_ + 0.5``."""
+        return self.d_ + 0.5
+
+    @property
+    def ma_(self) -> Array:
+        """The MA coefficients, as in ``1 + ma_[0] B + ...``."""
+        return self._terms("ma.L")
+
+    @property
+    def posterior_(self) -> pd.DataFrame:
+        """The draws: their ``weight``, ``d``, model and coefficients, NaN where a model has none."""
+        return self._averaged.draws()
+
+    @property
+    def models_(self) -> pd.DataFrame:
+        """Each model and its posterior ``probability``, highest first."""
+        return self._averaged.models()
+
+    @property
+    def ess_(self) -> float:
+        """The effective number of draws."""
+        return self._averaged.posterior.ess
+
+    def conf_int(self, coverage: float = 0.95, *, method: str = "wald") -> pd.DataFrame:
+        """Credible intervals: d's has equal tails, and the others are normal approximations.
+
+        Parameters
+        ----------
+        coverage : float, default=0.95
+            The probability in each interval.
+        method : {"wald"}, default="wald"
+            There is no other for a posterior.
+
+        Returns
+        -------
+        DataFrame
+            A row for each parameter, with the columns ``lower`` and ``upper``.
+        """
+        table, tail = super().conf_int(coverage, method=method), (1 - check_coverage(coverage)) / 2
+        table.loc["d"] = quantiles(*self._averaged.posterior.d, np.array([tail, 1 - tail]))
+        return table
+
+    def test_d(
+        self, value: float, alternative: str = "two-sided", *, method: str = "wald"
+    ) -> SignificanceResult:
+        """The posterior probability that d is on the other side of ``value``.
+
+        Parameters
+        ----------
+        value : float
+            0 for short memory, and 1 for a unit root.
+        alternative : {"two-sided", "less", "greater"}, default="two-sided"
+            Where d is thought to lie. ``"two-sided"`` gives twice the smaller tail.
+        method : {"wald"}, default="wald"
+            There is no other for a posterior.
+
+        Returns
+        -------
+        SignificanceResult
+            ``pvalue`` is that probability, and ``statistic`` is ``(d_ - value) / stderr``.
+        """
+        super().test_d(value, alternative, method=method)  # which checks the arguments
+        d, weights = self._averaged.posterior.d
+        above, below = float(weights[d > value].sum()), float(weights[d <= value].sum())
+        tails = {"less": above, "greater": below, "two-sided": 2 * min(above, below)}
+        stderr = float(self.stderr_["d"]) or math.nan
+        return SignificanceResult((self.d_ - value) / stderr, min(tails[alternative], 1.0))
+
+    def summary(self) -> Summary:
+        """An account of the posterior, and of the most probable model.
+
+        Returns
+        -------
+        Summary
+            It prints as a table, in a terminal and in a notebook.
+        """
+        summary, models = super().summary(), self.models_
+        best, structure = models.iloc[0], self._averaged.posterior.best.structure
+        summary.table.loc["d", "p"] = self.test_d(0).pvalue
+        facts = {key: value for key, value in summary.facts.items() if key != "Differences"}
+        facts["Hurst exponent"] = f"{self.hurst_:.3f}, as d + 0.5"
+        if structure.period:
+            form = "a pattern that evolves" if structure.evolves else "a seasonal AR term"
+            facts["Season"] = f"{form}, of period {structure.period}"
+        facts["Posterior"] = (
+            f"{len(models)} models and {self.ess_:,.0f} effective draws. But for d, the figures "
+            f"are those of the most probable, at {best['probability']:.0%}"
+        )
+        title = f"ARFIMA({best['p']}, {self.d_:.3f}, {best['q']})"
+        title += "".join(summary.title.partition(" for ")[1:])
+        return dataclasses.replace(summary, title=title, facts=facts)
