@@ -11,8 +11,11 @@ Examples
 'year'
 """
 
-from skfima.plotting._memory import plot_bandwidth, plot_profile, plot_rescaled_range, plot_spectrum
-from skfima.plotting._prediction import plot_diagnostics, plot_forecast
+from skfima.plotting._memory import plot_bandwidth, plot_rescaled_range
+from skfima.plotting._prediction import plot_forecast
+from skfima.plotting._profile import plot_profile
+from skfima.plotting._residuals import plot_diagnostics
+from skfima.plotting._spectrum import plot_spectrum
 
 __all__ = [
     "plot_bandwidth",

@@ -1,11 +1,16 @@
 """Axes to draw on. matplotlib is imported only when some are needed."""
 
+import math
+from collections.abc import Sequence
 from typing import Any
 
-DATA, MODEL = "0.45", "C0"
+DATA, MODEL, SECOND = "0.45", "C0", "C1"
+
+_MOST_TICKS = 8
 
 
-def new_axes(columns: int = 1) -> Any:
+def new_axes(side: int = 1) -> Any:
+    """One Axes, or a square of them."""
     try:
         from matplotlib import pyplot
     except ImportError as error:
@@ -13,5 +18,20 @@ def new_axes(columns: int = 1) -> Any:
             "Plots need matplotlib. Install skfima with its 'plot' extra, skfima[plot], or run "
             "pip install matplotlib."
         ) from error
-    size = (7.5, 4) if columns == 1 else (4 * columns, 3.5)
-    return pyplot.subplots(1, columns, figsize=size, layout="constrained")[1]
+    size = (7.5, 4) if side == 1 else (5 * side, 3.2 * side)
+    return pyplot.subplots(side, side, figsize=size, layout="constrained")[1]
+
+
+def label_log_axis(axis: Any, low: float, high: float, wanted: Sequence[float] = ()) -> None:
+    """Plain numbers that stay apart: the ``wanted`` ones, and the roundest that fit between."""
+    room, ticks = math.log(high / low) / _MOST_TICKS, list[float]()
+    decades = [10.0**k for k in range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)]
+    leading = (
+        (1,) if high > 2_000 * low else (1, 2, 5) if high > 8 * low else (1, 2, 5, 3, 4, 7, 1.5)
+    )
+    for tick in [*wanted, *(digit * decade for digit in leading for decade in decades)]:
+        if low <= tick <= high and all(abs(math.log(tick / other)) >= room for other in ticks):
+            ticks.append(tick)
+    ticks.sort()
+    axis.set_ticks(ticks, [f"{tick:,.10g}" for tick in ticks])
+    axis.set_minor_formatter("")

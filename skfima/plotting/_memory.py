@@ -1,9 +1,8 @@
-"""Pictures of the evidence about d."""
+"""Pictures of an estimate of d across the scales that it may use."""
 
 from typing import Any
 
 import numpy as np
-from scipy.special import chdtri
 from sklearn.base import BaseEstimator, clone
 
 from skfima._estimators.base import LongMemoryRegressor
@@ -13,93 +12,11 @@ from skfima._input.series import read_rows, require_no_gaps
 from skfima._likelihood.data import RegressionData
 from skfima._memory.reading import read_data
 from skfima._memory.rescaled import curve
-from skfima._process.differences import Differences
-from skfima._results.inference import d_domain
 from skfima._results.training import Training
 from skfima._significance import normal_interval
 from skfima.estimators.local_whittle import LocalWhittle
 from skfima.estimators.rescaled_range import RescaledRange
-from skfima.plotting._canvas import DATA, MODEL, new_axes
-
-
-def plot_spectrum(model: Any, *, ax: Any = None) -> Any:
-    """The fitted spectrum over the periodogram of y less its mean terms, on log-log axes.
-
-    A non-stationary series is differenced first, and its periodogram scaled back. Missing values
-    are replaced by their conditional means, which lowers the high frequencies.
-
-    Parameters
-    ----------
-    model : fitted estimator
-        Any skfima estimator.
-    ax : matplotlib Axes, optional
-        Where to draw.
-
-    Returns
-    -------
-    matplotlib Axes
-        The axes that were drawn on.
-    """
-    result = result_of(model)
-    process, y = result.estimate.process, result.data.y.copy()
-    y[np.isnan(y)] = result.conditional.interpolate()[0]
-    n_diffs = max(process.n_diffs, round(process.d - 0.25))
-    filled = RegressionData(y, result.data.design, result.data.mean, process.seasonal_lag)
-    frequencies, power = filled.residuals(n_diffs).periodogram()
-    gain = 2 * np.pi * Differences(n_diffs, process.seasonal_lag).gain(frequencies)
-    # Within a step of a seasonal frequency, the difference leaves nothing but leakage.
-    lag = process.seasonal_lag
-    off_season = np.abs(np.sin(lag * frequencies / 2)) >= 0.9 * np.sin(np.pi * lag / len(y))
-    frequencies, power = frequencies[off_season], power[off_season] / gain[off_season]
-    grid = np.geomspace(frequencies[0], np.pi, 500)
-    if result.estimate.spec.longest_lag > 4 or lag:  # its ripples need every frequency
-        grid = frequencies[:: 1 + len(frequencies) // 20_000]
-    density = result.estimate.sigma2 / (2 * np.pi) * process.spectrum(grid)
-
-    ax = ax or new_axes()
-    ax.loglog(frequencies, power, ".", color=DATA, markersize=3, label="periodogram")
-    ax.loglog(grid, density, color=MODEL, linewidth=2, label=f"model, d = {process.d:.3f}")
-    ax.set(xlabel="frequency (radians per step)", ylabel="spectral density")
-    ax.legend()
-    return ax
-
-
-def plot_profile(model: Any, d: Any = None, *, ax: Any = None) -> Any:
-    """The profile log-likelihood of d, with the estimate and the bound.
-
-    Parameters
-    ----------
-    model : fitted estimator
-        Any skfima estimator.
-    d : array-like, optional
-        Where to evaluate it; by default six standard errors either side of the estimate.
-    ax : matplotlib Axes, optional
-        Where to draw.
-
-    Returns
-    -------
-    matplotlib Axes
-        The axes that were drawn on.
-    """
-    result = result_of(model, unwrap=False)
-    estimate = result.estimate
-    here, bound = estimate.process.d, estimate.d_max
-    if d is None:
-        reach = 6 * estimate.d_stderr if estimate.d_stderr < 0.15 else 0.9
-        low, high = d_domain(result)
-        high -= 1e-3  # clear of the likelihood's fall at the limit of stationarity
-        d = np.linspace(max(here - reach, low), min(here + reach, high), 60)
-    profile, top = model.profile_loglik(d), model.profile_loglik(here)
-
-    ax = ax or new_axes()
-    ax.plot(d, profile, color=MODEL, label="profile")
-    ax.plot(here, top, "o", color=MODEL, label=f"d = {here:.3f}")
-    ax.axhline(top - chdtri(1, 0.05) / 2, color=DATA, linestyle=":", label="95% interval")
-    if bound is not None:
-        ax.axvline(bound, color="C3", linestyle="--", label=f"d_max = {bound:g}")
-    ax.set(xlabel="d", ylabel="profile log-likelihood")
-    ax.legend()
-    return ax
+from skfima.plotting._canvas import DATA, MODEL, label_log_axis, new_axes
 
 
 def plot_bandwidth(y: Any, estimator: Any = None, *, bandwidths: Any = None, ax: Any = None) -> Any:
@@ -114,7 +31,7 @@ def plot_bandwidth(y: Any, estimator: Any = None, *, bandwidths: Any = None, ax:
     bandwidths : sequence of int or float, optional
         Counts or exponents; by default from ``n ** 0.4`` to ``n ** 0.85``.
     ax : matplotlib Axes, optional
-        Where to draw.
+        Where to draw. Each estimator drawn on the same axes gets its own colour.
 
     Returns
     -------
@@ -126,7 +43,7 @@ def plot_bandwidth(y: Any, estimator: Any = None, *, bandwidths: Any = None, ax:
         raise TypeError(f"estimator must have a bandwidth, as GPH() does; got {estimator!r}.")
     data = _data(y, "plot_bandwidth", estimator)
     if bandwidths is None:
-        n = data.n_observed
+        n = data.n_observed - data.seasonal_lag
         counts = np.geomspace(max(n**0.4, 4), max(min(n**0.85, n // 2 - 3), 4), 30)
         bandwidths = np.unique(counts.astype(int)).tolist()
     found = [method_of(clone(estimator).set_params(bandwidth=b)).find_d(data) for b in bandwidths]
@@ -134,13 +51,16 @@ def plot_bandwidth(y: Any, estimator: Any = None, *, bandwidths: Any = None, ax:
     band = normal_interval(d, stderr, 0.95)
 
     ax = ax or new_axes()
-    ax.semilogx(counts, d, color=MODEL, marker=".", label=type(estimator).__name__)
-    ax.fill_between(counts, band["lower"], band["upper"], color=MODEL, alpha=0.2, label="95%")
+    name = type(estimator).__name__
+    if robust_to := getattr(estimator, "robust_to", None):
+        name += f" ({', '.join(np.atleast_1d(robust_to)).replace('_', ' ')})"
+    (line,) = ax.semilogx(counts, d, marker=".", label=name)
+    shade = {"color": line.get_color(), "alpha": 0.2, "linewidth": 0}
+    ax.fill_between(counts, band["lower"], band["upper"], **shade)
     ax.set(xlabel="bandwidth (frequencies)", ylabel="d")
-    ax.xaxis.get_major_locator().set_params(subs=(1, 2, 5))
-    ax.xaxis.set_major_formatter("{x:g}")
-    ax.xaxis.set_minor_formatter("")
-    ax.legend()
+    label_log_axis(ax.xaxis, *ax.get_xlim())
+    ax.margins(y=0.15)
+    ax.legend(title="with 95% intervals", fontsize="small", title_fontsize="small")
     return ax
 
 
@@ -175,6 +95,8 @@ def plot_rescaled_range(y: Any, estimator: Any = None, *, ax: Any = None) -> Any
         line = centre[1] * (sizes / centre[0]) ** slope
         ax.loglog(sizes, line, style, color=MODEL, label=f"H = {slope:.3g}")
     ax.set(xlabel="window size", ylabel="rescaled range")
+    label_log_axis(ax.xaxis, *ax.get_xlim())
+    label_log_axis(ax.yaxis, *ax.get_ylim())
     ax.legend()
     return ax
 
