@@ -6,10 +6,12 @@ from skfima._fitting.estimate import Mode
 from skfima._fitting.optimiser import LocalMaximum
 from skfima._limits import MAX_D
 from skfima._parameters.space import Space
+from skfima._process.model import Process
 from skfima._warnings import PendingWarning
 from skfima.exceptions import BoundaryWarning, ConvergenceWarning, RivalModeWarning
 
 _RIVAL_LOGLIK, _RIVAL_D = 2.0, 0.3
+_NEAR_UNIT_ROOT = 100.0  # over the length of the series
 
 
 def as_modes(
@@ -36,7 +38,7 @@ def review(
         *_roots_on_circle(space, edges),
         *_seasonal_roots_on_circle(space, edges),
         *([] if best.converged else [_no_clear_maximum(space)]),
-        *_rival_mode(space, modes, has_profile),
+        *(_rival_mode(space, modes, has_profile) or _near_unit_root(space, process, edges, n)),
     )
 
 
@@ -125,6 +127,21 @@ def _no_clear_maximum(space: Space) -> PendingWarning:
         "are unreliable. The model may have more terms than the data support."
     )
     return PendingWarning(ConvergenceWarning, message, _fewer_terms(space) or ("hold {d} fixed",))
+
+
+def _near_unit_root(
+    space: Space, process: Process, edges: dict[str, int], n: int
+) -> list[PendingWarning]:
+    """Estimating the mean favours d - 1 with such a root, by more the longer the series is."""
+    gain = 1 - sum(process.ar)
+    is_free = "d" in edges and edges.get("ar") == 0 and process.noise.d_limit(0) is not None
+    if not (is_free and process.d < -0.3 and gain < min(_NEAR_UNIT_ROOT / n, 0.02)):
+        return []
+    message = (
+        f"The AR coefficients sum to {1 - gain:.4f}, which this series can hardly tell from a "
+        f"difference, so d may be {process.d + 1:.2f} and not {process.d:.2f}."
+    )
+    return [PendingWarning(RivalModeWarning, message, ("lower {p}", "rule that out with {d_min}"))]
 
 
 def _rival_mode(space: Space, modes: Sequence[Mode], has_profile: bool) -> list[PendingWarning]:

@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.signal import lfilter
 
 from skfima._fitting.optimiser import LocalMaximum, Objective, maximise
 from skfima._fitting.starting_values import expand, repeats, sobol
 from skfima._fitting.walls import along_walls
 from skfima._likelihood.whittle import WhittleSurface
 from skfima._parameters.space import Space
+from skfima._parameters.specification import Specification
 from skfima._process.model import Process
 from skfima._typing import Array
 
@@ -62,8 +64,8 @@ def search_further(
 ) -> list[LocalMaximum]:
     """More starts for a short series, where Whittle's likelihood lacks some of the exact modes.
 
-    They are the best point moved onto the faces with a pair of MA roots on the unit circle, and,
-    where a model with many terms already has close rivals, a scatter over the whole box.
+    They are the best point moved onto the faces with MA roots on the unit circle, its rivals with
+    d about one away, and, where a model with many terms has close rivals, a scatter over the box.
     """
     best, blocks = maxima[0], [np.empty((0, space.size))]
     if surface.count > _SHORT or not np.isfinite(best.value):
@@ -71,6 +73,14 @@ def search_further(
     if space.spec["ma"].n_free > 1:
         for coordinate, value in space.unit_ma_faces(1 / surface.count):
             blocks.append(np.where(np.arange(space.size) == coordinate, value, best.point)[None])
+    if "d" in space.parts:
+        rivals = space.points(_restatements(space.spec, space.vectors(best.point[None])[0]))
+        for term in space.spec.polynomials:  # a root on the circle has no slope to leave it by
+            if term.n_free:
+                rivals[:, space.parts[term.name]] = rivals[:, space.parts[term.name]].clip(
+                    -1.35, 1.35
+                )
+        blocks.append(rivals)
     if space.size >= _MANY_TERMS and len(maxima) > 1 and maxima[1].value > best.value - _CLOSE:
         blocks.append(space.scatter(sobol(space.size)[:_SCATTERED]))
     if not len(points := space.inside(np.vstack(blocks))):
@@ -83,6 +93,19 @@ def search_further(
     found = maximise(objective, [*maxima[:3], *begun], space, prune=rejoins)
     found = [onto_flat_edges(objective, space, each, surface.count) for each in distinct(found)[:4]]
     return distinct([*maxima, *found]) if found[0].value > best.value + 1e-3 else maxima
+
+
+def _restatements(spec: Specification, vector: Array) -> Array:
+    """Nearly the same model, with most of a difference moved between d and the AR or MA part."""
+    factor, rows = np.array([1.0, -0.9]), []
+    for name, shift in (("ar", -0.8), ("ma", 0.8), ("ma", -0.8)):
+        term, part = spec[name], spec.slices[name]
+        if term.order and term.is_full:
+            ratio = (factor, [1.0]) if shift * term.sign > 0 else ([1.0], factor)
+            rows.append(row := vector.copy())
+            row[part] = term.sign * lfilter(*ratio, term.polynomials(vector[None, part])[0])[1:]
+            row[spec.position("d")] += shift
+    return np.reshape(rows, (-1, len(vector)))
 
 
 def _begin(

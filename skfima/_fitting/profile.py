@@ -94,6 +94,8 @@ class Profile(NamedTuple):
     d_min: float
     d_max: float | None = None
     """For a noise that is stationary up to this d, and so is not differenced."""
+    inflation: float = 1.0
+    """The robust variance of d over the usual one, which divides the statistic (Kent 1982)."""
 
     def curve(self, drop: float, value: float | None = None) -> Curve:
         estimate, values = self.estimate, [] if value is None else [value]
@@ -120,14 +122,14 @@ class Profile(NamedTuple):
             n_diffs += 1
 
     def interval(self, coverage: float) -> tuple[float, float]:
-        drop, stderr = float(chdtri(1, 1 - coverage)) / 2, self.estimate.d_stderr
+        drop, stderr = self.inflation * float(chdtri(1, 1 - coverage)) / 2, self.estimate.d_stderr
         step = math.sqrt(2.5 * drop) * (stderr if stderr < 0.1 else 0.1)
         return self.curve(drop).span(drop, step)
 
     def test(self, value: float, alternative: str) -> SignificanceResult:
         """Wilks's (1938) statistic, whose signed root gives the one-sided p-values."""
-        curve = self.curve(float(chdtri(1, 0.05)) / 2, value)
+        curve = self.curve(self.inflation * float(chdtri(1, 0.05)) / 2, value)
         held = curve.at(value)
-        statistic = max(2 * (curve.best.loglik - held), 0.0)
+        statistic = max(2 * (curve.best.loglik - held) / self.inflation, 0.0)
         root = math.copysign(math.sqrt(statistic), curve.best.process.d - value)
         return SignificanceResult(statistic, wald(root, 1.0, alternative).pvalue)

@@ -106,14 +106,42 @@ def seasonality(
             f"{best.ratio:.0f} times the spectrum beside it, {quoted(best.pvalue)}), and d = "
             f"{estimate.process.d:.2f} may be wrong for it."
         )
-        remedy = f"pass {{seasons}}={_seasons_argument(estimate, period, harmonic)}"
-        verdict = verdict._replace(evidence=evidence, remedies=(remedy,))
+        remedies: tuple[str, ...] = (
+            f"pass {{seasons}}={_seasons_argument(estimate, period, harmonic)}",
+        )
+        if moving := _fitted_period(estimate, best.cycles / spectrum.n, spectrum.n):
+            evidence = (
+                f"The cycle of period {moving:g} changes over time, which fixed harmonics cannot "
+                f"follow (a peak is left beside them, {quoted(best.pvalue)})."
+            )
+            remedies = _for_moving_season(moving)
+        elif period not in (*_USUAL, *periods) and estimate.spec.p < 2 and is_white:
+            remedies = (f"{remedies[0]}. If it keeps no steady phase, use AutoARFIMA instead",)
+        verdict = verdict._replace(evidence=evidence, remedies=remedies)
     lags = [p for p in periods if isinstance(p, int) and p <= min(MAX_PERIOD, spectrum.n / 3)]
     if is_white and lags and verdict.pvalue >= DECISIVE:
         return min(
             verdict, _seasonal_correlation(estimate, residuals, lags), key=lambda v: v.pvalue
         )
     return verdict
+
+
+def _fitted_period(estimate: Estimate, frequency: float, n: int) -> float:
+    """The period of a harmonic in the model that this frequency is a sideband of; or else 0."""
+    for wave in estimate.mean.waves:
+        if abs(frequency - wave.harmonic / wave.period) < min(3.5 / n, 0.3 / wave.period):
+            return wave.period
+    return 0
+
+
+def _for_moving_season(period: float) -> tuple[str, ...]:
+    if not isinstance(period, int) or period > MAX_PERIOD:
+        return ("if it grows with the level, pass {boxcox}=0", "if it grows, take logarithms")
+    order, growing = (0, 1, 1, period), "in its place, with boxcox=0 if it grows with the level"
+    return (
+        f"pass {{seasonal_order}}={order} {growing}",
+        f"use ARFIMA(seasonal_order={order}) {growing}",
+    )
 
 
 def _seasonal_correlation(estimate: Estimate, residuals: Array, lags: list[int]) -> Verdict:

@@ -7,6 +7,7 @@ import numpy as np
 from skfima._fitting.bound import DEFAULT_D_MIN
 from skfima._fitting.exact import ExactLikelihood
 from skfima._fitting.profile import Profile
+from skfima._fitting.sandwich import robust_covariance
 from skfima._input.values import as_floats
 from skfima._limits import DEFAULT_TEMPERED_D_MAX
 from skfima._results.result import FitResult
@@ -32,13 +33,15 @@ def profile_of(result: FitResult, d_min: Any, d_max: Any) -> Profile:
             "exact likelihood. Fit ARFIMA with d free, or use method='wald'."
         )
     low = DEFAULT_D_MIN if d_min is None else float(d_min)
+    inflation, d = 1.0, estimate.spec.position("d")
+    if estimate.is_robust and estimate.d_stderr > 0:
+        again = robust_covariance(estimate, result.conditional.quick_residuals)
+        inflation = float(again[d, d] / estimate.covariance[d, d])
     if estimate.spec.noise.d_limit(0) is not None:
-        return Profile(result.data, estimate, low)
-    low, high = estimate.spec.noise.d_domain(0)
+        return Profile(result.data, estimate, low, None, inflation)
     is_own = d_min is None and d_max is not None  # a search's bounds are for its ARFIMA models
-    return Profile(
-        result.data, estimate, low, min(high, d_max if is_own else DEFAULT_TEMPERED_D_MAX)
-    )
+    high = d_max if is_own else DEFAULT_TEMPERED_D_MAX
+    return Profile(result.data, estimate, estimate.spec.noise.d_domain(0)[0], high, inflation)
 
 
 def d_domain(result: FitResult) -> tuple[float, float]:

@@ -200,3 +200,11 @@ def test_where_the_robust_estimates_do_not_apply():
     assert np.isnan(found.stderr)
     with pytest.raises(ValueError, match="robust_to must be one of"):
         LocalWhittle(robust_to="outliers").fit(NILE)
+
+
+def test_the_profile_of_a_robust_fit_is_as_wide_as_its_wald_interval():
+    model = ARFIMA(cov_type="robust").fit(NOISE)
+    wald, profile = (np.ptp(model.conf_int(method=m).loc["d"]) for m in ("wald", "profile"))
+    assert profile == pytest.approx(wald, rel=0.03)
+    end = model.conf_int(method="profile").loc["d", "upper"]
+    assert model.test_d(end, method="lr").pvalue == pytest.approx(0.05, abs=5e-4)

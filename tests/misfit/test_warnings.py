@@ -218,3 +218,22 @@ def test_the_table_of_checks():
     assert list(failed(np.random.default_rng(0).uniform(-1, 1, 500))) == ["normality"]
     with pytest.raises(ValueError, match="too little to check"):
         check(ARFIMA().fit(simulate(9, random_state=0)))
+
+
+def test_a_season_that_grows_is_not_told_to_add_what_it_has():
+    y = (1 + np.arange(120) / 20) * np.sin(np.pi * np.arange(120) / 2) + simulate(
+        120, random_state=0
+    )
+    category, message = misfit(ARFIMA(seasons={4: 2}), y)
+    assert (category, "seasonal_order=(0, 1, 1, 4)" in message) == (SeasonalityWarning, True)
+    assert misfit(ARFIMA(seasonal_order=(0, 1, 1, 4)), y)[0] is not SeasonalityWarning
+
+
+def test_a_spare_ar_term_never_gives_d_less_one_in_silence():
+    wrong = 0
+    for y in simulate(5_000, 0.3, size=8, random_state=0):
+        model = ARFIMA(1)
+        found = caught(model.fit, y)
+        wrong += model.d_ < 0
+        assert model.d_ > 0 or found
+    assert wrong
