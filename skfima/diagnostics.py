@@ -122,7 +122,7 @@ def ljung_box(model: Any, lags: int | None = None) -> SignificanceResult:
     0.86
     """
     result = result_of(model)
-    residuals, n_free = result.standardised_residuals, result.estimate.spec.n_free
+    residuals, n_free = result.standardised_residuals, result.estimate.n_params
     n = int(np.sum(~np.isnan(residuals)))
     lags = default_lags(result.data.n_observed, n_free) if lags is None else lags
     name = f"With {n_free} fitted parameter(s) and {n:,} residuals, lags"

@@ -40,7 +40,7 @@ _ROUNDING = 1e-14  # of a sum of squares
 
 
 class Fit(NamedTuple):
-    """``[draw, variant]``: the log-determinant of a restricted likelihood, and its sum of squares."""
+    """``[draw, variant]``: a restricted likelihood's log-determinant and sum of squares."""
 
     log_det: Array
     squares: Array
@@ -74,7 +74,7 @@ class SharedLikelihood:
     def __call__(
         self, draws: Draws, wanted: Mapping[Structure, Array]
     ) -> dict[Structure, tuple[Array, Array]]:
-        """``[draw, variant]``: the log-likelihood and sigma2. Only ``wanted`` variants need be found."""
+        """``[draw, variant]``: the log-likelihood and sigma2, at least where ``wanted``."""
         if self.is_short:
             whole, first = self._by_levinson(draws, self._span.stop - self._span.start)
         else:
@@ -120,7 +120,7 @@ class SharedLikelihood:
         return sample.y - beta[n_trend:] @ sample.design[n_trend:]
 
     def _by_levinson(self, draws: Draws, length: int) -> tuple[dict[Structure, Fit], ...]:
-        """For this many values, and for the first ones. Draws with the same differences go together."""
+        """For this many values, and for the first ones. Draws go together by their differences."""
         groups: dict[Differences, list[tuple[Structure, Array, Array]]] = defaultdict(list)
         for structure, parameters in draws.items():
             vectors, lag = structure.vectors(parameters), structure.spec.seasonal_lag
@@ -150,7 +150,7 @@ class SharedLikelihood:
         if length == differences.order:
             return result
         designs = self._designs(differences, length)
-        columns, places = [], []
+        columns, places = list[Array](), []
         for (trend, power), design in designs.items():
             y = differences.apply(self._complete((trend, power))[:length])
             block = np.vstack([design.columns, y])
@@ -162,13 +162,13 @@ class SharedLikelihood:
         n_first = self._n_first - differences.order
         gram, head = (x @ x.transpose(0, 2, 1) for x in (white, white[:, :, :n_first]))
         for column, (design, place) in enumerate(zip(designs.values(), places, strict=True)):
-            block = np.ix_(np.arange(len(gram)), inverse[place], inverse[place])
-            whole, beta = _eliminate(gram[block])
+            cells = np.ix_(np.arange(len(gram)), inverse[place], inverse[place])
+            whole, beta = _eliminate(gram[cells])
             # The first values are taken less the regressors, at their coefficients.
             keep = np.zeros((len(gram), len(place), design.n_trend + 1))
             keep[:, : design.n_trend, :-1] = np.eye(design.n_trend)
             keep[:, design.n_trend : -1, -1], keep[:, -1, -1] = -beta[:, design.n_trend :], 1.0
-            first = _eliminate(keep.transpose(0, 2, 1) @ head[block] @ keep)[0]
+            first = _eliminate(keep.transpose(0, 2, 1) @ head[cells] @ keep)[0]
             result[:, :, column] = (*whole, *first)
         result[0] += log_variances.sum(axis=1, keepdims=True)
         result[2] += log_variances[:, :n_first].sum(axis=1, keepdims=True)

@@ -85,8 +85,8 @@ class BayesianMethod(Method):
         needed = max(needed, max(p for p, _ in self.orders) + 6)
         if data.n_observed < needed:
             raise ValueError(
-                f"The series is too short: y has {data.n_observed} sample(s), and this model needs at "
-                f"least {needed}. Use a longer series, or fewer terms and regressors."
+                f"The series is too short: y has {data.n_observed} sample(s), and this model "
+                f"needs at least {needed}. Use a longer series, or fewer terms and regressors."
             )
         variants = {
             (trend, power): each.with_terms(MeanTerms(trend, waves))

@@ -65,7 +65,7 @@ def comparable_criteria(
             f"With d = {model.process.d:.2f}, differencing uses up more than the first {skip} "
             "observations, or none are left. Rank such models with compare."
         )
-    count = estimate.spec.n_free + len(model.design) + 1
+    count = estimate.n_params + len(model.design) + 1
     if period:
         flat, mean = np.zeros(len(model.design), bool), estimate.mean
         flat[: min(mean.n_trend, 1)] = True

@@ -86,6 +86,11 @@ class Estimate:
         return self.process.d + self.d_offset
 
     @property
+    def n_params(self) -> int:
+        """Of the noise. The MA terms that restate an evolving season come from one."""
+        return self.spec.n_free - self.d_offset * (self.spec.period - 2)
+
+    @property
     def d_stderr(self) -> float:
         d = self.spec.position("d")
         return float(np.sqrt(self.covariance[d, d]))

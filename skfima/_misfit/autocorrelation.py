@@ -29,7 +29,7 @@ def autocorrelation(estimate: Estimate, residuals: Array, level: float = 1.0) ->
 
     The p-value is Bonferroni's. Above ``level``, only a lower bound on it is found.
     """
-    n, n_free = int(np.sum(~np.isnan(residuals))), estimate.spec.n_free
+    n, n_free = int(np.sum(~np.isnan(residuals))), estimate.n_params
     mean = float(np.nansum(residuals) / np.sqrt(np.nansum(residuals**2)))
     verdicts = [_mean(estimate, mean)]
     longest = min(max(_LAGS, estimate.spec.longest_lag + 10), max(n // 4, n_free + 2), n - 2)
@@ -41,7 +41,8 @@ def autocorrelation(estimate: Estimate, residuals: Array, level: float = 1.0) ->
             statistic = float(z[:count] @ z[:count])
             if n_free and factor * chdtrc(count - n_free, statistic) <= level:
                 # The fit has used up the directions in which its parameters move the correlations.
-                slopes = cepstral_slopes(estimate, count)[estimate.spec.free] / errors[:count]
+                slopes = cepstral_slopes(estimate, count)[estimate.spec.free][:n_free]
+                slopes /= errors[:count]
                 left = z[:count] - np.linalg.lstsq(slopes.T, z[:count])[0] @ slopes
                 statistic = float(left @ left)
             pvalue = min(factor * float(chdtrc(count - n_free, statistic)), 1.0)

@@ -50,7 +50,7 @@ class AveragedResult(FitResult):
 
     @cached_property
     def _parts(self) -> tuple[list[tuple[Draw, Conditional]], Array]:
-        """A few draws that stand for the posterior, each conditioned on the series; and their weights."""
+        """A few draws that stand for all, each conditioned on the series; and their weights."""
         parts, data = [], {}
         for draw in self.posterior.thinned(int(np.clip(_CELLS // len(self.data.y), *_DRAWS))):
             structure, trend, power = draw.model
@@ -109,7 +109,7 @@ class AveragedResult(FitResult):
     @cached_property
     def parameters(self) -> ParameterTable:
         """d from the whole posterior, and the rest from the most probable model."""
-        names, values, covariance = FitResult.parameters.func(self)
+        names, values, covariance = self._parameter_table()
         rest, (d, weights) = slice(len(self.estimate.spec.held), None), self.posterior.d
         draws, _, log_weights = self.posterior.samples[self.posterior.best]
         gaps = draws - softmax(log_weights) @ draws

@@ -41,7 +41,7 @@ class Normal:
 
 @dataclass(frozen=True)
 class StudentMixture:
-    """Each part is Student's t on its own scale. Variances take the parts as normal, to be finite."""
+    """Each part is Student's t on its own scale. Variances take it as normal, to be finite."""
 
     parts: Sequence[Normal]
     weights: Array
@@ -72,8 +72,8 @@ class StudentMixture:
     def _quantile(self, level: float) -> Array:
         """It lies between two of the parts' own, and is found there by the Illinois method."""
         t = stdtrit(self.degrees, level)
-        own = [scale.inverse(means + t * sd) for scale, _, means, sd in self._by_scale]
-        own = np.sort(np.minimum(np.hstack(own), _HUGE))
+        blocks = [scale.inverse(means + t * sd) for scale, _, means, sd in self._by_scale]
+        own = np.sort(np.minimum(np.hstack(blocks), _HUGE))
         steps, low, high = (
             np.arange(len(own)),
             np.zeros(len(own), int),

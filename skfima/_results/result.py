@@ -108,7 +108,7 @@ class FitResult:
             regression = self.conditional.regression
         else:
             regression = regress(self.data.differenced(estimate.likelihood_diffs), estimate.process)
-        count = estimate.spec.n_free + len(regression.triangle) - regression.n_missing
+        count = estimate.n_params + len(regression.triangle) - regression.n_missing
         loglik = regression.loglik(sigma2=estimate.sigma2)
         loglik += self.data.jacobian_of(estimate.likelihood_diffs)
         return Criteria.of(loglik, count, regression.n_obs)
@@ -118,6 +118,9 @@ class FitResult:
 
     @cached_property
     def parameters(self) -> ParameterTable:
+        return self._parameter_table()
+
+    def _parameter_table(self) -> ParameterTable:
         """Every identified parameter. The mean's part is asymptotically independent."""
         estimate, conditional = self.estimate, self.conditional
         identified, noise = conditional.sample.identified, estimate.spec.labels

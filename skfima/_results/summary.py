@@ -79,7 +79,7 @@ def _facts(name: str, result: FitResult) -> dict[str, str]:
     facts["Log-likelihood"] = f"{criteria.loglik:.3f}"
     facts["AIC, AICc, BIC"] = f"{criteria.aic:.3f}, {criteria.aicc:.3f}, {criteria.bic:.3f}"
 
-    residuals, n_free = result.standardised_residuals, estimate.spec.n_free
+    residuals, n_free = result.standardised_residuals, estimate.n_params
     lags = default_lags(data.n_observed, n_free)
     if lags < criteria.n_obs and np.nanstd(residuals) > 0:
         test = portmanteau(residuals, lags, n_free)

@@ -63,7 +63,7 @@ class BayesianARFIMA(LongMemoryRegressor):
     boxcox : float or "auto", default="auto"
         ``"auto"`` averages over y and, where it is positive, its logarithm. A power, or None,
         fixes the scale.
-    d_prior : (float, float), default=(0.7, 0.5)
+    d_prior : (float, float), default=(0.75, 0.4)
         The mean and standard deviation of a normal prior, which is cut to ``-1 < d < 2.5``.
     n_draws : int, default=4096
         The most draws. Sampling stops early once their effective number is 0.3 of this.
@@ -89,7 +89,7 @@ class BayesianARFIMA(LongMemoryRegressor):
     >>> from skfima.datasets import load_nile_minima
     >>> model = BayesianARFIMA().fit(load_nile_minima()[-100:])
     >>> round(model.d_, 1), model.forecast(1).round(-1).to_dict()
-    (0.4, {1285: 1130.0})
+    (0.5, {1285: 1120.0})
     """
 
     _averages_scales = True
@@ -101,7 +101,7 @@ class BayesianARFIMA(LongMemoryRegressor):
         trend: str = "auto",
         seasons: Any = "auto",
         boxcox: float | str | None = "auto",
-        d_prior: tuple[float, float] = (0.7, 0.5),
+        d_prior: tuple[float, float] = (0.75, 0.4),
         n_draws: int = 4096,
         random_state: RandomState = 0,
         verbose: bool = False,
@@ -174,14 +174,14 @@ class BayesianARFIMA(LongMemoryRegressor):
         warnings = left_out(result.data, estimate.process, training.regressors)
         if result.conditional.sample.is_exact:
             message = (
-                "y is constant, or exactly its trend, season and regressors. The forecasts continue "
-                "it with no doubt, and d is no more than its prior."
+                "y is constant, or exactly its trend, season and regressors. The forecasts "
+                "continue it with no doubt, and d is no more than its prior."
             )
             warnings += (PendingWarning(PerfectFitWarning, message),)
         elif posterior.ess < _FEWEST_EFFECTIVE:
             message = (
-                f"The effective sample is only {posterior.ess:.0f} draws, so the posterior is rough. "
-                "Raise n_draws, or use lower orders."
+                f"The effective sample is only {posterior.ess:.0f} draws, so the posterior is "
+                "rough. Raise n_draws, or use lower orders."
             )
             warnings += (PendingWarning(EffectiveSampleWarning, message),)
         return reviewed(self, result.amended(warnings=warnings), method, seasons)
@@ -211,7 +211,7 @@ class BayesianARFIMA(LongMemoryRegressor):
 
     @property
     def posterior_(self) -> pd.DataFrame:
-        """The draws: their ``weight``, ``d``, model and coefficients, NaN where a model has none."""
+        """The draws: their ``weight``, ``d``, model, and coefficients where it has them."""
         return self._averaged.draws()
 
     @property
@@ -278,6 +278,7 @@ class BayesianARFIMA(LongMemoryRegressor):
             It prints as a table, in a terminal and in a notebook.
         """
         summary, models = super().summary(), self.models_
+        notes = [note for note in summary.notes if not note.startswith("With a seasonal diff")]
         best, structure = models.iloc[0], self._averaged.posterior.best.structure
         summary.table.loc["d", "p"] = self.test_d(0).pvalue
         facts = {key: value for key, value in summary.facts.items() if key != "Differences"}
@@ -291,4 +292,4 @@ class BayesianARFIMA(LongMemoryRegressor):
         )
         title = f"ARFIMA({best['p']}, {self.d_:.3f}, {best['q']})"
         title += "".join(summary.title.partition(" for ")[1:])
-        return dataclasses.replace(summary, title=title, facts=facts)
+        return dataclasses.replace(summary, title=title, facts=facts, notes=notes)

@@ -12,6 +12,7 @@ Examples
 """
 
 from skfima.plotting._memory import plot_bandwidth, plot_rescaled_range
+from skfima.plotting._posterior import plot_posterior
 from skfima.plotting._prediction import plot_forecast
 from skfima.plotting._profile import plot_profile
 from skfima.plotting._residuals import plot_diagnostics
@@ -21,6 +22,7 @@ __all__ = [
     "plot_bandwidth",
     "plot_diagnostics",
     "plot_forecast",
+    "plot_posterior",
     "plot_profile",
     "plot_rescaled_range",
     "plot_spectrum",

@@ -60,7 +60,9 @@ def plot_forecast(
     times = times_of(result.training.index(past))
     draw_series(ax, times, result.training.y[past], linewidth=0.8, label="observed")
     is_single = len(future) == 1  # a line or a band through one point has no width
-    ax.plot(future, ahead.law.median(), color=MODEL, marker="o" if is_single else "", label="forecast")
+    ax.plot(
+        future, ahead.law.median(), color=MODEL, marker="o" if is_single else "", label="forecast"
+    )
     for rank, level in enumerate(levels, start=1):
         lower, upper = bands[:, 2 * rank - 2 : 2 * rank].T
         shade = {"color": MODEL, "alpha": 0.1 + 0.2 * rank / len(levels)}

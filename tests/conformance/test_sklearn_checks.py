@@ -1,6 +1,6 @@
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
-from skfima import FractionalDifferencer, MemoryFeatures
+from skfima import BayesianARFIMA, FractionalDifferencer, MemoryFeatures
 from tests.catalogue import REGRESSORS
 
 REASON = "Row i means i steps ahead, so a row's result depends on the rows before it."
@@ -16,7 +16,13 @@ def order_dependent(estimator):
 
 
 @parametrize_with_checks(
-    [*REGRESSORS, FractionalDifferencer(), FractionalDifferencer(0.4, 5), MemoryFeatures()],
+    [
+        *REGRESSORS,
+        BayesianARFIMA(n_draws=256),
+        FractionalDifferencer(),
+        FractionalDifferencer(0.4, 5),
+        MemoryFeatures(),
+    ],
     expected_failed_checks=order_dependent,
 )
 def test_scikit_learn_check(estimator, check):

@@ -26,6 +26,7 @@ def fitted_estimators():
     months = on(pd.period_range("2000-01", periods=60, freq="M"))
     zoned = on(pd.date_range("2021-03-01", periods=60, tz="Europe/Paris"))
     X = pd.DataFrame({"rain": skfima.simulate(60, random_state=1)}, zoned.index)
+    cycle = 3 * np.sin(np.pi * np.arange(60) / 6)
     gaps = zoned.index[[5, 30]]
     indexes = [
         pd.RangeIndex(1900, 1960),
@@ -41,6 +42,11 @@ def fitted_estimators():
         "ARTFIMA": skfima.ARTFIMA(method="reml").fit(months),
         "Whittle": skfima.Whittle(d_max="cv", cv=TimeSeriesSplit(2)).fit(y),
         "AutoARFIMA": skfima.AutoARFIMA(1, 0).fit(y),
+        "AutoARFIMA-seasonal": skfima.AutoARFIMA(0, 0, trend="auto").fit(months + cycle),
+        "ARFIMA-seasonal": skfima.ARFIMA(
+            [1, 3], seasons={7.5: 1}, seasonal_order=(0, 1, 1, 4), boxcox=0.5, cov_type="robust"
+        ).fit(months),
+        "BayesianARFIMA": skfima.BayesianARFIMA([(0, 0)], n_draws=64).fit(months + cycle),
         **{
             type(m).__name__: type(m)().fit(on(i))
             for m, i in zip(SEMIPARAMETRIC, indexes, strict=True)

@@ -38,7 +38,9 @@ def imports_of(model):
 
 def test_every_kind_of_estimator_has_a_fixture():
     kinds = [name for name in skfima.__all__ if hasattr(getattr(skfima, name), "fit")]
-    assert sorted(kinds + [f"sktime.{name}" for name in skfima.sktime.__all__]) == NAMES
+    assert sorted(kinds + [f"sktime.{name}" for name in skfima.sktime.__all__]) == [
+        n for n in NAMES if "-" not in n
+    ]
 
 
 @pytest.mark.parametrize("path", STORED, ids=lambda path: f"{path.parent.name}/{path.stem}")

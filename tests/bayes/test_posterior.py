@@ -1,0 +1,157 @@
+"""The posterior, against quadrature on a dense likelihood."""
+
+from unittest import mock
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from scipy import linalg, special, stats
+
+from skfima import ARFIMA, BayesianARFIMA, simulate
+from skfima._bayes.likelihood import SharedLikelihood
+from skfima._bayes.models import Structure
+from skfima._likelihood.data import RegressionData
+from skfima._likelihood.mean import MeanTerms
+from tests.oracle import Dense
+from tests.strategies import seeds
+
+PLAIN = {"trend": "c", "seasons": None, "boxcox": None, "d_prior": (0.5, 0.75), "n_draws": 32_768}
+DS = np.arange(-0.9875, 2.5, 0.025)
+ANGLES = (np.arange(60) + 0.5) / 60 * np.pi  # which crowd towards the unit roots
+
+
+def later_errors(y, d, ar):
+    """Standardised errors and their scales, from the third value on; a constant is differenced."""
+    m, reach = max(1, int(np.floor(d + 0.5))), min(int(-20 / np.log(abs(ar) + 1e-9)), 20_000)
+    n, delta, lags = len(y) - m, d - m, np.arange(1.0, len(y) + reach + 1)
+    noise = np.cumprod(np.append(1, (lags - 1 + delta) / (lags - delta)))
+    noise *= special.gamma(1 - 2 * delta) / special.gamma(1 - delta) ** 2
+    weights = ar ** np.abs(np.arange(-reach, reach + 1)) / (1 - ar**2)
+    gamma = np.correlate(noise[np.abs(np.arange(-reach, n + reach))], weights)
+    root = linalg.cholesky(linalg.toeplitz(gamma), lower=True)
+    return linalg.solve_triangular(root, np.diff(y, m), lower=True)[2 - m :], root.diagonal()[
+        2 - m :
+    ]
+
+
+def loglik(y, d, ar):
+    e, s = later_errors(y, d, ar)
+    return -np.log(s).sum() - len(e) * np.log(e @ e) / 2
+
+
+def on_grid(y, p):
+    """The log of the prior mass times the likelihood, at each d."""
+    prior = stats.norm.logpdf(DS, *PLAIN["d_prior"])
+    if not p:
+        return prior + [loglik(y, d, 0.0) for d in DS]
+    table = [[loglik(y, d, np.cos(angle)) for angle in ANGLES] for d in DS]
+    return prior + special.logsumexp(table, axis=1, b=np.sin(ANGLES) / np.sin(ANGLES).sum())
+
+
+def distance(model, logs):
+    """Kolmogorov's, between the model's law of d and the grid's."""
+    draws = model.posterior_
+    ours = [draws["weight"][draws["d"] < d + 0.0125].sum() for d in DS]
+    return np.abs(ours - np.cumsum(special.softmax(logs))).max()
+
+
+@pytest.mark.parametrize(("n", "d", "ar"), [(30, 1.2, 0.0), (160, 0.4, 0.2)])
+def test_d_and_the_models(n, d, ar):
+    y = simulate(n, d, ar=[ar], random_state=1)
+    grids = [on_grid(y, p) for p in (0, 1)]
+    for p, grid in enumerate(grids):
+        assert distance(BayesianARFIMA([(p, 0)], **PLAIN).fit(y), grid) < 0.005
+    both = BayesianARFIMA([(0, 0), (1, 0)], **PLAIN).fit(y)
+    expected = special.softmax(special.logsumexp(grids, axis=1))
+    assert_allclose(both.models_.sort_values("p")["probability"], expected, atol=0.004)
+    assert distance(both, np.logaddexp(*grids)) < 0.005
+    if n > 100:  # which has a rival mode near d - 1
+        assert np.sum(np.diff(np.sign(np.diff(grids[1]))) < 0) >= 2
+
+
+def test_levels_against_logarithms():
+    y = np.exp(simulate(25, 0.8, sigma2=0.05, random_state=0))
+    evidence = [special.logsumexp(on_grid(x, 0)) for x in (y, np.log(y))]
+    expected = special.softmax(evidence - np.array([0, np.log(y[2:]).sum()]))
+    for unit in (1, 1e6):
+        models = BayesianARFIMA([(0, 0)], **PLAIN | {"boxcox": "auto"}).fit(unit * y).models_
+        assert models["probability"][models["boxcox"].isna()].item() == pytest.approx(
+            expected[0], abs=0.003
+        )
+
+
+def test_the_forecast_is_the_mixture_of_t():
+    y = simulate(20, 0.7, random_state=0)
+    model, weights = BayesianARFIMA([(0, 0)], **PLAIN).fit(y), special.softmax(on_grid(y, 0))
+    laws = []
+    for d in DS:
+        e, s = later_errors(np.append(y, 0.0), d, 0.0)
+        laws.append((-e[-1] * s[-1], s[-1] * np.sqrt(np.mean(e[:-1] ** 2))))
+    law, levels = stats.t(18, *np.transpose(laws)), [0.025, 0.5, 0.9]
+    found = model.forecast_quantiles(1, levels).iloc[0].to_numpy()
+    assert_allclose(law.cdf(found[:, None]) @ weights, levels, atol=0.002)
+    assert model.score([found[0]]) == pytest.approx(np.log(law.pdf(found[0]) @ weights), abs=0.01)
+    assert model.forecast(1) == pytest.approx(found[1])
+    means, scales = np.transpose(laws)
+    variance = weights @ (scales**2 + (means - weights @ means) ** 2)
+    assert model.forecast_var(1) == pytest.approx(variance, rel=0.01)
+    paths = model.sample_paths(1, 100_000, random_state=0)
+    assert_allclose((paths < found).mean(axis=0), levels, atol=0.005)
+
+
+def likelihood_of(y, X, n_first):
+    variants = {}
+    for trend in ("c", "ct"):
+        mean = MeanTerms(trend)
+        variants[trend, None] = RegressionData(
+            y, np.vstack([mean.columns(np.arange(len(y))), X]), mean
+        )
+    return SharedLikelihood(variants, n_first)
+
+
+@settings(max_examples=25)
+@given(st.integers(0, 2), st.integers(0, 2), st.sampled_from(["none", "ar", "evolving"]), seeds)
+def test_the_recursion_and_the_fft_agree(p, q, season, seed):
+    rng, structure = np.random.default_rng(seed), Structure(p, q, season, 4 * (season != "none"))
+    y = 50 + simulate(60, 1.0, random_state=rng)
+    draws = {structure: structure.parameters(rng.uniform(-2, 2, (8, structure.size)), (0.7, 1))}
+    wanted, found = {structure: np.ones(2, bool)}, []
+    for is_short in (True, False):
+        with mock.patch("skfima._bayes.likelihood.suits_levinson", return_value=is_short):
+            found.append(likelihood_of(y, np.empty((0, 60)), 5)(draws, wanted)[structure])
+    assert_allclose(*found, rtol=1e-5)
+
+
+@pytest.mark.parametrize("d", [-0.9, 0.3, 0.9, 1.7])
+@pytest.mark.parametrize("season", ["ar", "evolving"])
+def test_seasonal_forms_against_the_oracle(season, d):
+    y, structure, t = simulate(24, 0.8, random_state=0), Structure(0, 1, season, 4), np.arange(24.0)
+    if season == "ar":
+        m = max(int(d + 0.5), 0)
+        dense, columns = Dense(24, m, d, (0, 0, 0, 0.6), (0.3,)), [t**0, t][m:]
+    else:
+        m, ma = max(int(d - 0.5), 0), np.convolve([1, 0.3], 0.6 ** (np.arange(4) / 4))[1:]
+        dense, columns = Dense(24, m, d - 1, (), tuple(ma), lag=4), [t][m:]
+    laws = [
+        dense.krige(np.where(t < row, y, np.nan), [row], np.transpose(columns))
+        for row in range(5, 24)
+    ]
+    means, variances = np.array([(mean[0], variance[0, 0]) for mean, variance in laws]).T
+    sigma2 = np.mean((y[5:] - means) ** 2 / variances)
+    found = likelihood_of(y, np.empty((0, 24)), 5)({structure: np.array([[d, 0.3, 0.6]])}, {})
+    expected = -(np.log(variances).sum() + 19 * np.log(sigma2)) / 2, sigma2
+    assert_allclose(np.array(found[structure])[:, 0, 1], expected, rtol=1e-7)
+
+
+def test_a_long_series_with_gaps_and_a_regressor_is_near_its_maximum():
+    x, noise = simulate(2_000, 0.3, ar=[-0.5], size=2, random_state=0)
+    y = noise + 2 * x
+    y[[1, 700, 701]] = np.nan
+    model, best = BayesianARFIMA([(0, 0), (1, 0)]).fit(x[:, None], y), ARFIMA(1).fit(x[:, None], y)
+    assert model.ess_ > 500
+    assert tuple(model.models_.iloc[0][["p", "q"]]) == (1, 0)
+    names = ["d", "ar.L1", "x0"]
+    assert (np.abs(model.params_[names] - best.params_[names]) < 0.6 * best.stderr_[names]).all()
+    assert_allclose(model.stderr_[names], best.stderr_[names], rtol=0.25)
