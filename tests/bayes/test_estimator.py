@@ -35,7 +35,7 @@ def test_airline_passengers(model):
     assert_allclose(below, [0.05, 0.5, 0.95], atol=0.003)
     assert model.test_d(low).pvalue == pytest.approx(0.1, abs=0.006)
     assert model.test_d(high, "less").pvalue == pytest.approx(0.05, abs=0.003)
-    assert model.params_["d"] == model.d_ == model.hurst_ - 0.5
+    assert model.params_["d"] == model.d_ == pytest.approx(model.hurst_ - 0.5)
     assert f"{model.d_:.3f}" in model.summary().title
     assert check(model).loc[["seasonality", "autocorrelation"], "passed"].all()
     assert compare([ARFIMA().fit(Y[:120]), model]).index[0] == "BayesianARFIMA()"
