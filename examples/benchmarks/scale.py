@@ -24,6 +24,11 @@ def exact(y):
     return model.d_
 
 
+def with_gaps(y):
+    y = np.where(np.random.default_rng(0).random(len(y)) < 0.1, np.nan, y)
+    return ARFIMA(d_max=1.5).fit(y).params_["d"]
+
+
 def whittle(y):
     return ARTFIMA(method="whittle").fit(y).params_["d"]
 
@@ -50,6 +55,7 @@ def main():
     for name, work, n, tempering, repeat in [
         ("`ARFIMA()`, and 100 forecast intervals", exact, 100_000, 0.0, 3),
         ("`ARFIMA()`, and 100 forecast intervals", exact, 1_000_000, 0.0, 3),
+        ("`ARFIMA(d_max=1.5)`, with 10% missing", with_gaps, 100_000, 0.0, 1),
         ('`ARTFIMA(method="whittle")`', whittle, 18_000_000, 0.02, 1),
     ]:
         with tempfile.NamedTemporaryFile(suffix=".npy") as file:

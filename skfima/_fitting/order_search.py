@@ -2,53 +2,29 @@
 
 import dataclasses
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 from joblib import Parallel, delayed
 from tqdm.auto import tqdm
 
 from skfima._fitting import exact
-from skfima._fitting.bound import BOUNDS, is_clear, under_bound
+from skfima._fitting.bound import under_bound
 from skfima._fitting.candidates import Candidate, Grid, family_of
 from skfima._fitting.criteria import COMMON_SKIP, Comparison, Criteria, comparable_criteria
 from skfima._fitting.crossval import held_out_scores
 from skfima._fitting.degenerate import MIN_LENGTH
-from skfima._fitting.estimate import CandidateRow, Estimate, Selection
+from skfima._fitting.estimate import Estimate, Selection
 from skfima._fitting.harmonics import has_seasonal_correlation
 from skfima._fitting.methods import Method
+from skfima._fitting.shortcuts import Outcome, first_steps, nested_in, next_steps, screen
 from skfima._input.seasons import SeasonRequest
 from skfima._input.splits import Fold, time_folds
 from skfima._likelihood.conditional import Conditional
 from skfima._likelihood.data import RegressionData
 from skfima._limits import MAX_SEARCH_PERIOD
-from skfima._process.model import Process
 from skfima._process.noise import bound_diffs
 from skfima._warnings import Arguments
-
-_CONTENTION = 10.0
-"""A candidate whose first maximum leaves its criterion this far behind the leader is left there."""
-
-_BOUND_EFFECT = 2.0  # about the most that the choice of the bound changes a criterion
-
-
-@dataclass(frozen=True)
-class Outcome:
-    candidate: Candidate
-    estimate: Estimate | None = None
-    scored: Process | None = None
-    """The process that the scores are of: the estimate's, or a nested one that does better."""
-    scores: dict[str, float] = field(default_factory=dict)
-    error: str | None = None
-
-    def loss(self, criterion: str) -> float:
-        value = self.scores.get(criterion, math.nan)
-        return math.inf if math.isnan(value) else -value if criterion == "cv" else value
-
-    def as_row(self, with_mean: bool = False) -> CandidateRow:
-        warnings = self.estimate.warning_names if self.estimate else ""
-        model = self.candidate.describe(self.scored, with_mean)
-        return CandidateRow(model, self.scores, warnings, self.error)
 
 
 @dataclass(frozen=True)
@@ -145,7 +121,7 @@ class OrderSearch(Method):
         folds = self._folds(data) if self.criterion == "cv" else ()
         terms = {(each.mean, each.spec.seasonal_lag) for each in candidates}
         variants = {key: data.with_terms(*key) for key in terms}
-        pending = _first_steps(candidates) if self.grid.period else candidates
+        pending = first_steps(candidates) if self.grid.period else candidates
         done: list[Outcome] = []
         with (
             Parallel(self.n_jobs) as parallel,
@@ -160,14 +136,14 @@ class OrderSearch(Method):
                         delayed(self._fit_one)(
                             variants[each.mean, each.spec.seasonal_lag],
                             each,
-                            _nested(each, done),
+                            nested_in(each, done),
                             folds,
                             leader,
                         )
                         for each in group
                     )
                     bar.update(len(group))
-                pending = _next_steps(candidates, done, self.criterion) if self.grid.period else []
+                pending = next_steps(candidates, done, self.criterion) if self.grid.period else []
         return done
 
     def _fit_one(
@@ -199,7 +175,7 @@ class OrderSearch(Method):
             if not folds and candidate.spec.n_free > 1:
                 bounds = [inner.estimate.d_max or 0.0 for inner in nested if inner.estimate]
                 bound = max(bounds, default=0.0) if candidate.adapts_bound else 0.0
-                screened = _screen(data, candidate, starts, bound, outcome, self.criterion, leader)
+                screened = screen(data, candidate, starts, bound, outcome, self.criterion, leader)
                 if screened:
                     return screened
             return outcome(candidate.fit(data, starts))
@@ -210,67 +186,3 @@ class OrderSearch(Method):
         model = Conditional(estimate.process, estimate.sigma2, data.y, data.design)
         comparison = self.comparison(data, self.grid.period)
         return comparable_criteria(estimate, model, data, comparison)._asdict()
-
-
-def _screen(
-    data: RegressionData,
-    candidate: Candidate,
-    starts: Sequence[Process],
-    bound: float,
-    outcome: Callable[[Estimate], Outcome],
-    criterion: str,
-    leader: float,
-) -> Outcome | None:
-    """The outcome of less than a full fit, if that shows the candidate to be behind the leader.
-
-    It is first sought from one start, under the ``bound`` of the smaller models if they have one.
-    One that is not far behind is then searched thoroughly, under the next bound alone.
-    """
-    usable = [
-        each
-        for each in BOUNDS
-        if each >= bound and bound_diffs(each) <= data.most_diffs(candidate.spec.demand)
-    ]
-    if bound not in usable:
-        quick = outcome(candidate.fit(data, starts, thorough=False))
-        return quick if quick.loss(criterion) > leader + _CONTENTION else None
-    for each in usable:
-        estimate = candidate.under(each).fit(data, starts, thorough=False)
-        if is_clear(estimate, each, candidate.rule.z):
-            break
-    if (quick := outcome(estimate)).loss(criterion) > leader + _CONTENTION:
-        return quick
-    if quick.loss(criterion) <= leader + _BOUND_EFFECT:
-        return None
-    wide = outcome(
-        candidate.under(min(each + 1, usable[-1])).fit(data, [estimate.process, *starts])
-    )
-    if wide.loss(criterion) <= leader + _BOUND_EFFECT:
-        return None
-    return wide if wide.loss(criterion) < quick.loss(criterion) - 0.1 else quick
-
-
-def _first_steps(candidates: Sequence[Candidate]) -> list[Candidate]:
-    """Each usual seasonal form, and none, with each family and trend and no ARMA terms."""
-    return [
-        each
-        for each in candidates
-        if not each.spec.p + each.spec.q and (each.season.is_usual or not any(each.season))
-    ]
-
-
-def _next_steps(
-    candidates: Sequence[Candidate], done: Sequence[Outcome], criterion: str
-) -> list[Candidate]:
-    """Those beside the best so far that have not been tried."""
-    best = min(done, key=lambda outcome: outcome.loss(criterion)).candidate
-    tried = [outcome.candidate for outcome in done]
-    return [each for each in candidates if best.is_beside(each) and each not in tried]
-
-
-def _nested(candidate: Candidate, done: Sequence[Outcome]) -> list[Outcome]:
-    """The fits nested in the candidate, but for those nested in another of them."""
-    inside = [
-        outcome for outcome in done if outcome.estimate and candidate.nests(outcome.candidate)
-    ]
-    return [a for a in inside if not any(b.candidate.nests(a.candidate) for b in inside)]
