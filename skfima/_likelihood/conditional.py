@@ -69,7 +69,9 @@ class Conditional:
         """y less its mean over the sample's span, with each gap at its conditional mean."""
         sample, beta = self.sample, self.coefficients[self.sample.identified]
         noise = sample.y - beta @ sample.design
-        if len(sample.missing):
+        if count := self.regression.n_missing:
+            noise[sample.missing] -= self.regression.coefficients()[:count]
+        elif len(sample.missing):
             true = self.design[sample.identified, sample.span][:, sample.missing]
             noise[sample.missing] = self._in_gaps()[0] - beta @ true
         return noise
@@ -81,7 +83,8 @@ class Conditional:
         Filling a gap correlates the errors beside it, so with many gaps they are the exact ones.
         """
         sample = self.sample
-        if 4 * len(sample.missing) ** 2 > len(sample.y):
+        count, n = len(sample.missing), len(sample.y)
+        if count**2 > n * (4 if count < 0.02 * n else 0.25):
             mean, variance = self.in_sample
             return ((self.y - mean) / np.sqrt(variance))[sample.span]
         return self.whitened(self.noise()[None])[0] / math.sqrt(self.sigma2)

@@ -97,17 +97,20 @@ def _minimise(
     dips = np.flatnonzero((profile[1:-1] <= profile[:-2]) & (profile[1:-1] <= profile[2:]))
     dips = dips[np.argsort(profile[1 + dips])][:_STARTS]
     bounds = [(low, high)] + [(_SIZES[0], _MAX_SIZE)] * len(slopes)
+    # A small term has hardly a slope in its logarithm, so the best large one is tried as well.
+    large = np.where(sizes.max(axis=1) >= 0, grid, np.inf)
+    cells = [(i, grid[i].argmin()) for i in dips] + [np.unravel_index(large.argmin(), grid.shape)]
     found = [
         minimize(
             objective,
-            np.append(ds[i], np.maximum(sizes[grid[i].argmin()], _SIZES[1])),
+            np.append(ds[i], np.maximum(sizes[j], _SIZES[1])),
             jac=True,
             bounds=bounds,
             method="L-BFGS-B",
             options={"ftol": 1e-12, "gtol": 1e-4},
         )
-        for i in dips
-        if profile[1 + i] < profile.min() + 3
+        for i, j in dict.fromkeys(cells)
+        if grid[i, j] < profile.min() + 3
     ]
     best, middle = min(found, key=lambda result: result.fun).x, len(power) // 2
     parts = np.exp(best[1:]) * terms[:, middle]

@@ -31,7 +31,8 @@ def autocorrelation(estimate: Estimate, residuals: Array, level: float = 1.0) ->
     """
     n, n_free = int(np.sum(~np.isnan(residuals))), estimate.n_params
     mean = float(np.nansum(residuals) / np.sqrt(np.nansum(residuals**2)))
-    verdicts = [_mean(estimate, mean)]
+    # A standard error more in d would widen the spread of that mean by this factor.
+    verdicts = [_mean(estimate, mean / n ** min(np.nan_to_num(estimate.d_stderr), 0.15))]
     longest = min(max(_LAGS, estimate.spec.longest_lag + 10), max(n // 4, n_free + 2), n - 2)
     if counts := sorted({count for count in (n_free + 4, longest) if n_free < count <= longest}):
         lags = np.arange(1, longest + 1)

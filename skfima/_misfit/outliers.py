@@ -62,13 +62,17 @@ def find_outliers(
     data: RegressionData, estimate: Estimate, model: Conditional, refit: Refit, lazily: bool = False
 ) -> Outliers:
     """``lazily``, there is no refit for values that are too few and too small to matter."""
-    if np.nanmax(np.abs(_robust_z(model.quick_residuals, _SUSPECT))) < _SUSPECT:
+    # A fit can bend so far that it spreads an outlier over all its errors. A change cannot.
+    changes = np.diff(model.sample.y[model.sample.observed])
+    has_leap = np.abs(_robust_z(changes, 2 * EXTREME)).max() >= 2 * EXTREME
+    is_suspect = np.nanmax(np.abs(_robust_z(model.quick_residuals, _SUSPECT))) >= _SUSPECT
+    found = _extremes(model) if is_suspect else {}
+    if found is not None and not (found or has_leap):
         return NONE
-    found = _extremes(model)
-    if found is not None and (not found or (lazily and not _may_matter(found, model))):
+    if found and lazily and not has_leap and not _may_matter(found, model):
         return NONE
     try:
-        if not (found := _likeliest(model, found)):
+        if not (found := _likeliest(model, found)) or (lazily and not _may_matter(found, model)):
             return NONE
         for attempt in range(_MAX_REFITS):
             y = data.y.copy()
@@ -130,7 +134,7 @@ def _likeliest(model: Conditional, found: Found | None) -> Found | None:
         found,
         *(_extremes(Conditional(p, 1.0, model.y, model.design)) for p in processes[1:]),
     ]
-    distinct = {frozenset(option): option for option in options if option}
+    distinct = {frozenset(option): option for option in options if option is not None}
     floor = (1e-12 * np.nanmax(np.abs(model.y))) ** 2
 
     def cost(option: Found) -> float:

@@ -237,3 +237,10 @@ def test_a_spare_ar_term_never_gives_d_less_one_in_silence():
         wrong += model.d_ < 0
         assert model.d_ > 0 or found
     assert wrong
+
+
+def test_an_outlier_at_an_end_is_found_whichever_way_it_bends_the_fit():
+    series = 100 + simulate(120, size=60, random_state=0)
+    series[:30, 0] = series[30:, -1] = 0
+    assert any(ARFIMA().fit(y).d_ < 0 for y in series)
+    assert {misfit(ARFIMA(), y)[0] for y in series} == {OutlierWarning}
