@@ -3,11 +3,13 @@
 from skfima import datasets, diagnostics, exceptions, memory, metrics, plotting
 from skfima._selection.compare import compare
 from skfima._selection.many import fit_many
-from skfima._series_tools import fractional_difference, simulate
+from skfima._series_tools import fractional_difference, simulate, simulate_fgn
 from skfima.estimators.arfima import ARFIMA
 from skfima.estimators.artfima import ARTFIMA
 from skfima.estimators.auto import AutoARFIMA
 from skfima.estimators.bayesian import BayesianARFIMA
+from skfima.estimators.fluctuation import DetrendedFluctuation
+from skfima.estimators.gaussian_noise import FractionalGaussianNoise
 from skfima.estimators.local_whittle import ExactLocalWhittle, LocalWhittle
 from skfima.estimators.periodogram import (
     GPH,
@@ -30,8 +32,10 @@ __all__ = [
     "AutoARFIMA",
     "AveragedPeriodogram",
     "BayesianARFIMA",
+    "DetrendedFluctuation",
     "ExactLocalWhittle",
     "FractionalDifferencer",
+    "FractionalGaussianNoise",
     "LocalWhittle",
     "MemoryFeatures",
     "RescaledRange",
@@ -49,4 +53,5 @@ __all__ = [
     "metrics",
     "plotting",
     "simulate",
+    "simulate_fgn",
 ]

@@ -122,18 +122,33 @@ RESCALED: Entries = TWO_STEP | {
         "The first values of the series, or the classical average over blocks. Blocks are fitted "
         "by least squares, with Anis and Lloyd's correction, whatever ``method`` is.",
     ),
-    "min_window": ("int", "The smallest window. The others about double, up to the whole series."),
+    "min_window": ("int", "The smallest window. The others about double."),
+    "max_window": ("int", "The largest window; by default the whole series."),
     "n_lags": (
         "int",
         "The lags in the quasi-likelihood's model of the variance; fewer if windows are few.",
     ),
 }
 
+FLUCTUATION: Entries = TWO_STEP | {
+    "order": ("int", "The degree of the polynomial that is removed from each block."),
+    "min_window": ("int", "The smallest window; by default 8, or more for a high order."),
+    "max_window": ("int", "The largest window; by default a quarter of the series."),
+}
+
 TRANSFORMER: Entries = {
     "d": (
-        'float, "auto" or a sequence of them',
+        'float, "auto", "adf", "stationary" or a sequence of them',
         'One value for all columns, or one for each. ``"auto"`` is the exact local Whittle '
-        "estimate.",
+        'estimate, which removes all the memory. ``"adf"`` is the smallest d, in steps of 0.01, '
+        'whose output rejects a unit root at 5%. ``"stationary"`` is the smallest that brings the '
+        "estimate two standard errors below 0.5.",
+    ),
+    "center": (
+        '"auto", "first", "mean" or None',
+        "What is subtracted before filtering, from the training rows, and added back by the "
+        'inverse. ``"auto"`` is None for a numeric d. Otherwise it is the mean of a column whose '
+        "estimate of d is below 0.5, and the first value of any other.",
     ),
     "window": (
         "int",
@@ -143,7 +158,8 @@ TRANSFORMER: Entries = {
     "methods": (
         "sequence of str",
         "Names of functions in `skfima.memory`, each run with its defaults. They name the "
-        "features.",
+        'features, which are estimates of d. ``"fgn_hurst"`` is the Hurst exponent of fractional '
+        "Gaussian noise.",
     ),
     "n_jobs": MODEL["n_jobs"],
 }

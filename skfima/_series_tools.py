@@ -20,6 +20,7 @@ from skfima._input.series import require_no_gaps
 from skfima._input.values import as_floats, check_finite, index_of
 from skfima._limits import MAX_FILTER_D, TEMPERED_D
 from skfima._parameters.specification import Specification
+from skfima._process import gaussian
 from skfima._process.filters import fractional_filter
 from skfima._process.moments import draw
 from skfima._process.tempered import noise_with
@@ -135,3 +136,39 @@ def fractional_difference(x: Any, d: float, *, tempering: float = 0.0) -> Any:
     if isinstance(x, pd.Series):
         return pd.Series(result, x.index, name=x.name)
     return pd.DataFrame(result, x.index, x.columns) if isinstance(x, pd.DataFrame) else result
+
+
+def simulate_fgn(
+    n: int, hurst: float, *, size: int | None = None, random_state: RandomState = None
+) -> Array:
+    """Exact draws of fractional Gaussian noise, with mean zero and unit variance.
+
+    Their cumulative sum is fractional Brownian motion.
+
+    Parameters
+    ----------
+    n : int
+        The length of each series.
+    hurst : float
+        The Hurst exponent, between 0 and 1.
+    size : int, optional
+        The number of independent series.
+    random_state : int, Generator or RandomState, optional
+        The seed, or the source of random numbers.
+
+    Returns
+    -------
+    ndarray of shape (n,) or (size, n)
+        One series, or one in each row.
+
+    Examples
+    --------
+    >>> from skfima import simulate_fgn
+    >>> simulate_fgn(500, 0.7, size=4, random_state=0).shape
+    (4, 500)
+    """
+    n, count = check_integer("n", n, 1), 1 if size is None else check_integer("size", size, 1)
+    check_cells("The simulation", count, n)
+    hurst = check_real("hurst", hurst, 0, 1, strict=True)
+    series = gaussian.draw(hurst, n, count, check_random_state(random_state))
+    return series[0] if size is None else series

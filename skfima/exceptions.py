@@ -16,6 +16,7 @@ __all__ = [
     "SeasonalityWarning",
     "ShortSeriesWarning",
     "SkfimaWarning",
+    "TransientWarning",
     "ValidRangeWarning",
 ]
 
@@ -54,6 +55,10 @@ class CollinearityWarning(SkfimaWarning):
 
 class PerfectFitWarning(SkfimaWarning):
     """The regressors explain the series exactly, so there is no noise to estimate d from."""
+
+
+class TransientWarning(SkfimaWarning):
+    """A filter's output is mostly its start-up from the series' level, which looks like a trend."""
 
 
 class MisfitWarning(SkfimaWarning):

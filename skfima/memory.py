@@ -17,11 +17,19 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
-from skfima._docstrings import AVERAGED, RESCALED, SMOOTHED, TRIMMED, TWO_STEP, fill_docstring
+from skfima._docstrings import (
+    AVERAGED,
+    FLUCTUATION,
+    RESCALED,
+    SMOOTHED,
+    TRIMMED,
+    TWO_STEP,
+    fill_docstring,
+)
 from skfima._fitting.two_step import fit_given_d
 from skfima._input.seasons import read_seasons
 from skfima._input.series import read_rows
-from skfima._memory import contaminated, differencing, exact_local, rescaled
+from skfima._memory import contaminated, differencing, exact_local, fluctuation, rescaled
 from skfima._memory.method import TwoStepMethod
 from skfima._memory.reading import read_data
 from skfima._memory.result import MemoryFit
@@ -36,6 +44,7 @@ from skfima.results import MemoryEstimate
 __all__ = [
     "MemoryEstimate",
     "averaged_periodogram",
+    "detrended_fluctuation",
     "exact_local_whittle",
     "gph",
     "local_whittle",
@@ -201,6 +210,7 @@ def rescaled_range(
     n_lags: int = 3,
     *,
     seasons: Any = None,
+    max_window: int | None = None,
 ) -> MemoryEstimate:
     """The slope of the rescaled range, with no standard error.
 
@@ -213,4 +223,31 @@ def rescaled_range(
     --------
     skfima.RescaledRange : The estimator, with its references.
     """
-    return _run(rescaled.rescaled_range, y, method, windows, min_window, n_lags, seasons=seasons)
+    return _run(
+        rescaled.rescaled_range, y, method, windows, min_window, n_lags, max_window, seasons=seasons
+    )
+
+
+@fill_docstring(FLUCTUATION)
+def detrended_fluctuation(
+    y: Any,
+    order: int = 1,
+    min_window: int | None = None,
+    max_window: int | None = None,
+    *,
+    seasons: Any = None,
+) -> MemoryEstimate:
+    """Detrended fluctuation analysis, with no standard error.
+
+    Returns
+    -------
+    MemoryEstimate
+        Its ``hurst`` is the exponent alpha.
+
+    See Also
+    --------
+    skfima.DetrendedFluctuation : The estimator, with its references.
+    """
+    return _run(
+        fluctuation.detrended_fluctuation, y, order, min_window, max_window, seasons=seasons
+    )

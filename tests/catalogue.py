@@ -12,8 +12,14 @@ SEMIPARAMETRIC = [
     skfima.LocalWhittle(),
     skfima.ExactLocalWhittle(),
     skfima.RescaledRange(),
+    skfima.DetrendedFluctuation(),
 ]
-EXACT = [skfima.ARFIMA(), skfima.ARTFIMA(), skfima.AutoARFIMA(max_p=1, max_q=0)]
+EXACT = [
+    skfima.ARFIMA(),
+    skfima.ARTFIMA(),
+    skfima.AutoARFIMA(max_p=1, max_q=0),
+    skfima.FractionalGaussianNoise(),
+]
 GAPLESS = [skfima.Whittle(), skfima.ARTFIMA(method="whittle"), *SEMIPARAMETRIC]
 REGRESSORS = EXACT + GAPLESS
 

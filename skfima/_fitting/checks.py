@@ -7,6 +7,7 @@ from skfima._fitting.optimiser import LocalMaximum
 from skfima._limits import MAX_D
 from skfima._parameters.space import Space
 from skfima._process.model import Process
+from skfima._process.noise import Noise
 from skfima._warnings import PendingWarning
 from skfima.exceptions import BoundaryWarning, ConvergenceWarning, RivalModeWarning
 
@@ -33,7 +34,7 @@ def review(
     """The warnings that the highest maximum deserves. It is the first of the modes."""
     process, edges = modes[0].process, space.edges(best.point)
     return (
-        *_d_on_bound(space, process.d, edges, d_stderr),
+        *_d_on_bound(space, process.noise, edges, d_stderr),
         *process.noise.shape_warnings(edges, n),
         *_roots_on_circle(space, edges),
         *_seasonal_roots_on_circle(space, edges),
@@ -54,18 +55,21 @@ def _higher_bound(space: Space) -> tuple[str, ...]:
 
 
 def _d_on_bound(
-    space: Space, d: float, edges: dict[str, int], stderr: float
+    space: Space, noise: Noise, edges: dict[str, int], stderr: float
 ) -> list[PendingWarning]:
     if "d" not in edges:
         return []
-    low, high, limit = space.d_range
+    d, (low, high, limit) = noise.d, space.d_range
     # The likelihood's fall at the limit holds the maximum just inside, by under a standard error.
-    if edges["d"] > 0 or (high == limit and high - d < min(stderr, 0.03)):
+    side = 1 if high == limit and high - d < min(stderr, 0.03) else edges["d"]
+    if side and (own := noise.bound_warning(side)):
+        return [own]
+    if side > 0:
         message = f"d = {d:.4f} sits on its upper bound of {high:g}."
         remedies = _higher_bound(space) or ("fit the differences of y",)
         if limit is None:
             remedies += ("raise {p}",)
-    elif edges["d"] < 0:
+    elif side < 0:
         message = (
             f"d sits on its lower bound of {low:g}, and has no standard error. The series may be "
             "overdifferenced."
@@ -134,7 +138,7 @@ def _near_unit_root(
 ) -> list[PendingWarning]:
     """Estimating the mean favours d - 1 with such a root, by more the longer the series is."""
     gain = 1 - sum(process.ar)
-    is_free = "d" in edges and edges.get("ar") == 0 and process.noise.d_limit(0) is not None
+    is_free = "d" in edges and edges.get("ar") == 0 and process.noise.spans_differences
     if not (is_free and process.d < -0.3 and gain < min(_NEAR_UNIT_ROOT / n, 0.02)):
         return []
     message = (

@@ -80,6 +80,7 @@ class Estimate:
     """Whether it now stands beside another series than its own."""
     d_offset: int = 0
     """1 where the unit root in the process's seasonal difference counts as part of d."""
+    windows: tuple[int, ...] = ()
 
     @property
     def d(self) -> float:

@@ -161,13 +161,14 @@ class WhittleMethod(BoundedMethod):
 
 @dataclass(frozen=True)
 class StationaryMethod(Method):
-    """A likelihood of the series itself, for a noise that is stationary over all of a range."""
+    """A likelihood of given differences, which are stationary over all of a range of d."""
 
     d_range: tuple[float, float]
     likelihood: str = "ml"
     """``"ml"``, ``"reml"`` or ``"whittle"``."""
     nested: Sequence[Process] = ()
     thorough: bool = True
+    n_diffs: int = 0
 
     @property
     def description(self) -> str:
@@ -179,6 +180,10 @@ class StationaryMethod(Method):
 
     def estimate(self, data: RegressionData) -> Estimate:
         if self.likelihood == "whittle":
-            return whittle.fit_whittle(data, self.spec, DRange(*self.d_range), 0, log_term=False)
-        likelihood = exact.ExactLikelihood(data, 0, self.likelihood == "reml", self.thorough)
+            return whittle.fit_whittle(
+                data, self.spec, DRange(*self.d_range), self.n_diffs, log_term=False
+            )
+        likelihood = exact.ExactLikelihood(
+            data, self.n_diffs, self.likelihood == "reml", self.thorough
+        )
         return likelihood.maximise(self.spec, self.d_range, self.nested)

@@ -93,7 +93,7 @@ class Profile(NamedTuple):
     estimate: Estimate
     d_min: float
     d_max: float | None = None
-    """For a noise that is stationary up to this d, and so is not differenced."""
+    """For a noise that keeps the differences of its fit, and is sought up to this d."""
     inflation: float = 1.0
     """The robust variance of d over the usual one, which divides the statistic (Kent 1982)."""
 
@@ -101,7 +101,7 @@ class Profile(NamedTuple):
         estimate, values = self.estimate, [] if value is None else [value]
         spec, low = estimate.spec, min([self.d_min, *values])
         if self.d_max is not None:
-            n_diffs, (lowest, highest) = 0, spec.noise.d_domain(0)
+            n_diffs, (lowest, highest) = estimate.n_diffs, spec.noise.d_domain(estimate.n_diffs)
         else:
             most = max(min(self.data.most_diffs(spec.demand), bound_diffs(MAX_D)), estimate.n_diffs)
             n_diffs, lowest, highest = min(max(1, estimate.n_diffs), most), -MAX_D, most + 0.49

@@ -29,7 +29,9 @@ class TwoStepMethod(Method):
         found = self.find_d(data)
         estimate = fit_given_d(data, self.spec, found.d, found.stderr, found.n_diffs)
         warnings = found.warnings + estimate.warnings
-        return dataclasses.replace(estimate, warnings=warnings, bandwidth=found.bandwidth)
+        return dataclasses.replace(
+            estimate, warnings=warnings, bandwidth=found.bandwidth, windows=found.windows
+        )
 
     def without_noise(self, estimate: Estimate) -> Estimate:
         return dataclasses.replace(estimate, bandwidth=0 if self.has_bandwidth else None)

@@ -27,19 +27,31 @@ def adjusted_range(x: Array) -> Array:
     return np.ptp(np.cumsum(x - x.mean(axis=-1, keepdims=True), axis=-1), axis=-1)
 
 
-def curve(x: Array, windows: str, min_window: int) -> tuple[Array, Array]:
+def check_largest(max_window: Any, n: int) -> int:
+    if (largest := check_integer("max_window", max_window, _SMALLEST_WINDOW)) > n:
+        raise ValueError(
+            f"The series is too short for a window of {largest:,}: it has {n:,} sample(s). Lower "
+            "max_window, or use a longer series."
+        )
+    return largest
+
+
+def curve(x: Array, windows: str, min_window: int, max_window: Any = None) -> tuple[Array, Array]:
     """Window sizes, geometric at the ratio nearest 2, and R/S at each.
 
     A window in which the series does not move has no R/S, and is left out.
     """
     n = len(x)
+    largest = n if max_window is None else check_largest(max_window, n)
+    if min_window >= largest and max_window is not None:
+        raise ValueError(f"min_window={min_window:,} must be below max_window={largest:,}.")
     if min_window >= n:
         raise ValueError(
             f"min_window={min_window:,} leaves no second window: the series is too short, with "
             f"{n:,} sample(s). Use a min_window of at most {max(n // 2, 3):,}, or a longer series."
         )
-    count = max(2, round(math.log2(n / min_window)) + 1)
-    sizes = np.unique(np.rint(np.geomspace(min_window, n, count)).astype(int))
+    count = max(2, round(math.log2(largest / min_window)) + 1)
+    sizes = np.unique(np.rint(np.geomspace(min_window, largest, count)).astype(int))
     ratios = np.full(len(sizes), np.nan)
     for i, size in enumerate(sizes):
         blocks = x[: size if windows == "expanding" else n - n % size].reshape(-1, size)
@@ -63,14 +75,14 @@ def white_noise_ratio(size: int) -> float:
 
 
 def rescaled_range(
-    data: RegressionData, method: Any, windows: Any, min_window: Any, n_lags: Any
+    data: RegressionData, method: Any, windows: Any, min_window: Any, n_lags: Any, max_window: Any
 ) -> MemoryFit:
     check_choice("method", method, ("aql", "ls"))
     check_choice("windows", windows, ("expanding", "blocks"))
     min_window = check_integer("min_window", min_window, _SMALLEST_WINDOW)
     n_lags = check_integer("n_lags", n_lags, 0)
     x = data.differenced(0).residuals
-    sizes, ratios = curve(x, windows, min_window)
+    sizes, ratios = curve(x, windows, min_window, max_window)
     log_size, log_ratio = np.log10(sizes), np.log10(ratios)
     n_lags = min(n_lags, (len(sizes) - 2 - _SPARE) // 2)
 
@@ -87,7 +99,7 @@ def rescaled_range(
                 f"The series gives {len(sizes)} windows, and quasi-likelihood needs {_SPARE + 2}, "
                 "so least squares was used."
             )
-            can_lower = len(curve(x, windows, _SMALLEST_WINDOW)[0]) >= _SPARE + 2
+            can_lower = len(curve(x, windows, _SMALLEST_WINDOW, max_window)[0]) >= _SPARE + 2
             remedies = (*(["lower {min_window}"] if can_lower else []), "pass {method}='ls'")
             warnings = (PendingWarning(ShortSeriesWarning, message, remedies),)
 

@@ -15,6 +15,7 @@ class MemoryFit:
     n_diffs: int
     bandwidth: int | None
     warnings: tuple[PendingWarning, ...] = ()
+    windows: tuple[int, ...] = ()
 
 
 def outside(d: float, low: float, high: float, *remedies: str) -> tuple[PendingWarning, ...]:

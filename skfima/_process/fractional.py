@@ -23,6 +23,7 @@ class FractionalNoise(Noise):
 
     family = "ARFIMA"
     has_batch_core = True
+    spans_differences = True
 
     @classmethod
     def d_domain(cls, n_diffs: int) -> tuple[float, float]:
@@ -66,7 +67,7 @@ def binomial_mixture(delta: float, horizon: float) -> tuple[Array, Array]:
     """
     # Near 0.5, most of the variance is in the slowest state.
     step, last = 0.45, min(math.log(horizon) + (19 if 0.4 < delta < 0.5 else 16), 33.0)
-    log_x, log_complement, spacing = _logit_rule(step, last, np.inf)
+    log_x, log_complement, spacing = logit_rule(step, last, np.inf)
     weights = spacing * np.exp((1 + delta) * log_x + (1 - delta) * log_complement)
     weights[-1] /= -math.expm1(-(1 - delta) * step)  # the nodes beyond are a geometric series
     first = int(np.sum(log_x < -25))  # and those before this one are all x = 0
@@ -74,7 +75,7 @@ def binomial_mixture(delta: float, horizon: float) -> tuple[Array, Array]:
     return np.exp(log_x[first - 1 :]), math.sin(math.pi * delta) / math.pi * weights[first - 1 :]
 
 
-def _logit_rule(step: float, stop: float, stretch: float) -> tuple[Array, Array, Array]:
+def logit_rule(step: float, stop: float, stretch: float) -> tuple[Array, Array, Array]:
     """The trapezoidal rule in ``logit x``: ``log x``, ``log(1 - x)`` and the spacing.
 
     It is stretched at the left end, and from ``stretch`` on (Takahasi and Mori 1974).
@@ -85,7 +86,7 @@ def _logit_rule(step: float, stop: float, stretch: float) -> tuple[Array, Array,
     return -np.logaddexp(0, -logit), -np.logaddexp(0, logit), step * (1 + left + right)
 
 
-_LOG_X, _LOG_COMPLEMENT, _SPACING = _logit_rule(0.3, 60.0, 16.0)
+_LOG_X, _LOG_COMPLEMENT, _SPACING = logit_rule(0.3, 60.0, 16.0)
 _DISTINCT = int(np.sum(_LOG_COMPLEMENT > -45))  # the later nodes are all x = 1, to rounding
 
 

@@ -102,6 +102,9 @@ class Noise(ABC):
     has_batch_core: ClassVar[bool] = False
     """Whether `core` works on a batch too, with no presample and the same decays for all."""
 
+    spans_differences: ClassVar[bool] = False
+    """Whether the likelihood of more differences holds the same models, and those of higher d."""
+
     @classmethod
     def d_limit(cls, n_diffs: int) -> float | None:
         """The d at which the ``n_diffs``-th differences cease to be stationary, if there is one.
@@ -152,6 +155,10 @@ class Noise(ABC):
     @abstractmethod
     def log_spectrum_slopes(self, haversine: Array) -> dict[str, Array]:
         """Its derivative in each parameter."""
+
+    def bound_warning(self, side: int) -> PendingWarning | None:
+        """For d on its lower bound, -1, or its upper, 1, if the family has its own words for it."""
+        return None
 
     def shape_warnings(self, edges: Mapping[str, int], n: int) -> list[PendingWarning]:
         """The doubts about shapes estimated from n values; an edge is -1 or 1 on that bound."""

@@ -37,11 +37,14 @@ def profile_of(result: FitResult, d_min: Any, d_max: Any) -> Profile:
     if estimate.is_robust and estimate.d_stderr > 0:
         again = robust_covariance(estimate, result.conditional.quick_residuals)
         inflation = float(again[d, d] / estimate.covariance[d, d])
-    if estimate.spec.noise.d_limit(0) is not None:
+    noise = estimate.spec.noise
+    if noise.spans_differences:
         return Profile(result.data, estimate, low, None, inflation)
-    is_own = d_min is None and d_max is not None  # a search's bounds are for its ARFIMA models
-    high = d_max if is_own else DEFAULT_TEMPERED_D_MAX
-    return Profile(result.data, estimate, estimate.spec.noise.d_domain(0)[0], high, inflation)
+    low, high = d_domain(result)
+    if noise.d_limit(estimate.n_diffs) is None:
+        is_own = d_min is None and d_max is not None  # a search's bounds are for its ARFIMA models
+        high = d_max if is_own else DEFAULT_TEMPERED_D_MAX
+    return Profile(result.data, estimate, low, high, inflation)
 
 
 def d_domain(result: FitResult) -> tuple[float, float]:

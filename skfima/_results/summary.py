@@ -29,6 +29,8 @@ def summarise(name: str, result: FitResult, table: pd.DataFrame) -> Summary:
         notes.append(f"With {' and '.join(causes)}, no {lost} can be estimated.")
 
     title = f"{spec.noise.family}({spec['ar'].argument}, {process.d:.3f}, {spec['ma'].argument})"
+    if process.noise.hurst < 1 and not process.noise.spans_differences:
+        title = f"{spec.noise.family}(H = {process.noise.hurst:.3f})"
     title += str(spec.seasonal_order or "")
     if result.training.name is not None:
         title += f" for {result.training.name}"

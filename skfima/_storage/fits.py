@@ -62,6 +62,7 @@ def encode_result(result: FitResult) -> State:
         "bound_path": [trial._asdict() for trial in estimate.bound_path],
         "bandwidth": estimate.bandwidth,
         "is_robust": estimate.is_robust,
+        "windows": estimate.windows,
         "d_offset": estimate.d_offset,
         "posterior": _encode_posterior(result.posterior)
         if isinstance(result, AveragedResult)
@@ -116,6 +117,7 @@ def decode_result(state: State, version: int) -> FitResult:
         state["is_robust"],
         state["is_applied"],
         state["d_offset"],
+        state["windows"],
     )
     if state["posterior"]:
         return AveragedResult(training, estimate, _decode_posterior(state["posterior"]))

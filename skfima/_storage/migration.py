@@ -38,6 +38,7 @@ def fit_from_format_1(old: State) -> State:
         "period": 0,
         "seasonal_diffs": 0,
         "is_robust": False,
+        "windows": (),
         "d_offset": 0,
         "posterior": None,
         "is_applied": False,

@@ -7,13 +7,18 @@ import numpy as np
 
 from skfima._estimators.fitting import method_of
 from skfima._fitting.degenerate import MIN_LENGTH
+from skfima._fitting.methods import Method
 from skfima._input.parameters import check_choices
 from skfima._input.series import require_no_gaps
 from skfima._input.values import as_series
+from skfima._likelihood.data import RegressionData
+from skfima._memory.method import TwoStepMethod
 from skfima._memory.reading import read_data
 from skfima._parallel import in_parallel
 from skfima._typing import Array
 from skfima._warnings import PendingWarning, emit_warnings
+from skfima.estimators.fluctuation import DetrendedFluctuation
+from skfima.estimators.gaussian_noise import FractionalGaussianNoise
 from skfima.estimators.local_whittle import ExactLocalWhittle, LocalWhittle
 from skfima.estimators.periodogram import (
     GPH,
@@ -22,7 +27,7 @@ from skfima.estimators.periodogram import (
     TrimmedLogPeriodogram,
 )
 from skfima.estimators.rescaled_range import RescaledRange
-from skfima.exceptions import ShortSeriesWarning, ValidRangeWarning
+from skfima.exceptions import BoundaryWarning, ShortSeriesWarning, ValidRangeWarning
 
 _ESTIMATORS = {
     "gph": GPH,
@@ -32,6 +37,8 @@ _ESTIMATORS = {
     "local_whittle": LocalWhittle,
     "exact_local_whittle": ExactLocalWhittle,
     "rescaled_range": RescaledRange,
+    "detrended_fluctuation": DetrendedFluctuation,
+    "fgn_hurst": FractionalGaussianNoise,
 }
 
 
@@ -69,12 +76,20 @@ def _estimate(row: Array, methods: list[str]) -> tuple[list[float], str]:
     estimates, doubts = [], []
     for name in methods:
         try:
-            found = method_of(_ESTIMATORS[name]()).find_d(data)
+            value, warnings = _feature(method_of(_ESTIMATORS[name]()), data)
         except ValueError:
             estimates.append(np.nan)
         else:
-            estimates.append(found.d)
+            estimates.append(value)
             doubts += [
-                w.worded_for({}).message for w in found.warnings if w.category is ValidRangeWarning
+                w.worded_for({}).message
+                for w in warnings
+                if w.category in (ValidRangeWarning, BoundaryWarning)
             ]
     return estimates, doubts[0] if doubts else ""
+
+
+def _feature(method: Method, data: RegressionData) -> tuple[float, Sequence[PendingWarning]]:
+    if isinstance(method, TwoStepMethod):
+        return (found := method.find_d(data)).d, found.warnings
+    return (estimate := method.estimate(data)).process.noise.hurst, estimate.warnings

@@ -18,7 +18,8 @@ from skfima._typing import Array
 class FilterHistory:
     grid: TimeGrid
     filters: tuple[TruncatedFilter, ...]
-    """One for each column."""
+    centres: tuple[float, ...]
+    """One of each for each column."""
 
     def transform(self, columns: Array, index: pd.Index | None) -> Array:
         """The filtered rows. Those that overlap the history with other values are a new series."""
@@ -30,6 +31,7 @@ class FilterHistory:
         except OverlapError:
             grid, positions = TimeGrid.of(columns, index)
             values = grid.values
+        require_leading(values, positions)
         return self._apply(values)[:, positions].T
 
     def invert(self, columns: Array, index: pd.Index | None, as_new_series: bool) -> Array:
@@ -44,14 +46,23 @@ class FilterHistory:
                 "inverse_transform needs consecutive rows that follow the training rows without a "
                 "gap, because each value depends on all those before it. Pass every row between."
             )
-        past = _bridged(self.grid.values)[:, :start]
-        parts = zip(self.filters, columns[:, np.argsort(positions)], past, strict=True)
-        values = np.array([f.invert(column, history) for f, column, history in parts])
+        columns = columns[:, np.argsort(positions)]
+        values, past = np.full(columns.shape, np.nan), self.grid.values[:, :start]
+        require_leading(np.hstack([past, columns]), start + np.arange(len(positions)))
+        for j, (f, centre) in enumerate(zip(self.filters, self.centres, strict=True)):
+            first, history = _started(self.grid.values[j])
+            if (seen := ~np.isnan(columns[j])).any():
+                values[j, seen] = centre + f.invert(
+                    columns[j, seen], history[: max(start - first, 0)] - centre
+                )
         return values[:, positions - start].T
 
     def _apply(self, values: Array) -> Array:
-        parts = zip(self.filters, _bridged(values), strict=True)
-        return np.array([f.apply(column) for f, column in parts])
+        result = np.full(values.shape, np.nan)
+        for f, centre, column, out in zip(self.filters, self.centres, values, result, strict=True):
+            first, rest = _started(column)
+            out[first:] = f.apply(rest - centre) if len(rest) else ()
+        return result
 
     @cached_property
     def _filtered(self) -> TimeGrid:
@@ -62,9 +73,22 @@ def read_columns(X: Any) -> tuple[Any, Array]:
     """X as a table, and its columns."""
     X = X.to_frame() if isinstance(X, pd.Series) else X
     columns = np.ascontiguousarray(as_table("X", X).T)
-    check_finite("X", columns)
+    check_finite("X", columns, allow_nan=True)
     return X, columns
 
 
-def _bridged(values: Array) -> Array:
-    return bridge(values, np.flatnonzero(np.isnan(values[0])))
+def require_leading(values: Array, given: Array) -> None:
+    """Refuse a NaN in the ``given`` rows that comes after a value of its column."""
+    missing = np.isnan(values)
+    if (missing & np.logical_or.accumulate(~missing, axis=1))[:, given].any():
+        raise ValueError(
+            "X contains NaN after the first value of a column, and the filter needs every value "
+            "from there on. Fill them first: ARFIMA().fit(series).interpolate() estimates them."
+        )
+
+
+def _started(column: Array) -> tuple[int, Array]:
+    """The position of its first value, and the column from there with absent rows bridged."""
+    missing = np.isnan(column)
+    first = len(column) if missing.all() else int(missing.argmin())
+    return first, bridge(column[None, first:], np.flatnonzero(missing[first:]))[0]

@@ -17,7 +17,8 @@ class RescaledRange(LongMemoryRegressor):
     """Hurst's rescaled range, R/S, by Biondini and Lin's quasi-likelihood or by least squares.
 
     It is for stationary series. d has no standard error: the points share their data, so the
-    regression's own is far too small, and the bias depends on the short memory.
+    regression's own is far too small, and the bias depends on the short memory. Expanding windows
+    weigh the start of the series most, so its reverse can give another estimate.
 
     See Also
     --------
@@ -55,6 +56,7 @@ class RescaledRange(LongMemoryRegressor):
         method: str = "aql",
         windows: str = "expanding",
         min_window: int = 8,
+        max_window: int | None = None,
         n_lags: int = 3,
     ) -> None:
         self.p = p
@@ -65,6 +67,7 @@ class RescaledRange(LongMemoryRegressor):
         self.method = method
         self.windows = windows
         self.min_window = min_window
+        self.max_window = max_window
         self.n_lags = n_lags
 
     def _method(self) -> TwoStepMethod:
@@ -74,6 +77,7 @@ class RescaledRange(LongMemoryRegressor):
             windows=self.windows,
             min_window=self.min_window,
             n_lags=self.n_lags,
+            max_window=self.max_window,
         )
         return TwoStepMethod(
             specification(self.p, self.q), "rescaled range", find_d, has_bandwidth=False

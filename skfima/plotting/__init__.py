@@ -11,7 +11,7 @@ Examples
 'year'
 """
 
-from skfima.plotting._memory import plot_bandwidth, plot_rescaled_range
+from skfima.plotting._memory import plot_bandwidth, plot_fluctuation, plot_rescaled_range
 from skfima.plotting._posterior import plot_posterior
 from skfima.plotting._prediction import plot_forecast
 from skfima.plotting._profile import plot_profile
@@ -21,6 +21,7 @@ from skfima.plotting._spectrum import plot_spectrum
 __all__ = [
     "plot_bandwidth",
     "plot_diagnostics",
+    "plot_fluctuation",
     "plot_forecast",
     "plot_posterior",
     "plot_profile",

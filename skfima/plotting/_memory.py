@@ -10,10 +10,13 @@ from skfima._estimators.fitting import method_of, scale_of
 from skfima._estimators.unwrap import result_of
 from skfima._input.series import read_rows, require_no_gaps
 from skfima._likelihood.data import RegressionData
+from skfima._memory.fluctuation import fluctuations
 from skfima._memory.reading import read_data
 from skfima._memory.rescaled import curve
 from skfima._results.training import Training
 from skfima._significance import normal_interval
+from skfima._typing import Array
+from skfima.estimators.fluctuation import DetrendedFluctuation
 from skfima.estimators.local_whittle import LocalWhittle
 from skfima.estimators.rescaled_range import RescaledRange
 from skfima.plotting._canvas import DATA, MODEL, label_log_axis, new_axes
@@ -86,15 +89,48 @@ def plot_rescaled_range(y: Any, estimator: Any = None, *, ax: Any = None) -> Any
         raise TypeError(f"estimator must be a RescaledRange; got {estimator!r}.")
     data = _data(y, "plot_rescaled_range", estimator)
     hurst = method_of(estimator).find_d(data).d + 0.5
-    sizes, ratios = curve(data.differenced(0).residuals, estimator.windows, estimator.min_window)
-    centre = np.exp(np.log([sizes, ratios]).mean(axis=1))
+    x = data.differenced(0).residuals
+    sizes, ratios = curve(x, estimator.windows, estimator.min_window, estimator.max_window)
+    return _draw_scaling(ax, sizes, ratios, hurst, f"R/S, {estimator.windows}", "rescaled range")
 
+
+def plot_fluctuation(y: Any, estimator: Any = None, *, ax: Any = None) -> Any:
+    """DFA's fluctuation against the window size on log-log axes, with its slope and that of 0.5.
+
+    Parameters
+    ----------
+    y : array-like of shape (n,) or fitted estimator
+        The series, or a model of it.
+    estimator : DetrendedFluctuation, optional
+        The settings to use; the model's own if it is one, or else the defaults.
+    ax : matplotlib Axes, optional
+        Where to draw.
+
+    Returns
+    -------
+    matplotlib Axes
+        The axes that were drawn on.
+    """
+    estimator = estimator or (y if isinstance(y, DetrendedFluctuation) else DetrendedFluctuation())
+    if not isinstance(estimator, DetrendedFluctuation):
+        raise TypeError(f"estimator must be a DetrendedFluctuation; got {estimator!r}.")
+    data = _data(y, "plot_fluctuation", estimator)
+    found = method_of(estimator).find_d(data)
+    sizes = np.array(found.windows)
+    values = fluctuations(data.differenced(0).residuals, sizes, estimator.order)
+    return _draw_scaling(
+        ax, sizes, values, found.d + 0.5, f"DFA, order {estimator.order}", "fluctuation"
+    )
+
+
+def _draw_scaling(ax: Any, sizes: Array, values: Array, hurst: float, label: str, name: str) -> Any:
+    centre = np.exp(np.log([sizes, values]).mean(axis=1))
     ax = ax or new_axes()
-    ax.loglog(sizes, ratios, "o", color=DATA, label=f"R/S, {estimator.windows}")
+    ax.loglog(sizes, values, "o", color=DATA, label=label)
     for slope, style in ((hurst, "-"), (0.5, ":")):
         line = centre[1] * (sizes / centre[0]) ** slope
         ax.loglog(sizes, line, style, color=MODEL, label=f"H = {slope:.3g}")
-    ax.set(xlabel="window size", ylabel="rescaled range")
+    ax.set(xlabel="window size", ylabel=name)
     label_log_axis(ax.xaxis, *ax.get_xlim())
     label_log_axis(ax.yaxis, *ax.get_ylim())
     ax.legend()

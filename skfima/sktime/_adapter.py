@@ -1,6 +1,7 @@
 """What the adapters share."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, ClassVar
 
 import pandas as pd
 
@@ -17,12 +18,17 @@ TAGS = {"authors": "skfima developers", "maintainers": "skfima developers"}
 class Versioned:
     """sktime's own state, under skfima's format version."""
 
+    _format_1_arguments: ClassVar[Sequence[tuple[str, Any]]] = ()
+    """As in `Stored`."""
+
     def __getstate__(self) -> dict[str, Any]:
         return {"format": FORMAT, "attributes": dict(vars(self))}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         check_format(type(self).__name__, state)
         vars(self).update(state["attributes"])
+        if state["format"] == 1:
+            vars(self).update(self._format_1_arguments)
 
 
 def fresh(estimator: Any) -> LongMemoryRegressor:

@@ -218,7 +218,7 @@ class LongMemoryForecaster(Versioned, BaseForecaster):
                 "These forecasts are not normal, so there is no predict_proba. Use "
                 "predict_quantiles, or estimator_.sample_paths."
             )
-        return super()._predict_proba(fh, X, marginal)
+        return super()._predict_proba(fh=fh, X=X, marginal=marginal)
 
     def _get_fitted_params(self) -> dict[str, Any]:
         model = self.estimator_

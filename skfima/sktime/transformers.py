@@ -13,7 +13,7 @@ from skfima._input.grid import OverlapError, TimeGrid
 from skfima._input.values import as_series
 from skfima._storage.estimators import fit_of, set_fit
 from skfima._transformers.features import check_methods, memory_features
-from skfima._transformers.history import read_columns
+from skfima._transformers.history import read_columns, require_leading
 from skfima.sktime._adapter import TAGS, Versioned, merged
 from skfima.transformers import differencer
 
@@ -69,12 +69,23 @@ class FractionalDifferencer(Versioned, BaseTransformer):
         "capability:multivariate": True,
         "capability:inverse_transform": True,
         "capability:categorical_in_X": False,
+        "capability:missing_values": True,  # at the start of a column
     }
 
-    def __init__(self, d: Any = "auto", window: int | None = None, tempering: float = 0.0) -> None:
+    _format_1_arguments = (("center", None),)
+
+    def __init__(
+        self,
+        d: Any = "auto",
+        window: int | None = None,
+        tempering: float = 0.0,
+        *,
+        center: str | None = "auto",
+    ) -> None:
         self.d = d
         self.window = window
         self.tempering = tempering
+        self.center = center
         super().__init__()
 
     def update(self, X: Any, y: Any = None, update_params: bool = True) -> Self:
@@ -99,14 +110,17 @@ class FractionalDifferencer(Versioned, BaseTransformer):
         return super().update(X, y, update_params=True)
 
     def _fit(self, X: pd.DataFrame, y: Any = None) -> Self:
-        inner = differencer.FractionalDifferencer(self.d, self.window, self.tempering)
+        inner = differencer.FractionalDifferencer(
+            self.d, self.window, self.tempering, center=self.center
+        )
         self.differencer_ = inner.set_output(transform="default").fit(_unnamed(X))
         self.d_, self._X_seen = inner.d_, _unnamed(X).copy()
         return self
 
     def _update(self, X: pd.DataFrame, y: Any = None) -> Self:
         seen = merged(self._X_seen, _unnamed(X))
-        grid = TimeGrid.of(read_columns(seen)[1], seen.index)[0]
+        grid, positions = TimeGrid.of(read_columns(seen)[1], seen.index)
+        require_leading(grid.values, positions)
         set_fit(self.differencer_, dataclasses.replace(fit_of(self.differencer_), grid=grid))
         self._X_seen = seen
         return self

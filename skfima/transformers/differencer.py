@@ -8,18 +8,15 @@ from sklearn.utils.validation import validate_data
 
 from skfima._docstrings import TRANSFORMER, fill_docstring
 from skfima._input.grid import OverlapError, TimeGrid
-from skfima._input.parameters import check_choice, check_integer, check_real
+from skfima._input.parameters import check_integer, check_real
 from skfima._input.values import index_of
-from skfima._limits import MAX_FILTER_D
-from skfima._memory.exact_local import exact_local_whittle
-from skfima._memory.reading import read_data
-from skfima._memory.spectral import LOCAL_WHITTLE_BANDWIDTH
 from skfima._process.truncated_filter import TruncatedFilter
 from skfima._storage.estimators import Stored, fit_of, set_fit
 from skfima._storage.grids import decode_grid, encode_grid
-from skfima._transformers.history import FilterHistory, read_columns
+from skfima._transformers.history import FilterHistory, read_columns, require_leading
+from skfima._transformers.orders import choose
 from skfima._typing import Array
-from skfima._warnings import PendingWarning, emit_warnings
+from skfima._warnings import emit_warnings
 
 __all__ = ["FractionalDifferencer"]
 
@@ -28,10 +25,10 @@ __all__ = ["FractionalDifferencer"]
 class FractionalDifferencer(Stored, OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     """Apply ``(1 - exp(-tempering) B)^d`` to each column, with an exact inverse.
 
-    The first rows use the lags that exist, so none is NaN, and the mean is not removed. New rows
-    continue the training rows, and are filtered with that history; a straight line stands in for
-    rows that their labels skip. Rows that overlap the training rows with other values are a new
-    series, filtered from its own start.
+    The first rows use the lags that exist. A column that starts with NaN keeps them, and its
+    filter starts at its first value. New rows continue the training rows, and are filtered with
+    that history; a straight line stands in for rows that their labels skip. Rows that overlap the
+    training rows with other values are a new series, filtered from its own start.
 
     See Also
     --------
@@ -58,18 +55,33 @@ class FractionalDifferencer(Stored, OneToOneFeatureMixin, TransformerMixin, Base
     array([10., 15.])
     """
 
-    def __init__(self, d: Any = "auto", window: int | None = None, tempering: float = 0.0) -> None:
+    _format_1_arguments = (("center", None),)
+
+    def __init__(
+        self,
+        d: Any = "auto",
+        window: int | None = None,
+        tempering: float = 0.0,
+        *,
+        center: str | None = "auto",
+    ) -> None:
         self.d = d
         self.window = window
         self.tempering = tempering
+        self.center = center
 
     @property
     def d_(self) -> Array:
         """The order of differencing of each column."""
         return np.array([f.d for f in fit_of(self).filters])
 
+    @property
+    def center_(self) -> Array:
+        """What is subtracted from each column before it is filtered."""
+        return np.array(fit_of(self).centres)
+
     def fit(self, X: Any, y: Any = None) -> Self:
-        """Find d where it is ``"auto"``, and keep the rows as history.
+        """Find d and the centre where they come from the data, and keep the rows as history.
 
         Parameters
         ----------
@@ -86,7 +98,8 @@ class FractionalDifferencer(Stored, OneToOneFeatureMixin, TransformerMixin, Base
         window = None if self.window is None else check_integer("window", self.window, 1)
         tempering = check_real("tempering", self.tempering, 0)
         X, columns = read_columns(X)
-        grid = TimeGrid.of(columns, index_of(X))[0]
+        grid, positions = TimeGrid.of(columns, index_of(X))
+        require_leading(grid.values, positions)
         orders = list(self.d) if np.ndim(self.d) else [self.d] * len(columns)
         if len(orders) != len(columns):
             raise ValueError(
@@ -94,11 +107,13 @@ class FractionalDifferencer(Stored, OneToOneFeatureMixin, TransformerMixin, Base
                 "columns, or one for each."
             )
         names = getattr(X, "columns", range(len(columns)))
-        found = [_order(*column) for column in zip(orders, grid.values, names, strict=True)]
+        plain = TruncatedFilter(0.0, tempering, window)
+        parts = zip(orders, grid.values, names, strict=True)
+        found = [choose(d, self.center, plain, column, name) for d, column, name in parts]
+        filters, centres, warnings = zip(*found, strict=True)
         validate_data(self, X, skip_check_array=True)
-        filters = tuple(TruncatedFilter(d, tempering, window) for d, _ in found)
-        set_fit(self, FilterHistory(grid, filters))
-        emit_warnings(warning for _, warnings in found for warning in warnings)
+        set_fit(self, FilterHistory(grid, filters, centres))
+        emit_warnings(warning for own in warnings for warning in own)
         return self
 
     def transform(self, X: Any) -> Array:
@@ -142,23 +157,9 @@ class FractionalDifferencer(Stored, OneToOneFeatureMixin, TransformerMixin, Base
     def _encode_fit(self) -> dict[str, Any]:
         history = fit_of(self)
         filters = [(f.d, f.tempering, f.window) for f in history.filters]
-        return {"record": encode_grid(history.grid), "filters": filters}
+        return {"record": encode_grid(history.grid), "filters": filters, "centres": history.centres}
 
     def _decode_fit(self, state: dict[str, Any], version: int) -> FilterHistory:
         filters = tuple(TruncatedFilter(*fields) for fields in state["filters"])
-        return FilterHistory(decode_grid(state["record"]), filters)
-
-
-def _order(d: Any, column: Array, name: Any) -> tuple[float, list[PendingWarning]]:
-    if not isinstance(d, str):
-        return check_real("d", d, -MAX_FILTER_D, MAX_FILTER_D), []
-    check_choice("d, if it is not a number,", d, ("auto",))
-    try:
-        found = exact_local_whittle(read_data(column, "d='auto'"), LOCAL_WHITTLE_BANDWIDTH)
-    except ValueError as error:
-        raise ValueError(f"Cannot estimate d for column {name!r}; give it a d. {error}") from error
-    remedies = ("give this column its d",)
-    return found.d, [
-        PendingWarning(warning.category, f"Column {name!r}: {warning.message}", remedies)
-        for warning in found.warnings
-    ]
+        centres = (0.0,) * len(filters) if version == 1 else state["centres"]
+        return FilterHistory(decode_grid(state["record"]), filters, centres)

@@ -9,7 +9,8 @@ REASON = "Row i means i steps ahead, so a row's result depends on the rows befor
 def order_dependent(estimator):
     if isinstance(estimator, MemoryFeatures):
         return {}
-    return {
+    leading = {"check_estimators_nan_inf": "Its NaN is in the first row, where one is allowed."}
+    return (leading if isinstance(estimator, FractionalDifferencer) else {}) | {
         "check_methods_sample_order_invariance": REASON,
         "check_methods_subset_invariance": REASON,
     }

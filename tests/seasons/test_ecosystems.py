@@ -90,7 +90,7 @@ def test_the_covariance_is_on_the_scale_of_y(power):
 @each
 def test_the_plots(model):
     model = clone(model).fit(Y)
-    observed, median = plotting.plot_forecast(model, 12, ax=Figure().subplots()).lines
+    observed, median = plotting.plot_forecast(model, 12, history=144, ax=Figure().subplots()).lines
     assert_allclose(observed.get_ydata(), Y)
     assert_allclose(median.get_ydata(), model.forecast(12))
     points = plotting.plot_spectrum(model, ax=Figure().subplots()).lines[0]

@@ -36,6 +36,7 @@ def fitted_estimators():
         pd.date_range("2000", periods=60, freq="W-FRI"),
         pd.to_timedelta(np.arange(60), "s"),
         pd.Index(np.arange(2000, 1940, -1)),
+        pd.RangeIndex(60),
     ]
     return {
         "ARFIMA": skfima.ARFIMA(1, 1, ma=np.array([0.2])).fit(X.drop(gaps), zoned.drop(gaps)),
@@ -46,6 +47,7 @@ def fitted_estimators():
         "ARFIMA-seasonal": skfima.ARFIMA(
             [1, 3], seasons={7.5: 1}, seasonal_order=(0, 1, 1, 4), boxcox=0.5, cov_type="robust"
         ).fit(months),
+        "FractionalGaussianNoise": skfima.FractionalGaussianNoise(n_diffs=1).fit(months.cumsum()),
         "BayesianARFIMA": skfima.BayesianARFIMA([(0, 0)], n_draws=64).fit(months + cycle),
         **{
             type(m).__name__: type(m)().fit(on(i))

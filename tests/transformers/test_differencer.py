@@ -35,7 +35,9 @@ def test_new_rows_continue_the_history(options, rows):
 
 
 def test_labels_are_kept_and_followed():
-    differencer = FractionalDifferencer([0.2, 1, "auto"]).set_output(transform="pandas")
+    differencer = FractionalDifferencer([0.2, 1, "auto"], center=None).set_output(
+        transform="pandas"
+    )
     z = differencer.fit_transform(FRAME[::-1])
     assert list(differencer.d_) == [0.2, 1, memory.exact_local_whittle(FRAME["c"]).d]
     for name, d in zip(FRAME, differencer.d_, strict=True):

@@ -1,0 +1,82 @@
+"""Detrended fluctuation analysis as an estimator."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from skfima._docstrings import FLUCTUATION, fill_docstring
+from skfima._estimators.arguments import specification
+from skfima._estimators.base import LongMemoryRegressor
+from skfima._memory import fluctuation
+from skfima._memory.method import TwoStepMethod
+from skfima._typing import Array
+
+__all__ = ["DetrendedFluctuation"]
+
+
+@fill_docstring(FLUCTUATION)
+class DetrendedFluctuation(LongMemoryRegressor):
+    """Detrended fluctuation analysis, DFA. ``hurst_`` is its exponent alpha.
+
+    The centred series is cumulated, and cut from its start into whole blocks that do not overlap.
+    alpha is the slope, in logarithms, of the root mean square about a polynomial in each block
+    against the blocks' size. It is near 0.5 for white noise, and 1.5 for a random walk.
+
+    There is no standard error. The points share their data, so the slope's own is far too small,
+    and the bias depends on the windows. `FractionalGaussianNoise` and `LocalWhittle` give one.
+
+    See Also
+    --------
+    FractionalGaussianNoise : The Hurst exponent by exact likelihood.
+    skfima.memory.detrended_fluctuation : The estimate alone, as a function.
+    skfima.plotting.plot_fluctuation : Draws the points and the line.
+
+    References
+    ----------
+    Peng, C.-K., Buldyrev, S. V., Havlin, S., Simons, M., Stanley, H. E. and Goldberger, A. L.
+    (1994). Mosaic organization of DNA nucleotides. *Physical Review E*.
+
+    Examples
+    --------
+    >>> from skfima import DetrendedFluctuation
+    >>> from skfima.datasets import load_nile_minima
+    >>> round(DetrendedFluctuation().fit(load_nile_minima()).hurst_, 1)
+    0.9
+    """
+
+    def __init__(
+        self,
+        order: int = 1,
+        min_window: int | None = None,
+        max_window: int | None = None,
+        *,
+        p: int = 0,
+        q: int = 0,
+        trend: str = "c",
+        seasons: Any = None,
+        boxcox: float | None = None,
+    ) -> None:
+        self.order = order
+        self.min_window = min_window
+        self.max_window = max_window
+        self.p = p
+        self.q = q
+        self.trend = trend
+        self.seasons = seasons
+        self.boxcox = boxcox
+
+    @property
+    def windows_(self) -> Array:
+        """The sizes of the blocks: about 20, geometrically spaced, with both ends included."""
+        return np.array(self._result.estimate.windows, dtype=int)
+
+    def _method(self) -> TwoStepMethod:
+        find_d = partial(
+            fluctuation.detrended_fluctuation,
+            order=self.order,
+            min_window=self.min_window,
+            max_window=self.max_window,
+        )
+        spec = specification(self.p, self.q)
+        return TwoStepMethod(spec, "detrended fluctuation analysis", find_d, has_bandwidth=False)
