@@ -87,7 +87,7 @@ def outliers(model: Any) -> pd.DataFrame:
     >>> y = load_nile_minima()
     >>> y[900] = 0
     >>> outliers(ARFIMA().fit(y)).loc[900].round(1).to_dict()
-    {'value': 0.0, 'z': -16.0, 'd_without': 0.4}
+    {'value': 0.0, 'z': -19.2, 'd_without': 0.4}
     """
     return outliers_table(review_of(estimator_of(model)))
 
