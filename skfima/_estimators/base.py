@@ -10,7 +10,7 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils import Tags
 
 from skfima._estimators.attributes import FittedAttributes
-from skfima._estimators.fitting import fit_quietly, learn
+from skfima._estimators.fitting import counting, fit_quietly, learn
 from skfima._estimators.new_rows import check_steps, future_of, read_new_rows, read_regressors
 from skfima._fitting.methods import Method
 from skfima._fitting.profile import Profile
@@ -311,7 +311,8 @@ class LongMemoryRegressor(FittedAttributes, Stored, RegressorMixin, BaseEstimato
         coverage = check_coverage(coverage)
         table = pd.DataFrame(normal_interval(self.params_, self.stderr_, coverage))
         if check_choice("method", method, ("wald", "profile")) == "profile":
-            table.loc["d"] = self._profile().interval(coverage)
+            with counting(self, self._result.data):
+                table.loc["d"] = self._profile().interval(coverage)
         return table
 
     def test_d(
@@ -336,7 +337,8 @@ class LongMemoryRegressor(FittedAttributes, Stored, RegressorMixin, BaseEstimato
         """
         check_choice("alternative", alternative, ("two-sided", "less", "greater"))
         if check_choice("method", method, ("wald", "lr")) == "lr":
-            return self._profile().test(check_real("value", value), alternative)
+            with counting(self, self._result.data):
+                return self._profile().test(check_real("value", value), alternative)
         return inference.wald_test(self._result, check_real("value", value), alternative)
 
     def _profile(self) -> Profile:
@@ -360,7 +362,8 @@ class LongMemoryRegressor(FittedAttributes, Stored, RegressorMixin, BaseEstimato
         float or ndarray
             Of the shape of d.
         """
-        return inference.profile_loglik(self._result, d)
+        with counting(self, self._result.data):
+            return inference.profile_loglik(self._result, d)
 
     def autocovariance(self, n_lags: int) -> Array:
         """The autocovariance of the fitted noise, which must be stationary.

@@ -1,8 +1,9 @@
 """From an estimator's arguments and its rows to all that it learns."""
 
+import contextlib
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from sklearn.utils.validation import validate_data
@@ -12,6 +13,7 @@ from skfima._fitting.methods import Method
 from skfima._input.parameters import check_choice, check_real
 from skfima._input.seasons import SeasonRequest, read_seasons
 from skfima._input.series import Rows, require_no_gaps, require_variation
+from skfima._likelihood.data import RegressionData
 from skfima._likelihood.mean import MeanTerms
 from skfima._misfit.review import Review
 from skfima._results.result import FitResult
@@ -38,6 +40,20 @@ def scale_of(estimator: Any) -> Scale:
     return BoxCox(check_real("boxcox, a power such as 0 for logarithms,", estimator.boxcox, 0, 2))
 
 
+@contextlib.contextmanager
+def counting(estimator: Any, data: RegressionData, is_wanted: bool = True) -> Iterator[None]:
+    """Show the evaluations of the likelihood of these data, if the estimator is verbose."""
+    if not (is_wanted and getattr(estimator, "verbose", False)):
+        yield
+        return
+    with tqdm(desc=type(estimator).__name__, unit=" evaluations") as bar:
+        data.on_evaluation = bar.update
+        try:
+            yield
+        finally:
+            data.on_evaluation = None
+
+
 def learn(estimator: Any, rows: Rows) -> FitResult:
     """The estimate by the estimator's `Method`, checked for misfit."""
     method, training = method_of(estimator), Training.of(rows, scale_of(estimator))
@@ -47,11 +63,7 @@ def learn(estimator: Any, rows: Rows) -> FitResult:
     if not method.handles_gaps:
         require_no_gaps(data.y, f"{name} by {method.description}")
     arguments = _arguments_of(type(estimator).__init__)
-    if getattr(estimator, "verbose", False) and not method.shows_progress:
-        with tqdm(desc=name, unit=" evaluations") as bar:
-            data.on_evaluation = bar.update
-            estimate = method.fit(data, seasons, training.regressors, arguments)
-    else:
+    with counting(estimator, data, not method.shows_progress):
         estimate = method.fit(data, seasons, training.regressors, arguments)
     result = FitResult(training, estimate)
     if estimator.cov_type == "robust":

@@ -49,6 +49,11 @@ def profile_of(result: FitResult, d_min: Any, d_max: Any) -> Profile:
 
 def d_domain(result: FitResult) -> tuple[float, float]:
     """The range of d in which the likelihood of this fit exists."""
+    if result.estimate.d_offset:
+        raise ValueError(
+            "A model whose seasonal pattern evolves has no profile likelihood here. Use "
+            "plot_posterior or posterior_, or fit ARFIMA with a seasonal_order."
+        )
     return result.estimate.spec.noise.d_domain(result.estimate.likelihood_diffs)
 
 

@@ -13,7 +13,7 @@ from skfima._input.values import as_floats
 from skfima._likelihood.data import RegressionData
 from skfima._limits import MAX_D
 from skfima._process.noise import bound_diffs
-from skfima._results.inference import profile_loglik
+from skfima._results.inference import d_domain, profile_loglik
 from skfima._results.result import FitResult
 from skfima._typing import Array
 from skfima.plotting._canvas import DATA, MODEL, SECOND, new_axes
@@ -56,6 +56,7 @@ def plot_profile(model: Any, d: Any = None, *, ax: Any = None, verbose: bool = F
     """
     result = result_of(model, unwrap=False)
     estimate = result.estimate
+    d_domain(result)  # which refuses a fit that has no profile
     here, bound = estimate.process.d, estimate.d_max
     values = None if d is None else np.ravel(as_floats("d", d))
     ax = ax or new_axes()

@@ -138,3 +138,9 @@ def test_the_plot(model):
     assert median.get_xdata()[0] == model.d_
     with pytest.raises(TypeError, match="plot_profile"):
         plotting.plot_posterior(ARFIMA().fit(Y))
+
+
+def test_an_evolving_season_has_no_profile(model):
+    for call in (lambda: model.profile_loglik(0.3), lambda: plotting.plot_profile(model)):
+        with pytest.raises(ValueError, match="plot_posterior"):
+            call()

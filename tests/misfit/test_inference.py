@@ -208,3 +208,10 @@ def test_the_profile_of_a_robust_fit_is_as_wide_as_its_wald_interval():
     assert profile == pytest.approx(wald, rel=0.03)
     end = model.conf_int(method="profile").loc["d", "upper"]
     assert model.test_d(end, method="lr").pvalue == pytest.approx(0.05, abs=5e-4)
+
+
+def test_a_verbose_model_shows_the_progress_of_its_profile(capsys):
+    model = ARFIMA(verbose=True).fit(NILE)
+    capsys.readouterr()
+    model.conf_int(method="profile")
+    assert "evaluations" in capsys.readouterr().err
