@@ -18,7 +18,7 @@ _MARGIN = 3.0  # a search that cannot come this near to the best is given up
 _REACH = 25.0  # and one is not begun from this far below the best
 _OPTIMISM = 4.0  # the most that a search may gain, over what its quadratic model promises
 _TRUST = 0.05  # a promise that needs no check, if Whittle's information is as good as at n = 2,000
-_SHORT = 100  # frequencies
+_SHORT = 100  # frequencies; five times as many where a second MA term deepens the leakage
 _MANY_TERMS, _CLOSE, _SCATTERED = 4, 1.0, 10
 _PROBES = np.array([0.5, 2.0, 8.0])  # distances from the unit circle, times the frequencies' count
 
@@ -42,6 +42,11 @@ def find_modes(
     values = objective(points) if len(points) > 1 else np.zeros(1)
     chosen = values >= values.max() - _REACH if thorough else np.zeros(len(values), bool)
     chosen[values.argmax()] = True
+    if (
+        thorough and not chosen.all()
+    ):  # an MA root on the unit circle can spoil a good start's value
+        approximate = surface.loglik(space.spec, space.vectors(points))
+        chosen |= (approximate >= approximate.max() - _MARGIN) & np.isfinite(values)
     points, values = points[chosen], values[chosen]
     begun = _begin(surface, space, points, values)
     # The polish measures the slope anyway. It cannot follow a wall, or leave the unit circle.
@@ -68,7 +73,8 @@ def search_further(
     d about one away, and, where a model with many terms has close rivals, a scatter over the box.
     """
     best, blocks = maxima[0], [np.empty((0, space.size))]
-    if surface.count > _SHORT or not np.isfinite(best.value):
+    longest = _SHORT * (5 if space.spec["ma"].n_free > 1 else 1)
+    if surface.count > longest or not np.isfinite(best.value):
         return maxima
     if space.spec["ma"].n_free > 1:
         for coordinate, value in space.unit_ma_faces(1 / surface.count):
@@ -81,7 +87,8 @@ def search_further(
                     -1.35, 1.35
                 )
         blocks.append(rivals)
-    if space.size >= _MANY_TERMS and len(maxima) > 1 and maxima[1].value > best.value - _CLOSE:
+    is_flat = len(maxima) > 1 and maxima[1].value > best.value - _CLOSE
+    if is_flat and space.size >= _MANY_TERMS and surface.count <= _SHORT:
         blocks.append(space.scatter(sobol(space.size)[:_SCATTERED]))
     if not len(points := space.inside(np.vstack(blocks))):
         return maxima
