@@ -73,6 +73,9 @@ class Review:
         if not self.method.models_short_memory:
             return None
         estimate, residuals = self.result.estimate, self.result.conditional.quick_residuals
+        is_on_bound = any(warning.category is BoundaryWarning for warning in estimate.warnings)
+        if is_on_bound and estimate.process.noise.bound_warning(1):
+            return None  # the family's own warning gives the cause
         verdict = autocorrelation(estimate, residuals, LEVEL)
         if season.pvalue < LEVEL and verdict.pvalue > DECISIVE * season.pvalue:
             return self._worded(SeasonalityWarning, season)

@@ -11,6 +11,8 @@ from skfima._results.scales import BoxCox
 from skfima._significance import default_lags, portmanteau
 from skfima.results import Summary
 
+_SLOPES = ("rescaled range", "detrended fluctuation analysis")
+
 
 def summarise(name: str, result: FitResult, table: pd.DataFrame) -> Summary:
     estimate = result.estimate
@@ -18,6 +20,11 @@ def summarise(name: str, result: FitResult, table: pd.DataFrame) -> Summary:
     notes = [warning.message for warning in estimate.warnings]
     if not any("method='profile'" in note for note in notes):
         notes += _rivals(estimate)[:1]
+    if estimate.method in _SLOPES:
+        notes.append(
+            "d has no standard error: the points share their data, so the slope's own would be far "
+            "too small. FractionalGaussianNoise and LocalWhittle give one."
+        )
     if held := [term.name for term in spec.terms if term.n_free < len(term.held)]:
         notes.append(f"Held fixed: {', '.join(held)}.")
     trend = zip(

@@ -80,10 +80,11 @@ def read_columns(X: Any) -> tuple[Any, Array]:
 def require_leading(values: Array, given: Array) -> None:
     """Refuse a NaN in the ``given`` rows that comes after a value of its column."""
     missing = np.isnan(values)
-    if (missing & np.logical_or.accumulate(~missing, axis=1))[:, given].any():
+    if len(wrong := np.argwhere((missing & np.logical_or.accumulate(~missing, axis=1))[:, given])):
         raise ValueError(
-            "X contains NaN after the first value of a column, and the filter needs every value "
-            "from there on. Fill them first: ARFIMA().fit(series).interpolate() estimates them."
+            f"X contains NaN after the first value of column {wrong[0, 0]}, in row "
+            f"{wrong[0, 1]:,}, and the filter needs every value from there on. Fill them first: "
+            "ARFIMA().fit(series).interpolate() estimates them."
         )
 
 

@@ -83,9 +83,10 @@ def _transient(given: TruncatedFilter, x: Array, name: Any) -> list[PendingWarni
     transient = given.apply(np.full(len(x), x[0]))
     if not given.d or transient.var() <= given.apply(x - x[0]).var() or not np.ptp(x):
         return []
+    look = "a trend that dies away" if given.d % 1 else "a leap in the first rows"
     message = (
         f"Column {name!r} starts at {x[0]:g}, far from zero, so the filter's start-up from there "
-        "is most of its output, and looks like a trend that dies away. Pass center='first', "
+        f"is most of its output, and looks like {look}. Pass center='first', "
         "or center=None to keep it."
     )
     return [PendingWarning(TransientWarning, message)]

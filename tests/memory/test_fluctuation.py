@@ -31,6 +31,7 @@ def test_it_is_the_definition(order):
     )
     assert memory.detrended_fluctuation(Y, order, 6, 111).hurst == model.hurst_
     assert np.isnan(model.stderr_["d"])
+    assert "no standard error" in model.summary().notes[-1]
     assert_allclose(
         plotting.plot_fluctuation(model, ax=Figure().subplots()).lines[0].get_ydata(), values
     )

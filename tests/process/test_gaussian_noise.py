@@ -122,8 +122,9 @@ def test_it_is_unbiased_where_arfima_is_not(hurst):
 @pytest.mark.parametrize("method", ["ml", "reml", "whittle"])
 def test_a_path(method):
     walk = simulate(1_000, 1, random_state=0)
-    with pytest.warns(BoundaryWarning, match="Pass n_diffs=1"):
+    with pytest.warns(BoundaryWarning, match="Pass n_diffs=1") as caught:
         FractionalGaussianNoise(method=method).fit(walk)
+    assert "n_diffs=1" in str(caught[0].message)
     model = FractionalGaussianNoise(n_diffs=1, method=method).fit(walk)
     assert (model.hurst_, model.d_) == pytest.approx((0.5, 1), abs=0.05)
     assert model.summary().title == f"fGn(H = {model.hurst_:.3f})"
