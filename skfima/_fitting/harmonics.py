@@ -77,6 +77,8 @@ def has_seasonal_correlation(data: RegressionData, period: int) -> bool:
     n_diffs = data.binned_whittle(2).n_diffs
     frequencies, power = data.residuals(n_diffs).periodogram(fill=True)
     white = power / noise.spectrum(frequencies) / Differences(n_diffs).gain(frequencies)
+    if not white.any():  # y is a polynomial
+        return False
     z = math.sqrt(data.n_observed) * (white @ np.cos(period * frequencies)) / white.sum()
     return bool(z > max(math.sqrt(math.log(data.n_observed)), -ndtri(_UNASKED_LEVEL)))
 

@@ -7,11 +7,13 @@ import numpy as np
 
 from skfima._input.parameters import check_integer
 from skfima._likelihood.data import RegressionData
+from skfima._likelihood.periodogram import Residuals, periodogram
 from skfima._memory.rescaled import check_largest
 from skfima._memory.result import MemoryFit, outside
 from skfima._typing import Array
 
 _N_WINDOWS, _MAX_ORDER = 20, 7
+_NEIGHBOURS = 5  # ordinates on each side of a cycle
 
 
 def windows(n: int, order: Any, min_window: Any, max_window: Any) -> Array:
@@ -30,26 +32,41 @@ def windows(n: int, order: Any, min_window: Any, max_window: Any) -> Array:
     return np.unique(np.rint(np.geomspace(smallest, largest, _N_WINDOWS)).astype(int))
 
 
-def fluctuations(x: Array, sizes: Array, order: int) -> Array:
-    """The root mean square of the cumulated series about a polynomial in each whole block."""
+def fluctuations(x: Residuals, sizes: Array, order: int) -> Array:
+    """The root mean square of the cumulated series about a polynomial in each whole block.
+
+    Removing a cycle took noise with it, which is put back at the level of the spectrum beside it.
+    """
+    squares = _mean_squares(x.values, sizes, order)
+    if squares.min() <= 1e-28 * np.abs(np.cumsum(x.values - x.values.mean())).max() ** 2:
+        raise ValueError(
+            f"Nothing is left of y in windows of {sizes[squares.argmin()]:,} once a polynomial of "
+            f"order {order} is removed. Raise min_window, or check that y is the measured series."
+        )
+    if len(x.cycles):
+        power = x.periodogram(fill=True)[1]
+        for cycle in x.cycles:
+            peak = int(periodogram(cycle)[1].argmax())
+            reach = min(peak, _NEIGHBOURS)
+            level = power[peak - reach : peak + reach + 1].mean()
+            squares += level * _mean_squares(cycle, sizes, order)
+    return np.sqrt(squares)
+
+
+def _mean_squares(x: Array, sizes: Array, order: int) -> Array:
     profile, found = np.cumsum(x - x.mean()), np.empty(len(sizes))
     for i, size in enumerate(sizes):
         basis = np.linalg.qr(np.polynomial.legendre.legvander(np.linspace(-1, 1, size), order))[0]
         blocks = profile[: len(x) - len(x) % size].reshape(-1, size)
         errors = blocks - (blocks @ basis) @ basis.T
-        found[i] = math.sqrt(np.vdot(errors, errors) / errors.size)
-    if found.min() <= 1e-14 * np.abs(profile).max():
-        raise ValueError(
-            f"Nothing is left of y in windows of {sizes[found.argmin()]:,} once a polynomial of "
-            f"order {order} is removed. Raise min_window, or check that y is the measured series."
-        )
+        found[i] = np.vdot(errors, errors) / errors.size
     return found
 
 
 def detrended_fluctuation(
     data: RegressionData, order: Any, min_window: Any, max_window: Any
 ) -> MemoryFit:
-    x = data.differenced(0).residuals
+    x = data.residuals(0)
     sizes = windows(len(x), order, min_window, max_window)
     d = float(np.polyfit(np.log(sizes), np.log(fluctuations(x, sizes, order)), 1)[0]) - 0.5
     # The exponent levels off at one more than the order.

@@ -117,7 +117,7 @@ def plot_fluctuation(y: Any, estimator: Any = None, *, ax: Any = None) -> Any:
     data = _data(y, "plot_fluctuation", estimator)
     found = method_of(estimator).find_d(data)
     sizes = np.array(found.windows)
-    values = fluctuations(data.differenced(0).residuals, sizes, estimator.order)
+    values = fluctuations(data.residuals(0), sizes, estimator.order)
     return _draw_scaling(
         ax, sizes, values, found.d + 0.5, f"DFA, order {estimator.order}", "fluctuation"
     )
