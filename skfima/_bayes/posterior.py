@@ -1,5 +1,6 @@
 """Weighted draws of the parameters of each model."""
 
+import dataclasses
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,9 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from skfima._bayes.models import Model
+from skfima._bayes.proposals import effective_size
 from skfima._typing import Array
+from skfima._warnings import PendingWarning
+from skfima.exceptions import EffectiveSampleWarning
 
 _NEGLIGIBLE = 14.0  # in log weight, below the heaviest draw of any model
+_FEWEST_EFFECTIVE = 100
 _KEPT = 16  # draws of even the least likely model
 
 
@@ -72,7 +77,20 @@ class Posterior:
     def without_transformations(self) -> "Posterior | None":
         """For a series that is no longer positive; None if every model has one."""
         left = {m: s for m, s in self.samples.items() if m.power is None and len(s.sigma2)}
-        return Posterior.of(left, self.degrees, self.ess) if left else None
+        if not left:
+            return None
+        posterior = Posterior.of(left, self.degrees, self.ess)
+        return dataclasses.replace(posterior, ess=min(self.ess, effective_size(posterior.d[1])))
+
+    @property
+    def warnings(self) -> tuple[PendingWarning, ...]:
+        if self.ess >= _FEWEST_EFFECTIVE:
+            return ()
+        message = (
+            f"The effective sample is only {self.ess:.0f} draws, so the posterior is rough. Raise "
+            "n_draws, or use lower orders."
+        )
+        return (PendingWarning(EffectiveSampleWarning, message),)
 
     def thinned(self, count: int) -> Iterator[Draw]:
         """A systematic resample (Kitagawa 1996), in the order of the models and then of d."""

@@ -239,7 +239,9 @@ class LongMemoryRegressor(FittedAttributes, Stored, RegressorMixin, BaseEstimato
         self
             The estimator, which now forecasts from the last of them.
         """
-        set_fit(self, prediction.updated(self._result, read_new_rows(self, X, y)))
+        result = prediction.updated(self._result, read_new_rows(self, X, y))
+        emit_warnings(result.estimate.warnings[len(self._result.estimate.warnings) :])
+        set_fit(self, result)
         return self
 
     def apply(self, X: Any = None, y: Any = None) -> Self:

@@ -40,7 +40,9 @@ class AveragedResult(FitResult):
         ):
             return self
         estimate = summary_of(left, self.estimate.mean.waves, self.estimate.n_observed or 0)
-        estimate = dataclasses.replace(estimate, warnings=self.estimate.warnings)
+        cause = "A value is not positive, so only the models in levels are left: fit again."
+        rough = tuple(w._replace(message=f"{cause} {w.message}") for w in left.warnings)
+        estimate = dataclasses.replace(estimate, warnings=self.estimate.warnings + rough)
         return AveragedResult(
             dataclasses.replace(self.training, scale=scale_with(None)), estimate, left
         )
@@ -89,7 +91,10 @@ class AveragedResult(FitResult):
 
     def score_next(self, y: Array, X: Array) -> Array:
         if (able := self.able_to_take(y)) is not self:
-            return able.score_next(y, X)
+            scores, first = able.score_next(y, X), int((y <= 0).argmax())
+            if first:  # the rows before it still have all the models
+                scores[:first] = self.score_next(y[:first], X[:, :first])
+            return scores
         start, densities = len(self.data.y), []
         for draw, model in self._parts[0]:
             training = dataclasses.replace(self.training, scale=scale_with(draw.model.power))

@@ -34,12 +34,10 @@ from skfima._results.training import Training
 from skfima._storage.estimators import fit_of
 from skfima._typing import Array, RandomState
 from skfima._warnings import PendingWarning
-from skfima.exceptions import EffectiveSampleWarning, PerfectFitWarning
+from skfima.exceptions import PerfectFitWarning
 from skfima.results import SignificanceResult, Summary
 
 __all__ = ["BayesianARFIMA"]
-
-_FEWEST_EFFECTIVE = 100
 
 
 @fill_docstring(MODEL)
@@ -178,12 +176,8 @@ class BayesianARFIMA(LongMemoryRegressor):
                 "continue it with no doubt, and d is no more than its prior."
             )
             warnings += (PendingWarning(PerfectFitWarning, message),)
-        elif posterior.ess < _FEWEST_EFFECTIVE:
-            message = (
-                f"The effective sample is only {posterior.ess:.0f} draws, so the posterior is "
-                "rough. Raise n_draws, or use lower orders."
-            )
-            warnings += (PendingWarning(EffectiveSampleWarning, message),)
+        else:
+            warnings += posterior.warnings
         return reviewed(self, result.amended(warnings=warnings), method, seasons)
 
     @property

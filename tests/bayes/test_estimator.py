@@ -64,7 +64,9 @@ def test_a_value_that_is_not_positive_leaves_out_the_logarithms(model):
     assert clone(SMALL).fit(Y - Y.min()).models_["boxcox"].isna().all()
     later = pickle.loads(pickle.dumps(model))
     assert np.isfinite(later.score([0.0]))
-    assert later.update([0.0]).models_["boxcox"].isna().all()
+    assert later.score([*Y[120:123], 0.0], sample_weight=[1, 1, 1, 0]) == later.score(Y[120:123])
+    with pytest.warns(EffectiveSampleWarning, match="not positive.*fit again"):
+        assert later.update([0.0]).models_["boxcox"].isna().all()
     assert np.isfinite(later.forecast_interval(3)).all().all()
 
 
