@@ -18,6 +18,7 @@ from skfima._fitting.walls import pinned, within_walls
 from skfima._likelihood.batch import batch_loglik
 from skfima._likelihood.data import RegressionData
 from skfima._likelihood.exact import regress
+from skfima._likelihood.periodogram import leakage
 from skfima._likelihood.routes import suits_batch
 from skfima._parameters.space import Space
 from skfima._parameters.specification import Specification
@@ -26,6 +27,8 @@ from skfima._process.factors import make_core
 from skfima._process.model import Process
 from skfima._process.noise import bound_diffs
 from skfima._typing import Array
+
+_LEAKING = 0.3  # of the periodogram at high frequencies
 
 
 def describe(restricted: bool) -> str:
@@ -96,12 +99,21 @@ class ExactLikelihood:
         if self._thorough:
             differences = self.data.differenced(surface.n_diffs).residuals
             starts = np.vstack([starts, narrow_band_starts(surface, space, differences)])
+            if space.spec.polynomials and leakage(surface.power, differences) > _LEAKING:
+                starts = np.vstack([starts, self._starts_beyond(space, surface.n_diffs + 1)])
             if surface.n_diffs > self.n_diffs:  # the mean of those differences may be a drift
                 drifting = self.data.binned_whittle(surface.n_diffs, lag)
                 starts = np.vstack([starts, starting_values(drifting, space)])
         found = find_modes(objective, space, surface, starts, nested, self._thorough, will_polish)
         is_final = self._thorough and will_polish and not space.has_walls
         return search_further(objective, space, surface, found) if is_final else found
+
+    def _starts_beyond(self, space: Space, n_diffs: int) -> Array:
+        """From more differences than the bound allows, whose periodogram does not leak."""
+        try:
+            return starting_values(self.data.binned_whittle(n_diffs, space.spec.longest_lag), space)
+        except ValueError:  # nothing is left of y
+            return np.empty((0, len(space.spec.held)))
 
     def profile(
         self,

@@ -15,7 +15,7 @@ from skfima._fitting.starting_values import starting_values
 from skfima._fitting.walls import pinned, within_walls
 from skfima._likelihood.data import RegressionData
 from skfima._likelihood.exact import regress
-from skfima._likelihood.periodogram import require_power, taper_variance
+from skfima._likelihood.periodogram import leakage, require_power, taper_variance
 from skfima._likelihood.whittle import WhittleSurface, asymptotic_information
 from skfima._parameters.space import Space
 from skfima._parameters.specification import Specification
@@ -98,8 +98,7 @@ def _search(
 
 
 def _leakage(power: Array, x: Array) -> tuple[PendingWarning, ...]:
-    """The jump from the last value back to the first adds the spectrum of a random walk."""
-    if (x[-1] - x[0]) ** 2 / (4 * len(x)) < 0.2 * power[len(power) * 3 // 4 :].mean():
+    if leakage(power, x) < 0.2:
         return ()
     message = (
         "The spectrum falls so steeply that power leaking from low frequencies swamps the high "

@@ -77,6 +77,14 @@ def taper_variance(taper: int) -> float:
     return math.comb(4 * taper, 2 * taper) / math.comb(2 * taper, taper) ** 2
 
 
+def leakage(power: Array, x: Array) -> float:
+    """What the jump from the last value back to the first adds at the highest frequencies.
+
+    It adds the spectrum of a random walk, which is given here over the mean ordinate there.
+    """
+    return float((x[-1] - x[0]) ** 2 / (4 * len(x)) / power[len(power) * 3 // 4 :].mean())
+
+
 def require_power(power: Array, x: Array) -> None:
     """Refuse a periodogram that is zero to rounding at most of its frequencies."""
     if np.median(power[:: 1 + len(power) // 1_000]) <= 1e-26 * np.mean(x * x):

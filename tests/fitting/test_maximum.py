@@ -173,3 +173,10 @@ def test_an_ma_root_that_cancels_a_difference_does_not_raise_the_bound():
     """Near the next bound such a root restates ARFIMA(0, d - 1, 0), whose profile may rise."""
     for y in simulate(100, 1.5, ma=[0.6], size=30, random_state=0)[[12, 20, 21, 22]]:
         assert ARFIMA(q=1).fit(y).d_max_ == 2.5
+
+
+def test_the_maximum_under_a_bound_that_the_series_is_far_above():
+    """The periodogram of the levels is then all leakage, and says nothing of the AR terms."""
+    for y in simulate(650, 1.3, ar=[0.6, -0.2], size=4, random_state=0):
+        near_bound = ARFIMA(2, d=0.497, d_max=0.5, ar=[1.3, -0.45]).fit(y)
+        assert ARFIMA(2, d_max=0.5).fit(y).loglik_ >= near_bound.loglik_
