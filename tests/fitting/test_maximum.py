@@ -11,6 +11,7 @@ from statsmodels.datasets import nile
 from statsmodels.tools.numdiff import approx_hess3
 from statsmodels.tsa.arima.model import ARIMA
 
+from examples.simulations.restarts import problem
 from skfima import ARFIMA, ARTFIMA, Whittle, simulate
 from skfima._fitting import curvature, optimiser
 from skfima.datasets import load_nile_minima
@@ -175,8 +176,17 @@ def test_an_ma_root_that_cancels_a_difference_does_not_raise_the_bound():
         assert ARFIMA(q=1).fit(y).d_max_ == 2.5
 
 
-def test_the_maximum_under_a_bound_that_the_series_is_far_above():
-    """The periodogram of the levels is then all leakage, and says nothing of the AR terms."""
-    for y in simulate(650, 1.3, ar=[0.6, -0.2], size=4, random_state=0):
-        near_bound = ARFIMA(2, d=0.497, d_max=0.5, ar=[1.3, -0.45]).fit(y)
-        assert ARFIMA(2, d_max=0.5).fit(y).loglik_ >= near_bound.loglik_
+@pytest.mark.parametrize(
+    ("seed", "best_restart"),
+    [
+        pytest.param(50_270, -1_069.118, id="a periodogram that is all leakage"),
+        pytest.param(40_195, -950.070, id="a good start with a poor exact value"),
+        pytest.param(40_151, -654.763, id="d less one, with two MA terms"),
+        pytest.param(30_297, 57.203, id="d less one, with an AR root near 1"),
+        pytest.param(20_216, -122.448, id="a pair of MA roots on the unit circle"),
+        pytest.param(10_239, -138.058, id="much tempering"),
+    ],
+)
+def test_maxima_that_random_restarts_found(seed, best_restart):
+    y, model, *_ = problem(seed)
+    assert model.fit(y).loglik_ > best_restart - 0.01
