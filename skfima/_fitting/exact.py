@@ -224,9 +224,13 @@ class ExactFits:
     def is_rising(self, estimate: Estimate, d_max: float) -> bool:
         # With the other parameters at their best midway, this is the profile's difference to
         # second order.
-        thorough = self.thorough and self.spec["ma"].n_free > 0  # for a mode off the circle
-        likelihood = ExactLikelihood(self.data, bound_diffs(d_max), self.restricted, thorough)
-        middle = likelihood.profile(self.spec, d_max - float(np.mean(BND_STEPS)), off_circle=True)
+        for thorough in (False, True)[: 1 + self.thorough]:
+            likelihood = ExactLikelihood(self.data, bound_diffs(d_max), self.restricted, thorough)
+            middle = likelihood.profile(
+                self.spec, d_max - float(np.mean(BND_STEPS)), off_circle=True
+            )
+            if 1 + sum(middle.ma) > 0.05:  # or else there may be another mode, off the circle
+                break
         vectors = np.tile(self.spec.vector(middle), (2, 1))
         vectors[:, self.spec.position("d")] = d_max - np.array(BND_STEPS)
         nearer, farther = likelihood.evaluate(self.spec, vectors)[0]

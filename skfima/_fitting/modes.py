@@ -79,7 +79,8 @@ def search_further(
     if space.spec["ma"].n_free > 1:
         for coordinate, value in space.unit_ma_faces(1 / surface.count):
             blocks.append(np.where(np.arange(space.size) == coordinate, value, best.point)[None])
-    if "d" in space.parts:
+    # With one AR and one MA term, the usual starts already hold each of these rivals.
+    if "d" in space.parts and (space.size, space.spec.p, space.spec.q) != (3, 1, 1):
         rivals = space.points(_restatements(space.spec, space.vectors(best.point[None])[0]))
         for term in space.spec.polynomials:  # a root on the circle has no slope to leave it by
             if term.n_free:
