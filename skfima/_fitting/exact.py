@@ -229,9 +229,10 @@ class ExactFits:
             middle = likelihood.profile(
                 self.spec, d_max - float(np.mean(BND_STEPS)), off_circle=True
             )
-            if 1 + sum(middle.ma) > 0.05:  # or else there may be another mode, off the circle
+            vectors = np.tile(self.spec.vector(middle), (2, 1))
+            vectors[:, self.spec.position("d")] = d_max - np.array(BND_STEPS)
+            nearer, farther = likelihood.evaluate(self.spec, vectors)[0]
+            # A rise with an MA root at 1 calls for a search for a mode off the circle.
+            if nearer < farther or 1 + sum(middle.ma) > 0.05:
                 break
-        vectors = np.tile(self.spec.vector(middle), (2, 1))
-        vectors[:, self.spec.position("d")] = d_max - np.array(BND_STEPS)
-        nearer, farther = likelihood.evaluate(self.spec, vectors)[0]
         return bool(nearer >= farther)
