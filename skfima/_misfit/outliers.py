@@ -111,7 +111,7 @@ def _robust_z(x: Array, threshold: float) -> Array:
     centred = x - seen[len(seen) // 2]
     sizes = np.abs(centred)
     scale = np.sort(np.abs(seen - seen[len(seen) // 2]))[len(seen) // 2] / _MEDIAN_SIZE
-    if scale < 1e-9 * np.nanmax(sizes):  # most values are the same, as in counts of rare events
+    if scale <= 1e-9 * np.nanmax(sizes):  # most values are the same, as in counts of rare events
         scale = max(
             np.nanquantile(sizes, 1 - _MAX_SHARE / 2) / 1.8, 1e-9 * np.nanmax(sizes), 1e-300
         )
