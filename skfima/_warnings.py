@@ -22,6 +22,12 @@ class PendingWarning(NamedTuple):
     category: type[Warning]
     message: str
     remedies: tuple[str, ...] = ()
+    advice: str = ""
+    """The sentence that `worded_for` made of the remedies, and ended the message with."""
+    outlasts_misfit: bool = False
+    """Whether the advice is still worth a try where a misfit may have caused the warning."""
+    explains_misfit: bool = False
+    """Whether it gives the cause of any correlation or changing variance in the residuals."""
 
     def worded_for(self, arguments: Arguments) -> "PendingWarning":
         """With the remedies that these arguments allow written into the message."""
@@ -32,10 +38,11 @@ class PendingWarning(NamedTuple):
             except KeyError:
                 continue
         if not usable:
-            return PendingWarning(self.category, self.message)
+            return self._replace(remedies=())
         *first, last = usable
         advice = f"{', '.join(first)}, or {last}" if first else last
-        return PendingWarning(self.category, f"{self.message} {advice[0].upper()}{advice[1:]}.")
+        advice = f"{advice[0].upper()}{advice[1:]}."
+        return self._replace(message=f"{self.message} {advice}", remedies=(), advice=advice)
 
 
 def as_named(*names: str) -> dict[str, str]:

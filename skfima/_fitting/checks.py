@@ -79,7 +79,8 @@ def _d_on_bound(
         remedies += ("fit the cumulative sum of y",)
     else:
         return []
-    return [PendingWarning(BoundaryWarning, message, remedies)]
+    can_rise = side > 0 and bool(_higher_bound(space))  # a higher bound rules nothing out
+    return [PendingWarning(BoundaryWarning, message, remedies, outlasts_misfit=can_rise)]
 
 
 def _roots_on_circle(space: Space, edges: dict[str, int]) -> list[PendingWarning]:

@@ -73,9 +73,8 @@ class Review:
         if not self.method.models_short_memory:
             return None
         estimate, residuals = self.result.estimate, self.result.conditional.quick_residuals
-        is_on_bound = any(warning.category is BoundaryWarning for warning in estimate.warnings)
-        if is_on_bound and estimate.process.noise.bound_warning(1):
-            return None  # the family's own warning gives the cause
+        if any(warning.explains_misfit for warning in estimate.warnings):
+            return None
         verdict = autocorrelation(estimate, residuals, LEVEL)
         if season.pvalue < LEVEL and verdict.pvalue > DECISIVE * season.pvalue:
             return self._worded(SeasonalityWarning, season)
@@ -101,7 +100,7 @@ class Review:
     def remedy(self, verdict: Verdict) -> str:
         """The first that the caller can follow, as a sentence."""
         sentences = (
-            PendingWarning(Warning, "", (remedy,)).worded_for(self.arguments).message.strip()
+            PendingWarning(Warning, "", (remedy,)).worded_for(self.arguments).advice
             for remedy in verdict.remedies
         )
         return next(filter(None, sentences), "")
@@ -159,12 +158,9 @@ class Review:
 
 
 def _as_symptom(warning: PendingWarning) -> PendingWarning:
-    """The fact, without the explanation and the remedy that the misfit makes wrong.
-
-    Only a higher bound on d, which rules nothing out, is still worth a try.
-    """
+    """The fact in its first sentence, without the explanation that the misfit makes wrong."""
     if warning.category not in _SYMPTOMS:
         return warning
-    fact, _, rest = warning.message.partition(". ")
-    advice = f" If it stays: {rest}" if rest.startswith("Raise d_max") else ""
-    return PendingWarning(warning.category, f"{fact.rstrip('.')}. Mend the misfit first.{advice}")
+    fact = warning.message.partition(". ")[0].rstrip(".")
+    advice = f" If it stays: {warning.advice}" if warning.outlasts_misfit and warning.advice else ""
+    return PendingWarning(warning.category, f"{fact}. Mend the misfit first.{advice}")

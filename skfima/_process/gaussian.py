@@ -81,7 +81,9 @@ class GaussianNoise(Noise):
         else:
             message = f"H sits on its lower bound of {LOWEST_HURST}, and has no standard error."
             remedies = (f"pass {{n_diffs}}={self.n_diffs - 1}",) * (self.n_diffs > 0)
-        return PendingWarning(BoundaryWarning, message, (*remedies, "use ARFIMA"))
+        return PendingWarning(
+            BoundaryWarning, message, (*remedies, "use ARFIMA"), explains_misfit=True
+        )
 
 
 def autocorrelation(hurst: float, length: int) -> Array:
