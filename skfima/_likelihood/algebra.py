@@ -1,5 +1,7 @@
 """Small dense factorisations, called through LAPACK because every evaluation uses them."""
 
+import functools
+
 import numpy as np
 from scipy.linalg import blas, lapack
 
@@ -12,7 +14,12 @@ def triangle_of(columns: Array) -> Array:
     packed = lapack.dgeqrf(columns.T, lwork=64 * count)[0][:count]
     if len(packed) < count:
         packed = np.vstack([packed, np.zeros((count - len(packed), count))])
-    return np.triu(packed)
+    return np.where(_upper(count), packed, 0.0)
+
+
+@functools.lru_cache(maxsize=8)
+def _upper(count: int) -> Array:
+    return ~np.tri(count, k=-1, dtype=bool)
 
 
 def cholesky(matrix: Array) -> Array:

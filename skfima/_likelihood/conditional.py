@@ -29,7 +29,7 @@ class Conditional:
     def __init__(self, process: Process, sigma2: float, y: Array, design: Array) -> None:
         self.process, self.sigma2, self.y, self.design = process, sigma2, y, design
         self.sample = DifferencedData(y, design, *process.differences)
-        self.regression = regress(self.sample, process)
+        self.regression = regress(self.sample, process, with_residuals=True)
 
     @cached_property
     def coefficients(self) -> Array:
@@ -54,14 +54,17 @@ class Conditional:
         """One-step means and variances, with the GLS coefficients plugged in."""
         return self._plug_in(len(self.y))
 
-    def whitened(self, levels: Array) -> Array:
-        """Complete columns over the sample's span, whitened; NaN where nothing was observed."""
+    def whitening(self, levels: Array) -> Whitening:
+        """Of complete columns over the sample's span."""
         factors = Factors.of(self.process, self.sample.n_diffs)
         taken = factors.differences
         flat = polynomials(levels.shape[1] - taken.order, self.sample.n_diffs - taken.ordinary)
-        white = np.full(levels.shape, np.nan)
-        whitening = Whitening(factors, np.vstack([flat, taken.apply(levels)]), len(flat))
-        white[:, taken.order :] = whitening.in_time_order()
+        return Whitening(factors, np.vstack([flat, taken.apply(levels)]), len(flat))
+
+    def whitened(self, levels: Array) -> Array:
+        """Those columns, whitened; NaN where nothing was observed."""
+        white, rows = np.full(levels.shape, np.nan), self.whitening(levels).in_time_order()
+        white[:, levels.shape[1] - rows.shape[1] :] = rows
         white[:, self.sample.missing] = np.nan
         return white
 
@@ -84,6 +87,8 @@ class Conditional:
         """
         sample = self.sample
         count, n = len(sample.missing), len(sample.y)
+        if (errors := self.regression.residuals) is not None:
+            return np.concatenate([[np.nan] * (n - len(errors)), errors / math.sqrt(self.sigma2)])
         if count**2 > n * (4 if count < 0.02 * n else 0.25):
             mean, variance = self.in_sample
             return ((self.y - mean) / np.sqrt(variance))[sample.span]

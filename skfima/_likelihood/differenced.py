@@ -56,6 +56,7 @@ class DifferencedData:
         self.y = bridge(y[None], self.missing)[0]
         self.design = bridge(design if kept.all() else design[self.identified], self.missing)
         self._columns: dict[int, tuple[Array, Array]] = {}
+        self._levels: dict[int, tuple[Array, Array]] = {}
 
     def columns(self, n_diffs: int) -> tuple[Array, Array]:
         """The polynomials, regressors and y after ``n_diffs`` of the sample's differences.
@@ -73,16 +74,17 @@ class DifferencedData:
         return self._columns[n_diffs]
 
     def from_level(self, columns: Array) -> Array:
-        """Columns of levels, less their first values where a difference makes those free."""
-        return columns - columns[:, :1] if self.n_diffs or self.seasonal_lag else columns
+        return Differences(self.n_diffs, self.seasonal_lag).from_level(columns)
 
     def levels(self, n_diffs: int) -> tuple[Array, Array]:
         """What `columns` are the differences of."""
-        differences, count = Differences(n_diffs, self.seasonal_lag), self.n_diffs - n_diffs
-        flat = polynomials(len(self.y) - differences.order, count)
-        flat = differences.integrate(np.pad(flat, ((0, 0), (differences.order, 0))))
-        columns = np.vstack([flat, self.from_level(np.vstack([self.design, self.y]))])
-        return columns, orthogonalise(columns)[0][count:, count:]
+        if n_diffs not in self._levels:
+            differences, count = Differences(n_diffs, self.seasonal_lag), self.n_diffs - n_diffs
+            flat = polynomials(len(self.y) - differences.order, count)
+            flat = differences.integrate(np.pad(flat, ((0, 0), (differences.order, 0))))
+            columns = np.vstack([flat, self.from_level(np.vstack([self.design, self.y]))])
+            self._levels[n_diffs] = columns, orthogonalise(columns)[0][count:, count:]
+        return self._levels[n_diffs]
 
     @property
     def residuals(self) -> Array:
@@ -96,7 +98,7 @@ def _identified(columns: Array, observed: Array, differences: Differences) -> Ar
     removed = polynomials(len(observed), n_diffs + bool(lag))[bool(lag) :]
     levels = np.vstack([removed, columns])
     levels = levels if observed.all() else levels[:, observed]
-    floors = _ROUNDING * np.linalg.norm(levels, axis=1)
+    floors = _ROUNDING * np.sqrt(np.vecdot(levels, levels))
     if lag:  # it removes a mean for each season, and raises the degree of the polynomials
         LateStarts.of(differences, observed)
         floors[:-1] *= _ROUNDING_OF_CYCLES / _ROUNDING

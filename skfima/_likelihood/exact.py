@@ -36,6 +36,8 @@ class Regression:
     n_obs: int
     n_missing: int
     """The indicators: one for each gap, or none if the Kalman filter has left the gaps out."""
+    residuals: Array | None = None
+    """`Whitening.residuals`, if they were asked for and the series has no gaps."""
 
     def degrees_of_freedom(self, restricted: bool = False) -> int:
         """The observations left when, if ``restricted``, the coefficients are integrated out."""
@@ -64,24 +66,31 @@ class Regression:
         return solve(triangle, np.eye(len(triangle)))
 
 
-def regress(sample: DifferencedData, process: Process, maker: CoreMaker = make_core) -> Regression:
+def regress(
+    sample: DifferencedData,
+    process: Process,
+    maker: CoreMaker = make_core,
+    *,
+    with_residuals: bool = False,
+) -> Regression:
     """Fit the sample's regressors under the process, in O(n log n)."""
     factors = Factors.of(process, sample.n_diffs)
     taken = factors.differences.ordinary
+    n_flat, count, residuals = sample.n_diffs - taken, len(sample.missing), None
+    if count and routes.likelihood_suits_kalman(sample):
+        return _by_kalman(sample, factors)
     columns, transform = sample.columns(taken)
-    n_flat, count = sample.n_diffs - taken, len(sample.missing)
     if count:
-        if routes.likelihood_suits_kalman(sample) or not (
-            found := whiten_with_gaps(factors, columns, n_flat, sample.missing, maker)
-        ):
+        if not (found := whiten_with_gaps(factors, columns, n_flat, sample.missing, maker)):
             return _by_kalman(sample, factors)
         triangle, total = found
         total += log_det(triangle[:count, :count])
     else:
         whitening = Whitening(factors, columns, n_flat, maker)
         triangle, total = whitening.triangle, whitening.log_det
+        residuals = whitening.residuals() if with_residuals else None
     triangle[:, count:] = triangle[:, count:] @ transform
-    return Regression(triangle, total, sample.n_obs, count)
+    return Regression(triangle, total, sample.n_obs, count, residuals)
 
 
 def _by_kalman(sample: DifferencedData, factors: Factors) -> Regression:

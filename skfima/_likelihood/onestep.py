@@ -39,12 +39,12 @@ def one_step(
     if routes.columns_suit_kalman(int(np.sum(~observed))):
         if len(late.rows) and start <= late.rows[-1]:
             stop = late.rows[-1] + factors.ar_order + 2  # the flat states are known by then
-            head = _by_columns(factors, data[:, :stop], observed[:stop], start)
+            head = _by_columns(factors, data[:, :stop], observed[:stop], late, start)
             mean[first : origin + stop], variance[first : origin + stop] = head
             start = late.rows[-1] + 1
         predictions = _by_kalman(factors, data, observed, start)
     else:
-        predictions = _by_columns(factors, data, observed, start)
+        predictions = _by_columns(factors, data, observed, late, start)
     mean[origin + start :], variance[origin + start :] = predictions
     for row, sequence in zip(late.rows, late.sequences, strict=True):
         undetermined = origin + np.flatnonzero(sequence[: row + 1])
@@ -52,10 +52,12 @@ def one_step(
     return mean, variance
 
 
-def _by_columns(factors: Factors, data: Array, observed: Array, start: int) -> tuple[Array, Array]:
+def _by_columns(
+    factors: Factors, data: Array, observed: Array, late: LateStarts, start: int
+) -> tuple[Array, Array]:
     """For the last row of the data, from ``start`` on, with an unknown for each gap."""
     m, q = factors.differences.order, factors.ma_order
-    births, unknowns = _unknowns(observed, m, LateStarts.of(factors.differences, observed))
+    births, unknowns = _unknowns(observed, m, late)
     x = factors.undo_ma(factors.differences.apply(np.vstack([data[:-1], unknowns, data[-1:]])))
     white, scale = CausalForm(factors, x.shape[1]).innovations(x)
     row = start - m + q
@@ -65,8 +67,7 @@ def _by_columns(factors: Factors, data: Array, observed: Array, start: int) -> t
 
 def _by_kalman(factors: Factors, data: Array, observed: Array, start: int) -> tuple[Array, Array]:
     """The same by the filter. The rows before ``start`` must identify its flat states."""
-    levels = data - data[:, :1] if factors.differences.order else data
-    white, scale = innovations(factors, levels, observed)
+    white, scale = innovations(factors, factors.differences.from_level(data), observed)
     errors, variances = white[-1].copy(), np.ones(len(scale))
     if count := len(white) - 1:
         triangle = triangle_of((white * observed)[:, :start])
@@ -92,7 +93,7 @@ def _unknowns(observed: Array, n_initial: int, late: LateStarts) -> tuple[Array,
     missing = n_initial + np.flatnonzero(~observed[n_initial:])
     births = np.sort(np.append(missing, late.rows))
     columns = indicators(births, len(observed))
-    tails = late.sequences * (np.arange(len(observed)) >= late.rows[:, None])
+    tails = late.sequences[:, : len(observed)] * (np.arange(len(observed)) >= late.rows[:, None])
     columns[np.searchsorted(births, late.rows)] = tails
     return births, columns
 

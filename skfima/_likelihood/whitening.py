@@ -28,7 +28,7 @@ class Whitening:
         core, ar_state = factors.stationary_parts(x.shape[1], maker)
         state, u = ar_state.split(x)
         p = ar_state.order
-        white = core.filter(np.vstack([ar_state.cross, u]) if p else u)
+        white = core.filter(np.concatenate([ar_state.cross, u]) if p else u)
         self.log_det = core.log_det + ar_state.log_det
 
         presample = core.presample
@@ -44,7 +44,7 @@ class Whitening:
         if p:  # the state given u, through a p-by-p Schur complement
             self._root = cholesky(ar_state.covariance - self._cross @ self._cross.T)
             head = solve(self._root, state.T - self._cross @ white.T, transposed=True)
-            white = np.hstack([white, head.T])
+            white = np.concatenate([white, head.T], axis=1)
             self.log_det += log_det(self._root)
 
         self._factors, self._core, self._ar_state, self._white = factors, core, ar_state, white
@@ -54,10 +54,10 @@ class Whitening:
         if flat:
             self.log_det += log_det(self._full[:flat, :flat])
 
-    def _less_flat(self) -> Array:
-        flat = self._flat
-        coefficients = solve(self._full[:flat, :flat], self._full[:flat, flat:])
-        return self._white[flat:] - coefficients.T @ self._white[:flat]
+    def _less(self, count: int) -> Array:
+        """The later columns, less their regression on the first ``count``."""
+        coefficients = solve(self._full[:count, :count], self._full[:count, count:])
+        return self._white[count:] - coefficients.T @ self._white[:count]
 
     def in_time_order(self) -> Array:
         """The remaining columns, whitened, with a value for each difference.
@@ -65,13 +65,20 @@ class Whitening:
         They are the one-step errors, but that what came before the start is estimated from all
         the rows.
         """
-        white, p = self._less_flat(), self._ar_state.order
-        rows = np.hstack([white[:, white.shape[1] - p :], white[:, : self._core.length]])
-        return rows[:, self._factors.ma_order :]
+        return self._by_time(self._less(self._flat))
+
+    def residuals(self) -> Array:
+        """The same for the last column, less its regression on all the others."""
+        return self._by_time(self._less(len(self._white) - 1))[0]
+
+    def _by_time(self, white: Array) -> Array:
+        head = white[:, white.shape[1] - self._ar_state.order :]
+        rest = white[:, : self._core.length]
+        return np.concatenate([head, rest], axis=1)[:, self._factors.ma_order :]
 
     def precision_products(self) -> Array:
         """Q z for each remaining column z, with Q the precision matrix of the levels."""
-        p, length, residuals = self._ar_state.order, self._core.length, self._less_flat()
+        p, length, residuals = self._ar_state.order, self._core.length, self._less(self._flat)
         state = solve(self._root, residuals[:, -p:].T).T if p else residuals[:, :0]
         u = self._core.filter_transposed(residuals[:, :length] - state @ self._cross[:, :length])
         products = self._factors.undo_ma_transposed(self._ar_state.split_transposed(state, u))

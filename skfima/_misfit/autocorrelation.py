@@ -1,5 +1,7 @@
 """Tests that the residuals are unpredictable, which stay valid when their variance changes."""
 
+import math
+
 import numpy as np
 from scipy.special import chdtrc, ndtr
 
@@ -17,11 +19,10 @@ def standardised_correlations(e: Array, lags: Array) -> tuple[Array, Array]:
 
     The errors come from the squared products, as in Diebold (1986). A NaN counts as zero.
     """
-    e = np.nan_to_num(e)
-    squares = e * e
-    sums = np.array([(e[lag:] @ e[:-lag], squares[lag:] @ squares[:-lag]) for lag in lags])
-    errors = np.sqrt(sums[:, 1]) + 1e-300
-    return sums[:, 0] / errors, errors
+    padded = np.concatenate([np.where(np.isnan(e), 0.0, e), np.zeros(lags.max())])
+    sums, squares = (np.correlate(x, x[: len(e)])[lags] for x in (padded, padded * padded))
+    errors = np.sqrt(squares) + 1e-300
+    return sums / errors, errors
 
 
 def autocorrelation(estimate: Estimate, residuals: Array, level: float = 1.0) -> Verdict:
@@ -29,10 +30,10 @@ def autocorrelation(estimate: Estimate, residuals: Array, level: float = 1.0) ->
 
     The p-value is Bonferroni's. Above ``level``, only a lower bound on it is found.
     """
-    n, n_free = int(np.sum(~np.isnan(residuals))), estimate.n_params
-    mean = float(np.nansum(residuals) / np.sqrt(np.nansum(residuals**2)))
+    seen, stderr = residuals[~np.isnan(residuals)], estimate.d_stderr
+    n, n_free, mean = len(seen), estimate.n_params, float(seen.sum() / np.sqrt(seen @ seen))
     # A standard error more in d would widen the spread of that mean by this factor.
-    verdicts = [_mean(estimate, mean / n ** min(np.nan_to_num(estimate.d_stderr), 0.15))]
+    verdicts = [_mean(estimate, mean / n ** (0.0 if math.isnan(stderr) else min(stderr, 0.15)))]
     longest = min(max(_LAGS, estimate.spec.longest_lag + 10), max(n // 4, n_free + 2), n - 2)
     if counts := sorted({count for count in (n_free + 4, longest) if n_free < count <= longest}):
         lags = np.arange(1, longest + 1)

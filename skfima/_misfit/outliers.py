@@ -16,9 +16,6 @@ from skfima._fitting.estimate import Estimate
 from skfima._fitting.sandwich import robust_covariance
 from skfima._likelihood.conditional import Conditional
 from skfima._likelihood.data import RegressionData
-from skfima._likelihood.differenced import polynomials
-from skfima._likelihood.whitening import Whitening
-from skfima._process.factors import Factors
 from skfima._process.fractional import FractionalNoise
 from skfima._process.model import Process
 from skfima._typing import Array
@@ -65,7 +62,7 @@ def find_outliers(
     # A fit can bend so far that it spreads an outlier over all its errors. A change cannot.
     changes = np.diff(model.sample.y[model.sample.observed])
     has_leap = np.abs(_robust_z(changes, 2 * EXTREME)).max() >= 2 * EXTREME
-    is_suspect = np.nanmax(np.abs(_robust_z(model.quick_residuals, _SUSPECT))) >= _SUSPECT
+    is_suspect = (np.abs(_robust_z(model.quick_residuals, _SUSPECT)) >= _SUSPECT).any()
     found = _extremes(model) if is_suspect else {}
     if found is not None and not (found or has_leap):
         return NONE
@@ -111,10 +108,9 @@ def _robust_z(x: Array, threshold: float) -> Array:
     centred = x - seen[len(seen) // 2]
     sizes = np.abs(centred)
     scale = np.sort(np.abs(seen - seen[len(seen) // 2]))[len(seen) // 2] / _MEDIAN_SIZE
-    if scale <= 1e-9 * np.nanmax(sizes):  # most values are the same, as in counts of rare events
-        scale = max(
-            np.nanquantile(sizes, 1 - _MAX_SHARE / 2) / 1.8, 1e-9 * np.nanmax(sizes), 1e-300
-        )
+    rounding = 1e-9 * np.fmax.reduce(sizes)
+    if scale <= rounding:  # most values are the same, as in counts of rare events
+        scale = max(np.nanquantile(sizes, 1 - _MAX_SHARE / 2) / 1.8, rounding, 1e-300)
     z = centred / scale
     if len(far := np.flatnonzero(np.abs(z) > threshold)):
         padded = np.pad(sizes, _NEIGHBOURS, constant_values=np.nan)
@@ -189,11 +185,8 @@ def _interpolation_errors(model: Conditional) -> Array:
     Its diagonal follows from its first column (Gohberg and Semencul 1972).
     """
     sample = model.sample
-    factors = Factors.of(model.process, sample.n_diffs)
-    taken, n_flat = factors.differences, sample.n_diffs - factors.differences.ordinary
-    columns = taken.apply(np.vstack([np.eye(1, len(sample.y)), model.noise()]))
-    columns = np.vstack([polynomials(columns.shape[1], n_flat), columns])
-    first, products = Whitening(factors, columns, n_flat).precision_products()
+    levels = np.vstack([np.eye(1, len(sample.y)), model.noise()])
+    first, products = model.whitening(levels).precision_products()
     diagonal = np.cumsum(first**2 - np.append(0.0, first[:0:-1]) ** 2) / first[0]
     return np.where(sample.observed, products / np.sqrt(np.maximum(diagonal, 1e-12)), np.nan)
 

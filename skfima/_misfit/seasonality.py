@@ -48,15 +48,16 @@ class _Spectrum:
     def peak(self, index: int, n_tests: float, is_known: bool = False) -> _Peak:
         """The chance of such a ratio to the median of m neighbours is a product (Rényi 1953)."""
         reach = _NEIGHBOURS if is_known or self.n < 200 else min(_NEIGHBOURS, index // 2 - 1)
-        offsets = 2 * np.arange(2, reach + 2)
-        around = np.append(index - offsets, index + offsets)
-        around = np.sort(self._power[around[(around > 1) & (around < len(self._power))]])
+        # The Fourier frequencies on each side, from the second nearest on, but for the lowest.
+        below = self._power[2 + index % 2 : max(index - 3, 0) : 2][::-1][: max(reach, 0)]
+        above = self._power[index + 4 :: 2][: max(reach, 0)]
+        around = sorted(below.tolist() + above.tolist())
         if not (rank := (len(around) + 1) // 2):
             return _Peak(1.0, 0.0, index * self._step)
         ratio = float(self._power[index] / (around[rank - 1] + 1e-300))
         is_real = len(self._power) - index <= 2  # at half a cycle a step, it has one degree
-        counts = len(around) - np.arange(rank)
-        chance = float(np.prod(counts / (counts + ratio / (1 + is_real))))
+        counts, scaled = range(len(around), len(around) - rank, -1), ratio / (1 + is_real)
+        chance = math.prod([count / (count + scaled) for count in counts])
         return _Peak(min(n_tests * chance, 1.0), ratio, index * self._step)
 
     def highest(self, n_tests: float) -> list[_Peak]:

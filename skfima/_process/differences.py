@@ -23,6 +23,10 @@ class Differences(NamedTuple):
         lag = self.seasonal_lag
         return np.diff(x[..., lag:] - x[..., :-lag] if lag else x, self.ordinary)
 
+    def from_level(self, x: Array) -> Array:
+        """Levels less their first values, if there is a difference to make those free."""
+        return x - x[..., :1] if self.order else x
+
     def apply_transposed(self, x: Array) -> Array:
         """The transpose of `apply`, which lengthens x by the `order`."""
         padded = np.pad(x, [(0, 0)] * (x.ndim - 1) + [(self.order, self.order)])
