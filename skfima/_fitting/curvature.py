@@ -82,7 +82,8 @@ class Stencil:
     def __init__(self, objective: Objective, maximum: LocalMaximum, box: Box) -> None:
         centre = maximum.point
         self.inside = inside = (centre > box.lower + ON_EDGE) & (centre < box.upper - ON_EDGE)
-        block, size = np.ix_(inside, inside), int(inside.sum())
+        (axes,) = inside.nonzero()
+        block, size = (axes[:, None], axes), len(axes)
         steps = np.zeros((size, len(centre)))
         steps[:, inside] = _conjugate_steps(maximum.information[block])
         self._dual = np.linalg.inv(steps[:, inside])

@@ -81,7 +81,7 @@ def expand(surface: WhittleSurface, space: Space, points: Array) -> tuple[Array,
     jacobians = space.jacobians(points)
     transposed = jacobians.transpose(0, 2, 1)
     return (
-        np.where(space.admits(points), values, -np.inf),
+        np.where(space.admits(points), values, -np.inf) if space.has_walls else values,
         (transposed @ gradient[:, :, None])[:, :, 0],
         transposed @ information @ jacobians,
     )
@@ -141,27 +141,33 @@ def _ascend(
 ) -> tuple[Array, Array, Array]:
     """Levenberg-Marquardt from every point. Each stops when it converges or falls behind."""
     values, gradient, information = expand(surface, space, points)
-    damping, identity = np.full(len(points), 0.02 * surface.count), np.eye(space.size)
-    live = np.arange(len(points))
-    for remaining in range(_MAX_STEPS, 0, -1):
-        here, slope = points[live], gradient[live]
-        held = np.where(slope > 0, here >= space.upper, here <= space.lower) | fixed[live]
-        system = information[live] + identity * (damping[live, None] + 1e30 * held)[:, None]
-        steps = np.linalg.solve(system, slope[:, :, None])[:, :, 0]
-        promise = (steps * slope).sum(axis=1)
-        going = (promise > 1e-3) | (damping[live] > 1) & (promise > 1e-6)
-        going &= values[live] + 3 * remaining * promise > values.max() - _MARGIN
-        if not going.any():
-            break
-        live, steps = live[going], steps[going]
-        steps /= np.maximum(1.0, np.abs(steps).max(axis=1, keepdims=True))
-        trials = space.clip(points[live] + steps)
+    ends = points, values, information
+    identity, highest = np.eye(space.size), values.max()
+    # From here on, the arrays hold only the searches that are still going.
+    live, damping = np.arange(len(points)), np.full(len(points), 0.02 * surface.count)
+    for remaining in range(_MAX_STEPS, -1, -1):
+        held = np.where(gradient > 0, points >= space.upper, points <= space.lower) | fixed
+        system = information + identity * np.where(held, 1e30, damping[:, None])[:, None]
+        steps = np.linalg.solve(system, gradient[:, :, None])[:, :, 0]
+        promise = np.vecdot(steps, gradient)
+        going = promise > np.where(damping > 1, 1e-6, 1e-3)
+        going &= values + 3 * remaining * promise > highest - _MARGIN
+        if not (remaining and going.all()):
+            for end, now in zip(ends, (points, values, information), strict=True):
+                end[live] = now
+            if not (remaining and going.any()):
+                break
+            live, points, values, gradient, information, damping, fixed, steps = (
+                each[going]
+                for each in (live, points, values, gradient, information, damping, fixed, steps)
+            )
+        trials = space.clip(points + steps / np.abs(steps).max(axis=1, keepdims=True, initial=1.0))
         new = expand(surface, space, trials)
-        better = new[0] > values[live]
-        moved = live[better]
+        better = new[0] > values
         for old, update in zip(
             (points, values, gradient, information), (trials, *new), strict=True
         ):
-            old[moved] = update[better]
-        damping[live] = np.where(better, damping[live] / 4 + 1e-3, 8 * damping[live] + 1)
-    return points, values, information
+            old[better] = update[better]
+        damping = np.where(better, damping / 4 + 1e-3, 8 * damping + 1)
+        highest = max(highest, values.max())
+    return ends

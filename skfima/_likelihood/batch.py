@@ -8,11 +8,10 @@ to `regress`.
 
 import functools
 import math
-from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy.linalg import lapack
 
 from skfima._likelihood import routes
@@ -22,12 +21,14 @@ from skfima._parameters.specification import Specification
 from skfima._process.differences import Differences
 from skfima._process.factors import TINY
 from skfima._process.filters import decay_powers
-from skfima._process.noise import Core, NoiseFactors
+from skfima._process.noise import Core
 from skfima._process.polynomials import multiply, to_partials
 from skfima._typing import Array
 
 _CELLS = 1 << 16  # numbers in one pass, which then stays in the processor's cache
 _MIN_SHRINKAGE = 1e-5  # the innovations' share of the variance of the AR part
+_MAX_LONE_ROOT = 1 - 1e-6
+_DIFFERENCE = np.array([1.0, -1.0])
 
 
 def batch_loglik(
@@ -35,45 +36,69 @@ def batch_loglik(
 ) -> Array:
     """A row of log-likelihoods and one of innovation variances; NaN where digits would be lost."""
     phi, theta = spec.products(vectors)
-    shrinkage = (1 - to_partials(-phi[:, 1:]) ** 2).prod(axis=1)
-    groups: dict[tuple[int, int, float | None], list[tuple[int, NoiseFactors]]] = defaultdict(list)
-    ds = vectors[:, spec.position("d")].tolist()
-    counts = Counter(ds)
-    for row in np.flatnonzero(shrinkage > _MIN_SHRINKAGE).tolist():
-        factors = spec.noise(ds[row]).factorise(sample.n_diffs)
-        is_shared = routes.suits_shared_core(phi.shape[1] - 1, counts[ds[row]])
-        shared = factors.noise.d if is_shared else None
-        groups[factors.n_diffs, len(factors.ma), shared].append((row, factors))
-
+    p, q = phi.shape[1] - 1, theta.shape[1] - 1
+    count = sample.n_obs - restricted * len(sample.design)
     result = np.full((2, len(vectors)), np.nan)
-    for (n_diffs, _, shared), members in groups.items():
+    groups = _groups(sample, spec, vectors, phi)
+    for (n_diffs, n_factors, shared), (all_rows, deltas) in groups.items():
         columns, n_flat = _columns(sample, n_diffs)
-        size = max(1, _CELLS // ((len(columns) + phi.shape[1] + theta.shape[1]) * len(sample.y)))
-        whiten: Callable[[Array, Array], tuple[Array, Array]] | None = None
-        if shared is not None:
-            size = max(1, _CELLS // ((len(columns) + theta.shape[1]) * len(sample.y)))
-        for start in range(0, len(members), size):
-            rows = [row for row, _ in members[start : start + size]]
-            rest = np.array([[factors.noise.d] for _, factors in members[start : start + size]])
-            ma = functools.reduce(multiply, members[0][1].ma, theta[rows])
+        length = columns.shape[1] + q + n_factors - p
+        shared_core = None if shared is None else _SharedCore(spec.noise(shared).core(length))
+        size = max(1, _CELLS // ((len(columns) + q + 2 + p * (shared is None)) * len(sample.y)))
+        for start in range(0, len(deltas), size):
+            rows = np.array(all_rows[start : start + size])
+            ma = functools.reduce(multiply, [_DIFFERENCE] * n_factors, theta[rows])
             x = _undo_ma(ma, columns)
-            length = x.shape[-1] - phi.shape[1] + 1
-            if shared is None:
-                core = spec.noise(rest).core(length)  # type: ignore[arg-type]
-                whiten = functools.partial(_whiten, core)
-            elif whiten is None:
-                whiten = _SharedCore(spec.noise(shared).core(length)).whiten
             try:
-                white, log_det = whiten(phi[rows], x)
+                if shared_core:
+                    white, log_det = shared_core.whiten(phi[rows], x)
+                else:
+                    noise = spec.noise(np.array(deltas[start : start + size])[:, None])  # type: ignore[arg-type]
+                    white, log_det = _whiten(noise.core(length), phi[rows], x)
             except np.linalg.LinAlgError:
                 continue
             diagonal = np.linalg.qr(white.transpose(1, 2, 0), mode="raw")[0].diagonal(0, 1, 2) ** 2
-            integrated = len(x) - 1 if restricted else len(x) - len(columns) + n_flat
-            log_det += np.log(diagonal[:, :integrated] + 1e-300).sum(axis=1)
-            count = sample.n_obs - restricted * len(sample.design)
+            if integrated := len(x) - 1 if restricted else len(x) - len(columns) + n_flat:
+                log_det = log_det + np.log(diagonal[:, :integrated] + 1e-300).sum(axis=1)
             sigma2 = diagonal[:, -1] / count
             result[:, rows] = profiled_loglik(log_det, count, sigma2), sigma2
     return result
+
+
+class _Kind(NamedTuple):
+    """What the vectors of one pass have in common."""
+
+    n_diffs: int
+    n_factors: int
+    """The factors ``1 - B`` that have moved from the noise to the MA part."""
+    shared: float | None
+    """The d of the core, if they all use one."""
+
+
+def _groups(
+    sample: DifferencedData, spec: Specification, vectors: Array, phi: Array
+) -> dict[_Kind, tuple[list[int], list[float]]]:
+    """The rows of each kind, and the d of each row's core. Those that lose digits are left out."""
+    p, by_d = phi.shape[1] - 1, defaultdict(list)
+    served = _keeps_digits(phi).tolist()
+    for row, d in enumerate(vectors[:, spec.position("d")].tolist()):
+        if served[row]:
+            by_d[d].append(row)
+    groups: dict[_Kind, tuple[list[int], list[float]]] = defaultdict(lambda: ([], []))
+    for d, own in by_d.items():
+        factors = spec.noise(d).factorise(sample.n_diffs)
+        shared = factors.noise.d if routes.suits_shared_core(p, len(own)) else None
+        rows, deltas = groups[_Kind(factors.n_diffs, len(factors.ma), shared)]
+        rows += own
+        deltas += [factors.noise.d] * len(own)
+    return groups
+
+
+def _keeps_digits(phi: Array) -> Array:
+    """A mask. A lone first value has no other to be collinear with, so it can go nearer."""
+    if phi.shape[1] <= 2:
+        return np.abs(phi[:, 1:]).sum(axis=1) < _MAX_LONE_ROOT
+    return (1 - to_partials(-phi[:, 1:]) ** 2).prod(axis=1) > _MIN_SHRINKAGE
 
 
 def _columns(sample: DifferencedData, n_diffs: int) -> tuple[Array, int]:
@@ -88,14 +113,15 @@ def _columns(sample: DifferencedData, n_diffs: int) -> tuple[Array, int]:
 def _undo_ma(theta: Array, columns: Array) -> Array:
     """`Factors.undo_ma` for each polynomial, as one banded system with a block for each."""
     count, q = len(theta), theta.shape[1] - 1
+    if not q:
+        return columns[:, None].repeat(count, axis=1)
     length = columns.shape[1] + q
     x = np.full((q + len(columns), count, length), TINY)
-    x[:q, :, :q] += np.eye(q)[:, None]
     x[q:, :, q:] = columns[:, None]
-    if not q:
-        return x
-    bands = np.repeat(theta[:, None], length, axis=1)
-    bands[:, -q:] *= np.tri(q, q + 1)[::-1]  # no block reaches into the next
+    bands = theta[:, None].repeat(length, axis=1)
+    for j in range(q):
+        x[j, :, j] = 1.0
+        bands[:, -1 - j, j + 1 :] = 0.0  # no block reaches into the next
     right = x.reshape(len(x), -1).T
     solved = lapack.dtbtrs(bands.reshape(-1, q + 1).T, right, "L", diag="U", overwrite_b=True)[0]
     return solved.T.reshape(x.shape)
@@ -105,11 +131,12 @@ def _whiten(core: Core, phi: Array, x: Array) -> tuple[Array, Array]:
     """White columns from x with ``phi(B) x = u``, and the log-determinant of x's covariance."""
     p = phi.shape[1] - 1
     if not p:
-        return core.filter(x), np.array(core.log_det)
+        return core.filter(x), np.asarray(core.log_det)
     weights, powers = _mixture_over(core, phi)
     lagged = weights @ powers[: core.length + p - 1].T
     stack = np.empty((p + len(x), len(phi), core.length))
-    stack[:p] = sliding_window_view(lagged, core.length, axis=1)[:, ::-1].transpose(1, 0, 2)
+    for j in range(p):
+        stack[p - 1 - j] = lagged[:, j : j + core.length]
     stack[p:] = _apply_ar(phi, x)
     filtered = core.filter(stack)
     products = filtered[:p].transpose(1, 0, 2) @ filtered.transpose(1, 2, 0)
@@ -139,7 +166,7 @@ class _SharedCore:
 def _apply_ar(phi: Array, x: Array) -> Array:
     p = phi.shape[1] - 1
     u = x[..., p:].copy()
-    for lag in np.flatnonzero(phi.any(axis=0))[1:]:
+    for lag in np.flatnonzero(phi.any(axis=0))[1:].tolist():
         u += phi[:, lag, None] * x[..., p - lag : -lag]
     return u
 
@@ -155,11 +182,11 @@ def _with_head(
     core: Core, phi: Array, x: Array, lagged: Array, filtered: Array, products: Array
 ) -> tuple[Array, Array]:
     """Add the first p values given u, from the products of their filtered covariances with u."""
-    lags = np.arange(p := phi.shape[1] - 1)
-    root = np.linalg.cholesky(
-        _yule_walker(core, phi, lagged[:, :p])[:, np.abs(lags[:, None] - lags)] - products[:, :, :p]
-    )
-    head = np.linalg.solve(root, x[..., :p].transpose(1, 2, 0) - products[:, :, p:])
+    p = phi.shape[1] - 1
+    errors = x[..., :p].transpose(1, 2, 0) - products[:, :, p:]
+    covariance = _yule_walker(core, phi, lagged[:, :p])[:, _lag_tables(p)[0]] - products[:, :, :p]
+    root = np.linalg.cholesky(covariance)
+    head = errors / root if p == 1 else np.linalg.solve(root, errors)
     white = np.concatenate([filtered, head.transpose(2, 0, 1)], axis=-1)
     return white, core.log_det + 2 * np.log(root.diagonal(0, 1, 2)).sum(axis=1)
 
@@ -184,11 +211,21 @@ def _yule_walker(core: Core, phi: Array, lagged: Array) -> Array:
     (1991) do for an ARMA process.
     """
     p = phi.shape[1] - 1
+    if not p:
+        return np.reshape(core.variance, (-1, 1))
     at_zero = core.variance - (phi[:, 1:] * lagged).sum(axis=1, keepdims=True)
-    lags = np.arange(p + 1)
+    _, behind, ahead = _lag_tables(p)
     padded = np.concatenate([phi, np.zeros((len(phi), p))], axis=1)
-    system = padded[:, lags[:, None] - lags] + padded[:, lags[:, None] + lags] * (lags > 0)
+    system = padded[:, behind] + padded[:, ahead]
     return np.linalg.solve(system, np.concatenate([at_zero, lagged], axis=1)[:, :, None])[:, :, 0]
+
+
+@functools.lru_cache(maxsize=16)
+def _lag_tables(p: int) -> tuple[Array, Array, Array]:
+    """``|i - j|`` below p; and up to p, ``i - j`` and ``i + j``, the last with -1 where j is 0."""
+    lags = np.arange(p + 1)
+    behind = lags[:, None] - lags
+    return np.abs(behind[:p, :p]), behind, np.where(lags > 0, lags[:, None] + lags, -1)
 
 
 @functools.lru_cache(maxsize=4)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -16,8 +17,10 @@ class LogSpectrum:
 
     def __init__(self, spec: Specification, frequencies: Array) -> None:
         self._spec, self._haversine = spec, np.sin(frequencies / 2) ** 2
-        angles = [np.multiply.outer(term.lags, frequencies) for term in spec.polynomials]
-        self._waves = [(np.cos(angle), np.sin(angle)) for angle in angles]
+        self._terms = []
+        for term in spec.polynomials:
+            angles = np.multiply.outer(term.lags, frequencies)
+            self._terms.append((term.sign, spec.slices[term.name], np.cos(angles), np.sin(angles)))
 
     def __call__(self, vectors: Array, gradient: Array | None = None) -> Array:
         """One row for each vector; ``gradient[vector, parameter, frequency]`` is filled in."""
@@ -27,15 +30,15 @@ class LogSpectrum:
         if gradient is not None:
             for name, slope in noise.log_spectrum_slopes(self._haversine).items():
                 gradient[:, spec.position(name)] = slope
-        for term, (cos, sin) in zip(spec.polynomials, self._waves, strict=True):
-            part = spec.slices[term.name]
-            coefficients = term.sign * vectors[:, part]
-            real, imaginary = 1 + coefficients @ cos, coefficients @ sin
+        for sign, part, cos, sin in self._terms:
+            # The polynomial times its sign, which leaves its modulus as it is.
+            coefficients = vectors[:, part]
+            real, imaginary = sign + np.dot(coefficients, cos), np.dot(coefficients, sin)
             power = real * real + imaginary * imaginary + 1e-300
-            result += term.sign * np.log(power)
+            result += sign * np.log(power)
             if gradient is not None:
-                real, imaginary = (2 * real / power)[:, None], (2 * imaginary / power)[:, None]
-                gradient[:, part] = real * cos + imaginary * sin
+                slopes = real[:, None] * cos + imaginary[:, None] * sin
+                np.multiply(slopes, (2 * sign / power)[:, None], out=gradient[:, part])
         return result
 
 
@@ -73,13 +76,9 @@ class WhittleSurface:
         The ripple that the longest lag puts in the spectrum gets eight bins or more to a cycle.
         """
         total = len(self.power)
-        growth = 0.1 * min(1.0, (5_000 / total) ** 0.25)
-        edges, widest = [0], min(growth * total / 6, total / max(4 * longest_lag, 1))
-        while edges[-1] < total:
-            edges.append(edges[-1] + max(1, int(min(growth * edges[-1], widest))))
-        sizes = np.diff([*edges[:-1], total])
+        edges, sizes = _bins(total, longest_lag)
         frequencies, power = (
-            np.add.reduceat(values, edges[:-1]) / sizes for values in (self.frequencies, self.power)
+            np.add.reduceat(values, edges) / sizes for values in (self.frequencies, self.power)
         )
         return WhittleSurface(
             frequencies, power, self.n_diffs, self.count, self.log_term, sizes / total
@@ -100,6 +99,11 @@ class WhittleSurface:
             np.append(self.shares, 1 / len(x)) / (1 + 1 / len(x)),
         )
 
+    @cached_property
+    def _log_gain(self) -> Array:
+        """What the differences add to the log spectrum."""
+        return self.n_diffs * np.log(difference_gain(np.sin(self.frequencies / 2) ** 2))
+
     def _mean(self, values: Array) -> Array:
         return values.mean(axis=-1) if self.shares is None else values @ self.shares
 
@@ -107,16 +111,16 @@ class WhittleSurface:
         self, spec: Specification, vectors: Array, gradient: Array | None
     ) -> tuple[Array, Array]:
         """The log-likelihoods, and ``I / g`` over its mean."""
-        if spec not in self._spectra:
-            self._spectra[spec] = LogSpectrum(spec, self.frequencies)
-        log_g = self._spectra[spec](vectors, gradient)
+        if (spectrum := self._spectra.get(spec)) is None:
+            spectrum = self._spectra[spec] = LogSpectrum(spec, self.frequencies)
+        log_g = spectrum(vectors, gradient)
         if self.n_diffs:
-            log_g += self.n_diffs * np.log(difference_gain(np.sin(self.frequencies / 2) ** 2))
+            log_g += self._log_gain
         shift = self._mean(log_g)
         ratios = self.power * np.exp(shift[:, None] - log_g)
         scale = self._mean(ratios)
-        log_sigma2 = np.log(scale) - (0.0 if self.log_term else shift)
-        return -self.count * (log_sigma2 + math.log(2 * math.pi) + 1), ratios / scale[:, None]
+        log_sigma2 = np.log(scale) if self.log_term else np.log(scale) - shift
+        return -self.count * (log_sigma2 + (math.log(2 * math.pi) + 1)), ratios / scale[:, None]
 
     def loglik(self, spec: Specification, vectors: Array) -> Array:
         """The log-likelihood of each vector."""
@@ -132,6 +136,16 @@ class WhittleSurface:
         slopes -= centre
         information = (slopes * weights[:, None]) @ slopes.transpose(0, 2, 1)
         return loglik, self.count * gradient, self.count * information
+
+
+@lru_cache(maxsize=16)
+def _bins(total: int, longest_lag: int) -> tuple[Array, Array]:
+    """The first ordinate of each, and its size."""
+    growth = 0.1 * min(1.0, (5_000 / total) ** 0.25)
+    edges, widest = [0], min(growth * total / 6, total / max(4 * longest_lag, 1))
+    while edges[-1] < total:
+        edges.append(edges[-1] + max(1, int(min(growth * edges[-1], widest))))
+    return np.array(edges[:-1]), np.diff([*edges[:-1], total])
 
 
 def asymptotic_information(spec: Specification, vector: Array) -> Array:

@@ -30,24 +30,31 @@ class Space:
         self.parts, start = {}, 0
         for term in terms:
             self.parts[term.name] = slice(start, start := start + term.n_free)
-        self._entries = np.flatnonzero(spec.free)
+        self._entries = spec.free.nonzero()[0]
+        # Where each term lies in the vector. A slice is the quicker index, if none of it is held.
+        self._places = {
+            t.name: spec.slices[t.name]
+            if t.n_free == len(t.held)
+            else self._entries[self.parts[t.name]]
+            for t in terms
+        }
         self.lower = np.concatenate([[], *(t.lower for t in self._transforms.values())])
         self.upper = np.concatenate([[], *(t.upper for t in self._transforms.values())])
-        self.has_walls = bool(self.margins(np.zeros((1, self.size))).size)
+        self.has_walls = any(t.has_wall for t in self._transforms.values())
 
     def vectors(self, points: Array) -> Array:
         """The parameter vector of each row of coordinates."""
         vectors = np.empty((len(points), len(self.spec.held)))
         vectors[:] = self.spec.held
         for name, part in self.parts.items():
-            vectors[:, self._entries[part]] = self._transforms[name].values(points[:, part])
+            vectors[:, self._places[name]] = self._transforms[name].values(points[:, part])
         return vectors
 
     def jacobians(self, points: Array) -> Array:
         """``[point, parameter, coordinate]``: the derivatives of `vectors`."""
         result = np.zeros((len(points), len(self.spec.held), self.size))
         for name, part in self.parts.items():
-            result[:, self._entries[part], part] = self._transforms[name].jacobians(points[:, part])
+            result[:, self._places[name], part] = self._transforms[name].jacobians(points[:, part])
         return result
 
     def process(self, point: Array) -> Process:
@@ -100,7 +107,7 @@ class Space:
     def inside(self, points: Array) -> Array:
         """The points cut to the box, and drawn in until they are within the walls."""
         points = self.clip(points)
-        for share in (0.01, 0.1, 0.2, 0.3, 0.5, 0.5, 0.5, 1.0):
+        for share in (0.01, 0.1, 0.2, 0.3, 0.5, 0.5, 0.5, 1.0) if self.has_walls else ():
             if (admitted := self.admits(points)).all():
                 break
             points[~admitted] = self.towards_centre(points[~admitted], share)
@@ -121,7 +128,7 @@ class Space:
 
     def edges(self, point: Array) -> dict[str, int]:
         """For each free term, the `sides` of a coordinate that is on an edge, or else 0."""
-        sides = self.sides(point)
+        sides = self.sides(point).tolist()
         return {name: int(max(sides[part], key=abs)) for name, part in self.parts.items()}
 
     def flat_edges(self, point: Array) -> tuple[Array, Array]:

@@ -1,6 +1,7 @@
 """The specification: the terms of a model, and the one place that knows their order."""
 
 import dataclasses
+import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -57,7 +58,7 @@ class Specification:
     @cached_property
     def slices(self) -> Mapping[str, slice]:
         """Where each term lies in the vector."""
-        stops = np.cumsum([len(term.held) for term in self.terms]).tolist()
+        stops = itertools.accumulate(len(term.held) for term in self.terms)
         return {
             term.name: slice(stop - len(term.held), stop)
             for term, stop in zip(self.terms, stops, strict=True)
@@ -98,12 +99,12 @@ class Specification:
 
     def degree(self, sign: float) -> int:
         """Of the product of the AR polynomials, for -1, or of the MA polynomials, for 1."""
-        return sum(int(term.lags[-1]) for term in self.polynomials if term.sign == sign)
+        return sum(term.order * term.period for term in self.polynomials if term.sign == sign)
 
-    @property
+    @cached_property
     def longest_lag(self) -> int:
         """In any one polynomial."""
-        return max((int(term.lags[-1]) for term in self.polynomials), default=0)
+        return max((term.order * term.period for term in self.polynomials), default=0)
 
     @property
     def demand(self) -> int:
@@ -124,7 +125,7 @@ class Specification:
         """A mask over the vector."""
         return np.array([value is None for term in self.terms for value in term.held])
 
-    @property
+    @cached_property
     def n_free(self) -> int:
         return sum(term.n_free for term in self.terms)
 

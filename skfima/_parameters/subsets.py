@@ -22,6 +22,8 @@ class SubsetCoefficients(Transform):
     ``entries`` are the rising lags, each with its held value or None.
     """
 
+    has_wall = True
+
     def __init__(self, entries: tuple[tuple[int, float | None], ...], sign: float) -> None:
         self._sign, self._held = sign, np.zeros(entries[-1][0])
         for lag, value in entries:

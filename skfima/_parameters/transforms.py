@@ -17,6 +17,7 @@ MAX_ANGLE = math.pi / 2 - 0.002  # a partial autocorrelation of 0.999998
 class Transform(ABC):
     lower: Array
     upper: Array
+    has_wall = False
     spread = 0.8
     """How far scattered starts reach to either side of the plain one."""
 
@@ -120,13 +121,17 @@ class PartialAngles(Transform):
     def __init__(self, order: int, sign: float) -> None:
         self._order, self._sign = order, sign
         self.lower, self.upper = np.full(order, -MAX_ANGLE), np.full(order, MAX_ANGLE)
+        self._unit_steps = np.eye(order + 1, order)
 
     def values(self, coordinates: Array) -> Array:
-        return -self._sign * from_partials(np.sin(coordinates))
+        partials = np.sin(coordinates)
+        return -self._sign * (from_partials(partials) if self._order > 1 else partials)
 
     def jacobians(self, coordinates: Array) -> Array:
+        if self._order == 1:
+            return -self._sign * np.cos(coordinates)[:, :, None]
         # The coefficients are linear in each partial, so a unit step is an exact derivative.
-        moved = from_partials(np.sin(coordinates)[:, None] + np.eye(self._order + 1, self._order))
+        moved = from_partials(np.sin(coordinates)[:, None] + self._unit_steps)
         slopes = (moved[:, :-1] - moved[:, -1:]) * np.cos(coordinates)[:, :, None]
         return -self._sign * slopes.transpose(0, 2, 1)
 

@@ -1,5 +1,6 @@
 """Causal linear filters along the last axis, started from rest."""
 
+import functools
 import math
 
 import numpy as np
@@ -70,7 +71,7 @@ def apply_polynomial(polynomial: Array, x: Array) -> Array:
     """``polynomial(B) x``, without the first values, whose lags do not all exist."""
     order, length = len(polynomial) - 1, x.shape[-1]
     result = x[..., order:].copy()
-    for lag in np.flatnonzero(polynomial[1:]) + 1:
+    for lag in polynomial.nonzero()[0][1:]:
         result += polynomial[lag] * x[..., order - lag : length - lag]
     return result
 
@@ -111,10 +112,16 @@ def exponential_sums(weights: Array, log_decays: Array, length: int) -> Array:
     ``2 sqrt(length)`` exponentials for each decay.
     """
     width = math.isqrt(length - 1) + 1
-    offsets = decay_powers(np.arange(width), log_decays)
-    blocks = decay_powers(np.arange(0, width * width, width), log_decays)
+    offsets, blocks = _power_tables(log_decays.tobytes(), width)
     scaled = (weights[:, None, :] * blocks).reshape(-1, len(log_decays))
     return (scaled @ offsets.T).reshape(len(weights), width * width)[:, :length]
+
+
+@functools.lru_cache(maxsize=4)
+def _power_tables(log_decays: bytes, width: int) -> tuple[Array, Array]:
+    """Fractional noise has the same decays at every d, so a search needs these only once."""
+    steps, logs = np.arange(width), np.frombuffer(log_decays)
+    return decay_powers(steps, logs), decay_powers(width * steps, logs)
 
 
 def lagged_products(x: Array, n_lags: int) -> Array:

@@ -113,7 +113,9 @@ class FractionalCore:
             self._a = running_product(shifted / lags)
             self._scale = np.sqrt(self.variance * running_product(1 - partials * partials))
             self._divisor = self._a * self._scale
-            self._difference = Convolution(binomial_weights(delta, length), length)
+            pi = self._a.copy()  # pi_k = -a_k delta / (k - delta), which spares a running product
+            pi[..., 1:] *= -partials
+            self._difference = Convolution(pi, length)
 
     @property
     def scale(self) -> Array:

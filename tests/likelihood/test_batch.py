@@ -12,6 +12,7 @@ from skfima._likelihood.data import RegressionData
 from skfima._likelihood.exact import regress
 from skfima._likelihood.mean import MeanTerms, waves_of
 from skfima._parameters.specification import Specification
+from skfima._parameters.transforms import MAX_ANGLE
 
 
 @settings(max_examples=60, deadline=None, derandomize=True)
@@ -66,3 +67,13 @@ def test_seasonal_vectors_that_share_d_agree_with_the_other_path(d, seasonal_dif
     vectors[2:, 0] = d
     expected = [regress(data.differenced(1), spec.process(v)).loglik() for v in vectors[:6]]
     assert_allclose(batch_loglik(data.differenced(1), spec, vectors)[0, :6], expected, 0, 1e-6)
+
+
+@settings(max_examples=25, deadline=None, derandomize=True)
+@given(st.floats(-1, 1.499), st.sampled_from([-1, 1]), st.floats(-1, 1), st.integers(0, 10_000))
+def test_a_lone_ar_root_keeps_its_digits_at_the_edge_of_the_search(d, side, angle, seed):
+    sample = RegressionData.of(simulate(150, 0.9, random_state=seed)).differenced(1)
+    spec = Specification.of(ar=1, ma=1)
+    vector = np.array([d, side * np.sin(MAX_ANGLE), np.sin(angle * MAX_ANGLE)])
+    expected = regress(sample, spec.process(vector)).loglik()
+    assert_allclose(batch_loglik(sample, spec, vector[None])[0], expected, rtol=0, atol=1e-7)
