@@ -14,7 +14,7 @@ from skfima._parameters.specification import Specification
 from skfima._process.model import Process
 from skfima._typing import Array
 
-_MARGIN = 3.0  # a search that cannot come this near to the best is given up
+MARGIN = 3.0  # a search that cannot come this near to the best is given up
 _REACH = 25.0  # and one is not begun from this far below the best
 _OPTIMISM = 4.0  # the most that a search may gain, over what its quadratic model promises
 _TRUST = 0.05  # a promise that needs no check, if Whittle's information is as good as at n = 2,000
@@ -31,6 +31,7 @@ def find_modes(
     nested: Sequence[Process] = (),
     thorough: bool = True,
     will_polish: bool = False,
+    by_newton: bool = False,
 ) -> list[LocalMaximum]:
     """Maximise from each competitive start, or from the highest alone; the best comes first.
 
@@ -42,18 +43,19 @@ def find_modes(
     values = objective(points) if len(points) > 1 else np.zeros(1)
     chosen = values >= values.max() - _REACH if thorough else np.zeros(len(values), bool)
     chosen[values.argmax()] = True
-    if (
-        thorough and not chosen.all()
-    ):  # an MA root on the unit circle can spoil a good start's value
+    if thorough and not chosen.all():
+        # An MA root on the unit circle can spoil a good start's value.
         approximate = surface.loglik(space.spec, space.vectors(points))
-        chosen |= (approximate >= approximate.max() - _MARGIN) & np.isfinite(values)
+        chosen |= (approximate >= approximate.max() - MARGIN) & np.isfinite(values)
     points, values = points[chosen], values[chosen]
     begun = _begin(surface, space, points, values)
     # The polish measures the slope anyway. It cannot follow a wall, or leave the unit circle.
     is_plain = will_polish and not space.has_walls and len(begun) == 1
     is_plain = is_plain and not space.has_unit_root(points[0], 20 / surface.count)
     trust = is_plain * _TRUST * min(surface.count / 1_000, 1.0)
-    maxima = distinct(maximise(objective, begun, space, prune=_hopeless, trust=trust))
+    maxima = distinct(
+        maximise(objective, begun, space, prune=_hopeless, trust=trust, by_newton=by_newton)
+    )
     if is_plain and not space.has_unit_root(maxima[0].point, 20 / surface.count):
         return [onto_flat_edges(objective, space, maxima[0], surface.count)]
     if escapes := _off_the_circle(objective, space, surface, maxima):
@@ -144,7 +146,7 @@ def _off_the_circle(
 def _hopeless(points: Array, values: Array, information: Array, promises: Array) -> Array:
     """Searches that are too far behind, or are on their way to where a higher one already is."""
     optimistic = values + _OPTIMISM * promises
-    return (optimistic < values.max() - _MARGIN) | repeats(points, values, information, 0.05)
+    return (optimistic < values.max() - MARGIN) | repeats(points, values, information, 0.05)
 
 
 def _approach_limit(surface: WhittleSurface, space: Space, points: Array) -> None:

@@ -5,6 +5,7 @@ step of every start, with its gradient, is one call of a batched objective, and 
 information is the first Hessian. ``examples/benchmarks/optimiser.py`` measures the gain.
 """
 
+import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
@@ -23,6 +24,7 @@ Pruning = Callable[[Array, Array, Array, Array], Array]
 _MAX_STEPS = 150
 _MAX_MOVE = 1.0  # in any one coordinate, at one step
 _MAX_FAILURES = 12  # steps in a row that do not rise
+_FLATTEST = 0.01  # the least curvature that a measured Hessian is given
 
 
 class Box(Protocol):
@@ -48,22 +50,26 @@ def maximise(
     tolerance: float = 1e-4,
     prune: Pruning | None = None,
     trust: float = 0.0,
+    by_newton: bool = False,
 ) -> list[LocalMaximum]:
     """Damped BFGS from each start, until its step promises less than ``tolerance``.
 
     Nocedal and Wright (2006), with backtracking. Pruned starts are left out of the result.
     A lone search whose step promises less than ``trust`` takes that step and ends, with the value
-    that was promised: for a caller that goes on to evaluate it.
+    that was promised: for a caller that goes on to evaluate it. With ``by_newton`` a lone search
+    measures its Hessian, and takes fewer steps of more points. Rivals do not, since its longer
+    steps can carry one out of its own basin.
     """
     points = np.array([start.point for start in starts])
     information = np.array([start.information for start in starts])
-    values, gradients = _with_gradients(objective, points, information)
+    expand = _with_hessians if by_newton and len(points) == 1 else _with_gradients
+    values, gradients, information = expand(objective, points, information)
     steps, promises = np.zeros(points.shape), np.zeros(len(points))
     radii, failures = np.full(len(points), _MAX_MOVE), np.zeros(len(points))
     kept = np.isfinite(values) | ~np.isfinite(values).any()
     for _ in range(_MAX_STEPS):
         steps = newton_steps(points, gradients, information, box)
-        promises = (gradients * steps).sum(axis=1) / 2
+        promises = np.vecdot(gradients, steps) / 2
         if prune and kept.sum() > 1:
             kept[kept] = ~prune(points[kept], values[kept], information[kept], promises[kept])
         live = np.flatnonzero(kept & (promises >= tolerance) & (failures < _MAX_FAILURES))
@@ -74,16 +80,21 @@ def maximise(
             return [
                 LocalMaximum(trials[0], float((values + promises)[live[0]]), information[live[0]])
             ]
-        new_values, new_gradients = _with_gradients(objective, trials, information[live])
+        if by_newton and kept.sum() == 1:
+            expand = _with_hessians
+        new_values, new_gradients, measured = expand(objective, trials, information[live])
         moves, rises = trials - points[live], new_values - values[live]
-        slopes = (gradients[live] * moves).sum(axis=1)
+        slopes = np.vecdot(gradients[live], moves)
         rose = rises > 1e-3 * slopes
         shorter = _backtrack(slopes, rises) * np.abs(moves).max(axis=1)
         radii[live] = np.where(rose, np.minimum(3 * radii[live], _MAX_MOVE), shorter)
         failures[live] = np.where(rose, 0, failures[live] + 1)
         moved = live[rose]
-        changes = gradients[moved] - new_gradients[rose]
-        information[moved] = _bfgs_update(information[moved], moves[rose], changes)
+        if expand is _with_hessians:
+            information[moved] = measured[rose]
+        else:
+            changes = gradients[moved] - new_gradients[rose]
+            information[moved] = _bfgs_update(information[moved], moves[rose], changes)
         points[moved], values[moved] = trials[rose], new_values[rose]
         gradients[moved] = new_gradients[rose]
     converged = promises < 100 * tolerance
@@ -93,23 +104,60 @@ def maximise(
     ]
 
 
-def _with_gradients(objective: Objective, points: Array, information: Array) -> tuple[Array, Array]:
-    """Values, and forward differences less the bias that the known curvature gives them."""
+def _with_gradients(
+    objective: Objective, points: Array, information: Array
+) -> tuple[Array, Array, Array]:
+    """Values, forward differences less the bias that the information gives them, and that."""
     count, size = points.shape
     curvature = information.diagonal(0, 1, 2)
     lengths = np.minimum(3e-4 / np.sqrt(curvature), 1e-4)
-    around = points[:, None] + np.eye(size + 1, size, -1) * lengths[:, None]
+    around = points[:, None] + _offsets(size)[: size + 1] * lengths[:, None]
     values = objective(around.reshape(-1, size)).reshape(count, size + 1)
     with np.errstate(invalid="ignore"):
         rises = values[:, 1:] - values[:, :1]
-    return values[:, 0].copy(), np.where(
-        np.isfinite(rises), rises / lengths + lengths * curvature / 2, 0.0
+    gradients = np.where(np.isfinite(rises), rises / lengths + lengths * curvature / 2, 0.0)
+    return values[:, 0].copy(), gradients, information
+
+
+def _with_hessians(
+    objective: Objective, points: Array, information: Array
+) -> tuple[Array, Array, Array]:
+    """Values, gradients, and minus the Hessians with their eigenvalues made positive."""
+    count, size = points.shape
+    lengths = np.minimum(2e-3 / np.sqrt(information.diagonal(0, 1, 2)), 5e-4)
+    around = points[:, None] + _offsets(size) * lengths[:, None]
+    values = objective(around.reshape(-1, size)).reshape(count, -1)
+    if not np.isfinite(values).all():
+        return _with_gradients(objective, points, information)
+    derivatives = (values - values[:, :1]) @ _differences(size)
+    hessians = (
+        derivatives[:, size:].reshape(count, size, size) / lengths[:, None] / lengths[:, :, None]
     )
+    sizes, axes = np.linalg.eigh(hessians)
+    information = (axes * np.maximum(np.abs(sizes), _FLATTEST)[:, None]) @ axes.transpose(0, 2, 1)
+    return values[:, 0].copy(), derivatives[:, :size] / lengths, information
+
+
+@functools.cache
+def _offsets(size: int) -> Array:
+    """The centre, a step ahead on each axis, one behind, and one ahead on each pair of axes."""
+    axes, (i, j) = np.eye(size), np.tril_indices(size, -1)
+    return np.vstack([np.zeros(size), axes, -axes, axes[i] + axes[j]])
+
+
+@functools.cache
+def _differences(size: int) -> Array:
+    """From values at the `_offsets` to the gradient and Hessian of the quadratic through them."""
+    offsets = _offsets(size)
+    products = (offsets[:, :, None] * offsets[:, None]).reshape(len(offsets), -1)
+    return np.linalg.pinv(np.hstack([offsets, products / 2])).T
 
 
 def newton_steps(points: Array, gradients: Array, information: Array, box: Box) -> Array:
     """Newton's steps, with each coordinate that one would push off an edge held still."""
     at_lower, at_upper = points <= box.lower + ON_EDGE, points >= box.upper - ON_EDGE
+    if not (at_lower | at_upper).any():
+        return np.linalg.solve(information, gradients[:, :, None])[:, :, 0]
     held = (at_lower & (gradients <= 0)) | (at_upper & (gradients >= 0))
     while True:
         system = information
