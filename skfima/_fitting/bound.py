@@ -6,7 +6,6 @@ which numbers no equations. The look-ahead to the next bound is ours.
 """
 
 import dataclasses
-import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -58,6 +57,12 @@ class BoundedFits(Protocol):
     def below(self, d_max: float) -> Estimate:
         """The estimate under this bound."""
 
+    def on_trial(self, d_max: float) -> Estimate:
+        """The same for a bound that may be dropped, with only the search that its tests need."""
+
+    def completed(self, estimate: Estimate, d_max: float) -> Estimate:
+        """An estimate on trial, after the rest of its search: itself, if that finds no better."""
+
     def is_rising(self, estimate: Estimate, d_max: float) -> bool:
         """BND's test: whether the profile likelihood of d is still rising at the bound."""
 
@@ -101,25 +106,36 @@ def is_clear(estimate: Estimate, bound: float, z: float) -> bool:
 def fit_adaptive(fits: BoundedFits, rule: BoundRule) -> Estimate:
     """Fit under the lowest bound that passes the tests."""
     bounds, z = usable_bounds(fits, rule.d_min), rule.z
-    below = functools.cache(fits.below)
+    estimates: dict[float, Estimate] = {}
+
+    def below(bound: float) -> Estimate:
+        if bound not in estimates:
+            estimates[bound] = fits.on_trial(bound)
+        return estimates[bound]
 
     # Below a bound that is too low, the rival mode (d - 1, an AR root near 1) is the only one,
     # and it passes both tests. So with AR terms the next bound's estimate has to agree.
     looks_ahead = rule.look_ahead and fits.spec["ar"].n_free > 0
+
+    def objection(bound: float) -> str:
+        if not is_clear(below(bound), bound, z):
+            return f"d is within {z:.1f} standard errors of the bound"
+        if looks_ahead and bound < bounds[-1] and not is_clear(below(bound + 1), bound, z):
+            return "the estimate under the next bound is not clear of this one"
+        if fits.is_rising(below(bound), bound):
+            return "the likelihood is still rising at the bound"
+        return ""
+
     trials = []
     for bound in bounds:
-        estimate = below(bound)
-        if not is_clear(estimate, bound, z):
-            reason = f"d is within {z:.1f} standard errors of the bound"
-        elif looks_ahead and bound < bounds[-1] and not is_clear(below(bound + 1), bound, z):
-            reason = "the estimate under the next bound is not clear of this one"
-        elif fits.is_rising(estimate, bound):
-            reason = "the likelihood is still rising at the bound"
-        else:
-            reason = ""
-        trials.append(trial(bound, estimate, reason))
+        reason, first = objection(bound), below(bound)
+        if not reason or bound == bounds[-1]:
+            estimates[bound] = fits.completed(first, bound)
+            if estimates[bound] is not first:
+                reason = objection(bound)
+        trials.append(trial(bound, below(bound), reason))
         if not reason:
             break
     if looks_ahead and bound < bounds[-1]:
         trials.append(trial(bound + 1, below(bound + 1), "fitted only to confirm the bound below"))
-    return with_path(estimate, trials, bound)
+    return with_path(below(bound), trials, bound)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from skfima._fitting.bound import BoundRule
 from skfima._fitting.degenerate import require_length
 from skfima._fitting.estimate import Estimate
+from skfima._fitting.exact import Effort
 from skfima._fitting.methods import ExactMethod, Method, StationaryMethod
 from skfima._likelihood.data import RegressionData
 from skfima._likelihood.mean import MeanTerms, Wave
@@ -88,17 +89,17 @@ class Candidate(NamedTuple):
         return self.rule.d_min <= theirs.d < d_max if self.family == "arfima" else theirs.d == 0
 
     def fit(
-        self, data: RegressionData, nested: Sequence[Process] = (), thorough: bool = True
+        self, data: RegressionData, nested: Sequence[Process] = (), effort: Effort = Effort.WHOLE
     ) -> Estimate:
         """To data that have this candidate's terms."""
         require_length(data, self.spec)
         method: Method
         if self.family == "artfima":
             d_range = TEMPERED_D[0], DEFAULT_TEMPERED_D_MAX
-            method = StationaryMethod(self.spec, d_range, "ml", nested, thorough)
+            method = StationaryMethod(self.spec, d_range, "ml", nested, effort)
         else:
             rule = self.rule if self.family == "arfima" else BoundRule()
-            method = ExactMethod(self.spec, rule, False, nested, thorough)
+            method = ExactMethod(self.spec, rule, False, nested, effort)
         return method.estimate(data)
 
     def under(self, d_max: float) -> "Candidate":

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from skfima._fitting.criteria import Criteria
-from skfima._fitting.exact import ExactLikelihood
+from skfima._fitting.exact import Effort, ExactLikelihood
 from skfima._fitting.starting_values import starting_values
 from skfima._input.parameters import check_cells
 from skfima._input.seasons import SeasonRequest
@@ -172,7 +172,8 @@ def _refitted_bics(models: list[RegressionData]) -> Array:
     spec, d_range = _noise_model(models[0]), (_D_RANGE[0], n_diffs + 0.45)
 
     def bic(data: RegressionData) -> float:
-        loglik = ExactLikelihood(data, n_diffs, thorough=False).modes(spec, d_range)[0].loglik
+        likelihood = ExactLikelihood(data, n_diffs, effort=Effort.ONE_START)
+        loglik = likelihood.modes(spec, d_range)[0].loglik
         return Criteria.of(loglik, data.mean.size, data.n_observed).bic
 
     return np.array([bic(data) for data in models])

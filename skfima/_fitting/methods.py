@@ -10,6 +10,8 @@ from skfima._fitting.bound import BoundedFits, BoundRule, fit_adaptive, under_bo
 from skfima._fitting.crossval import fit_cross_validated
 from skfima._fitting.degenerate import left_out, perfect_fit, require_length
 from skfima._fitting.estimate import Estimate
+from skfima._fitting.exact import Effort
+from skfima._fitting.exact_fits import ExactFits
 from skfima._fitting.harmonics import with_harmonics
 from skfima._input.seasons import SeasonRequest
 from skfima._likelihood.data import RegressionData
@@ -126,7 +128,7 @@ class ExactMethod(BoundedMethod):
     restricted: bool = False
     nested: Sequence[Process] = ()
     """Fits of smaller models, which this one must not end below."""
-    thorough: bool = True
+    effort: Effort = Effort.WHOLE
 
     @property
     def description(self) -> str:
@@ -136,9 +138,9 @@ class ExactMethod(BoundedMethod):
     def handles_gaps(self) -> bool:
         return True
 
-    def fits(self, data: RegressionData) -> exact.ExactFits:
-        return exact.ExactFits(
-            data, self.spec, self.rule.d_min, self.restricted, self.nested, self.thorough
+    def fits(self, data: RegressionData) -> ExactFits:
+        return ExactFits(
+            data, self.spec, self.rule.d_min, self.restricted, self.nested, self.effort
         )
 
 
@@ -167,7 +169,7 @@ class StationaryMethod(Method):
     likelihood: str = "ml"
     """``"ml"``, ``"reml"`` or ``"whittle"``."""
     nested: Sequence[Process] = ()
-    thorough: bool = True
+    effort: Effort = Effort.WHOLE
     n_diffs: int = 0
 
     @property
@@ -184,6 +186,6 @@ class StationaryMethod(Method):
                 data, self.spec, DRange(*self.d_range), self.n_diffs, log_term=False
             )
         likelihood = exact.ExactLikelihood(
-            data, self.n_diffs, self.likelihood == "reml", self.thorough
+            data, self.n_diffs, self.likelihood == "reml", self.effort
         )
         return likelihood.maximise(self.spec, self.d_range, self.nested)

@@ -4,6 +4,7 @@ import dataclasses
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from joblib import Parallel, delayed
 from tqdm.auto import tqdm
@@ -15,9 +16,17 @@ from skfima._fitting.criteria import COMMON_SKIP, Comparison, Criteria, comparab
 from skfima._fitting.crossval import held_out_scores
 from skfima._fitting.degenerate import MIN_LENGTH
 from skfima._fitting.estimate import Estimate, Selection
+from skfima._fitting.exact import Effort
 from skfima._fitting.harmonics import has_seasonal_correlation
 from skfima._fitting.methods import Method
-from skfima._fitting.shortcuts import Outcome, first_steps, nested_in, next_steps, screen
+from skfima._fitting.shortcuts import (
+    Outcome,
+    effort_due,
+    first_steps,
+    nested_in,
+    next_steps,
+    screen,
+)
 from skfima._input.seasons import SeasonRequest
 from skfima._input.splits import Fold, time_folds
 from skfima._likelihood.conditional import Conditional
@@ -80,9 +89,7 @@ class OrderSearch(Method):
     def without_noise(self, estimate: Estimate) -> Estimate:
         scores = dict.fromkeys([*Criteria._fields, self.criterion], math.nan)
         candidate = next(self.grid.candidates(estimate.mean.waves))
-        row = Outcome(candidate, estimate, estimate.process, scores).as_row(
-            bool(estimate.mean.waves)
-        )
+        row = Outcome(candidate, estimate, estimate, scores).as_row(bool(estimate.mean.waves))
         estimate = under_bound(estimate, estimate.process.n_diffs + 0.5)
         return dataclasses.replace(estimate, selection=Selection(self.criterion, (row,)))
 
@@ -116,73 +123,79 @@ class OrderSearch(Method):
     def _search(self, data: RegressionData, candidates: list[Candidate]) -> list[Outcome]:
         """Every candidate; or with seasonal orders, stepwise (Hyndman and Khandakar 2008).
 
-        Those with as many parameters run together, after all smaller ones.
+        Each is first screened, and only those that end near the leader get more. Those with as
+        many parameters run together, after all smaller ones.
         """
         folds = self._folds(data) if self.criterion == "cv" else ()
+        comparison = self.comparison(data, self.grid.period)
         terms = {(each.mean, each.spec.seasonal_lag) for each in candidates}
         variants = {key: data.with_terms(*key) for key in terms}
-        pending = first_steps(candidates) if self.grid.period else candidates
-        done: list[Outcome] = []
+        done: dict[int, Outcome] = {}  # by position among the candidates
+
+        def due(i: int) -> Effort | None:
+            if i in done:
+                return effort_due(done[i], list(done.values()), self.criterion)
+            return Effort.WHOLE if folds or candidates[i].spec.n_free <= 1 else Effort.ONE_START
+
+        def task(i: int, effort: Effort) -> Any:
+            each = candidates[i]
+            own = variants[each.mean, each.spec.seasonal_lag]
+            nested = nested_in(each, list(done.values()))
+            return delayed(self._fit_one)(own, each, effort, nested, done.get(i), folds, comparison)
+
+        new, n_fits = first_steps(candidates) if self.grid.period else candidates, 0
         with (
             Parallel(self.n_jobs) as parallel,
             tqdm(total=0, unit=" models", disable=not self.verbose) as bar,
         ):
-            while pending:
-                bar.total += len(pending)
-                for size in sorted({each.spec.n_free for each in pending}):
-                    group = [each for each in pending if each.spec.n_free == size]
-                    leader = min((found.loss(self.criterion) for found in done), default=math.inf)
-                    done += parallel(
-                        delayed(self._fit_one)(
-                            variants[each.mean, each.spec.seasonal_lag],
-                            each,
-                            nested_in(each, done),
-                            folds,
-                            leader,
-                        )
-                        for each in group
-                    )
-                    bar.update(len(group))
-                pending = next_steps(candidates, done, self.criterion) if self.grid.period else []
-        return done
+            while pending := [candidates.index(each) for each in new] or [*filter(due, done)]:
+                bar.total += len(new)
+                for size in sorted({candidates[i].spec.n_free for i in pending}):
+                    group = [i for i in pending if candidates[i].spec.n_free == size]
+                    tasks = {i: task(i, effort) for i in group if (effort := due(i))}
+                    done.update(zip(tasks, parallel(tasks.values()), strict=True))
+                    bar.set_postfix(fits=(n_fits := n_fits + len(tasks)), refresh=False)
+                    bar.update(len(done) - bar.n)
+                outcomes = list(done.values())
+                new = next_steps(candidates, outcomes, self.criterion) if self.grid.period else []
+        return outcomes
 
     def _fit_one(
         self,
         data: RegressionData,
         candidate: Candidate,
+        effort: Effort,
         nested: Sequence[Outcome],
+        earlier: Outcome | None,
         folds: Sequence[Fold],
-        leader: float,
+        comparison: Comparison,
     ) -> Outcome:
-        starts = [
-            candidate.spec.embed(inner.estimate.process) for inner in nested if inner.estimate
-        ]
+        """``earlier`` is the candidate's own outcome so far."""
         best = max(nested, key=lambda inner: inner.scores["loglik"], default=None)
+        floor = best.scores["loglik"] if best else -math.inf
+        known = [each.estimate for each in (earlier, *nested) if each and each.estimate]
+        starts = [candidate.spec.embed(each.process) for each in known]
+        bounds = [each.d_max or 0.0 for each in (known[:1] if earlier else known)]
 
-        def outcome(estimate: Estimate) -> Outcome:
-            scored, scores = estimate, self._scores(data, estimate)
-            # A fit maximises the density of its own differences, not the one that candidates
-            # share, so by the shared one it can end a little below a point that it contains.
-            if best and best.estimate and best.scores["loglik"] > scores["loglik"]:
-                process = candidate.spec.embed(best.estimate.process)
-                scored = dataclasses.replace(estimate, process=process, sigma2=best.estimate.sigma2)
-                scores = self._scores(data, scored)
-            if folds:
-                scores["cv"] = float(held_out_scores(data, folds, candidate.fit).mean())
-            return Outcome(candidate, estimate, scored.process, scores)
+        def scores_of(estimate: Estimate) -> dict[str, float]:
+            model = Conditional(estimate.process, estimate.sigma2, data.y, data.design)
+            return comparable_criteria(estimate, model, data, comparison)._asdict()
 
         try:
-            if not folds and candidate.spec.n_free > 1:
-                bounds = [inner.estimate.d_max or 0.0 for inner in nested if inner.estimate]
-                bound = max(bounds, default=0.0) if candidate.adapts_bound else 0.0
-                screened = screen(data, candidate, starts, bound, outcome, self.criterion, leader)
-                if screened:
-                    return screened
-            return outcome(candidate.fit(data, starts))
+            estimate = screen(data, candidate, starts, effort, max(bounds, default=0.0))
+            scored, scores = estimate, scores_of(estimate)
+            # A fit maximises the density of its own differences, not the one that candidates
+            # share, so by the shared one it can end a little below a point that it contains.
+            if best and best.scored and floor > scores["loglik"]:
+                process = candidate.spec.embed(best.scored.process)
+                scored = dataclasses.replace(estimate, process=process, sigma2=best.scored.sigma2)
+                scores = scores_of(scored)
+            if folds:
+                scores["cv"] = float(held_out_scores(data, folds, candidate.fit).mean())
         except (ValueError, ArithmeticError) as error:
             return Outcome(candidate, error=str(error))
-
-    def _scores(self, data: RegressionData, estimate: Estimate) -> dict[str, float]:
-        model = Conditional(estimate.process, estimate.sigma2, data.y, data.design)
-        comparison = self.comparison(data, self.grid.period)
-        return comparable_criteria(estimate, model, data, comparison)._asdict()
+        if earlier and effort is Effort.ALL_STARTS:  # its higher bound is kept only for a gain
+            loglik = earlier.scores["loglik"]
+            if candidate.adapts_bound and loglik >= max(floor, scores["loglik"] - 0.05):
+                return dataclasses.replace(earlier, effort=effort, floor=floor)
+        return Outcome(candidate, estimate, scored, scores, None, effort, floor)

@@ -1,15 +1,16 @@
 """What an order search has found so far, and the work that this lets it leave out."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from skfima._fitting.bound import BOUNDS, is_clear
+from skfima._fitting.bound import is_clear, usable_bounds
 from skfima._fitting.candidates import Candidate
 from skfima._fitting.estimate import CandidateRow, Estimate
+from skfima._fitting.exact import Effort
+from skfima._fitting.exact_fits import ExactFits
 from skfima._likelihood.data import RegressionData
 from skfima._process.model import Process
-from skfima._process.noise import bound_diffs
 
 _CONTENTION = 10.0
 """A candidate whose first maximum leaves its criterion this far behind the leader is left there."""
@@ -21,10 +22,13 @@ _BOUND_EFFECT = 2.0  # about the most that the choice of the bound changes a cri
 class Outcome:
     candidate: Candidate
     estimate: Estimate | None = None
-    scored: Process | None = None
-    """The process that the scores are of: the estimate's, or a nested one that does better."""
+    scored: Estimate | None = None
+    """What the scores are of: the estimate, or a nested model's point that does better."""
     scores: dict[str, float] = field(default_factory=dict)
     error: str | None = None
+    effort: Effort = Effort.WHOLE
+    floor: float = -math.inf
+    """The highest log-likelihood among the nested fits that it began from."""
 
     def loss(self, criterion: str) -> float:
         value = self.scores.get(criterion, math.nan)
@@ -32,46 +36,52 @@ class Outcome:
 
     def as_row(self, with_mean: bool = False) -> CandidateRow:
         warnings = self.estimate.warning_names if self.estimate else ""
-        model = self.candidate.describe(self.scored, with_mean)
+        model = self.candidate.describe(self.scored.process if self.scored else None, with_mean)
         return CandidateRow(model, self.scores, warnings, self.error)
+
+
+def effort_due(outcome: Outcome, done: Sequence[Outcome], criterion: str) -> Effort | None:
+    """That of the candidate's next fit, or None if the fit that it has will do.
+
+    The nearer it is to the leader, the more it gets. It is also fitted again when a model that is
+    nested in it has since done better.
+    """
+    if not outcome.estimate:
+        return None
+    behind = outcome.loss(criterion) - min(each.loss(criterion) for each in done)
+    due = Effort.ONE_START if behind > _CONTENTION else Effort.ALL_STARTS
+    due = due if behind > _BOUND_EFFECT else Effort.WHOLE
+    if due > outcome.effort:
+        return due
+    reached = max(outcome.floor, outcome.scores["loglik"])
+    is_overtaken = any(
+        inner.scores["loglik"] > reached for inner in nested_in(outcome.candidate, done)
+    )
+    return outcome.effort if is_overtaken else None
 
 
 def screen(
     data: RegressionData,
     candidate: Candidate,
     starts: Sequence[Process],
-    bound: float,
-    outcome: Callable[[Estimate], Outcome],
-    criterion: str,
-    leader: float,
-) -> Outcome | None:
-    """The outcome of less than a full fit, if that shows the candidate to be behind the leader.
+    effort: Effort,
+    lowest: float,
+) -> Estimate:
+    """A fit with this effort. With less than the whole, it skips most tests of an adaptive bound.
 
-    It is first sought from one start, under the ``bound`` of the smaller models if they have one.
-    One that is not far behind is then searched thoroughly, under the next bound alone.
+    One start is followed under the first bound from ``lowest`` on that d is clear of. All the
+    starts are followed under the bound after ``lowest`` alone.
     """
-    usable = [
-        each
-        for each in BOUNDS
-        if each >= bound and bound_diffs(each) <= data.most_diffs(candidate.spec.demand)
-    ]
-    if bound not in usable:
-        quick = outcome(candidate.fit(data, starts, thorough=False))
-        return quick if quick.loss(criterion) > leader + _CONTENTION else None
-    for each in usable:
-        estimate = candidate.under(each).fit(data, starts, thorough=False)
-        if is_clear(estimate, each, candidate.rule.z):
+    if effort is Effort.WHOLE or not candidate.adapts_bound:
+        return candidate.fit(data, starts, effort)
+    d_min = candidate.rule.d_min
+    usable = usable_bounds(ExactFits(data, candidate.spec, d_min), d_min)
+    lowest += effort is Effort.ALL_STARTS
+    for bound in [each for each in usable if each >= lowest] or usable[-1:]:
+        estimate = candidate.under(bound).fit(data, starts, effort)
+        if effort is Effort.ALL_STARTS or is_clear(estimate, bound, candidate.rule.z):
             break
-    if (quick := outcome(estimate)).loss(criterion) > leader + _CONTENTION:
-        return quick
-    if quick.loss(criterion) <= leader + _BOUND_EFFECT:
-        return None
-    wide = outcome(
-        candidate.under(min(each + 1, usable[-1])).fit(data, [estimate.process, *starts])
-    )
-    if wide.loss(criterion) <= leader + _BOUND_EFFECT:
-        return None
-    return wide if wide.loss(criterion) < quick.loss(criterion) - 0.1 else quick
+    return estimate
 
 
 def first_steps(candidates: Sequence[Candidate]) -> list[Candidate]:

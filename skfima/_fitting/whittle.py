@@ -130,6 +130,12 @@ class WhittleFits:
             self.data, self.spec, d_range, n_diffs, taper=n_diffs, log_term=self.log_term
         )
 
+    def on_trial(self, d_max: float) -> Estimate:
+        return self.below(d_max)
+
+    def completed(self, estimate: Estimate, d_max: float) -> Estimate:
+        return estimate
+
     def is_rising(self, estimate: Estimate, d_max: float) -> bool:
         # This likelihood does not fall at the bound, so a rising profile puts the estimate there.
         return estimate.process.d >= d_max - np.mean(BND_STEPS)

@@ -9,6 +9,7 @@ from skfima._likelihood.differenced import DifferencedData
 from skfima._parameters.specification import Specification
 
 _BATCH_LENGTH, _BATCH_GAPS = 3_000, 8  # beyond these, the overhead is not what takes the time
+_INTERPOLATED_LENGTH, _NEWTON_LENGTH = 1_000, 200
 _LONG_AR, _LONG_AR_LENGTH = 12, 16_000
 
 FEW_GAPS = 8
@@ -27,7 +28,22 @@ def suits_batch(sample: DifferencedData, spec: Specification, count: int) -> boo
         return False
     if (p := spec.degree(-1)) >= _LONG_AR:  # `regress` inverts 200 matrices of this order
         return n <= _LONG_AR_LENGTH and gaps <= min(4 * p, MANY_GAPS)
-    return count > 1 and n <= _BATCH_LENGTH and gaps <= _BATCH_GAPS
+    return (count > 1 or p > 0) and n <= _BATCH_LENGTH and gaps <= _BATCH_GAPS
+
+
+def suits_interpolation(sample: DifferencedData, spec: Specification, restricted: bool) -> bool:
+    """Whether d is all that is free, and one batch of its values is quicker than a search.
+
+    The restricted likelihood need not fall at the limit of d, as the interpolation assumes.
+    """
+    is_plain = spec.n_free == 1 and spec.d is None and not restricted
+    return is_plain and len(sample.y) <= _INTERPOLATED_LENGTH and suits_batch(sample, spec, 2)
+
+
+def suits_newton(sample: DifferencedData, spec: Specification) -> bool:
+    """Whether a batch that gives the Hessian costs little more than one for the gradient."""
+    is_small = spec.n_free <= 3 and spec.longest_lag <= 3 and len(sample.y) <= _NEWTON_LENGTH
+    return is_small and suits_batch(sample, spec, 2)
 
 
 def suits_shared_core(ar_order: int, count: int) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from skfima._fitting.bound import DEFAULT_D_MIN
 from skfima._fitting.estimate import Estimate, Mode
-from skfima._fitting.exact import ExactLikelihood
+from skfima._fitting.exact import Effort, ExactLikelihood
 from skfima._likelihood.data import RegressionData
 from skfima._typing import Array
 
@@ -28,7 +28,8 @@ class Trace:
     ) -> None:
         self._data, self._estimate, self._on_point = data, estimate, on_point
         self._is_long, self.n_diffs = len(data.y) > _LONG, n_diffs
-        self._likelihood = ExactLikelihood(data, n_diffs, estimate.restricted, not self._is_long)
+        effort = Effort.ONE_START if self._is_long else Effort.ALL_STARTS
+        self._likelihood = ExactLikelihood(data, n_diffs, estimate.restricted, effort)
         self._known = [mode.process for mode in estimate.modes] or [estimate.process]
         low, high = estimate.spec.noise.d_domain(n_diffs)
         self.low = max(low, min(DEFAULT_D_MIN, estimate.process.d - 0.5))

@@ -1,0 +1,116 @@
+"""Each quicker way through a fit ends where the plain one does."""
+
+from unittest import mock
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+from skfima import ARFIMA, AutoARFIMA, simulate
+from skfima._fitting import exact, exact_starts
+from skfima._fitting.interpolation import interpolated_peak
+from skfima._likelihood import routes
+from skfima._likelihood.conditional import Conditional
+from skfima._parameters.terms import DRange
+from skfima._process.fractional import FractionalNoise
+from skfima._process.model import Process
+
+SEEDS = st.integers(0, 10_000)
+
+
+def spy(owner, name):
+    return mock.patch.object(owner, name, autospec=True, side_effect=getattr(owner, name))
+
+
+@settings(max_examples=60, deadline=None, derandomize=True)
+@given(
+    st.floats(-1.2, 2.2),
+    st.sampled_from([0.3, 0.5, 1.5, 2.5]),
+    st.sampled_from([{}, {"trend": "n"}, {"trend": "ct"}, {"p": 1, "ar": [0.4]}]),
+    st.integers(0, 2),
+    SEEDS,
+)
+def test_interpolation_in_d_agrees_with_the_search(d, d_max, arguments, n_missing, seed):
+    rng = np.random.default_rng(seed)
+    y = simulate(int(rng.integers(15, 400)), d, random_state=rng)
+    y[rng.integers(len(y), size=n_missing)] = np.nan
+    quick = ARFIMA(d_max=d_max, **arguments).fit(y)
+    with mock.patch.object(routes, "_INTERPOLATED_LENGTH", 0):
+        plain = ARFIMA(d_max=d_max, **arguments).fit(y)
+    assert quick.loglik_ == pytest.approx(plain.loglik_, abs=1e-6)
+    assert quick.modes_["loglik"][0] == pytest.approx(quick.loglik_, abs=1e-7)
+    assert_allclose(quick.params_, plain.params_, rtol=1e-3, atol=1e-4)
+    # The search measures the curvature one small step short of its end.
+    assert_allclose(quick.stderr_, plain.stderr_, rtol=0.02)
+
+
+@pytest.mark.parametrize("d", [-0.6, 0.0, 0.3, 0.45])
+def test_a_short_series_with_d_alone_needs_no_search(d):
+    with spy(exact, "find_modes") as search:
+        model = ARFIMA(d_max=0.5).fit(simulate(100, d, random_state=0))
+    assert not search.called
+    behind, top, ahead = model.profile_loglik(model.d_ + np.array([-1e-4, 0, 1e-4]))
+    assert abs(ahead - behind) < 1e-8
+    assert model.stderr_["d"] == pytest.approx(1e-4 / np.sqrt(2 * top - ahead - behind), rel=1e-4)
+
+
+def test_interpolation_declines_a_curve_that_it_cannot_follow():
+    def kinked(d):
+        return np.array([-100 * np.abs(d), np.ones(len(d))])
+
+    assert interpolated_peak(kinked, 0.0, DRange(-1.0, 0.5, 0.5)) is None
+
+
+@settings(max_examples=20, deadline=None, derandomize=True)
+@given(st.sampled_from([(1, 0), (0, 1), (1, 1), (2, 0)]), st.floats(-0.4, 1.2), SEEDS)
+def test_newtons_steps_end_where_bfgs_does(order, d, seed):
+    y = simulate(100, d, ar=[0.5], ma=[0.3], random_state=seed)
+    quick = ARFIMA(*order, d_max=1.5).fit(y)
+    with mock.patch.object(routes, "_NEWTON_LENGTH", 0):
+        plain = ARFIMA(*order, d_max=1.5).fit(y)
+    assert quick.loglik_ == pytest.approx(plain.loglik_, abs=1e-5)
+    assert_allclose(quick.stderr_, plain.stderr_, rtol=0.03)
+
+
+@settings(max_examples=15, deadline=None, derandomize=True)
+@given(
+    st.sampled_from([(1, 0), (0, 1), (1, 1), (0, 2)]),
+    st.floats(-0.4, 2.0),
+    st.sampled_from([0.0, 0.5]),
+    SEEDS,
+)
+def test_the_chosen_bound_has_the_maximum_of_a_separate_fit(order, d, drift, seed):
+    y = simulate(150, d, ar=[-0.4], ma=[0.6], random_state=seed) + drift * np.arange(150)
+    model = ARFIMA(*order).fit(y)
+    alone = ARFIMA(*order, d_max=model.d_max_).fit(y)
+    assert model.loglik_ == pytest.approx(alone.loglik_, abs=1e-4)
+
+
+def test_bounds_that_do_not_bind_share_one_search_for_starts():
+    y = simulate(500, 0.1, ar=[-0.5], random_state=0)
+    with spy(exact_starts, "starting_values") as starts:
+        path = ARFIMA(1).fit(y).d_max_path_
+    assert len(path) > 1
+    assert sum(call.args[1].spec.d is None for call in starts.call_args_list) == 1
+
+
+def test_an_order_search_measures_no_curvature_for_the_models_that_it_drops():
+    with spy(exact, "polish") as polish:
+        table = AutoARFIMA().fit(simulate(500, 0.1, ar=[-0.5], random_state=0)).results_
+    spaces = [call.args[2] for call in polish.call_args_list]
+    close = table[table["bic"] < table["bic"].min() + 2]
+    assert len(close) < len(table) / 2
+    assert {(space.spec.p, space.spec.q) for space in spaces} == set(
+        zip(close["p"], close["q"], strict=True)
+    )
+
+
+@settings(max_examples=25, deadline=None, derandomize=True)
+@given(st.floats(-1, 2.4), st.integers(0, 1), st.integers(0, 1), SEEDS)
+def test_the_residuals_of_the_regression_are_the_whitened_noise(d, p, q, seed):
+    rng = np.random.default_rng(seed)
+    y, design = simulate(60, d, random_state=rng), np.array([np.ones(60), rng.standard_normal(60)])
+    model = Conditional(Process(FractionalNoise(d), (0.5,) * p, (-0.4,) * q), 4.0, y, design)
+    assert_allclose(model.quick_residuals, model.whitened(model.noise()[None])[0] / 2, atol=1e-8)
