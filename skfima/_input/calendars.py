@@ -17,6 +17,9 @@ import pandas as pd
 from skfima._limits import MAX_HORIZON
 from skfima._typing import Array
 
+JITTER = 0.05
+"""The share of a step by which a label may be off, as when a logger drifts."""
+
 _DAY = np.timedelta64(1, "D")
 _HOUR = np.timedelta64(1, "h")
 _MOST_TIMES_OF_DAY = 12  # with more, a label that is an hour late may be the next label
@@ -43,29 +46,53 @@ class Calendar:
         """The steps from each label to the next: whole numbers, for labels on the calendar."""
         raise NotImplementedError
 
-    def advance(self, origin: pd.Index, steps: Array) -> pd.Index:
-        """The labels that lie ``steps`` after the one label in ``origin``, as `read` gives it."""
+    def advance(self, origins: pd.Index, steps: Array) -> pd.Index:
+        """The rising labels that lie each of the ``steps`` after its origin, as `read` gives it."""
         raise NotImplementedError
+
+    def allowing_for(self, later: pd.Index) -> "Calendar":
+        """The calendar on which to count rows that come after the training rows."""
+        return self
 
     def describe(self) -> str:
         raise NotImplementedError
+
+    def exceptions(self, labels: pd.Index) -> list[str]:
+        """What was assumed about the labels that are off the calendar."""
+        return []
 
 
 @dataclass(frozen=True)
 class Numbers(Calendar):
-    """Row numbers, years, or any other numbers a fixed distance apart."""
+    """Row numbers, years, or any other numbers a fixed distance apart.
+
+    With ``decimals``, they are whole steps from ``origin`` that were rounded to so many places.
+    """
 
     kind = "numbers"
     step: float
+    decimals: int | None = None
+    origin: float = 0.0
 
     def steps(self, labels: pd.Index) -> Array:
-        return np.diff(labels.to_numpy()) / self.step
+        if self.decimals is None:
+            return np.diff(labels.to_numpy()) / self.step
+        counts = self._counts(labels)
+        is_near = np.abs(counts - np.rint(counts)) <= JITTER + 0.5 / 10**self.decimals / self.step
+        return np.diff(np.where(is_near, np.rint(counts), np.nan))
 
-    def advance(self, origin: pd.Index, steps: Array) -> pd.Index:
-        return pd.Index(origin.tolist()[0] + steps * self.step)
+    def advance(self, origins: pd.Index, steps: Array) -> pd.Index:
+        if self.decimals is None:
+            return pd.Index(origins.to_numpy() + steps * self.step)
+        exact = self.origin + (np.rint(self._counts(origins)) + steps) * self.step
+        return pd.Index(exact.round(self.decimals + 6).round(self.decimals))  # halves round alike
+
+    def _counts(self, labels: pd.Index) -> Array:
+        return (labels.to_numpy() - self.origin) / self.step
 
     def describe(self) -> str:
-        return f"steps of {self.step:g}"
+        rounded = "" if self.decimals is None else f", rounded to {self.decimals} decimal place(s)"
+        return f"steps of {self.step:g}{rounded}"
 
 
 @dataclass(frozen=True)
@@ -78,8 +105,9 @@ class Periods(Calendar):
     def steps(self, labels: pd.Index) -> Array:
         return np.diff(ordinals(labels)) / self.step
 
-    def advance(self, origin: pd.Index, steps: Array) -> pd.Index:
-        return pd.PeriodIndex.from_ordinals(ordinals(origin) + steps * self.step, freq=origin.freq)
+    def advance(self, origins: pd.Index, steps: Array) -> pd.Index:
+        later = ordinals(origins) + steps * self.step
+        return pd.PeriodIndex.from_ordinals(later, freq=origins.freq)
 
     def describe(self) -> str:
         return "periods" if self.step == 1 else f"steps of {self.step} periods"
@@ -105,43 +133,13 @@ class Duration(Calendar):
     def steps(self, labels: pd.Index) -> Array:
         return np.diff(wall_times(labels) if self.wall else instants(labels)) / self.step
 
-    def advance(self, origin: pd.Index, steps: Array) -> pd.Index:
-        if self.count * float(steps[-1]) >= 2.0**63:
+    def advance(self, origins: pd.Index, steps: Array) -> pd.Index:
+        if self.count * float(steps.max()) >= 2.0**63:
             raise OverflowError
-        return origin[0] + pd.TimedeltaIndex(steps * self.step)
+        return origins + pd.TimedeltaIndex(steps * self.step)
 
     def describe(self) -> str:
         return f"steps of {pd.Timedelta(self.step)}".removesuffix(" 00:00:00")
-
-
-@dataclass(frozen=True)
-class Weekdays(Calendar):
-    """The working days of the week. Up to ``holiday`` absent ones in a row do not count."""
-
-    kind = "weekdays"
-    mask: str
-    holiday: int = 0
-
-    def steps(self, labels: pd.Index) -> Array:
-        days = calendar_days(labels)
-        counts = np.busday_count(days[:-1], days[1:], self.mask).astype(float)
-        counts[(counts > 1) & (counts <= self.holiday + 1)] = 1.0
-        return np.where(np.is_busday(days[1:], self.mask), counts, np.nan)
-
-    def advance(self, origin: pd.Index, steps: Array) -> pd.Index:
-        day = calendar_days(origin)
-        shifts = np.busday_offset(day, steps, weekmask=self.mask).astype(int) - day.astype(int)
-        if isinstance(origin, pd.PeriodIndex):
-            return Periods(1).advance(origin, shifts)
-        return Duration(1, "D", wall=True).advance(origin, shifts)
-
-    def describe(self) -> str:
-        if not self.holiday:
-            return "business days"
-        return (
-            f"trading days; up to {self.holiday} absent weekday(s) in a row taken as holidays, "
-            "not as gaps"
-        )
 
 
 @dataclass(frozen=True)
@@ -161,14 +159,14 @@ class Months(Calendar):
         times = wall_times(labels)
         return np.abs(times - self._times(times.astype("M8[M]"), times[0])) / _DAY
 
-    def advance(self, origin: pd.Index, steps: Array) -> pd.Index:
-        time = wall_times(origin)[0]
-        if time.astype("M8[Y]").astype(int) + int(steps[-1]) * self.step / 12 > 200_000:
+    def advance(self, origins: pd.Index, steps: Array) -> pd.Index:
+        times = wall_times(origins)
+        if times[-1].astype("M8[Y]").astype(int) + int(steps[-1]) * self.step / 12 > 200_000:
             raise OverflowError
-        times = self._times(time.astype("M8[M]") + steps * self.step, time)
-        return pd.DatetimeIndex(times).as_unit(origin.unit)
+        times = self._times(times.astype("M8[M]") + steps * self.step, times)
+        return pd.DatetimeIndex(times).as_unit(origins.unit)
 
-    def _times(self, months: Array, like: np.datetime64) -> Array:
+    def _times(self, months: Array, like: Array) -> Array:
         first = months.astype("M8[D]")
         length = ((months + 1).astype("M8[D]") - first) // _DAY
         if self.anchor == "midpoint":
@@ -235,8 +233,11 @@ class Offset(Calendar):
         found = grid.get_indexer(labels)
         return np.diff(np.where(found < 0, np.nan, found))
 
-    def advance(self, origin: pd.Index, steps: Array) -> pd.Index:
-        grid = pd.date_range(origin[0], periods=steps[-1] + 1, freq=self.freq, unit=origin.unit)
+    def advance(self, origins: pd.Index, steps: Array) -> pd.Index:
+        options = {"freq": self.freq, "unit": origins.unit}
+        if origins[0] != origins[-1]:
+            steps = steps + pd.date_range(origins[0], origins[-1], **options).searchsorted(origins)
+        grid = pd.date_range(origins[0], periods=steps[-1] + 1, **options)
         return grid[steps[0] :] if len(steps) == len(grid) - steps[0] else grid[steps]
 
     def describe(self) -> str:
@@ -250,9 +251,10 @@ def _hour_offsets_keep_to_the_clock() -> bool:
     return pd.date_range("2024-03-31", periods=2, freq=freq, tz="Europe/Paris")[1].hour == 6
 
 
-CALENDARS = {
-    calendar.kind: calendar for calendar in (Numbers, Periods, Duration, Weekdays, Months, Offset)
-}
+def usual_step(values: Array) -> Any:
+    """The lower median of the differences."""
+    steps = np.diff(values)
+    return np.partition(steps, (len(steps) - 1) // 2)[(len(steps) - 1) // 2]
 
 
 def ordinals(labels: pd.Index) -> Array:
@@ -287,12 +289,6 @@ def wall_times(labels: pd.Index) -> Array:
         skipped = pd.DatetimeIndex(due).tz_localize(labels.tz, first, "NaT").isna()
         meant[near[skipped]] = due[skipped]
     return meant
-
-
-def calendar_days(labels: pd.Index) -> Array:
-    """The dates of timestamps, or of daily periods."""
-    is_period = isinstance(labels, pd.PeriodIndex)
-    return (ordinals(labels) if is_period else wall_times(labels)).astype("M8[D]")
 
 
 def localise(times: pd.Index, zone: Any) -> pd.Index:

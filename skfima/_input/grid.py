@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from skfima._input.timeline import Timeline, is_default, read_labels
+from skfima._input.timeline import Timeline, arrow_type, is_default, read_labels
 from skfima._limits import MAX_HORIZON
 from skfima._typing import Array
 
@@ -48,7 +48,7 @@ class TimeGrid:
         labels, order = read_labels(index)
         if labels is None:
             return cls(values), np.arange(values.shape[1])
-        timeline = Timeline.of(labels, reordered=order is not None)
+        timeline = Timeline.of(labels, order is not None, arrow_type(index))
         positions = _unsort(timeline.positions, order)
         return cls(_spread(values, positions), timeline), positions
 

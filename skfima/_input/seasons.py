@@ -9,6 +9,7 @@ import pandas as pd
 
 from skfima._input.calendars import wall_times
 from skfima._input.parameters import check_choice, check_integer, check_real
+from skfima._input.slots import Slots
 from skfima._input.timeline import Timeline
 from skfima._limits import MAX_HARMONICS
 from skfima._typing import Array
@@ -28,7 +29,7 @@ def read_seasons(seasons: Any, timeline: Timeline | None = None) -> SeasonReques
     """Check the argument. ``"auto"`` takes its periods from the timeline."""
     if isinstance(seasons, str):
         check_choice("seasons, if it is not a period, a list or a dict,", seasons, ("auto",))
-        periods = [] if timeline is None else calendar_periods(timeline)
+        periods = calendar_periods(timeline)
         return SeasonRequest(dict.fromkeys(map(_period, periods)), from_index=True)
     if isinstance(seasons, Mapping):
         return SeasonRequest({_period(p): _count(_period(p), k) for p, k in seasons.items()})
@@ -62,11 +63,33 @@ def _count(period: float, value: Any) -> int | None:
     return count
 
 
-def calendar_periods(timeline: Timeline) -> list[float]:
+def calendar_periods(timeline: Timeline | None) -> list[float]:
     """The steps in a day, a week and a year, where the series covers one at least twice."""
-    labels, positions = timeline.labels, timeline.positions
-    if len(labels) < 4 or (seconds := _seconds(labels)) is None:
+    if timeline is None or len(timeline.labels) < 4:
         return []
+    if (seconds := _seconds(timeline.labels)) is None:
+        return []
+    if isinstance(timeline.calendar, Slots):
+        periods = _open_periods(timeline, timeline.calendar, seconds)
+    else:
+        periods = _even_periods(timeline, seconds)
+    return sorted({p for p in periods if 2 <= p <= (timeline.positions[-1] + 1.5) / 2})
+
+
+def _open_periods(timeline: Timeline, calendar: Slots, seconds: Array) -> list[float]:
+    """In open slots. A day needs the same number in each, and a year's is net of closures."""
+    match, positions = calendar.match(timeline.labels), timeline.positions
+    open_share = positions[-1] / match.steps.sum() if match else 1.0
+    periods = [round(float(calendar.per_year * open_share), 2)]
+    if calendar.cycle == "week" or calendar.per_year >= 360:
+        periods.append(_slots(seconds, positions, 7 * _DAY))
+    if len(sizes := set(map(len, calendar.times))) == 1:
+        periods.append(sizes.pop())
+    return periods
+
+
+def _even_periods(timeline: Timeline, seconds: Array) -> list[float]:
+    labels, positions = timeline.labels, timeline.positions
     steps = np.diff(seconds) / np.diff(positions)
     is_even = np.mean(np.isclose(steps, np.median(steps))) >= _USUALLY
     step = float(np.median(steps) if is_even else (seconds[-1] - seconds[0]) / positions[-1])
@@ -78,21 +101,28 @@ def calendar_periods(timeline: Timeline) -> list[float]:
     if labels.dtype.kind != "f":
         for cycle in (7 * _DAY, _DAY):
             periods.append(round(cycle / step, 9) if is_even else _slots(seconds, positions, cycle))
-    return sorted(period for period in periods if 2 <= period <= (positions[-1] + 1.5) / 2)
+    return periods
 
 
 def require_same_step(ours: Timeline | None, theirs: Timeline | None) -> None:
     """Refuse dates with another step, on which a period in steps would be another cycle."""
     if ours is None or theirs is None:
         return
-    spans = [(_seconds(line.labels), line.positions[-1]) for line in (ours, theirs)]
-    steps = [seconds[-1] / count for seconds, count in spans if seconds is not None and count]
+    steps = [step for line in (ours, theirs) if (step := _mean_step(line))]
     if len(steps) == 2 and not math.isclose(*steps, rel_tol=0.2):
         raise ValueError(
             "The model's seasonal periods are counted in the steps of its own series, and this "
             "one has steps of another length. Fit it afresh, or pass y.to_numpy() if the periods "
             "are right as they are."
         )
+
+
+def _mean_step(timeline: Timeline) -> float | None:
+    """In seconds."""
+    if isinstance(timeline.calendar, Slots):
+        return _YEAR / timeline.calendar.per_year
+    seconds, count = _seconds(timeline.labels), timeline.positions[-1]
+    return seconds[-1] / count if seconds is not None and count else None
 
 
 def _seconds(labels: pd.Index) -> Array | None:

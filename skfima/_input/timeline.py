@@ -1,6 +1,8 @@
 """Where the rows of a labelled series lie in time."""
 
+import contextlib
 import dataclasses
+import importlib.util
 import re
 from dataclasses import dataclass
 
@@ -27,11 +29,15 @@ class Timeline:
     positions: Array
     calendar: Calendar
     reordered: bool = False
+    arrow_type: str | None = None
+    """The dtype of the caller's index, if that held Arrow dates."""
 
     @classmethod
-    def of(cls, labels: pd.Index, reordered: bool = False) -> "Timeline":
+    def of(
+        cls, labels: pd.Index, reordered: bool = False, arrow_type: str | None = None
+    ) -> "Timeline":
         calendar, positions = find_calendar(labels)
-        return cls(labels, positions, calendar, reordered)
+        return cls(labels, positions, calendar, reordered, arrow_type)
 
     def at(self, positions: Array) -> pd.Index:
         """The label of each of these rising positions, whether given, absent or still to come."""
@@ -39,25 +45,27 @@ class Timeline:
         steps = positions - self.positions[before]
         if not steps.any():
             return self.labels[before]
-        rows, starts = np.unique(before, return_index=True)
-        origins = self.calendar.read(self.labels)
+        first = max(int(before[0]) - _CONTEXT, 0)
+        origins = self.calendar.read(self.labels[first : before[-1] + _CONTEXT])[before - first]
         try:
-            first, *rest = (
-                self.calendar.advance(origins[row : row + 1], part)
-                for row, part in zip(rows, np.split(steps, starts[1:]), strict=True)
-            )
-            labels = first.append(rest) if rest else first
+            labels = self.calendar.advance(origins, steps)
             if origins.dtype != self.labels.dtype:
                 labels = localise(labels, self.labels.tz)
-                # A given label may be the second of two midnights.
-                moved = (steps == 0) & (labels != self.labels[before])
-                labels = labels.where(~moved, self.labels[before]) if moved.any() else labels
+            # A given label may be off its slot, or the second of two midnights.
+            moved = (steps == 0) & (labels != self.labels[before])
+            labels = labels.where(~moved, self.labels[before]) if moved.any() else labels
         except (OverflowError, ValueError) as error:
             raise ValueError(
                 f"{int(steps[-1]):,} steps after {self.labels[-1]} is beyond the last date that "
                 "pandas can hold. Ask for fewer steps, or fit y.to_numpy()."
             ) from error
         return labels.rename(self.labels.name)
+
+    def as_given(self, labels: pd.Index) -> pd.Index:
+        """Labels for a result. pandas does not align timestamps with Arrow dates."""
+        if self.arrow_type is None or not importlib.util.find_spec("pyarrow"):
+            return labels
+        return pd.Index(labels.date, dtype=self.arrow_type, name=labels.name)
 
     def conform(self, labels: pd.Index) -> pd.Index:
         """Other labels, as the same kind as ours."""
@@ -79,8 +87,7 @@ class Timeline:
 
     def later_positions(self, labels: pd.Index) -> Array:
         """The positions of rising labels that all come after the last one."""
-        times = self.calendar.read(joined(self.labels[-_CONTEXT:], labels))
-        steps = whole_steps(self.calendar, times[-len(labels) - 1 :])
+        steps = self._continued(labels)[1]
         if steps is None:
             raise ValueError(
                 f"The new labels, from {labels[0]} to {labels[-1]}, do not continue the training "
@@ -89,18 +96,41 @@ class Timeline:
             )
         return self.positions[-1] + np.cumsum(steps)
 
+    def _continued(self, labels: pd.Index) -> tuple[Calendar, Array | None]:
+        """The calendar of later labels, and the step to each.
+
+        They may show what ours could not, such as the new year at which 8-day dates start afresh.
+        The calendar of them all is then taken, if it leaves each of our rows where it is.
+        """
+
+        def steps_on(calendar: Calendar) -> Array | None:
+            times = calendar.read(joined(self.labels[-_CONTEXT:], labels))
+            return whole_steps(calendar, times[-len(labels) - 1 :])
+
+        calendar = self.calendar.allowing_for(labels)
+        if (steps := steps_on(calendar)) is not None:
+            return calendar, steps
+        with contextlib.suppress(ValueError):
+            calendar, positions = find_calendar(joined(self.labels, labels))
+            if np.array_equal(positions[: len(self.labels)], self.positions):
+                return calendar, steps_on(calendar)
+        return self.calendar, None
+
     def extended(self, positions: Array, labels: pd.Index | None) -> "Timeline":
         """With later rows added. Those without labels take the calendar's."""
+        has_labels = labels is not None and len(labels) > 0
+        calendar = self._continued(labels)[0] if has_labels else self.calendar
         labels = self.at(positions) if labels is None else labels
         return dataclasses.replace(
             self,
             labels=joined(self.labels, labels).rename(self.labels.name),
             positions=np.concatenate([self.positions, positions]),
+            calendar=calendar,
         )
 
     def describe(self) -> str:
         """What was assumed about time."""
-        parts = [self.calendar.describe()]
+        parts = [self.calendar.describe(), *self.calendar.exceptions(self.labels)]
         if absent := int(self.positions[-1]) + 1 - len(self.positions):
             parts.append(f"{absent:,} absent label(s) taken as missing values")
         if self.reordered:
@@ -111,6 +141,12 @@ class Timeline:
 def is_default(labels: pd.Index) -> bool:
     """Whether the labels are just 0, 1, 2, ..."""
     return labels.dtype.kind == "i" and labels.equals(pd.RangeIndex(len(labels)))
+
+
+def arrow_type(index: pd.Index) -> str | None:
+    """The name of the index's dtype, if it holds Arrow dates."""
+    name = str(index.dtype)
+    return name if isinstance(index.dtype, pd.ArrowDtype) and name.startswith("date") else None
 
 
 def read_labels(index: pd.Index | None) -> tuple[pd.Index | None, Array | None]:

@@ -50,7 +50,7 @@ def future(result: FitResult, steps: int, columns: Array, index: pd.Index | None
         )
     regressors = grid.later(columns, placement)[:, :steps]
     require_regressors(regressors)
-    labels = None if labels is None else labels[:steps]
+    labels = None if labels is None else result.training.as_given(labels[:steps])
     return Future(result.forecast(regressors), result.training, positions, labels)
 
 

@@ -70,7 +70,12 @@ class Training:
 
     def index(self, positions: Array) -> pd.Index:
         timeline = self.grid.timeline
-        return pd.Index(positions) if timeline is None else timeline.at(positions)
+        return pd.Index(positions) if timeline is None else self.as_given(timeline.at(positions))
+
+    def as_given(self, labels: pd.Index) -> pd.Index:
+        """Labels that were read as times, as the kind of index that y had."""
+        timeline = self.grid.timeline
+        return labels if timeline is None else timeline.as_given(labels)
 
     def label(self, values: Array, positions: Array, index: pd.Index | None = None) -> Any:
         """The values as a Series if y was one, or else as they are."""

@@ -6,12 +6,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from skfima._input.calendars import CALENDARS, Offset, instants, ordinals, with_freq
+from skfima._input.calendars import (
+    Calendar,
+    Duration,
+    Months,
+    Numbers,
+    Offset,
+    Periods,
+    instants,
+    ordinals,
+    with_freq,
+)
 from skfima._input.grid import TimeGrid
+from skfima._input.slots import Slots
 from skfima._input.timeline import Timeline
 from skfima._typing import Array
 
 State = dict[str, Any]
+
+_CALENDARS = {kind.kind: kind for kind in (Numbers, Periods, Duration, Months, Offset, Slots)}
 
 
 def encode_array(array: Array) -> State:
@@ -40,6 +53,7 @@ def encode_grid(grid: TimeGrid) -> State:
             "positions": encode_array(timeline.positions),
             "clock": (timeline.calendar.kind, dataclasses.asdict(timeline.calendar)),
             "reordered": timeline.reordered,
+            "arrow_type": timeline.arrow_type,
         }
     return state
 
@@ -47,10 +61,19 @@ def encode_grid(grid: TimeGrid) -> State:
 def decode_grid(state: State) -> TimeGrid:
     timeline = None
     if stored := state["timeline"]:
-        kind, fields = stored["clock"]
+        calendar = _decode_calendar(*stored["clock"])
         labels, positions = _decode_index(stored["labels"]), decode_array(stored["positions"])
-        timeline = Timeline(labels, positions, CALENDARS[kind](**fields), stored["reordered"])
+        timeline = Timeline(
+            labels, positions, calendar, stored["reordered"], stored.get("arrow_type")
+        )
     return TimeGrid(decode_array(state["values"]), timeline)
+
+
+def _decode_calendar(kind: str, fields: State) -> Calendar:
+    if kind == "weekdays":  # as earlier releases wrote a week of open days
+        days = tuple(day for day, is_open in enumerate(fields["mask"]) if is_open == "1")
+        return Slots("week", days, holiday=fields["holiday"])
+    return _CALENDARS[kind](**fields)
 
 
 def _encode_index(index: pd.Index) -> State:

@@ -17,8 +17,7 @@ def model_periods(result: FitResult) -> list[float]:
 
 
 def index_periods(result: FitResult) -> list[float]:
-    timeline = result.training.grid.timeline
-    return [] if timeline is None else calendar_periods(timeline)
+    return calendar_periods(result.training.grid.timeline)
 
 
 def times_of(index: pd.Index) -> pd.Index:
