@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from skfima._estimators.polynomials import read_coefficients, read_polynomial, with_seasonal_order
+from skfima._input.containers import index_of
 from skfima._input.grid import TimeGrid
 from skfima._input.parameters import (
     check_cells,
@@ -17,7 +18,7 @@ from skfima._input.parameters import (
     check_tempering,
 )
 from skfima._input.series import require_no_gaps
-from skfima._input.values import as_floats, check_finite, index_of
+from skfima._input.values import as_floats, check_finite
 from skfima._limits import MAX_FILTER_D, TEMPERED_D
 from skfima._parameters.specification import Specification
 from skfima._process import gaussian

@@ -10,6 +10,7 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils import Tags
 
 from skfima._estimators.attributes import FittedAttributes
+from skfima._estimators.display import QuickDisplay
 from skfima._estimators.fitting import counting, fit_quietly, learn
 from skfima._estimators.new_rows import check_steps, future_of, read_new_rows, read_regressors
 from skfima._fitting.methods import Method
@@ -32,7 +33,7 @@ from skfima._results import inference, prediction
 from skfima._results.result import FitResult
 from skfima._results.summary import summarise
 from skfima._significance import normal_interval
-from skfima._storage.estimators import Stored, set_fit
+from skfima._storage.estimators import set_fit
 from skfima._storage.fits import decode_result, encode_result
 from skfima._typing import Array, RandomState
 from skfima._warnings import emit_warnings
@@ -40,7 +41,7 @@ from skfima.exceptions import CollinearityWarning
 from skfima.results import SignificanceResult, Summary
 
 
-class LongMemoryRegressor(FittedAttributes, Stored, RegressorMixin, BaseEstimator):
+class LongMemoryRegressor(FittedAttributes, QuickDisplay, RegressorMixin, BaseEstimator):
     trend: str
     seasons: Any = None
     boxcox: Any = None
@@ -190,7 +191,8 @@ class LongMemoryRegressor(FittedAttributes, Stored, RegressorMixin, BaseEstimato
         X : array-like of shape (n_rows, n_features)
             The regressors; without any, a frame with an index and no columns. Labels place
             the rows in time: training rows get one-step predictions, and later rows forecasts.
-            Rows without labels continue the series.
+            Rows without labels continue the series. The first training rows, which differencing
+            uses up, get their backcasts from the rows after them.
 
         Returns
         -------
@@ -232,7 +234,7 @@ class LongMemoryRegressor(FittedAttributes, Stored, RegressorMixin, BaseEstimato
         X : array-like of shape (n_rows, n_features), optional
             The regressors. If it is the only argument, it is the series.
         y : array-like of shape (n_rows,)
-            The later values.
+            The later values; or one number, with one row of X.
 
         Returns
         -------
@@ -276,7 +278,7 @@ class LongMemoryRegressor(FittedAttributes, Stored, RegressorMixin, BaseEstimato
         DataFrame
             The ``mean`` and ``variance``, with a row for each NaN and each absent label, so that
             ``y.fillna(table["mean"])`` fills a Series. Without labels, the index holds positions.
-            With ``boxcox``, ``mean`` holds the median.
+            With ``boxcox``, ``mean`` holds the median. Rows before the regressors start are NaN.
         """
         return prediction.interpolate(self._result)
 

@@ -1,15 +1,17 @@
 """Rows that are given to a fitted estimator, checked against the columns that it was fitted to."""
 
+import numbers
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from sklearn.utils.validation import validate_data
 
+from skfima._input.containers import index_of, is_row
 from skfima._input.parameters import check_integer
 from skfima._input.series import Rows, read_rows
 from skfima._input.timeline import is_default
-from skfima._input.values import as_regressors, index_of
+from skfima._input.values import as_floats, as_regressors
 from skfima._limits import MAX_HORIZON
 from skfima._results.prediction import Future, future
 from skfima._storage.estimators import fit_of
@@ -22,9 +24,29 @@ def future_of(model: Any, steps: Any, X: Any) -> Future:
     if X is None:
         _check_columns(model, None)
         return future(result, steps, np.empty((0, steps)), None)
-    if len(result.training.regressors) == 1 and np.ndim(X) == 1:
-        X = X.to_frame() if isinstance(X, pd.Series) else np.reshape(X, (-1, 1))
+    X = _as_rows(model, X)
     return future(result, steps, *read_regressors(model, X, as_placeholder=False))
+
+
+def _as_rows(model: Any, X: Any) -> Any:
+    """A vector as a table: the column of the only regressor, or else one row."""
+    count = len(fit_of(model).training.regressors)
+    if not count or np.ndim(X) != 1:
+        return X
+    if count == 1 and not is_row(X, _names(model)):
+        if isinstance(X, pd.Series):
+            return X.to_frame()
+        return X.expand_dims("regressor", 1) if hasattr(X, "dims") else np.reshape(X, (-1, 1))
+    if len(X) != count:
+        raise ValueError(
+            f"X has {len(X):,} values in one dimension, and the model has {count} regressors. "
+            "Pass a table with a column for each, or one row of it."
+        )
+    return X.to_frame().T if isinstance(X, pd.Series) else as_floats("X", X)[None]
+
+
+def _names(model: Any) -> Any:
+    return getattr(model, "feature_names_in_", ())
 
 
 def check_steps(steps: Any) -> int:
@@ -32,6 +54,10 @@ def check_steps(steps: Any) -> int:
 
 
 def read_new_rows(model: Any, X: Any, y: Any) -> Rows:
+    if y is None and isinstance(X, numbers.Real):
+        X = [X]
+    elif isinstance(y, numbers.Real):  # one observation, as a loop over the rows gives it
+        X, y = _as_rows(model, X), [y]
     rows = read_rows(X, y, fitting=False)
     _check_columns(model, rows.X)
     return rows
@@ -49,6 +75,8 @@ def read_regressors(model: Any, X: Any, as_placeholder: bool = True) -> tuple[Ar
             return np.empty((0, len(X))), X
         if np.ndim(X) == 1:  # as cross-validation passes the series itself
             return np.empty((0, len(X))), index_of(X)
+    if len(_names(model)) and is_row(X, _names(model)):
+        X = _as_rows(model, X)
     columns = as_regressors(X)
     _check_columns(model, X if len(columns) else None)
     # A frame with default labels on both axes is only an array, and scikit-learn requires

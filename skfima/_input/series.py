@@ -7,13 +7,17 @@ import numpy as np
 import pandas as pd
 from sklearn.exceptions import DataConversionWarning
 
+from skfima._input.containers import index_of
 from skfima._input.grid import TimeGrid
 from skfima._input.timeline import Timeline, read_labels
-from skfima._input.values import as_regressors, as_series, index_of
+from skfima._input.values import as_regressors, as_series
 from skfima._typing import Array
 from skfima._warnings import PendingWarning, emit_warnings
 
 SELF_REGRESSION = "X and y are the same series, which cannot be its own regressor. Pass y alone."
+# With fewer complete rows than this, a leading NaN in X is refused like any other. scikit-learn's
+# estimator checks require that error, and so few values say nothing about d.
+_FEWEST_AFTER_LAGS = 10
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,8 @@ class Rows:
     X: Any
     """The caller's regressors, for their names; None if there are none."""
     y: Any
+    before_regressors: Array | None = None
+    """The rows whose y was set to NaN because X starts later, if there are any."""
 
 
 def read_rows(X: Any, y: Any, *, fitting: bool = True) -> Rows:
@@ -47,12 +53,26 @@ def read_rows(X: Any, y: Any, *, fitting: bool = True) -> Rows:
             f"X has {columns.shape[1]:,} rows and y has {len(series):,}: their lengths are "
             "inconsistent. Give one row of X for each value of y."
         )
+    theirs = index_of(X)
     if index is None:
-        index = index_of(X)
-    elif index_of(X) is not None and not X.index.equals(index):
-        columns = columns[:, _alignment(X.index, index)]
+        index = theirs
+    elif theirs is not None and not theirs.equals(index):
+        columns = columns[:, _alignment(theirs, index)]
+    if (early := _before_regressors(series, columns, index)) is not None:
+        series[early] = np.nan
     require_regressors(columns[:, ~np.isnan(series)])
-    return Rows(np.vstack([series, columns]), index, X if len(columns) else None, y)
+    return Rows(np.vstack([series, columns]), index, X if len(columns) else None, y, early)
+
+
+def _before_regressors(y: Array, columns: Array, index: pd.Index | None) -> Array | None:
+    """The observed rows that come before the first complete row of X, as its lags leave them."""
+    observed, known = ~np.isnan(y), is_known(columns)
+    if known[observed].all() or known[observed].sum() < _FEWEST_AFTER_LAGS:
+        return None
+    order = read_labels(index)[1]
+    rows = np.arange(len(y)) if order is None else order
+    early = rows[: known[rows].argmax()]
+    return early[observed[early]]
 
 
 def _alignment(theirs: pd.Index, index: pd.Index) -> Array:
@@ -68,11 +88,16 @@ def _alignment(theirs: pd.Index, index: pd.Index) -> Array:
     return rows
 
 
+def is_known(columns: Array) -> Array:
+    """Which rows have a value of every regressor."""
+    return np.asarray(~np.isnan(columns).any(axis=0))
+
+
 def require_regressors(columns: Array) -> None:
     if np.isnan(columns).any():
         raise ValueError(
-            "X contains NaN. Regressors must be known wherever y is observed or predicted: fill "
-            "them in, or set y to NaN in those rows."
+            "X contains NaN. Regressors must be known wherever y is observed or predicted, "
+            "except in the first rows of a series: fill them in, or set y to NaN in those rows."
         )
 
 

@@ -1,14 +1,18 @@
 """Numbers in any container, as float64 arrays that belong to us."""
 
 import datetime
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from skfima._input.containers import columns_of
 from skfima._limits import MAGNITUDE
 from skfima._typing import Array
+
+_TIMES = datetime.date | datetime.time | datetime.timedelta | pd.Period | np.datetime64
 
 
 def as_floats(name: str, values: Any) -> Array:
@@ -20,6 +24,9 @@ def as_floats(name: str, values: Any) -> Array:
         floats = np.full(values.shape, np.nan)
         floats[~missing] = as_floats(name, np.asarray(values.data)[~missing])
         return floats
+    if not _holds_only_numbers(values) and (columns := columns_of(values)):
+        # Converted as a whole, a polars frame turns its dates into numbers.
+        return np.column_stack([_from_column(name, *column) for column in columns])
     try:
         array = np.asarray(values)
     except ValueError as error:
@@ -42,12 +49,26 @@ def as_floats(name: str, values: Any) -> Array:
         return np.array(array, dtype=np.float64, order="C")
 
 
+def _holds_only_numbers(values: Any) -> bool:
+    return isinstance(values, pd.DataFrame) and all(t.kind in "biuf" for t in set(values.dtypes))
+
+
+def _from_column(name: str, label: Hashable, column: Any) -> Array:
+    try:
+        floats = as_floats(name, column)
+        if floats.ndim != 1:
+            raise TypeError(f"Every value of {name} must be a real number, and not a list.")
+    except (TypeError, ValueError) as error:
+        raise type(error)(f"{error} The column is {label!r}.") from None
+    return floats
+
+
 def _from_objects(name: str, array: Array) -> Array:
     present = ~pd.isna(array)
     for value in {type(value): value for value in array[present]}.values():
         if isinstance(value, str | bytes):
             raise _text_error(name, value)
-        if isinstance(value, datetime.date | datetime.timedelta | pd.Period | np.datetime64):
+        if isinstance(value, _TIMES):
             raise _date_error(name)
         if isinstance(value, complex | np.complexfloating):
             as_floats(name, [value])
@@ -127,6 +148,7 @@ def as_table(name: str, values: Any, *, may_be_empty: bool = False, hint: str = 
 
 def as_regressors(values: Any, *, may_be_empty: bool = True) -> Array:
     """X, transposed so that each regressor is contiguous. It may hold NaN."""
+    require_no_categories(values)
     hint = " In fit(X, y) the regressors come first, and a series with none is fitted by fit(y)."
     columns = np.ascontiguousarray(as_table("X", values, may_be_empty=may_be_empty, hint=hint).T)
     for column in columns:
@@ -134,8 +156,16 @@ def as_regressors(values: Any, *, may_be_empty: bool = True) -> Array:
     return columns
 
 
-def index_of(values: Any) -> pd.Index | None:
-    """The row labels, if the container has any."""
-    if isinstance(values, pd.Series | pd.DataFrame):
-        return values.index
-    return None
+def require_no_categories(X: Any) -> None:
+    """Refuse categories that would share one slope. Two of them are a dummy variable."""
+    if not isinstance(X, pd.DataFrame):
+        return
+    for name, dtype in X.dtypes.items():
+        if isinstance(dtype, pd.CategoricalDtype) and len(dtype.categories) > 2:
+            raise ValueError(
+                f"The column {name!r} of X is categorical, with {len(dtype.categories):,} "
+                "categories, and one slope cannot stand for them. For months, weekdays or hours, "
+                "drop it and pass their period as seasons, such as seasons=12. Otherwise encode "
+                "it with OneHotEncoder(drop='first', sparse_output=False), or use astype(float) "
+                "if it is a quantity."
+            )

@@ -10,7 +10,7 @@ import pandas as pd
 from skfima._fitting.degenerate import MIN_LENGTH, left_out
 from skfima._input.grid import OverlapError, Placement, Use
 from skfima._input.seasons import require_same_step
-from skfima._input.series import Rows, require_regressors, require_variation
+from skfima._input.series import Rows, is_known, require_regressors, require_variation
 from skfima._input.values import as_series
 from skfima._results.predictive import Predictive
 from skfima._results.result import FitResult
@@ -55,7 +55,10 @@ def future(result: FitResult, steps: int, columns: Array, index: pd.Index | None
 
 
 def predict(result: FitResult, columns: Array, index: pd.Index | None) -> Array:
-    """One-step predictions for the training rows among these, and forecasts for the later ones."""
+    """One-step predictions for the training rows among these, and forecasts for the later ones.
+
+    A training row that the earlier ones cannot predict gets its backcast.
+    """
     grid = result.training.grid
     placement = grid.place(columns, index, "predict")
     new = placement.positions >= len(grid)
@@ -63,6 +66,8 @@ def predict(result: FitResult, columns: Array, index: pd.Index | None) -> Array:
     mean = np.empty(len(new))
     if not new.all():
         mean[~new] = result.fitted_values[placement.positions[~new]]
+        if (first := ~new & np.isnan(mean) & is_known(columns)).any():
+            mean[first] = result.backcasts[placement.positions[first]]
     if new.any():
         law = result.forecast(grid.later(columns, placement))
         mean[new] = law.median()[placement.positions[new] - len(grid)]
@@ -127,12 +132,13 @@ def applied(result: FitResult, rows: Rows) -> FitResult:
 
 def interpolate(result: FitResult) -> pd.DataFrame:
     missing = np.flatnonzero(np.isnan(result.data.y))
-    if np.isnan(result.training.grid.values[1:, missing]).any():
+    known = is_known(result.training.grid.values[1:])
+    if not known[known.argmax() :].all():
         raise ValueError(
             "The regressors are unknown (NaN or absent) at some missing values of y. Fit "
             "with a row of X for each of them, and NaN in y."
         )
-    mean, variance = result.conditional.interpolate()
+    mean, variance = np.where(known[missing], result.conditional.interpolate(), np.nan)
     scale = result.training.scale
     columns = {"mean": scale.inverse(mean), "variance": scale.variance(mean, variance)}
     return pd.DataFrame(columns, result.training.index(missing))
@@ -141,7 +147,11 @@ def interpolate(result: FitResult) -> pd.DataFrame:
 def _place(result: FitResult, rows: Rows, use: Use) -> Placement:
     if not rows.values.shape[1]:
         raise ValueError(f"y is empty (0 samples). Pass at least one row to {use}.")
-    return result.training.grid.place(rows.values, rows.index, use)
+    grid = result.training.grid
+    placement = grid.place(rows.values, rows.index, use)
+    if (early := rows.before_regressors) is not None:  # later rows do not start the series
+        require_regressors(rows.values[1:, early[placement.positions[early] >= len(grid)]])
+    return placement
 
 
 def _check_weights(sample_weight: Any, count: int) -> Array:

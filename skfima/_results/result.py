@@ -95,6 +95,16 @@ class FitResult:
         """In-sample medians, on the scale of y."""
         return self.training.scale.inverse(self.one_step[0])
 
+    @cached_property
+    def backcasts(self) -> Array:
+        """The median of each value given those after it, on the scale of y.
+
+        A Gaussian series has the same law backwards (Box and Jenkins, 1970).
+        """
+        estimate, data = self.estimate, self.data
+        model = Conditional(estimate.process, estimate.sigma2, data.y[::-1], data.design[:, ::-1])
+        return self.training.scale.inverse(model.in_sample[0][::-1])
+
     @property
     def standardised_residuals(self) -> Array:
         mean, variance = self.one_step

@@ -10,6 +10,7 @@ from sklearn.base import clone
 from skfima._estimators.base import LongMemoryRegressor
 from skfima._estimators.fitting import fit_quietly, method_of
 from skfima._estimators.unwrap import unfitted_copy
+from skfima._input.containers import index_of
 from skfima._input.series import read_rows
 from skfima._parallel import in_parallel
 
@@ -58,6 +59,8 @@ def fit_many(
 def _columns(data: Any) -> tuple[pd.Index, list[Any]]:
     if isinstance(data, pd.DataFrame):
         return data.columns, [column for _, column in data.items()]
+    if index_of(data) is not None and data.ndim == 2:  # an xarray, whose columns keep its times
+        return data.get_index(data.dims[1]), list(data.T)
     if isinstance(data, Mapping):
         return pd.Index(list(data)), list(data.values())
     if hasattr(data, "columns"):

@@ -7,9 +7,9 @@ from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import validate_data
 
 from skfima._docstrings import TRANSFORMER, fill_docstring
+from skfima._input.containers import index_of
 from skfima._input.grid import OverlapError, TimeGrid
 from skfima._input.parameters import check_integer, check_real
-from skfima._input.values import index_of
 from skfima._process.truncated_filter import TruncatedFilter
 from skfima._storage.estimators import Stored, fit_of, set_fit
 from skfima._storage.grids import decode_grid, encode_grid

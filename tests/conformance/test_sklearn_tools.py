@@ -74,3 +74,37 @@ def test_column_transformer():
     expected = ARFIMA().fit(filtered[:200], Y[:200]).predict(filtered[200:])
     assert_allclose(pipeline.predict(X[200:]), expected, rtol=1e-6)
     assert "memory__b" in pipeline[-1].params_
+
+
+def test_train_scores_of_a_random_walk():
+    walk, model = Y.cumsum(), ARFIMA(d=1.0)
+    scores = cross_validate(
+        model, X[[]], walk, cv=SPLIT, scoring="neg_mean_absolute_error", return_train_score=True
+    )
+    steps = np.abs(np.diff(walk[:176]))
+    assert scores["train_score"][-1] == pytest.approx(-np.mean([steps[0], *steps]))
+
+
+@pytest.mark.parametrize(
+    ("model", "used_up"),
+    [
+        (ARFIMA(d=0.8), 1),
+        (ARFIMA(1, d=1.7, ar=[0.3], trend="ct"), 2),
+        (ARFIMA(d=0.8, boxcox=0), 1),
+        (ARFIMA(d=0.2, seasonal_order=(0, 1, 0, 12)), 12),
+    ],
+)
+def test_rows_that_differencing_uses_up_get_backcasts(model, used_up):
+    y = Y.cumsum().mask(np.arange(240) == 30)
+    predicted = model.fit(X, y).predict(X)
+    assert model.fittedvalues_.isna().sum() == model.resid_[:30].isna().sum() == used_up
+    assert_allclose(predicted[used_up:], model.fittedvalues_[used_up:])
+    backwards = model.apply(X[::-1].set_axis(DATES), y[::-1].set_axis(DATES))
+    assert_allclose(predicted[:used_up], backwards.fittedvalues_[::-1][:used_up], rtol=1e-8)
+
+
+def test_a_backcast_is_the_law_of_that_value_given_the_rest():
+    y = Y.cumsum()
+    model = ARFIMA(d=0.8).fit(y)
+    expected = model.apply(y.mask(np.arange(240) == 0)).interpolate()["mean"]
+    assert_allclose(model.predict(X[[]])[:1], expected)
