@@ -46,29 +46,37 @@ def check_methods(methods: Any) -> list[str]:
     return check_choices("methods", methods, tuple(_ESTIMATORS))
 
 
-def memory_features(series: Sequence[Array], methods: list[str], n_jobs: int | None) -> Array:
+def memory_features(
+    series: Sequence[Array], methods: list[str], n_jobs: int | None, names: Sequence[str] = ()
+) -> Array:
     """A row of estimates for each series, with one warning for each kind of trouble."""
-    results = in_parallel(_estimate, [(row, methods) for row in series], n_jobs)
+    names = names or [f"row {row}" for row in range(len(series))]
+    tasks = [(row, methods, name) for row, name in zip(series, names, strict=True)]
+    results = in_parallel(_estimate, tasks, n_jobs)
     estimates = np.array([d for d, _ in results])
     warnings = []
     if len(failed := np.flatnonzero(np.isnan(estimates).any(axis=1))):
         message = (
-            f"{len(failed):,} of {len(series):,} series, the first in row {failed[0]}, are too "
-            "short, constant or free of noise, and give NaN. Drop or impute them."
+            f"{len(failed):,} of {len(series):,} series, the first in {names[failed[0]]}, are "
+            "too short, constant or free of noise, and give NaN. Drop or impute them."
         )
         warnings.append(PendingWarning(ShortSeriesWarning, message))
-    if doubts := [doubt for _, doubt in results if doubt]:
-        message = f"For {len(doubts):,} of {len(series):,} series; the first: {doubts[0]}"
+    if doubts := [(name, doubt) for name, (_, doubt) in zip(names, results, strict=True) if doubt]:
+        name, doubt = doubts[0]
+        message = f"For {len(doubts):,} of {len(series):,} series; the first, in {name}: {doubt}"
         warnings.append(PendingWarning(ValidRangeWarning, message))
     emit_warnings(warnings)
     return estimates
 
 
-def _estimate(row: Array, methods: list[str]) -> tuple[list[float], str]:
+def _estimate(row: Array, methods: list[str], where: str) -> tuple[list[float], str]:
     """Each method's d, and the first warning that one of them is out of its range."""
-    row = as_series("X", row)
-    if np.sum(~np.isnan(row)) >= MIN_LENGTH:
-        require_no_gaps(row, "MemoryFeatures")
+    try:
+        row = as_series("X", row)
+        if np.sum(~np.isnan(row)) >= MIN_LENGTH:
+            require_no_gaps(row, "MemoryFeatures")
+    except ValueError as error:
+        raise ValueError(f"In {where}: {error}") from None
     try:
         data = read_data(row, "MemoryFeatures")
     except ValueError:

@@ -39,7 +39,7 @@ class FilterHistory:
         if as_new_series:
             positions = TimeGrid.of(columns, index)[1]
         else:
-            positions = self._filtered.place(columns, index, "score").positions
+            positions = self.filtered.place(columns, index, "score").positions
         start = positions.min()
         if start > len(self.grid) or np.ptp(positions) >= len(positions):
             raise ValueError(
@@ -65,7 +65,7 @@ class FilterHistory:
         return result
 
     @cached_property
-    def _filtered(self) -> TimeGrid:
+    def filtered(self) -> TimeGrid:
         return TimeGrid(self._apply(self.grid.values), self.grid.timeline)
 
 

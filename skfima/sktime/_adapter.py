@@ -1,7 +1,8 @@
 """What the adapters share."""
 
 from collections.abc import Sequence
-from typing import Any, ClassVar
+from contextlib import AbstractContextManager
+from typing import Any, ClassVar, Self
 
 import pandas as pd
 
@@ -10,6 +11,7 @@ from skfima._estimators.fitting import method_of
 from skfima._estimators.unwrap import unfitted_copy
 from skfima._input.calendars import joined
 from skfima._storage.estimators import FORMAT, check_format
+from skfima._warnings import silenced
 from skfima.estimators.arfima import ARFIMA
 
 TAGS = {"authors": "skfima developers", "maintainers": "skfima developers"}
@@ -29,6 +31,31 @@ class Versioned:
         vars(self).update(state["attributes"])
         if state["format"] == 1:
             vars(self).update(self._format_1_arguments)
+
+
+class Wrapper(Versioned):
+    """An adapter whose tags depend on its ``estimator``."""
+
+    def set_params(self, **params: Any) -> Self:
+        """Set the arguments of this object or of its estimator, and reset it.
+
+        Parameters
+        ----------
+        **params : dict
+            The new values. The estimator's arguments are named as ``estimator__p``.
+
+        Returns
+        -------
+        self
+            Not fitted, and with the tags that the new arguments imply.
+        """
+        adapter = super().set_params(**params)  # type: ignore[misc]
+        return adapter.reset() if params else adapter  # sktime resets before the nested ones
+
+
+def as_configured(adapter: Any) -> AbstractContextManager[None]:
+    """Honour ``set_config(warnings="off")``."""
+    return silenced(adapter.get_config()["warnings"] != "on")
 
 
 def fresh(estimator: Any) -> LongMemoryRegressor:

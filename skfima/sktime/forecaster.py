@@ -20,7 +20,8 @@ from skfima._storage.estimators import fit_of, set_fit
 from skfima._typing import Array
 from skfima.estimators.arfima import ARFIMA
 from skfima.estimators.local_whittle import LocalWhittle
-from skfima.sktime._adapter import TAGS, Versioned, fresh, handles_gaps, merged
+from skfima.sktime._adapter import TAGS, Wrapper, as_configured, fresh, handles_gaps, merged
+from skfima.sktime._panels import all_or_nothing, naming_the_series
 
 __all__ = ["LongMemoryForecaster"]
 
@@ -29,7 +30,7 @@ _REPORTED = ("params", "stderr", "loglik", "aic", "aicc", "bic", "d_max", "bandw
 _SEASONAL = ("seasons", "seasonal_ar", "seasonal_ma")
 
 
-class LongMemoryForecaster(Versioned, BaseForecaster):
+class LongMemoryForecaster(Wrapper, BaseForecaster):
     """Exact forecasts, variances, intervals and quantiles from any skfima estimator.
 
     In-sample predictions are one step ahead. ``update`` refits; with ``update_params=False`` it
@@ -87,8 +88,81 @@ class LongMemoryForecaster(Versioned, BaseForecaster):
         super().__init__()
         self.set_tags(**{"capability:missing_values": handles_gaps(estimator)})
 
+    def fit(self, y: Any, X: Any = None, fh: Any = None) -> Self:
+        """Fit the estimator to the series, or a copy of it to each series of a panel.
+
+        Parameters
+        ----------
+        y : time series in an sktime format
+            The values to forecast. An error in one of several series names it.
+        X : time series in an sktime format, optional
+            The regressors. Their rows may run past those of y.
+        fh : int, sequence or ForecastingHorizon, optional
+            The horizon, if ``predict`` is to be called without one.
+
+        Returns
+        -------
+        self
+            The fitted forecaster.
+        """
+        with naming_the_series(y, by_column=True):
+            return super().fit(y, X=X, fh=fh)
+
+    def update(self, y: Any, X: Any = None, update_params: bool = True) -> Self:
+        """Take in more rows. If that fails for any series, every one is left as it was.
+
+        Parameters
+        ----------
+        y : time series in an sktime format
+            The rows, which are merged by label with those already seen.
+        X : time series in an sktime format, optional
+            Their regressors.
+        update_params : bool, default=True
+            Whether to fit again.
+
+        Returns
+        -------
+        self
+            The forecaster, with its cutoff at the last row of y.
+        """
+        parts = [self, *np.ravel(getattr(self, "forecasters_", []))]
+        parts += [part.estimator_ for part in parts if hasattr(part, "estimator_")]
+        with all_or_nothing(parts), naming_the_series(y, by_column=True):
+            return super().update(y, X=X, update_params=update_params)
+
+    def predict_residuals(self, y: Any = None, X: Any = None) -> Any:
+        """The errors of one-step predictions up to the cutoff, and of forecasts after it.
+
+        Parameters
+        ----------
+        y : time series in an sktime format, optional
+            The true values; by default, those that a single series was fitted to. A bare
+            array stands for those rows if it is as long, and otherwise for the last horizon.
+        X : time series in an sktime format, optional
+            The regressors of any rows after the cutoff.
+
+        Returns
+        -------
+        time series in the format of y
+            NaN where y is missing, and for the first values, which differencing uses up.
+        """
+        self.check_is_fitted()
+        seen, horizon = getattr(self, "_y_seen", None), self._fh  # type: ignore[has-type]
+        is_bare = isinstance(y, np.ndarray)
+        if is_bare and (seen is None or len(y) != len(seen)):
+            return super().predict_residuals(y, X)  # the values at the last horizon
+        self._fh = None  # after a relative one, sktime would count labels in steps of its own
+        try:
+            if seen is None or not (is_bare or y is None):
+                return super().predict_residuals(y, X)
+            predicted = self.predict(ForecastingHorizon(seen.index, is_relative=False), X)
+            return np.reshape(y if is_bare else seen.to_numpy(), predicted.shape) - predicted
+        finally:
+            self._fh = horizon
+
     def _fit(self, y: pd.Series, X: pd.DataFrame | None, fh: Any) -> Self:
-        self.estimator_ = fresh(self.estimator).fit(_rows_at(X, y.index), y)
+        with as_configured(self):
+            self.estimator_ = fresh(self.estimator).fit(_rows_at(X, y.index), y)
         self._y_seen, self._X_seen = merged(None, y), merged(None, X)
         return self
 

@@ -6,12 +6,12 @@ import pandas as pd
 from sktime.param_est.base import BaseParamFitter
 
 from skfima.estimators.periodogram import GPH
-from skfima.sktime._adapter import TAGS, Versioned, fresh, handles_gaps
+from skfima.sktime._adapter import TAGS, Wrapper, as_configured, fresh, handles_gaps
 
 __all__ = ["MemoryEstimator"]
 
 
-class MemoryEstimator(Versioned, BaseParamFitter):
+class MemoryEstimator(Wrapper, BaseParamFitter):
     """Estimate d, so that sktime can plug it into a transformer or a forecaster.
 
     Parameters
@@ -64,7 +64,8 @@ class MemoryEstimator(Versioned, BaseParamFitter):
         self.set_tags(**{"capability:missing_values": handles_gaps(estimator)})
 
     def _fit(self, X: pd.Series) -> Self:
-        self.estimator_ = model = fresh(self.estimator).fit(X)
+        with as_configured(self):
+            self.estimator_ = model = fresh(self.estimator).fit(X)
         self.d_, self.hurst_, self.tempering_ = model.d_, model.hurst_, model.tempering_
         self.stderr_ = float(model.stderr_["d"])
         return self

@@ -4,17 +4,20 @@ import dataclasses
 from collections.abc import Sequence
 from typing import Any, ClassVar, Self
 
+import numpy as np
 import pandas as pd
 from sklearn.utils.validation import validate_data
 from sktime.transformations.base import BaseTransformer
 
 from skfima._docstrings import TRANSFORMER, fill_docstring
-from skfima._input.grid import OverlapError, TimeGrid
-from skfima._input.values import as_series
+from skfima._input.grid import TimeGrid
+from skfima._input.values import as_floats
 from skfima._storage.estimators import fit_of, set_fit
 from skfima._transformers.features import check_methods, memory_features
 from skfima._transformers.history import read_columns, require_leading
-from skfima.sktime._adapter import TAGS, Versioned, merged
+from skfima.sktime._adapter import TAGS, Versioned, as_configured, merged
+from skfima.sktime._inverses import inverted, note_output
+from skfima.sktime._panels import instances_of, naming_the_series
 from skfima.transformers import differencer
 
 __all__ = ["FractionalDifferencer", "MemoryFeatures"]
@@ -88,6 +91,43 @@ class FractionalDifferencer(Versioned, BaseTransformer):
         self.center = center
         super().__init__()
 
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Find d and the centre of each column, for each series of a panel.
+
+        Parameters
+        ----------
+        X : time series in an sktime format
+            The rows, which are kept as history. An error in one of several series names it.
+        y : None
+            Not used.
+
+        Returns
+        -------
+        self
+            The fitted transformer.
+        """
+        with naming_the_series(X, by_column=False):
+            return super().fit(X, y)
+
+    def inverse_transform(self, X: Any, y: Any = None) -> Any:
+        """Undo the filter.
+
+        Parameters
+        ----------
+        X : time series in an sktime format
+            Rows that ``transform`` returned, or consecutive rows that follow the history.
+        y : None
+            Not used.
+
+        Returns
+        -------
+        time series in the format of X
+            The rows that ``transform`` would turn into X.
+        """
+        if isinstance(X, np.ndarray) and X.ndim < 3 and hasattr(self, "differencer_"):
+            note_output(self.differencer_, pd.DataFrame(X))  # its labels are only sktime's
+        return super().inverse_transform(X, y)
+
     def update(self, X: Any, y: Any = None, update_params: bool = True) -> Self:
         """Add the rows to the filter's history.
 
@@ -107,13 +147,15 @@ class FractionalDifferencer(Versioned, BaseTransformer):
         self
             The transformer, with the longer history.
         """
-        return super().update(X, y, update_params=True)
+        with naming_the_series(X, by_column=False):
+            return super().update(X, y, update_params=True)
 
     def _fit(self, X: pd.DataFrame, y: Any = None) -> Self:
         inner = differencer.FractionalDifferencer(
             self.d, self.window, self.tempering, center=self.center
         )
-        self.differencer_ = inner.set_output(transform="default").fit(_unnamed(X))
+        with as_configured(self):
+            self.differencer_ = inner.set_output(transform="default").fit(_unnamed(X))
         self.d_, self._X_seen = inner.d_, _unnamed(X).copy()
         return self
 
@@ -126,21 +168,13 @@ class FractionalDifferencer(Versioned, BaseTransformer):
         return self
 
     def _transform(self, X: pd.DataFrame, y: Any = None) -> pd.DataFrame:
-        return pd.DataFrame(self.differencer_.transform(_unnamed(X)), X.index, X.columns)
+        output = pd.DataFrame(self.differencer_.transform(_unnamed(X)), X.index, X.columns)
+        note_output(self.differencer_, output)
+        return output
 
     def _inverse_transform(self, X: pd.DataFrame, y: Any = None) -> pd.DataFrame:
-        history, columns = fit_of(self.differencer_), read_columns(X)[1]
         validate_data(self.differencer_, _unnamed(X), reset=False, skip_check_array=True)
-        try:
-            values = history.invert(columns, X.index, as_new_series=False)
-        except OverlapError:
-            if X.index[0] > self._X_seen.index[0]:
-                raise ValueError(
-                    "These rows start among the training rows but have other values, as in-sample "
-                    "predictions do, and they cannot be inverted. Use LongMemoryForecaster."
-                ) from None
-            values = history.invert(columns, X.index, as_new_series=True)
-        return pd.DataFrame(values, X.index, X.columns)
+        return pd.DataFrame(inverted(self.differencer_, X), X.index, X.columns)
 
     @classmethod
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
@@ -214,14 +248,17 @@ class MemoryFeatures(Versioned, BaseTransformer):
 
     def _transform(self, X: pd.DataFrame, y: Any = None) -> pd.DataFrame:
         methods = check_methods(self.methods)
-        instances = X.index.droplevel(-1)
-        series = [
-            TimeGrid.of(as_series("X", part)[None], part.index.get_level_values(-1))[0].values[0]
-            for _, part in X.groupby(instances.factorize()[0])
-        ]
-        return pd.DataFrame(
-            memory_features(series, methods, self.n_jobs), instances.unique(), methods
-        )
+        names, series = [], []
+        for key, rows in instances_of(X):
+            names.append(f"the series {key!r}")
+            try:
+                grid = TimeGrid.of(as_floats("X", rows).T, rows.index.get_level_values(-1))[0]
+            except ValueError as error:
+                raise ValueError(f"In {names[-1]}: {error}") from None
+            series.append(grid.values[0])
+        with as_configured(self):
+            features = memory_features(series, methods, self.n_jobs, names)
+        return pd.DataFrame(features, X.index.droplevel(-1).unique(), methods)
 
     @classmethod
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
