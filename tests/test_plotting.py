@@ -8,7 +8,7 @@ from matplotlib import pyplot
 from numpy.testing import assert_allclose
 from scipy.signal import periodogram
 
-from skfima import ARFIMA, GPH, RescaledRange, plotting, simulate
+from skfima import ARFIMA, ARTFIMA, GPH, RescaledRange, plotting, simulate
 from skfima.datasets import load_nile_minima
 from skfima.plotting import _profile
 
@@ -198,3 +198,42 @@ def test_bandwidth_tells_estimators_apart():
 def test_bandwidth_after_a_seasonal_difference():
     model = ARFIMA(seasonal_order=(0, 1, 1, 12)).fit(Y[:100])
     assert plotting.plot_bandwidth(model).has_data()
+
+
+def test_forecast_draws_the_actual_values_by_label_or_by_step():
+    model, test = ARFIMA().fit(Y[:280]), Y[280:]
+    months = test.index.to_timestamp()
+    for actual, shown in [
+        (Y, slice(10)),
+        (test[1::3].to_frame(), slice(1, 10, 3)),
+        (test.to_numpy(), slice(10)),
+        (list(test[:4]), slice(4)),
+    ]:
+        (dots,) = labelled(plotting.plot_forecast(model, 10, actual=actual), "actual")
+        assert list(dots.get_xdata()) == list(months[shown])
+        assert_allclose(dots.get_ydata(), test[shown])
+
+
+@pytest.mark.parametrize(
+    ("actual", "message"),
+    [(Y, "No label"), (Y.reset_index(drop=True), "No label"), (np.ones((5, 2)), "one series")],
+)
+def test_forecast_refuses_actual_values_that_it_cannot_place(actual, message):
+    with pytest.raises(ValueError, match=message):
+        plotting.plot_forecast(MODEL, 5, actual=actual)
+
+
+@pytest.mark.parametrize("cov_type", ["observed", "robust"])
+def test_profile_crosses_its_line_at_the_ends_of_the_interval(cov_type):
+    y = simulate(400, random_state=0) * np.repeat([4, 1], [100, 300])
+    model = ARFIMA(d_max=1.5, cov_type=cov_type).fit(y)
+    ax = plotting.plot_profile(model, model.conf_int(method="profile").loc["d"])
+    (curve,), (line,) = labelled(ax, "profile"), labelled(ax, "95%")
+    assert_allclose(curve.get_ydata(), line.get_ydata(), atol=0.01, rtol=0)
+
+
+def test_spectrum_rounds_a_fractional_period_and_names_the_tempering():
+    model = ARTFIMA(tempering=0.1, seasons={365.25 / 7: 1}).fit(Y.to_numpy())
+    ax = plotting.plot_spectrum(model)
+    assert "52.18" in [label.get_text() for label in ax.child_axes[0].get_xticklabels()]
+    assert labelled(ax, "model")[0].get_label().endswith("tempering = 0.1")

@@ -33,5 +33,5 @@ def label_log_axis(axis: Any, low: float, high: float, wanted: Sequence[float] =
         if low <= tick <= high and all(abs(math.log(tick / other)) >= room for other in ticks):
             ticks.append(tick)
     ticks.sort()
-    axis.set_ticks(ticks, [f"{tick:,.10g}" for tick in ticks])
+    axis.set_ticks(ticks, [f"{round(tick, 2) if tick > 1 else tick:,.10g}" for tick in ticks])
     axis.set_minor_formatter("")

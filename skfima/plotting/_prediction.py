@@ -4,11 +4,14 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from skfima._estimators.new_rows import future_of
 from skfima._estimators.unwrap import result_of
 from skfima._input.parameters import check_coverage, check_integer
+from skfima._input.values import as_floats
 from skfima._results.result import FitResult
+from skfima._typing import Array
 from skfima.plotting._canvas import MODEL, new_axes
 from skfima.plotting._time import draw_series, label_time_axis, model_periods, times_of
 
@@ -20,6 +23,7 @@ def plot_forecast(
     *,
     coverage: float | Sequence[float] = (0.5, 0.8, 0.95),
     history: int | None = None,
+    actual: Any = None,
     ax: Any = None,
 ) -> Any:
     """The series, and its forecast in a fan of intervals.
@@ -37,6 +41,10 @@ def plot_forecast(
     history : int, optional
         How many past values to show. By default four times the horizon, and at least 60; or three
         of the model's seasons, up to ten times the horizon. ``len(y)`` shows them all.
+    actual : array-like, optional
+        The values that followed, such as a test set, to draw as dots. If they and y have labels,
+        each is drawn at its own; otherwise there is one for each step. Those beyond the forecast
+        are left out.
     ax : matplotlib Axes, optional
         Where to draw.
 
@@ -55,6 +63,7 @@ def plot_forecast(
     bands = ahead.law.quantiles(np.ravel([((1 - level) / 2, (1 + level) / 2) for level in levels]))
     has_own = result.training.as_pandas and labels is not None
     future = times_of(labels if has_own else result.training.index(positions))
+    outcomes = None if actual is None else _outcomes(actual, future, result.training.as_pandas)
 
     ax = ax or new_axes()
     times = times_of(result.training.index(past))
@@ -68,13 +77,36 @@ def plot_forecast(
         shade = {"color": MODEL, "alpha": 0.1 + 0.2 * rank / len(levels)}
         shade["linewidth"] = 8 * is_single
         ax.fill_between(future, lower, upper, label=f"{100 * level:g}%", **shade)
+    if outcomes is not None:
+        ax.plot(*outcomes, ".", color="black", markersize=4, label="actual")
     name = result.training.name
     ax.set_ylabel("y" if name is None else str(name))
     label_time_axis(ax, times)
     ax.margins(y=0.13)
     compact = {"fontsize": "small", "handlelength": 1.2, "columnspacing": 1, "handletextpad": 0.5}
-    ax.legend(loc="upper left", ncols=2 + len(levels), **compact)
+    ax.legend(loc="upper left", ncols=3 + len(levels), **compact)
     return ax
+
+
+def _outcomes(actual: Any, future: pd.Index, has_labels: bool) -> tuple[pd.Index, Array]:
+    """The times and the values of those that the forecast spans."""
+    values = as_floats("actual", actual)
+    if values.ndim > 2 or values.shape[1:] not in ((), (1,)):
+        raise ValueError(f"actual must be one series; got the shape {values.shape}.")
+    values = values.ravel()
+    if not (has_labels and isinstance(actual, pd.Series | pd.DataFrame)):
+        return future[: len(values)], values[: len(future)]
+    times = times_of(actual.index)
+    try:
+        is_shown = (future.min() <= times) & (times <= future.max())
+    except TypeError:  # dates against numbers, or with a time zone against none
+        is_shown = np.zeros(len(times), bool)
+    if not is_shown.any():
+        raise ValueError(
+            f"No label of actual is within the forecast, from {future[0]} to {future[-1]}. Label "
+            "it as y is, or pass actual.to_numpy() for one value at each step."
+        )
+    return times[is_shown], values[is_shown]
 
 
 def _history(result: FitResult, horizon: int) -> int:

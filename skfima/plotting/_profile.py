@@ -13,7 +13,7 @@ from skfima._input.values import as_floats
 from skfima._likelihood.data import RegressionData
 from skfima._limits import MAX_D
 from skfima._process.noise import bound_diffs
-from skfima._results.inference import d_domain, profile_loglik
+from skfima._results.inference import d_domain, profile_loglik, profile_of
 from skfima._results.result import FitResult
 from skfima._typing import Array
 from skfima.plotting._canvas import DATA, MODEL, SECOND, new_axes
@@ -35,7 +35,7 @@ def plot_profile(model: Any, d: Any = None, *, ax: Any = None, verbose: bool = F
 
     The fit's likelihood ends where its differences stop being stationary. If an exact fit has a
     mode beyond that, a dashed curve shows the likelihood of more differences, shifted to meet
-    the fit's own at the estimate.
+    the fit's own at the estimate. The line of the 95% interval allows for ``cov_type="robust"``.
 
     Parameters
     ----------
@@ -77,7 +77,7 @@ def plot_profile(model: Any, d: Any = None, *, ax: Any = None, verbose: bool = F
     ax.plot(own.d, own.loglik, color=MODEL, label="profile")
     ax.plot(here, top, "o", color=MODEL, label=f"d = {here:.3f}")
     highest = max([top, *own.loglik, *(wider.loglik if wider else ())])
-    ax.axhline(highest - chdtri(1, 0.05) / 2, color=DATA, linestyle=":", label="95% interval")
+    ax.axhline(highest - _drop(result), color=DATA, linestyle=":", label="95% interval")
     if bound is not None:
         ax.axvline(bound, color="C3", linestyle="--", label=f"d_max = {bound:g}")
     _draw_modes(ax, own.modes, MODEL)
@@ -91,6 +91,18 @@ def plot_profile(model: Any, d: Any = None, *, ax: Any = None, verbose: bool = F
     ax.ticklabel_format(axis="y", useOffset=False)
     ax.legend(fontsize="small")
     return ax
+
+
+def _drop(result: FitResult) -> float:
+    """How far below the top the 95% interval ends, which a robust fit scales as `conf_int` does."""
+    estimate, drop = result.estimate, float(chdtri(1, 0.05)) / 2
+    if estimate.is_robust and _has_free_d(estimate):
+        return drop * profile_of(result, None, None).inflation
+    return drop
+
+
+def _has_free_d(estimate: Estimate) -> bool:
+    return estimate.is_exact and bool(estimate.modes) and estimate.spec.d is None
 
 
 def _given(result: FitResult, values: Array, on_point: Callable[[], object]) -> _Drawing:
@@ -108,7 +120,7 @@ def _traced(
     here, spec = estimate.process.d, estimate.spec
     own = Trace(data, estimate, estimate.likelihood_diffs, on_point)
     modes = [here, *(m.process.d for m in estimate.modes[1:] if own.low <= m.process.d <= own.high)]
-    is_free = estimate.is_exact and bool(estimate.modes) and spec.d is None
+    is_free = _has_free_d(estimate)
     if is_free:
         modes += own.peaks(own.search(own.low), modes)
     drawing = _Drawing(*own.curve(modes), {d: own.at(d) for d in modes[1:]}, own.n_diffs)

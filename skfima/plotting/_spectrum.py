@@ -53,6 +53,8 @@ def plot_spectrum(model: Any, *, ax: Any = None) -> Any:
     dots = {"markersize": 3, "rasterized": len(power) > 5_000}
     ax.loglog(frequencies, power, ".", color="0.6", label="periodogram", **dots)
     label = f"model, d = {process.d:.3f}"
+    if tempering := getattr(process.noise, "tempering", 0.0):
+        label += f", tempering = {tempering:.2g}"
     ax.loglog(grid, density, color=MODEL, linewidth=2, label=label, zorder=3)
     smoothed = _smoothed(frequencies, power, process.d)
     ax.loglog(*smoothed, color=SECOND, linewidth=1.3, label="smoothed", zorder=4)
