@@ -2,6 +2,9 @@
 
 Each series is a country's log emissions per head less the mean over 28 countries, from 1950 to
 2013 (data: CDIAC). A shock to it dies out if d is below 1.
+
+It reads co2_relative.csv from the folder SKFIMA_DATA. The emissions are published in the data
+package co2-fossil-by-nation.
 """
 
 import numpy as np

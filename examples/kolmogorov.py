@@ -2,6 +2,8 @@
 
 Turbulence has a spectrum that falls as frequency to the power -5/3, which is d = 5/6, and flattens
 at the scale of the largest eddies (data: Meerschaert, Sabzikar, Phanikumar and Zeleke 2014).
+
+It reads saginaw_bay.csv from the folder SKFIMA_DATA. The series is published in R's artfima.
 """
 
 import numpy as np

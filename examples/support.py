@@ -23,6 +23,7 @@ def load_table(name: str) -> pd.DataFrame:
     """A file of that folder, indexed by its first column. Without the folder, the script ends."""
     if not has_data():
         print(f"Skipped: set SKFIMA_DATA to a folder that holds {name}.csv.")
+        print('"The real series" in docs/architecture.md says where it is published.')
         sys.exit()
     return pd.read_csv(Path(os.environ["SKFIMA_DATA"]) / f"{name}.csv", index_col=0)
 

@@ -28,9 +28,8 @@ ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"^```python\n(.*?)^```\n+(?:```output\n(.*?)^```)?", re.MULTILINE | re.DOTALL)
 NUMBER = re.compile(r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?")
 WORD = re.compile(rf"{NUMBER.pattern}|\.\.\.|[^\W\d]+|\S")
-PAGES = [
-    p for p in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))] if BLOCK.search(p.read_text())
-]
+DOCS = sorted(ROOT.glob("docs/*.md"))
+PAGES = [page for page in [ROOT / "README.md", *DOCS] if BLOCK.search(page.read_text())]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -95,6 +94,22 @@ def test_no_result_escapes_the_check(page):
 )
 def test_the_comparison(shown, printed, expected):
     assert agrees(shown, printed) == expected
+
+
+@pytest.mark.parametrize("page", [ROOT / "README.md", *DOCS], ids=lambda page: page.name)
+def test_links_work_in_a_checkout(page):
+    for path, anchor in re.findall(r"\]\((?!http)([\w./-]*)(?:#([\w-]+))?\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            slugs = [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+            assert anchor in slugs, f"{path}#{anchor}"
+
+
+def test_the_readme_lists_every_page():
+    listed = set(re.findall(r"\(docs/([\w-]+)\.md\)", (ROOT / "README.md").read_text()))
+    assert {page.stem for page in DOCS} - listed == {"index", "guide", "reference"}
 
 
 def test_the_nile_command(capsys):

@@ -3,6 +3,9 @@
 Each series is forecast from 10 origins in its second half, by a fit to at most the last 500
 values. The pinball loss is that of the 10%, 50% and 90% quantiles, over the series' mean absolute
 change. The automatic ARIMA is pmdarima's if that is installed, and otherwise skfima's own.
+
+It reads the series from the folder SKFIMA_DATA, and without it takes only the Nile. They are
+published in R's longmemo, tsdl, artfima, arfima and astsa: docs/architecture.md lists them.
 """
 
 import warnings

@@ -27,5 +27,6 @@ if __name__ == "__main__":
     with cluster, Client(cluster), joblib.parallel_config(backend="dask"):
         runs["Dask, two workers"] = timed(data)
     expected, serial = runs["serial"]
-    rows = [(name, s, serial / s, table.equals(expected)) for name, (table, s) in runs.items()]
-    print(markdown(pd.DataFrame(rows, columns=["Run", "Seconds", "Speed-up", "Same table"]), 2))
+    assert all(table.equals(expected) for table, _ in runs.values())
+    rows = [(name, s, serial / s) for name, (_, s) in runs.items()]
+    print(markdown(pd.DataFrame(rows, columns=["Run", "Seconds", "Speed-up"]), 1))

@@ -18,6 +18,7 @@ theirs: 663 years for their 660, and 131 for their 152. AIC and SBC are n log(si
 on d and the ARMA terms. The printed ones imply n = 654 and n = 143, and in three columns count
 the parameters otherwise, so compare them between models, and not with ours. MBP is the p-value of
 the modified Box-Pierce (Ljung-Box) statistic, on the paper's degrees of freedom.
+Fortaleza's rain is read from the folder SKFIMA_DATA, and published in R's tsdl.
 
     python -m examples.papers.reisen 300 --methods whittle --tables 1 2 3 4 5
 """

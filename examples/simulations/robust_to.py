@@ -1,4 +1,8 @@
-"""Local Whittle with ``robust_to``: beside pyelw's LWLFC, and its bias and coverage."""
+"""Local Whittle with ``robust_to``: beside pyelw's LWLFC, and its bias and coverage.
+
+The real series are read from the folder SKFIMA_DATA. The Nile minima are published in R's longmemo,
+and the Campito tree rings in R's tsdl.
+"""
 
 import time
 import timeit
