@@ -66,14 +66,13 @@ plt.show()
 # paths to get a 95% interval for the mean of the next 50. The rival is an AR(1), whose memory is
 # short. It draws an ``AutocorrelationWarning``, rightly, which is silenced here.
 
-warnings.simplefilter("ignore", AutocorrelationWarning)
-
 origins = np.arange(834, 1235, 50)
 outcomes = np.array([y.loc[year + 1 : year + 50].mean() for year in origins])
 _, ax = plt.subplots()
 covered = {}
 for name, rival, shift in [("long memory", ARFIMA(), -4), ("AR(1)", ARFIMA(d=0, p=1), 4)]:
-    paths = [rival.fit(y.loc[:year]).sample_paths(50, 4_000, random_state=0) for year in origins]
+    with warnings.catch_warnings(action="ignore", category=AutocorrelationWarning):
+        paths = [rival.fit(y.loc[:end]).sample_paths(50, 4_000, random_state=0) for end in origins]
     lower, upper = np.quantile(np.mean(paths, axis=2), [0.025, 0.975], axis=1)
     covered[name] = np.sum((lower < outcomes) & (outcomes < upper))
     print(f"{name}: {covered[name]} of {len(origins)} intervals hold the outcome")
