@@ -30,7 +30,7 @@ class Timeline:
     calendar: Calendar
     reordered: bool = False
     arrow_type: str | None = None
-    """The dtype of the caller's index, if that held Arrow dates."""
+    """The dtype of the caller's index, if that held Arrow dates or times."""
 
     @classmethod
     def of(
@@ -62,10 +62,10 @@ class Timeline:
         return labels.rename(self.labels.name)
 
     def as_given(self, labels: pd.Index) -> pd.Index:
-        """Labels for a result. pandas does not align timestamps with Arrow dates."""
+        """Labels for a result. pandas does not align its own times with Arrow's."""
         if self.arrow_type is None or not importlib.util.find_spec("pyarrow"):
             return labels
-        return pd.Index(labels.date, dtype=self.arrow_type, name=labels.name)
+        return labels.astype(self.arrow_type)
 
     def conform(self, labels: pd.Index) -> pd.Index:
         """Other labels, as the same kind as ours."""
@@ -144,9 +144,9 @@ def is_default(labels: pd.Index) -> bool:
 
 
 def arrow_type(index: pd.Index) -> str | None:
-    """The name of the index's dtype, if it holds Arrow dates."""
-    name = str(index.dtype)
-    return name if isinstance(index.dtype, pd.ArrowDtype) and name.startswith("date") else None
+    """The name of the index's dtype, if it holds Arrow dates or times."""
+    is_arrow = isinstance(index.dtype, pd.ArrowDtype) and index.dtype.kind in "mM"
+    return str(index.dtype) if is_arrow else None
 
 
 def read_labels(index: pd.Index | None) -> tuple[pd.Index | None, Array | None]:
@@ -187,6 +187,9 @@ def _as_times(index: pd.Index) -> pd.Index | None:
         )
     if isinstance(index, pd.RangeIndex | pd.DatetimeIndex | pd.PeriodIndex | pd.TimedeltaIndex):
         return index
+    if arrow_type(index):
+        times = index.array.__arrow_array__().to_pandas(date_as_object=False)
+        return pd.Index(times).rename(index.name)
     if not isinstance(index.dtype, np.dtype) or index.dtype == object:
         index = pd.Index(index.tolist(), name=index.name, tupleize_cols=False)
     if index.dtype.kind in "iuf":

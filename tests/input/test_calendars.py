@@ -315,11 +315,13 @@ def test_any_pattern_is_learnt_and_continued(labels, data):
     assert_array_equal(timeline.later_positions(labels[n:]), np.arange(n, len(labels)))
 
 
-@pytest.mark.parametrize("dtype", ["date32[pyarrow]", "date64[pyarrow]", "timestamp[s][pyarrow]"])
+@pytest.mark.parametrize(
+    "kind", ["date32", "date64", "timestamp[s]", "timestamp[us, tz=Asia/Tokyo]"]
+)
 @pytest.mark.parametrize("labels", [BUSINESS, FRIDAYS], ids=["business days", "weeks"])
-def test_results_align_with_an_arrow_index(dtype, labels):
+def test_results_align_with_an_arrow_index(kind, labels):
     pytest.importorskip("pyarrow")
-    y = series(pd.Series(labels[:60]).astype(dtype))
+    y = series(pd.Series(labels[:60]).astype(f"{kind}[pyarrow]"))
     y.iloc[[7, 30]] = np.nan
     model = pickle.loads(pickle.dumps(fitted(y.iloc[:50])))
     assert not y.fillna(model.interpolate()["mean"]).hasnans
