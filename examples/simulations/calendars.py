@@ -41,7 +41,7 @@ def readings(freq, n, count):
 
 
 if __name__ == "__main__":
-    count = replications(200)
+    count = replications(100)
     found = gather(readings, [(freq, n, count) for freq in FREQUENCIES for n in LENGTHS])
     table = found.pivot_table("false", ["missing", "freq"], "n", sort=False) * 100
     print(markdown(table.reset_index(), 1))

@@ -50,6 +50,10 @@ class Calendar:
         """The rising labels that lie each of the ``steps`` after its origin, as `read` gives it."""
         raise NotImplementedError
 
+    def aligned(self, labels: pd.Index) -> pd.Index:
+        """What a run of labels stands for, where one alone may not show it."""
+        return labels
+
     def allowing_for(self, later: pd.Index) -> "Calendar":
         """The calendar on which to count rows that come after the training rows."""
         return self
@@ -139,7 +143,7 @@ class Duration(Calendar):
         return origins + pd.TimedeltaIndex(steps * self.step)
 
     def describe(self) -> str:
-        return f"steps of {pd.Timedelta(self.step)}".removesuffix(" 00:00:00")
+        return f"steps of {span_words(self.step)}"
 
 
 @dataclass(frozen=True)
@@ -251,10 +255,22 @@ def _hour_offsets_keep_to_the_clock() -> bool:
     return pd.date_range("2024-03-31", periods=2, freq=freq, tz="Europe/Paris")[1].hour == 6
 
 
+def span_words(span: np.timedelta64) -> str:
+    """In the longest unit of which it is a whole number."""
+    for name, unit in (("day", "D"), ("hour", "h"), ("minute", "m")):
+        count, rest = divmod(span, np.timedelta64(1, unit))  # type: ignore[call-overload]
+        if not rest:
+            return f"{count} {name}{'' if count == 1 else 's'}"
+    seconds = span / np.timedelta64(1, "s")
+    return f"{seconds:g} second{'' if seconds == 1 else 's'}"
+
+
 def usual_step(values: Array) -> Any:
     """The lower median of the differences."""
     steps = np.diff(values)
-    return np.partition(steps, (len(steps) - 1) // 2)[(len(steps) - 1) // 2]
+    middle = (len(steps) - 1) // 2
+    numbers = steps.view(np.int64) if steps.dtype.kind == "m" else steps  # which sort far sooner
+    return np.partition(numbers, middle).view(steps.dtype)[middle]
 
 
 def ordinals(labels: pd.Index) -> Array:

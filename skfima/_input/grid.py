@@ -1,5 +1,6 @@
 """The rows that an estimator has seen, and where new rows belong among them."""
 
+import dataclasses
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -51,6 +52,23 @@ class TimeGrid:
         timeline = Timeline.of(labels, order is not None, arrow_type(index))
         positions = _unsort(timeline.positions, order)
         return cls(_spread(values, positions), timeline), positions
+
+    def replaced(self, values: Array, index: pd.Index | None) -> "TimeGrid":
+        """The grid of the same series, sent whole again. It keeps its calendar if it can."""
+        ours, (labels, order) = self.timeline, read_labels(index)
+        if ours is None or labels is None or order is not None:
+            return TimeGrid.of(values, index)[0]
+        shared = min(len(labels), len(ours.labels))
+        if not labels[:shared].equals(ours.labels[:shared]):
+            return TimeGrid.of(values, index)[0]
+        timeline = dataclasses.replace(
+            ours, labels=labels[:shared], positions=ours.positions[:shared]
+        )
+        if len(later := labels[shared:]):
+            timeline = timeline.extended(timeline.later_positions(later), later)
+        return TimeGrid(
+            _spread(values, timeline.positions), dataclasses.replace(timeline, labels=labels)
+        )
 
     def __len__(self) -> int:
         return self.values.shape[1]

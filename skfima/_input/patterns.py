@@ -1,9 +1,9 @@
 """Learn the open slots of an index.
 
-A pattern is accepted by minimum description length (Rissanen 1978): it must take fewer bits to
-write down the pattern, and then the slots that are still absent, than to write down all the absent
-steps of a simpler calendar. Absences that come at random cannot be shortened like that, whether
-they come singly or in runs.
+A pattern is accepted by minimum description length: it must take fewer bits to write down the
+pattern, and then the slots that are still absent, than to write down all the absent steps of a
+simpler calendar. Absences that come at random cannot be shortened like that, whether they come
+singly or in runs.
 """
 
 import math
@@ -15,7 +15,7 @@ import pandas as pd
 
 from skfima._input.calendars import JITTER, usual_step
 from skfima._input.cycles import CYCLES, LEAP_DAY, weekday
-from skfima._input.slots import DAY, HOUR, MONDAY_TO_FRIDAY, Hours, Slots, clock_times
+from skfima._input.slots import DAY, HOUR, MONDAY_TO_FRIDAY, Hours, Slots, clock_times, daily_dates
 from skfima._typing import Array
 
 _EVIDENCE = 7.0  # the bits that a pattern must save: odds of 128 to 1
@@ -41,7 +41,8 @@ def learn_slots(labels: pd.Index, plain_steps: Array | None) -> Slots | None:
         times = _without_drift(times)
         proposals, lattice = _intraday_patterns(times, are_dates), np.diff(times)
     else:
-        proposals, lattice = _day_patterns(times // DAY), np.diff(times // DAY)
+        days, start = daily_dates(times)
+        proposals, lattice = _day_patterns(days, start), np.diff(days)
     best, shortest = None, _gap_bits(np.maximum(lattice // max(np.gcd.reduce(lattice), 1), 1))
     if plain_steps is not None:
         shortest = min(shortest, _gap_bits(plain_steps))
@@ -87,25 +88,23 @@ def _usual(counts: Array, share: float) -> Array:
     return counts > share * counts.max()
 
 
-def _day_patterns(days: Array) -> Iterator[Proposal]:
+def _day_patterns(days: Array, start: int) -> Iterator[Proposal]:
     """For a series with one label a day at most."""
     step = int(usual_step(days))
-    yield from _years_of_365_days(days, (), 0) if step == 1 else ()
+    if step == 1 and not start:
+        yield from _years_of_365_days(days, (), 0)
     for name, cycle in CYCLES.items():
         places = cycle.place(days)
-        counts = np.bincount(places, minlength=cycle.size)
-        patterns = []
-        if cycle.per_year == 1 and step > 1:
-            patterns.append((_every(step, places, name), 2 * math.log2(step)))
-        if (days[-1] - days[0] + step) * cycle.per_year >= 2 * 360:
-            for is_open in (_usual(counts, 1 / 3), counts > 0):
-                count = int(is_open.sum())
-                bits = _choice_bits(cycle.size, count) + math.log2(
-                    min(count, cycle.size + 1 - count)
-                )
-                patterns += [(np.flatnonzero(is_open), bits)] if count < cycle.size else []
+        patterns = list(_every(step, places, name)) if cycle.per_year == 1 and step > 1 else []
+        if (days[-1] - days[0] + step) * cycle.per_year >= 2 * 360:  # two whole cycles
+            counts = np.bincount(places, minlength=cycle.size)
+            for share in (1 / 3, 0 if name == "week" else 0.1):
+                seen = np.flatnonzero(_usual(counts, share))
+                if n_closed := cycle.size - len(seen):
+                    size_bits = math.log2(min(len(seen), n_closed + 1))
+                    patterns.append((seen, size_bits + _choice_bits(cycle.size, n_closed)))
         for open_days, bits in patterns:
-            calendar = Slots(name, tuple(open_days.tolist()))
+            calendar = Slots(name, tuple(open_days.tolist()), day_start=start)
             if name == "week" or _is_even(calendar.day_steps):
                 yield Proposal(calendar, bits)
 
@@ -115,10 +114,16 @@ def _is_even(steps: Array) -> bool:
     return len(steps) > 2 and steps.max() <= 2 * usual_step(steps.cumsum())
 
 
-def _every(step: int, places: Array, cycle: str) -> Array:
-    """Days that are ``step`` apart, but start afresh each year. Dates do not count 29 February."""
+def _every(step: int, places: Array, cycle: str) -> Iterator[tuple[Array, float]]:
+    """Days that are ``step`` apart, but start afresh each year. Dates do not count 29 February.
+
+    The days left over at the year's end may have a slot of their own, or join the one before.
+    """
     year = np.array(_NO_LEAP_DAY) if cycle == "dates of the year" else np.arange(366)
-    return year[np.bincount(year.searchsorted(places) % step).argmax() :: step]
+    days = year[np.bincount(year.searchsorted(places) % step).argmax() :: step]
+    yield days, 2 * math.log2(step)
+    if len(days) > 1 and places.max() < days[-1]:
+        yield days[:-1], 2 * math.log2(step) + 1
 
 
 def _years_of_365_days(days: Array, hours: tuple[Hours, ...], step: int) -> Iterator[Proposal]:

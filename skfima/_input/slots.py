@@ -12,7 +12,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from skfima._input.calendars import JITTER, Calendar, instants, ordinals, usual_step, wall_times
+from skfima._input.calendars import (
+    JITTER,
+    Calendar,
+    instants,
+    ordinals,
+    span_words,
+    usual_step,
+    wall_times,
+)
 from skfima._input.cycles import CYCLES, listed
 from skfima._limits import MAX_HORIZON
 from skfima._typing import Array
@@ -138,6 +146,9 @@ class Slots(Calendar):
         later = (times.astype("M8[us]") + shifts).astype(f"M8[{_period_unit(origins)}]")
         return pd.PeriodIndex.from_ordinals(later.astype(np.int64), freq=origins.freq)
 
+    def aligned(self, labels: pd.Index) -> pd.Index:
+        return self.advance(labels, np.zeros(len(labels), int))
+
     def allowing_for(self, later: pd.Index) -> "Slots":
         """Bars show their own closures, unless they are a scattered few."""
         match = self.match(later) if self.hours and len(later) > 2 else None
@@ -147,7 +158,7 @@ class Slots(Calendar):
 
     def with_closures(self, match: Match) -> "Slots":
         """With room for the closures that these labels show, unless there are too many."""
-        is_daily = len(self.days) < 7 and usual_step(self.day_steps.cumsum()) == 1
+        is_daily = len(self.days) < 7 and self._usual_days == 1
         if self.cycle != "week" or not (self.hours or is_daily):
             return self
         closures = self._closures(match)
@@ -175,6 +186,17 @@ class Slots(Calendar):
         except OverflowError:
             return None
 
+    @property
+    def _reach(self) -> float:
+        """How far a label may be from the slot that it stands for."""
+        if self.hours:
+            return JITTER * self.step
+        return min(_FURTHEST_MOVE, 2 * self._usual_days // 3) * DAY
+
+    @property
+    def _usual_days(self) -> int:
+        return int(usual_step(self.day_steps.cumsum()))
+
     def _zone(self, labels: pd.Index) -> Any:
         return None if self.on_wall_clock else getattr(labels, "tz", None)
 
@@ -183,7 +205,7 @@ class Slots(Calendar):
         if self._zone(labels) is not None:
             return _microseconds(instants(labels))
         times = clock_times(labels)
-        return times if self.hours else times // DAY * DAY
+        return times if self.hours else times - (times - self.day_start) % DAY
 
     def _match(self, labels: pd.Index, times: Array, ahead: int = 0) -> Match:
         margin = int(self.day_steps.max()) + 2
@@ -194,15 +216,13 @@ class Slots(Calendar):
 
         ranks = np.searchsorted(slots, times, side="right") - 1
         off = np.flatnonzero(slots[ranks] != times)
-        usual_days = int(usual_step(self.day_steps.cumsum()))
-        reach = JITTER * self.step if self.hours else min(_FURTHEST_MOVE, usual_days // 2) * DAY
         since, until = times[off] - slots[ranks[off]], slots[ranks[off] + 1] - times[off]
-        is_taken = (off > 0) & (ranks[off] == ranks[off - 1]) & (since == until)
-        ranks[off] += (until <= reach) & ((until < since) | is_taken)
+        is_taken = (off > 0) & (ranks[off] == ranks[off - 1])
+        ranks[off] += (until <= self._reach) & ((until < since) | is_taken)
 
         steps = np.diff(ranks)
         is_off, is_far = np.zeros((2, len(ranks)), bool)
-        is_off[off], is_far[off] = True, np.minimum(since, until) > reach
+        is_off[off], is_far[off] = True, np.minimum(since, until) > self._reach
         is_extra = is_far[1:] | ((steps == 0) & (is_off[:-1] | is_off[1:]))
         n_moved = 0 if self.hours else int(np.sum(is_off[1:] & ~is_extra))  # a logger only drifts
         steps = np.where(is_extra | bool(self.hours), np.maximum(steps, 1), steps)
@@ -250,7 +270,7 @@ class Slots(Calendar):
                 days.setdefault(self.hours[row % len(self.hours)], []).append(day)
             parts = [f"{words(days[hours])}, {self._sessions(hours)}" for hours in days]
             if any(first < last for hours in self.hours for first, last in hours):
-                parts[0] = f"steps of {_span(self.step)}, {parts[0]}"
+                parts[0] = f"steps of {span_words(np.timedelta64(self.step, 'us'))}, {parts[0]}"
             else:
                 parts[0] = f"fixed times, {parts[0]}"
         if self.holiday:
@@ -287,6 +307,17 @@ def clock_times(labels: pd.Index) -> Array:
     if isinstance(labels, pd.TimedeltaIndex):
         return _microseconds(labels.to_numpy()) + _FIRST_MONDAY
     return _microseconds(wall_times(labels))
+
+
+def daily_dates(times: Array) -> tuple[Array, int]:
+    """The day of each time, and when a day starts.
+
+    That is at noon for times either side of midnight, as London's midnights are in UTC.
+    """
+    of_day = times % DAY
+    straddles = np.ptp(of_day) > DAY // 2 and np.abs(of_day - DAY // 2).min() >= 11 * HOUR
+    start = -DAY // 2 if straddles else 0
+    return (times - start) // DAY, start
 
 
 def has_clock_times(labels: pd.Index) -> bool:
@@ -332,10 +363,3 @@ def _in_zone(slots: Array, days: Array, zone: Any) -> tuple[Array, Array]:
         order = np.argsort(times, kind="stable")[: np.sum(~np.isnat(times))]
         times, days = times[order], days[order]
     return times.view(np.int64), days
-
-
-def _span(time: int) -> str:
-    for name, unit in (("hour", HOUR), ("minute", HOUR // 60), ("second", HOUR // 3_600)):
-        if time % unit == 0:
-            return f"{time // unit} {name}{'s' if time > unit else ''}"
-    return f"{time / 1e6:g} seconds"

@@ -21,7 +21,7 @@ from skfima._input.calendars import (
 )
 from skfima._input.cycles import weekday
 from skfima._input.patterns import learn_slots
-from skfima._input.slots import DAY, MONDAY_TO_FRIDAY, Slots, clock_times, has_clock_times
+from skfima._input.slots import MONDAY_TO_FRIDAY, Slots, clock_times, daily_dates, has_clock_times
 from skfima._typing import Array
 
 _MOST_DECIMALS = 4
@@ -151,23 +151,25 @@ def _duration(labels: pd.Index, wall: bool) -> Duration:
 
 def _business_days(labels: pd.Index) -> Iterator[Slots]:
     if has_clock_times(labels):
-        days = clock_times(labels) // DAY
+        days, start = daily_dates(clock_times(labels))
         if usual_step(days) == 1 and weekday(days).max() <= MONDAY_TO_FRIDAY[-1]:
-            yield Slots("week", MONDAY_TO_FRIDAY)
+            yield Slots("week", MONDAY_TO_FRIDAY, day_start=start)
 
 
 def _rounded_numbers(values: Array) -> Iterator[Numbers]:
     """Equal parts of a unit, such as the months of decimal years, that rounding has made uneven."""
     if not np.abs(values).max() < 1e9:
         return
-    places = range(1, _MOST_DECIMALS + 1)
-    decimals = next((k for k in places if np.abs(values - values.round(k)).max() < 1e-9), None)
+    places = range(1, _MOST_DECIMALS + 1)  # the tolerance has room for float32
+    decimals = next(
+        (k for k in places if np.abs(values - values.round(k)).max() < 0.02 / 10**k), None
+    )
     steps = np.diff(values)
     single = steps[steps < 1.6 * usual_step(values)]
     if decimals is None or not 0.5 < np.ptp(single) * 10**decimals < 2.5:
         return
     parts = round(1 / single.mean())
-    if not 2 <= parts <= 0.4 * 10**decimals:
+    if not 2 <= parts <= 0.53 * 10**decimals:
         return
     # The circular mean of the labels' phases; but the start or middle of a part, if it is near.
     phase = np.angle(np.exp(2j * np.pi * parts * (values % 1)).sum()) / (2 * np.pi)

@@ -46,8 +46,9 @@ class Timeline:
         if not steps.any():
             return self.labels[before]
         first = max(int(before[0]) - _CONTEXT, 0)
-        origins = self.calendar.read(self.labels[first : before[-1] + _CONTEXT])[before - first]
+        context = self.calendar.read(self.labels[first : before[-1] + _CONTEXT])
         try:
+            origins = self.calendar.aligned(context)[before - first]
             labels = self.calendar.advance(origins, steps)
             if origins.dtype != self.labels.dtype:
                 labels = localise(labels, self.labels.tz)
@@ -105,7 +106,8 @@ class Timeline:
 
         def steps_on(calendar: Calendar) -> Array | None:
             times = calendar.read(joined(self.labels[-_CONTEXT:], labels))
-            return whole_steps(calendar, times[-len(labels) - 1 :])
+            last = calendar.aligned(times[: -len(labels)])[-1:]
+            return whole_steps(calendar, joined(last, times[-len(labels) :]))
 
         calendar = self.calendar.allowing_for(labels)
         if (steps := steps_on(calendar)) is not None:

@@ -124,6 +124,8 @@ CALENDARS = {
     "trading days with a special Saturday": BUSINESS.insert(100, pd.Timestamp("2001-05-19")),
     "a Friday moved to Thursday": moved(FRIDAYS, [14], -1),
     "the last Friday moved": moved(FRIDAYS, [len(FRIDAYS) - AHEAD - 1], -1),
+    "a week that ends on Monday": moved(FRIDAYS, [36], -4),
+    "a last week that ends on Monday": moved(FRIDAYS, [len(FRIDAYS) - AHEAD - 1], -4),
     "the first Friday moved": moved(FRIDAYS, [0], -1),
     "Mondays moved to Tuesday": moved(days(lambda t: t.day_of_week == 0), [2, 21, 35, 54, 73], 1),
     "dekads": days(lambda t: t.day.isin([1, 11, 21])),
@@ -139,6 +141,7 @@ CALENDARS = {
     "pentads": days(pentads, "2003-01-01", 5.3),
     "8-day composites": days(lambda t: t.day_of_year % 8 == 1, years=5),
     "8-day composites over one new year": days(lambda t: t.day_of_year % 8 == 1, "2003-08-01", 1.5),
+    "52 weeks a year": days(lambda t: t.day_of_year.isin(range(1, 359, 7)), years=5),
     "16-day composites": days(lambda t: t.day_of_year % 16 == 1, years=6),
     "16-day composites from day 9": days(lambda t: t.day_of_year % 16 == 9, years=6),
     "years of 365 days": days(no_leap_day, "2003-06-01", 8.77) + pd.Timedelta(hours=12),
@@ -149,5 +152,6 @@ CALENDARS = {
     "months to two places": pd.Index(np.round(1990 + np.arange(150) / 12, 2)),
     "months to two places, from May": pd.Index(np.round(1990 + np.arange(4, 150) / 12, 2)),
     "middles of months to two places": pd.Index(np.round(1990 + np.arange(0.5, 150) / 12, 2)),
+    "weeks to two places": pd.Index(np.round(1990 + np.arange(200) / 52, 2)),
     "quarters to one place": pd.Index(np.round(1990 + np.arange(90) / 4, 1)),
 }

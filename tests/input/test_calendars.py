@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.model_selection import TimeSeriesSplit, cross_val_score
 
 from skfima import ARFIMA, GPH, simulate
+from skfima._input.grid import TimeGrid
 from skfima._input.seasons import calendar_periods
 from skfima._input.slots import Slots
 from skfima._input.timeline import Timeline
@@ -103,6 +104,7 @@ def test_cross_validation_and_sktime(name):
         ("daily periods on three days", "Tuesdays, Thursdays and Saturdays", [3, 156.54]),
         ("a Friday moved to Thursday", "Fridays; 1 label(s) taken as moved", [52.18]),
         ("trading days with a special Saturday", "1 label(s) at closed times", [5, 260.89]),
+        ("three readings a day", "steps of 7 hours, every day, 07:00 to 21:00", [3, 21]),
         ("dekads", "days 1, 11 and 21 of each month", [36]),
         ("last Fridays", "the last Friday of each month", [12]),
         ("8-day composites", "days 1, 9, 17, ..., 361 of each year", [46]),
@@ -183,6 +185,21 @@ def test_a_session_in_another_zone_moves_with_summer_time():
     assert absent(labels) == []
 
 
+def test_daily_labels_in_another_zone():
+    labels = BUSINESS.delete([30, 200]).tz_localize("Europe/London").tz_convert("UTC")
+    assert "trading days" in Timeline.of(labels).describe()
+    assert absent(labels) == []
+
+
+def test_a_short_month_does_not_open_a_closed_day():
+    year = pd.date_range("2001-01-01", "2003-12-28")
+    assert absent(year[year.day < 29]) == list(year[year.day >= 29])
+
+
+def test_decimal_years_in_single_precision():
+    assert absent(CALENDARS["months to two places"].astype("float32").astype(float)) == []
+
+
 def test_paydays_before_a_weekend():
     due = days(lambda t: (t.day == 15) | t.is_month_end, years=5)
     assert absent(due - pd.to_timedelta(np.maximum(due.day_of_week - 4, 0), "D")) == []
@@ -203,6 +220,15 @@ def test_later_rows_may_show_more_of_the_calendar(labels, known):
     model = fitted(y.iloc[:known]).update(y.iloc[known:-3])
     assert model.interpolate().empty
     assert list(model.forecast(3).index) == list(labels[-3:])
+
+
+def test_a_series_sent_whole_again_keeps_its_calendar():
+    values = np.arange(len(OFFICE), dtype=float)[None]
+    grid = TimeGrid.of(values[:, :11], OFFICE[:11])[0]  # one night, which may be an outage
+    hours = (OFFICE - OFFICE[0]) // pd.Timedelta(hours=1)
+    assert_array_equal(grid.replaced(values, OFFICE).given, hours)
+    assert_array_equal(grid.replaced(values[:, :10], OFFICE[:10]).given, hours[:10])
+    assert len(grid.replaced(values[:, 1:], OFFICE[1:])) == len(OFFICE) - 1
 
 
 def test_a_declared_week_takes_a_moved_day():
@@ -277,13 +303,13 @@ def open_days(draw):
     start = pd.Timestamp("1990-01-01") + pd.Timedelta(days=draw(st.integers(0, 3_000)))
     on = sorted(draw(st.sets(st.integers(0, 6), min_size=1, max_size=6)))
     step = draw(st.integers(4, 14))
-    first = draw(st.integers(1, 3))
+    first, last = draw(st.integers(1, 3)), draw(st.sampled_from([364, 367]))
     keep = draw(
         st.sampled_from(
             [
                 lambda t: t.day_of_week.isin(on),
                 lambda t: t.day.isin(range(first, 29, step)),
-                lambda t: t.day_of_year.isin(range(first, 367, step)),
+                lambda t: t.day_of_year.isin(range(first, last, step)),
             ]
         )
     )
