@@ -12,7 +12,7 @@ from skfima._estimators.new_rows import future_of
 from skfima._input.grid import TimeGrid
 from skfima._input.parameters import check_cells, check_integer
 from skfima._input.series import read_rows, require_regressors
-from skfima._input.timeline import Timeline, read_labels
+from skfima._input.timeline import Timeline
 from skfima._input.values import as_regressors
 from skfima._limits import MAX_HORIZON
 from skfima._results.scales import BoxCox, Scale
@@ -21,6 +21,7 @@ from skfima._typing import Array
 from skfima.estimators.arfima import ARFIMA
 from skfima.estimators.local_whittle import LocalWhittle
 from skfima.sktime._adapter import TAGS, Wrapper, as_configured, fresh, handles_gaps, merged
+from skfima.sktime._horizons import Located, locate
 from skfima.sktime._panels import all_or_nothing, naming_the_series
 
 __all__ = ["LongMemoryForecaster"]
@@ -191,23 +192,9 @@ class LongMemoryForecaster(Wrapper, BaseForecaster):
         assert timeline is not None
         return timeline
 
-    def _locate(self, fh: ForecastingHorizon) -> tuple[pd.Index, Array]:
-        """The horizon's labels, and its positions in the series: negative before the start."""
-        timeline = self._timeline
-        last = timeline.positions[-1]
-        if fh.is_relative and fh.to_pandas().dtype.kind == "i":
-            positions = last + fh.to_numpy()
-            check_integer("The horizon", int(positions[-1] - last), -MAX_HORIZON, MAX_HORIZON)
-            if positions[0] < 0:
-                return fh.to_absolute_index(self.cutoff), positions
-            return timeline.at(positions), positions  # sktime knows fewer calendars
-        labels = fh.to_absolute_index(self.cutoff)
-        times = timeline.conform(read_labels(labels)[0])
-        later = times > timeline.labels[-1]
-        positions = timeline.at(np.arange(last + 1)).get_indexer(times)
-        if later.any():
-            positions[later] = timeline.later_positions(times[later])
-        return labels, positions
+    def _locate(self, fh: ForecastingHorizon, X: Any) -> Located:
+        rows = merged(self._X_seen, X).index if self.estimator_.n_features_in_ else None
+        return locate(self._timeline, fh, self.cutoff, rows)
 
     def _predicted(
         self,
@@ -221,7 +208,7 @@ class LongMemoryForecaster(Wrapper, BaseForecaster):
 
         ``in_sample`` makes them from one-step means and variances, and ``ahead`` from steps and X.
         """
-        result, (labels, positions) = fit_of(self.estimator_), self._locate(fh)
+        result, (labels, positions) = fit_of(self.estimator_), self._locate(fh, X)
         n = len(result.data.y)
         past, later = (positions >= 0) & (positions < n), positions >= n
         values = np.full((len(labels), width), np.nan)
@@ -269,7 +256,7 @@ class LongMemoryForecaster(Wrapper, BaseForecaster):
         if not cov:
             return pd.DataFrame(values, labels, self._get_columns("predict_var"))
         covariance = np.diag(values[:, 0])  # an in-sample error is uncorrelated with any other
-        rows = self._locate(fh)[1] - len(fit_of(self.estimator_).data.y)
+        rows = self._locate(fh, X)[1] - len(fit_of(self.estimator_).data.y)
         if (later := rows >= 0).any():
             steps, regressors = self._steps_ahead(rows[later], labels[later], X)
             check_cells("The covariance", steps, steps)

@@ -1,0 +1,104 @@
+"""Where the steps or dates of a forecasting horizon lie in the series.
+
+A horizon is not data: a date that it skips is still a step. Only the rows of X can show a holiday.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from sktime.forecasting.base import ForecastingHorizon
+
+from skfima._input.calendars import joined
+from skfima._input.parameters import check_integer
+from skfima._input.timeline import Timeline, read_labels
+from skfima._limits import MAX_HORIZON
+from skfima._typing import Array
+
+
+class Located(NamedTuple):
+    labels: pd.Index
+    positions: Array
+    """Negative for a label before the first row, or between two steps."""
+
+
+def locate(
+    timeline: Timeline, fh: ForecastingHorizon, cutoff: pd.Index, rows_of_X: pd.Index | None
+) -> Located:
+    """The horizon on the series' own calendar, of which sktime knows fewer."""
+    shown = None if rows_of_X is None else _with_holidays(timeline, rows_of_X)
+    if fh.is_relative and fh.to_pandas().dtype.kind == "i":
+        return _of_steps(timeline, fh, cutoff, shown)
+    labels = fh.to_absolute_index(cutoff)
+    times = timeline.conform(read_labels(labels)[0])
+    later = times > timeline.labels[-1]
+    positions = np.empty(len(times), int)
+    positions[~later] = _past_positions(timeline, times[~later])
+    if shown is not None and (rows := shown.labels.get_indexer(times[later])).min(initial=0) >= 0:
+        positions[later] = shown.positions[rows]
+    elif later.any():
+        positions[later] = _open_positions(timeline, times[later])
+    return Located(labels, positions)
+
+
+def _of_steps(
+    timeline: Timeline, fh: ForecastingHorizon, cutoff: pd.Index, shown: Located | None
+) -> Located:
+    last, steps = timeline.positions[-1], fh.to_numpy()
+    for end in (steps[0], steps[-1]):
+        check_integer("The horizon", int(end), -MAX_HORIZON - len(timeline.labels), MAX_HORIZON)
+    positions = last + steps
+    if positions[0] < 0:
+        if isinstance(cutoff, pd.DatetimeIndex) and cutoff.freq is not None:
+            return Located(fh.to_absolute_index(cutoff), positions)
+        first, second = timeline.at(np.arange(2))
+        early = [first + int(count) * (second - first) for count in positions[positions < 0]]
+        rest = timeline.at(positions[len(early) :]) if positions[-1] >= 0 else []
+        return Located(pd.Index([*early, *rest], name=timeline.labels.name), positions)
+    later = positions[steps > 0]
+    if shown is None or not len(later) or not np.isin(later, shown.positions).all():
+        return Located(timeline.at(positions), positions)
+    labels = shown.labels[shown.positions.searchsorted(later)]
+    if steps[0] <= 0:
+        labels = joined(timeline.at(positions[steps <= 0]), labels)
+    return Located(labels.rename(timeline.labels.name), positions)
+
+
+def _past_positions(timeline: Timeline, times: pd.Index) -> Array:
+    """Of given labels, and of those absent from the calendar; -1 for any other."""
+    rows = timeline.labels.get_indexer(times)
+    positions = np.where(rows < 0, -1, timeline.positions[rows])
+    if (rows < 0).any():
+        absent = np.setdiff1d(np.arange(timeline.positions[-1]), timeline.positions)
+        if len(absent):
+            found = timeline.at(absent).get_indexer(times[rows < 0])
+            positions[rows < 0] = np.where(found < 0, -1, absent[found])
+    return positions
+
+
+def _open_positions(timeline: Timeline, times: pd.Index) -> Array:
+    """Of later labels, with every open slot before them counted as a step."""
+    last, positions = timeline.positions[-1], timeline.later_positions(times)
+    count = check_integer("The horizon", int(positions[-1] - last), 1, MAX_HORIZON)
+    while timeline.at(np.array([last + count]))[0] < times[-1]:
+        count *= 2
+    slots = timeline.at(last + np.arange(count + 1))
+    return np.maximum(positions, last + slots.get_indexer(times, method="nearest"))
+
+
+def _with_holidays(timeline: Timeline, labels: pd.Index) -> Located | None:
+    """The later rows of X, as data are placed; None unless they show a holiday.
+
+    Rows that skip more often than they follow on were only picked to match a sparse horizon.
+    """
+    try:
+        times = timeline.conform(read_labels(labels)[0])
+        if not len(times := times[times > timeline.labels[-1]]):
+            return None
+        positions, plain = timeline.later_positions(times), _open_positions(timeline, times)
+    except ValueError:  # X has a calendar of its own, and is looked up by label
+        return None
+    steps, plain_steps = np.diff([positions, plain], prepend=timeline.positions[-1])
+    n_closures = np.sum(plain_steps > steps)
+    is_data = 0 < n_closures <= max(1, np.sum(plain_steps == 1))
+    return Located(times, positions) if is_data else None
