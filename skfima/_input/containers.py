@@ -26,6 +26,15 @@ def _model_times(index: Any) -> pd.Index:
     return pd.Index(index.asi8 / _MICROSECONDS_IN_A_DAY, name=index.name)
 
 
+def period_starts(periods: pd.PeriodIndex) -> pd.DatetimeIndex:
+    """``to_timestamp``, which before pandas 3 reaches only the years 1677 to 2262."""
+    try:
+        return periods.to_timestamp()
+    except pd.errors.OutOfBoundsDatetime:
+        seconds = periods.asfreq("s", how="start").astype("int64").to_numpy()
+        return pd.DatetimeIndex(seconds.astype("M8[s]"), name=periods.name)
+
+
 def columns_of(values: Any) -> list[tuple[Hashable, Any]]:
     """The name and the values of each column of a frame; none for any other container."""
     if isinstance(values, pd.DataFrame):

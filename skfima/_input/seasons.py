@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from skfima._input.calendars import wall_times
+from skfima._input.containers import period_starts
 from skfima._input.parameters import check_choice, check_integer, check_real
 from skfima._input.slots import Slots
 from skfima._input.timeline import Timeline
@@ -128,7 +129,7 @@ def _mean_step(timeline: Timeline) -> float | None:
 def _seconds(labels: pd.Index) -> Array | None:
     """Since the first label, on the wall clock; None for labels that are not times."""
     if isinstance(labels, pd.PeriodIndex):
-        labels = labels.to_timestamp()
+        labels = period_starts(labels)
     if labels.dtype.kind == "f":
         are_years = labels[0] >= 1_000 and labels[-1] <= 3_000
         return (labels.to_numpy() - labels[0]) * _YEAR if are_years else None

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from skfima._input.containers import period_starts
 from skfima._input.seasons import calendar_periods
 from skfima._results.result import FitResult
 from skfima._typing import Array
@@ -24,7 +25,7 @@ def times_of(index: pd.Index) -> pd.Index:
     """Labels that matplotlib can place."""
     if isinstance(index, pd.TimedeltaIndex):
         return index.total_seconds().rename("seconds")
-    return index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
+    return period_starts(index) if isinstance(index, pd.PeriodIndex) else index
 
 
 def draw_series(ax: Any, times: pd.Index, values: Array, **style: Any) -> None:

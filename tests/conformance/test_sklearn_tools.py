@@ -3,6 +3,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from sklearn.compose import ColumnTransformer, TransformedTargetRegressor
+from sklearn.ensemble import VotingRegressor
+from sklearn.inspection import permutation_importance
 from sklearn.model_selection import GridSearchCV, KFold, TimeSeriesSplit, cross_validate
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
@@ -108,3 +110,13 @@ def test_a_backcast_is_the_law_of_that_value_given_the_rest():
     model = ARFIMA(d=0.8).fit(y)
     expected = model.apply(y.mask(np.arange(240) == 0)).interpolate()["mean"]
     assert_allclose(model.predict(X[[]])[:1], expected)
+
+
+def test_the_tools_that_keep_rows_in_order():
+    """What the manual offers in place of stacking, and of permuting the training rows."""
+    models = [ARFIMA(), GPH()]
+    voter = VotingRegressor([(type(model).__name__, model) for model in models])
+    expected = np.mean([model.fit(X[:200], Y[:200]).predict(X[200:]) for model in models], axis=0)
+    assert_allclose(voter.fit(X[:200], Y[:200]).predict(X[200:]), expected)
+    found = permutation_importance(models[0], X[200:], Y[200:], n_repeats=2, random_state=0)
+    assert found.importances_mean[0] > 1 > abs(found.importances_mean[1])

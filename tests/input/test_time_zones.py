@@ -1,5 +1,6 @@
 """Series that cross, start on or end on a day whose usual time is skipped or comes twice."""
 
+import functools
 import pickle
 
 import numpy as np
@@ -8,10 +9,12 @@ import pytest
 from numpy.testing import assert_allclose
 from pandas.testing import assert_index_equal, assert_series_equal
 from pandas.tseries.frequencies import to_offset
+from sktime.forecasting.naive import NaiveForecaster
 
 from skfima import ARFIMA, GPH, simulate
 from skfima.sktime import FractionalDifferencer, LongMemoryForecaster
 
+IS_PANDAS_2 = pd.__version__.startswith("2.")
 N, AHEAD = 40, 4
 Y = simulate(N + AHEAD, 0.3, random_state=0)
 
@@ -55,6 +58,8 @@ def declared(labels, freq, start):
     grid = pd.date_range(start, periods=len(labels), freq=freq, tz=labels.tz, **options)
     if pd.__version__ < "3" and grid[0].tz_localize(None) != start and not grid.equals(labels):
         pytest.skip("pandas 2 keeps the shifted time of day of a range's first label")
+    if IS_PANDAS_2 and labels[0].tz_localize(None) != start and not grid.equals(labels):
+        pytest.skip("pandas 2 counts on from the stand-in of a skipped first time")
     assert grid.equals(labels)
     return grid
 
@@ -77,6 +82,21 @@ def y(request, change, row):
         start = pd.Timestamp(time) - row * to_offset(freq)
         labels = declared(labels, freq, start)
     return pd.Series(Y, labels)
+
+
+def unless_sktime_fails(method):
+    """On pandas 2, no sktime forecaster can have its cutoff at some of these times."""
+
+    @functools.wraps(method)
+    def test(y):
+        try:
+            NaiveForecaster().fit(y[:N]).update(y[N:-1], update_params=False)
+        except Exception as error:
+            if IS_PANDAS_2 and type(error).__module__.startswith("pytz"):
+                pytest.skip(f"sktime's own forecasters raise {type(error).__name__} here")
+        method(y)
+
+    return test if IS_PANDAS_2 else method
 
 
 def fitted(y):
@@ -188,6 +208,7 @@ def test_a_year_of_daily_means(zone):
 
 
 @pytest.mark.parametrize("change", FEW, ids=" ".join)
+@unless_sktime_fails
 def test_sktime(y):
     steps, bare = np.arange(1, AHEAD + 1), fitted(Y[:N])
     forecaster = LongMemoryForecaster(ARFIMA(d=0.3)).fit(y[:N])
@@ -199,12 +220,14 @@ def test_sktime(y):
 
 
 @pytest.mark.parametrize("change", FEW, ids=" ".join)
+@unless_sktime_fails
 def test_sktime_update(y):
     forecaster = LongMemoryForecaster(ARFIMA(d=0.3)).fit(y[:N]).update(y[N:-1])
     assert_same(forecaster.predict([1]), y.index[-1:], fitted(Y[:-1]).forecast(1))
 
 
 @pytest.mark.parametrize("change", FEW, ids=" ".join)
+@unless_sktime_fails
 def test_sktime_with_a_regressor(y):
     X = pd.DataFrame({"x": np.cos(np.arange(len(y)) ** 2)}, y.index)
     forecaster = LongMemoryForecaster(ARFIMA(d=0.3)).fit(y[:N], X[:N])

@@ -4,6 +4,7 @@ import json
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -13,6 +14,8 @@ EXPECTED = json.loads((FOLDER / "expected.json").read_text())
 
 
 def load(name):
+    if name.endswith("sktime") and pd.__version__.startswith("2."):
+        pytest.skip("It holds an index as pandas 3 pickles it, which pandas 2 cannot read")
     return pickle.loads((FOLDER / f"{name}.pkl").read_bytes())
 
 
