@@ -78,7 +78,8 @@ plt.show()
 # sphinx_gallery_start_ignore
 assert (relative["ARTFIMA"] < relative["theta"] + 0.01).all() and (relative["ARTFIMA"] < 1.01).all()
 assert (relative["ARFIMA"].drop("unemployment") < relative["theta"].drop("unemployment")).all()
-assert relative.loc["unemployment", "ARFIMA"] > 1.2 and ARFIMA().fit(macro["unemp"]).d_ > 1.5
+assert relative.loc["unemployment", "ARFIMA"] > 1.2
+assert ARFIMA(cov_type="robust").fit(macro["unemp"]).d_ > 1.5
 # sphinx_gallery_end_ignore
 
 # %%
