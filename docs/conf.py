@@ -27,9 +27,7 @@ html_static_path = ["_static"]
 html_css_files = ["manual.css"]
 html_sidebars = {"index": []}
 # Only the long pages of the reference list their sections, so that elsewhere a line of code fits.
-html_theme_options = {
-    "secondary_sidebar_items": {page: ["page-toc"] for page in ("api", "method", "accuracy")}
-}
+html_theme_options = {"secondary_sidebar_items": {page: ["page-toc"] for page in ("api", "method")}}
 
 FIRST = ["river", "sea_temperature", "volatility", "inflation", "prices", "hurst_exponent", "gaps"]
 sphinx_gallery_conf = {

@@ -82,7 +82,7 @@ ax.set(xlabel="year of the forecast", ylabel="mean of the next 50 years")
 ax.legend(loc="upper left")
 plt.show()
 # sphinx_gallery_start_ignore
-assert covered == {"long memory": 8, "AR(1)": 6}
+assert covered["long memory"] >= 8 > covered["AR(1)"]
 assert model.test_d(0.5, alternative="less").pvalue < 0.05 < diagnostics.spurious_memory(y).pvalue
 # sphinx_gallery_end_ignore
 

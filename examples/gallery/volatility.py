@@ -54,10 +54,10 @@ plt.show()
 # %%
 # Check it
 # --------
-# Every 20 days of the ten years held out, forecast the next 120. The rivals are an ARMA(1,1), whose
-# memory is short, and the mean of the last 20 days.
+# Every 20 days of the ten years held out, forecast the next 120. The rivals are the plain fit, an
+# ARMA(1,1), whose memory is short, and the mean of the last 20 days.
 
-models = {"long memory": model, "ARMA(1,1)": ARFIMA(d=0, p=1, q=1).fit(train)}
+models = {"with MA term": model, "plain fit": plain, "ARMA(1,1)": ARFIMA(d=0, p=1, q=1).fit(train)}
 errors = {name: [] for name in [*models, "last 20 days"]}
 for day in range(0, len(test) - 120, 20):
     outcome = test[day : day + 120]
@@ -66,22 +66,20 @@ for day in range(0, len(test) - 120, 20):
         errors[name].append(outcome.to_numpy() - each.forecast(120).to_numpy())
         each.update(outcome[:20])
 
-rmse = pd.DataFrame(
-    {
-        name: np.mean(np.square(e).reshape(-1, 6, 20), axis=(0, 2)) ** 0.5
-        for name, e in errors.items()
-    },
-    index=pd.Index([f"{first}-{first + 19}" for first in range(1, 120, 20)], name="days ahead"),
-)
+squares = pd.DataFrame({name: np.mean(np.square(e), axis=0) for name, e in errors.items()})
+rmse = squares.groupby(squares.index // 20).mean() ** 0.5
+rmse.index = pd.Index([f"{day}-{day + 19}" for day in range(1, 120, 20)], name="days ahead")
 print(rmse.round(3))
 rmse.plot(marker="o", ylabel="root mean squared error")
 plt.show()
 # sphinx_gallery_start_ignore
 assert (model.p, model.q) == (0, 1) and abs(model.d_ - fit.d_) < 0.05
-assert (rmse.idxmin(axis=1) == "long memory").all()
-assert 0.01 < 1 - (rmse["long memory"] / rmse["ARMA(1,1)"]).mean() < 0.05
+assert (rmse["with MA term"] < rmse[["ARMA(1,1)", "last 20 days"]].min(axis=1)).all()
+assert (rmse["with MA term"] < rmse["plain fit"])[:3].all()
+assert 0.01 < 1 - (rmse["with MA term"] / rmse["ARMA(1,1)"]).mean() < 0.05
 # sphinx_gallery_end_ignore
 
 # %%
-# Long memory has the lowest error at every horizon. The gain over the ARMA model is a few per cent,
-# since much of one day's range is noise that nothing predicts.
+# The chosen model beats both short-memory rivals at every horizon, and the plain fit in the first
+# months. The gain over the ARMA model is a few per cent, since much of one day's range is noise
+# that nothing predicts.
