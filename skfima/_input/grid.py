@@ -1,12 +1,13 @@
 """The rows that an estimator has seen, and where new rows belong among them."""
 
+import dataclasses
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from skfima._input.timeline import Timeline, is_default, read_labels
+from skfima._input.timeline import Timeline, arrow_type, is_default, read_labels
 from skfima._limits import MAX_HORIZON
 from skfima._typing import Array
 
@@ -48,9 +49,26 @@ class TimeGrid:
         labels, order = read_labels(index)
         if labels is None:
             return cls(values), np.arange(values.shape[1])
-        timeline = Timeline.of(labels, reordered=order is not None)
+        timeline = Timeline.of(labels, order is not None, arrow_type(index))
         positions = _unsort(timeline.positions, order)
         return cls(_spread(values, positions), timeline), positions
+
+    def replaced(self, values: Array, index: pd.Index | None) -> "TimeGrid":
+        """The grid of the same series, sent whole again. It keeps its calendar if it can."""
+        ours, (labels, order) = self.timeline, read_labels(index)
+        if ours is None or labels is None or order is not None:
+            return TimeGrid.of(values, index)[0]
+        shared = min(len(labels), len(ours.labels))
+        if not labels[:shared].equals(ours.labels[:shared]):
+            return TimeGrid.of(values, index)[0]
+        timeline = dataclasses.replace(
+            ours, labels=labels[:shared], positions=ours.positions[:shared]
+        )
+        if len(later := labels[shared:]):
+            timeline = timeline.extended(timeline.later_positions(later), later)
+        return TimeGrid(
+            _spread(values, timeline.positions), dataclasses.replace(timeline, labels=labels)
+        )
 
     def __len__(self) -> int:
         return self.values.shape[1]

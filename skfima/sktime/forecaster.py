@@ -12,7 +12,7 @@ from skfima._estimators.new_rows import future_of
 from skfima._input.grid import TimeGrid
 from skfima._input.parameters import check_cells, check_integer
 from skfima._input.series import read_rows, require_regressors
-from skfima._input.timeline import Timeline, read_labels
+from skfima._input.timeline import Timeline
 from skfima._input.values import as_regressors
 from skfima._limits import MAX_HORIZON
 from skfima._results.scales import BoxCox, Scale
@@ -20,7 +20,9 @@ from skfima._storage.estimators import fit_of, set_fit
 from skfima._typing import Array
 from skfima.estimators.arfima import ARFIMA
 from skfima.estimators.local_whittle import LocalWhittle
-from skfima.sktime._adapter import TAGS, Versioned, fresh, handles_gaps, merged
+from skfima.sktime._adapter import TAGS, Wrapper, as_configured, fresh, handles_gaps, merged
+from skfima.sktime._horizons import Located, locate
+from skfima.sktime._panels import all_or_nothing, naming_the_series
 
 __all__ = ["LongMemoryForecaster"]
 
@@ -29,7 +31,7 @@ _REPORTED = ("params", "stderr", "loglik", "aic", "aicc", "bic", "d_max", "bandw
 _SEASONAL = ("seasons", "seasonal_ar", "seasonal_ma")
 
 
-class LongMemoryForecaster(Versioned, BaseForecaster):
+class LongMemoryForecaster(Wrapper, BaseForecaster):
     """Exact forecasts, variances, intervals and quantiles from any skfima estimator.
 
     In-sample predictions are one step ahead. ``update`` refits; with ``update_params=False`` it
@@ -87,8 +89,81 @@ class LongMemoryForecaster(Versioned, BaseForecaster):
         super().__init__()
         self.set_tags(**{"capability:missing_values": handles_gaps(estimator)})
 
+    def fit(self, y: Any, X: Any = None, fh: Any = None) -> Self:
+        """Fit the estimator to the series, or a copy of it to each series of a panel.
+
+        Parameters
+        ----------
+        y : time series in an sktime format
+            The values to forecast. An error in one of several series names it.
+        X : time series in an sktime format, optional
+            The regressors. Their rows may run past those of y.
+        fh : int, sequence or ForecastingHorizon, optional
+            The horizon, if ``predict`` is to be called without one.
+
+        Returns
+        -------
+        self
+            The fitted forecaster.
+        """
+        with naming_the_series(y, by_column=True):
+            return super().fit(y, X=X, fh=fh)
+
+    def update(self, y: Any, X: Any = None, update_params: bool = True) -> Self:
+        """Take in more rows. If that fails for any series, every one is left as it was.
+
+        Parameters
+        ----------
+        y : time series in an sktime format
+            The rows, which are merged by label with those already seen.
+        X : time series in an sktime format, optional
+            Their regressors.
+        update_params : bool, default=True
+            Whether to fit again.
+
+        Returns
+        -------
+        self
+            The forecaster, with its cutoff at the last row of y.
+        """
+        parts = [self, *np.ravel(getattr(self, "forecasters_", []))]
+        parts += [part.estimator_ for part in parts if hasattr(part, "estimator_")]
+        with all_or_nothing(parts), naming_the_series(y, by_column=True):
+            return super().update(y, X=X, update_params=update_params)
+
+    def predict_residuals(self, y: Any = None, X: Any = None) -> Any:
+        """The errors of one-step predictions up to the cutoff, and of forecasts after it.
+
+        Parameters
+        ----------
+        y : time series in an sktime format, optional
+            The true values; by default, those that a single series was fitted to. A bare
+            array stands for those rows if it is as long, and otherwise for the last horizon.
+        X : time series in an sktime format, optional
+            The regressors of any rows after the cutoff.
+
+        Returns
+        -------
+        time series in the format of y
+            NaN where y is missing, and for the first values, which differencing uses up.
+        """
+        self.check_is_fitted()
+        seen, horizon = getattr(self, "_y_seen", None), self._fh  # type: ignore[has-type]
+        is_bare = isinstance(y, np.ndarray)
+        if is_bare and (seen is None or len(y) != len(seen)):
+            return super().predict_residuals(y, X)  # the values at the last horizon
+        self._fh = None  # after a relative one, sktime would count labels in steps of its own
+        try:
+            if seen is None or not (is_bare or y is None):
+                return super().predict_residuals(y, X)
+            predicted = self.predict(ForecastingHorizon(seen.index, is_relative=False), X)
+            return np.reshape(y if is_bare else seen.to_numpy(), predicted.shape) - predicted
+        finally:
+            self._fh = horizon
+
     def _fit(self, y: pd.Series, X: pd.DataFrame | None, fh: Any) -> Self:
-        self.estimator_ = fresh(self.estimator).fit(_rows_at(X, y.index), y)
+        with as_configured(self):
+            self.estimator_ = fresh(self.estimator).fit(_rows_at(X, y.index), y)
         self._y_seen, self._X_seen = merged(None, y), merged(None, X)
         return self
 
@@ -117,23 +192,9 @@ class LongMemoryForecaster(Versioned, BaseForecaster):
         assert timeline is not None
         return timeline
 
-    def _locate(self, fh: ForecastingHorizon) -> tuple[pd.Index, Array]:
-        """The horizon's labels, and its positions in the series: negative before the start."""
-        timeline = self._timeline
-        last = timeline.positions[-1]
-        if fh.is_relative and fh.to_pandas().dtype.kind == "i":
-            positions = last + fh.to_numpy()
-            check_integer("The horizon", int(positions[-1] - last), -MAX_HORIZON, MAX_HORIZON)
-            if positions[0] < 0:
-                return fh.to_absolute_index(self.cutoff), positions
-            return timeline.at(positions), positions  # sktime knows fewer calendars
-        labels = fh.to_absolute_index(self.cutoff)
-        times = timeline.conform(read_labels(labels)[0])
-        later = times > timeline.labels[-1]
-        positions = timeline.at(np.arange(last + 1)).get_indexer(times)
-        if later.any():
-            positions[later] = timeline.later_positions(times[later])
-        return labels, positions
+    def _locate(self, fh: ForecastingHorizon, X: Any) -> Located:
+        rows = merged(self._X_seen, X).index if self.estimator_.n_features_in_ else None
+        return locate(self._timeline, fh, self.cutoff, rows)
 
     def _predicted(
         self,
@@ -147,7 +208,7 @@ class LongMemoryForecaster(Versioned, BaseForecaster):
 
         ``in_sample`` makes them from one-step means and variances, and ``ahead`` from steps and X.
         """
-        result, (labels, positions) = fit_of(self.estimator_), self._locate(fh)
+        result, (labels, positions) = fit_of(self.estimator_), self._locate(fh, X)
         n = len(result.data.y)
         past, later = (positions >= 0) & (positions < n), positions >= n
         values = np.full((len(labels), width), np.nan)
@@ -195,7 +256,7 @@ class LongMemoryForecaster(Versioned, BaseForecaster):
         if not cov:
             return pd.DataFrame(values, labels, self._get_columns("predict_var"))
         covariance = np.diag(values[:, 0])  # an in-sample error is uncorrelated with any other
-        rows = self._locate(fh)[1] - len(fit_of(self.estimator_).data.y)
+        rows = self._locate(fh, X)[1] - len(fit_of(self.estimator_).data.y)
         if (later := rows >= 0).any():
             steps, regressors = self._steps_ahead(rows[later], labels[later], X)
             check_cells("The covariance", steps, steps)

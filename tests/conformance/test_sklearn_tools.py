@@ -3,6 +3,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from sklearn.compose import ColumnTransformer, TransformedTargetRegressor
+from sklearn.ensemble import VotingRegressor
+from sklearn.inspection import permutation_importance
 from sklearn.model_selection import GridSearchCV, KFold, TimeSeriesSplit, cross_validate
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
@@ -74,3 +76,47 @@ def test_column_transformer():
     expected = ARFIMA().fit(filtered[:200], Y[:200]).predict(filtered[200:])
     assert_allclose(pipeline.predict(X[200:]), expected, rtol=1e-6)
     assert "memory__b" in pipeline[-1].params_
+
+
+def test_train_scores_of_a_random_walk():
+    walk, model = Y.cumsum(), ARFIMA(d=1.0)
+    scores = cross_validate(
+        model, X[[]], walk, cv=SPLIT, scoring="neg_mean_absolute_error", return_train_score=True
+    )
+    steps = np.abs(np.diff(walk[:176]))
+    assert scores["train_score"][-1] == pytest.approx(-np.mean([steps[0], *steps]))
+
+
+@pytest.mark.parametrize(
+    ("model", "used_up"),
+    [
+        (ARFIMA(d=0.8), 1),
+        (ARFIMA(1, d=1.7, ar=[0.3], trend="ct"), 2),
+        (ARFIMA(d=0.8, boxcox=0), 1),
+        (ARFIMA(d=0.2, seasonal_order=(0, 1, 0, 12)), 12),
+    ],
+)
+def test_rows_that_differencing_uses_up_get_backcasts(model, used_up):
+    y = Y.cumsum().mask(np.arange(240) == 30)
+    predicted = model.fit(X, y).predict(X)
+    assert model.fittedvalues_.isna().sum() == model.resid_[:30].isna().sum() == used_up
+    assert_allclose(predicted[used_up:], model.fittedvalues_[used_up:])
+    backwards = model.apply(X[::-1].set_axis(DATES), y[::-1].set_axis(DATES))
+    assert_allclose(predicted[:used_up], backwards.fittedvalues_[::-1][:used_up], rtol=1e-8)
+
+
+def test_a_backcast_is_the_law_of_that_value_given_the_rest():
+    y = Y.cumsum()
+    model = ARFIMA(d=0.8).fit(y)
+    expected = model.apply(y.mask(np.arange(240) == 0)).interpolate()["mean"]
+    assert_allclose(model.predict(X[[]])[:1], expected)
+
+
+def test_the_tools_that_keep_rows_in_order():
+    """What the manual offers in place of stacking, and of permuting the training rows."""
+    models = [ARFIMA(), GPH()]
+    voter = VotingRegressor([(type(model).__name__, model) for model in models])
+    expected = np.mean([model.fit(X[:200], Y[:200]).predict(X[200:]) for model in models], axis=0)
+    assert_allclose(voter.fit(X[:200], Y[:200]).predict(X[200:]), expected)
+    found = permutation_importance(models[0], X[200:], Y[200:], n_repeats=2, random_state=0)
+    assert found.importances_mean[0] > 1 > abs(found.importances_mean[1])
