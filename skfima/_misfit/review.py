@@ -108,7 +108,7 @@ class Review:
 
     def seasonality(self) -> Verdict:
         result, timeline = self.result, self.result.training.grid.timeline
-        periods = [] if timeline is None else calendar_periods(timeline)
+        periods = calendar_periods(timeline)
         periods = [int(p) if p == int(p) else p for p in periods]
         residuals = result.conditional.quick_residuals
         return seasonality(result.estimate, residuals, periods, self.method.models_short_memory)

@@ -9,7 +9,6 @@ import pandas as pd
 from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
 from skfima._estimators.new_rows import future_of
-from skfima._input.grid import TimeGrid
 from skfima._input.parameters import check_cells, check_integer
 from skfima._input.series import read_rows, require_regressors
 from skfima._input.timeline import Timeline
@@ -177,9 +176,9 @@ class LongMemoryForecaster(Wrapper, BaseForecaster):
             if update_params:
                 self._fit(y, X, None)
             else:
-                rows = read_rows(_rows_at(X, y.index), y)
-                grid = TimeGrid.of(rows.values, rows.index)[0]
-                set_fit(self.estimator_, fit_of(self.estimator_).conditioned_on(grid))
+                rows, result = read_rows(_rows_at(X, y.index), y), fit_of(self.estimator_)
+                grid = result.training.grid.replaced(rows.values, rows.index)
+                set_fit(self.estimator_, result.conditioned_on(grid))
         except Exception:  # sktime has already moved the cutoff
             self._set_cutoff_from_y(self._y_seen.loc[: self._timeline.labels[-1]])
             raise

@@ -161,9 +161,10 @@ class FractionalDifferencer(Versioned, BaseTransformer):
 
     def _update(self, X: pd.DataFrame, y: Any = None) -> Self:
         seen = merged(self._X_seen, _unnamed(X))
-        grid, positions = TimeGrid.of(read_columns(seen)[1], seen.index)
-        require_leading(grid.values, positions)
-        set_fit(self.differencer_, dataclasses.replace(fit_of(self.differencer_), grid=grid))
+        history = fit_of(self.differencer_)
+        grid = history.grid.replaced(read_columns(seen)[1], seen.index)
+        require_leading(grid.values, grid.given)
+        set_fit(self.differencer_, dataclasses.replace(history, grid=grid))
         self._X_seen = seen
         return self
 

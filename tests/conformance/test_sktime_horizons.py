@@ -136,3 +136,14 @@ def test_steps_before_the_first_row_keep_the_spacing(index):
     predicted = forecaster.predict([-N - 1, 0, 1])
     assert list(predicted.index) == list(index[[0, N + 1, N + 2]])
     assert predicted.isna().tolist() == [True, False, False]
+
+
+def test_an_update_without_a_fit_keeps_the_calendar():
+    hours = pd.date_range("2024-01-01", periods=24 * 19, freq="h")
+    office = hours[(hours.day_of_week < 5) & (hours.hour >= 9) & (hours.hour <= 17)]
+    y = pd.Series(simulate(len(office), 0.3, random_state=0), office)
+    first, later = y.iloc[:11], y.iloc[11:]  # one night, which may be an outage
+    expected = ARFIMA(d=0.3).fit(first).update(later).forecast(2)
+    forecaster = LongMemoryForecaster(ARFIMA(d=0.3)).fit(first).update(later, update_params=False)
+    assert [label.hour for label in expected.index] == [18, 19]
+    pd.testing.assert_series_equal(forecaster.predict([1, 2]), expected, check_names=False)
