@@ -9,12 +9,12 @@ from skfima._typing import Array
 
 
 def arfima_autocovariances(delta: Array, phi: Array, theta: Array, length: int) -> Array:
-    """``[lag, draw]``, for memory from -1 to 0.5 and a row of each polynomial."""
-    is_low = delta < -0.75  # as in `FractionalNoise.factorise`
-    if is_low.any():
+    """``[lag, draw]``, for memory from -2 to 0.5 and a row of each polynomial."""
+    while (is_low := delta < -0.75).any():  # as in `FractionalNoise.factorise`
         theta = multiply(theta, np.column_stack([np.ones(len(delta)), -1.0 * is_low]))
+        delta = delta + is_low
     q = theta.shape[1] - 1
-    gamma = autocovariances(FractionalCore((delta + is_low)[:, None], 2), phi, length + q)
+    gamma = autocovariances(FractionalCore(delta[:, None], 2), phi, length + q)
     both_sides, result = np.vstack([gamma[q:0:-1], gamma]), np.zeros((length, len(delta)))
     for lag in range(q + 1):
         weight = (theta[:, lag:] * theta[:, : q + 1 - lag]).sum(axis=1) / (1 if lag else 2)

@@ -1,5 +1,6 @@
 """The models that are averaged over, and the prior of their parameters."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -8,6 +9,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from skfima._parameters.specification import Specification
+from skfima._process.differences import Differences
 from skfima._process.polynomials import from_partials, lag_polynomial, multiply
 from skfima._typing import Array
 
@@ -74,6 +76,26 @@ class Structure:
         ma = lag_polynomial(parameters[:, 1 + self.p : -1], np.arange(1, self.q + 1))
         theta = multiply(parameters[:, -1:] ** (np.arange(self.period) / self.period), ma)
         return np.hstack([parameters[:, :1] - 1, parameters[:, 1 : 1 + self.p], theta[:, 1:]])
+
+    def by_differences(self, vectors: Array) -> Iterator[tuple[Differences, Array]]:
+        """The fewest differences that leave a stationary series, and the rows that need them."""
+        taken = np.maximum(np.floor(vectors[:, 0] + 0.5), 0).astype(int)
+        for n_diffs in np.unique(taken).tolist():
+            yield Differences(n_diffs, self.spec.seasonal_lag), np.flatnonzero(taken == n_diffs)
+
+
+Draws = Mapping[Structure, Array]
+"""Rows of parameters."""
+
+Variant = tuple[str, float | None]
+"""A trend and a power. All of them share the draws of a `Structure`."""
+
+
+class Fit(NamedTuple):
+    """``[draw, variant]``: a restricted likelihood's log-determinant and sum of squares."""
+
+    log_det: Array
+    squares: Array
 
 
 class Model(NamedTuple):
