@@ -14,7 +14,17 @@ from skfima._process.polynomials import from_partials, lag_polynomial, multiply
 from skfima._typing import Array
 
 D_RANGE = (-1.0, 2.5)
-SEASON_PRIOR = {"none": 0.25, "ar": 0.25, "evolving": 0.5}
+SEASON_PRIOR = {"none": 0.3, "ar": 0.1, "evolving": 0.6}
+AUTO_POWERS = (0.5, 0.0)
+"""The Box-Cox powers that are averaged with the levels of a positive series."""
+
+SOFTENING = 0.25
+"""The power of the evidence for each trend and scale.
+
+Real series keep neither for long, so the plain evidence is too sure of the one that fitted the
+past. Within a trend and a scale the posterior is the true one.
+"""
+
 _MAX_SEASONAL_AR = 0.9
 _INSIDE = 1e-6  # how far the parameters keep from the ends of their ranges
 

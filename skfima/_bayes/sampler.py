@@ -14,7 +14,7 @@ from scipy.special import softmax
 from scipy.stats import qmc
 
 from skfima._bayes.likelihood import SharedLikelihood
-from skfima._bayes.models import Model, Structure
+from skfima._bayes.models import SOFTENING, Model, Structure
 from skfima._bayes.posterior import Posterior, Sample
 from skfima._bayes.proposals import Mixture, effective_size
 from skfima._fitting.curvature import Stencil
@@ -28,7 +28,8 @@ _LONG = 150  # values, from which the prior alone is too wide a start
 _ENOUGH = 0.3  # of the draws, as an effective sample
 _NEGLIGIBLE = 12.0  # in log probability, below the best model
 _FEWEST = 16  # draws from one proposal
-_SHARES = {False: (0.5, 0.25, 0.25), True: (0.15, 0.15, 0.2, 0.25, 0.25)}  # of the rounds, if long
+_SHARES = (0.5, 0.25, 0.25)  # of the draws, in each round
+_SHARES_IF_LONG = (0.06, 0.1, 0.1, 0.07, 0.07, 0.1, 0.15, 0.15, 0.2)
 
 
 @dataclass
@@ -53,6 +54,10 @@ class Cell:
         self.log_evidence = np.logaddexp.reduce(self.log_weights)
 
 
+Plan = tuple[Cell, list[tuple[int, Mixture]]]
+"""How many draws a cell gets from each proposal."""
+
+
 def sample_posterior(
     likelihood: SharedLikelihood,
     log_priors: Mapping[Structure, Array],
@@ -70,7 +75,7 @@ def sample_posterior(
     )
     uniforms = np.clip(points, 1e-12, 1 - 1e-12)
 
-    first, *later = _SHARES[is_long]
+    first, *later = _SHARES_IF_LONG if is_long else _SHARES
     plans = []
     for cell in cells:
         count, size = max(round(first * n_draws / len(cells)), 2 * _FEWEST), cell.structure.size
@@ -85,39 +90,45 @@ def sample_posterior(
     wanted = {cell.structure: np.ones(len(cell.log_prior), bool) for cell in cells}
     for share in (*later, 0.0):
         progress(_extend(plans, likelihood, wanted, d_prior, uniforms))
-        best = max(cell.log_evidence.max() for cell in cells)
+        evidence = np.logaddexp.reduce([cell.log_evidence for cell in cells])
+        best = evidence.max()
         if not np.isfinite(best):
             raise ValueError(
                 "No model has a likelihood that can be computed. Check that y is the measured "
                 "series, and not exactly a polynomial or a repeated pattern."
             )
-        weights = np.concatenate([np.exp(cell.log_weights - best).sum(axis=1) for cell in cells])
+        shifts = (SOFTENING - 1) * np.where(np.isfinite(evidence), evidence - best, 0.0) - best
+        weights = np.concatenate([np.exp(cell.log_weights + shifts).sum(axis=1) for cell in cells])
         if not share or effective_size(weights) >= _ENOUGH * n_draws:
             break
-        wanted = {cell.structure: cell.log_evidence > best - _NEGLIGIBLE for cell in cells}
+        wanted = {cell.structure: cell.log_evidence + shifts > -_NEGLIGIBLE for cell in cells}
         live = [cell for cell in cells if wanted[cell.structure].any()]
-        # Flattened, so that a structure which the early draws underrate can recover.
-        chances = softmax([0.7 * np.logaddexp.reduce(cell.log_evidence) for cell in live])
-        plans = [
-            (cell, [(count, Mixture.fitted(cell.z, np.logaddexp.reduce(cell.log_weights, axis=1)))])
-            for cell, count in zip(
-                live, (share * n_draws * chances).astype(int).tolist(), strict=True
-            )
-            if count >= _FEWEST or cell.log_evidence.max() == best
-        ]
+        plans = _next_round(live, shifts, share * n_draws)
     samples = {}
     for cell in cells:
         parameters = cell.structure.parameters(cell.z, d_prior)
         for column, variant in enumerate(likelihood.variants):
-            log_weights = cell.log_weights[:, column] - best
+            log_weights = cell.log_weights[:, column] + shifts[column]
             samples[Model(cell.structure, *variant)] = Sample(
                 parameters, cell.sigma2[:, column], log_weights
             )
     return Posterior.of(samples, likelihood.n_later, effective_size(weights))
 
 
+def _next_round(cells: list[Cell], shifts: Array, total: float) -> list[Plan]:
+    """``shifts`` turn the log weights of each variant into those of the softened posterior."""
+    # Flattened, so that a structure which the early draws underrate can recover.
+    chances = softmax([0.7 * np.logaddexp.reduce(cell.log_evidence + shifts) for cell in cells])
+    plans = []
+    for cell, chance in zip(cells, chances, strict=True):
+        if (count := int(total * chance)) >= _FEWEST or chance == chances.max():
+            log_weights = np.logaddexp.reduce(cell.log_weights + shifts, axis=1)
+            plans.append((cell, [(count, Mixture.fitted(cell.z, log_weights))]))
+    return plans
+
+
 def _extend(
-    plans: list[tuple[Cell, list[tuple[int, Mixture]]]],
+    plans: list[Plan],
     likelihood: SharedLikelihood,
     wanted: Mapping[Structure, Array],
     d_prior: tuple[float, float],

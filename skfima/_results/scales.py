@@ -61,6 +61,10 @@ class BoxCox(Scale):
     def log_jacobian(self, y: Array) -> Array:
         return (self.power - 1) * np.log(y)
 
+    def resolves(self, largest: float) -> bool:
+        """Whether the powers of values up to this keep their digits beside the 1."""
+        return largest**self.power >= 1e-6
+
     def describe(self) -> str:
         return f"Box-Cox with power {self.power:g}" if self.power else "logarithms"
 

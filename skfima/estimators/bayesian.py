@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from skfima._bayes.method import BayesianMethod, summary_of
-from skfima._bayes.models import D_RANGE
+from skfima._bayes.models import AUTO_POWERS, D_RANGE
 from skfima._bayes.posterior import quantiles
 from skfima._docstrings import MODEL, fill_docstring
 from skfima._estimators.base import LongMemoryRegressor
@@ -48,6 +48,9 @@ class BayesianARFIMA(LongMemoryRegressor):
     ``score`` come from the whole posterior, and a forecast is its median. So do ``d_`` and d's
     interval and test. Everything else is that of the most probable model, at its medians.
 
+    The evidence for each trend and scale counts to the power 1/4, which forecasts real series
+    better. Within a trend and a scale, the posterior is the true one.
+
     Parameters
     ----------
     orders : sequence of (p, q), default=((0, 0), (1, 0), (0, 1), (1, 1))
@@ -59,8 +62,8 @@ class BayesianARFIMA(LongMemoryRegressor):
         seasonal AR term, and a pattern that evolves. Anything else gives harmonics that all the
         models share, as in `ARFIMA`.
     boxcox : float or "auto", default="auto"
-        ``"auto"`` averages over y and, where it is positive, its logarithm. A power, or None,
-        fixes the scale.
+        ``"auto"`` averages over y and, where it is positive and has a trend or a constant, its
+        square root and its logarithm. A power, or None, fixes the scale.
     d_prior : (float, float), default=(0.75, 0.4)
         The mean and standard deviation of a normal prior, which is cut to ``-1 < d < 2.5``.
     n_draws : int, default=4096
@@ -87,7 +90,7 @@ class BayesianARFIMA(LongMemoryRegressor):
     >>> from skfima.datasets import load_nile_minima
     >>> model = BayesianARFIMA().fit(load_nile_minima()[-100:])
     >>> round(model.d_, 1), model.forecast(1).round(-1).to_dict()
-    (0.5, {1285: 1120.0})
+    (0.6, {1285: 1120.0})
     """
 
     _averages_scales = True
@@ -151,18 +154,13 @@ class BayesianARFIMA(LongMemoryRegressor):
 
     def _learn(self, rows: Rows) -> FitResult:
         method, training = method_of(self), Training.of(rows, scale_of(self))
-        y, scale = training.y, training.scale
-        if np.isnan(y).all():
+        if np.isnan(y := training.y).all():
             require_variation(y)
+        mean = MeanTerms(self._trend())
         scales = {
-            scale.power if isinstance(scale, BoxCox) else None: training.data(
-                MeanTerms(self._trend())
-            )
+            power: dataclasses.replace(training, scale=scale_with(power)).data(mean)
+            for power in self._powers(training)
         }
-        if self.boxcox == "auto" and 0 < np.nanmin(y) < np.nanmax(y):
-            scales[0.0] = dataclasses.replace(training, scale=BoxCox(0.0)).data(
-                MeanTerms(self._trend())
-            )
         seasons = read_seasons(self.seasons, training.grid.timeline)
         posterior, waves = method.posterior(scales, seasons)
         estimate = summary_of(posterior, waves, int(np.sum(~np.isnan(y))))
@@ -179,6 +177,15 @@ class BayesianARFIMA(LongMemoryRegressor):
         else:
             warnings += posterior.warnings
         return reviewed(self, result.amended(warnings=warnings), method, seasons)
+
+    def _powers(self, training: Training) -> list[float | None]:
+        if isinstance(training.scale, BoxCox):
+            return [training.scale.power]
+        low, high = np.nanmin(training.y), np.nanmax(training.y)
+        # A mean of zero on another scale would depend on the unit of y.
+        if self.boxcox is None or self.trend == "n" or not 0 < low < high:
+            return [None]
+        return [None, *(power for power in AUTO_POWERS if BoxCox(power).resolves(high))]
 
     @property
     def _averaged(self) -> AveragedResult:

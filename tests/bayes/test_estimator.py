@@ -23,10 +23,10 @@ def model():
 
 
 def test_airline_passengers(model):
-    assert tuple(model.models_.iloc[0][["boxcox", "season"]]) == (0, "evolving")
+    assert model.models_.query("boxcox < 1 and season == 'evolving'")["probability"].sum() > 0.9
     assert (np.log(model.forecast(24) / Y[120:])).abs().mean() < 0.1
     assert model.models_["probability"].is_monotonic_decreasing
-    assert len(model.models_) == 48
+    assert len(model.models_) == 72
     draws = model.posterior_
     assert list(draws.columns[:7]) == ["weight", "d", "p", "q", "trend", "boxcox", "season"]
     assert draws["weight"].sum() == pytest.approx(1)

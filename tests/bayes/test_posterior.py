@@ -71,15 +71,18 @@ def test_d_and_the_models(n, d, ar):
         assert np.sum(np.diff(np.sign(np.diff(grids[1]))) < 0) >= 2
 
 
-def test_levels_against_logarithms():
+def test_the_scales_weigh_by_a_quarter_of_their_log_evidence():
     y = np.exp(simulate(25, 0.8, sigma2=0.05, random_state=0))
-    evidence = [special.logsumexp(on_grid(x, 0)) for x in (y, np.log(y))]
-    expected = special.softmax(evidence - np.array([0, np.log(y[2:]).sum()]))
+    jacobian = -np.log(y[2:]).sum()
+    scales = [(np.log(y), jacobian), (2 * np.sqrt(y), jacobian / 2), (y, 0.0)]
+    grids = np.array([[on_grid(x, p) + log_jacobian for p in (0, 1)] for x, log_jacobian in scales])
+    evidence = special.logsumexp(grids, axis=2)
+    of_scales = special.softmax(special.logsumexp(evidence, axis=1) / 4)
+    expected = of_scales[:, None] * special.softmax(evidence, axis=1)  # the orders keep all theirs
     for unit in (1, 1e6):
-        models = BayesianARFIMA([(0, 0)], **PLAIN | {"boxcox": "auto"}).fit(unit * y).models_
-        assert models["probability"][models["boxcox"].isna()].item() == pytest.approx(
-            expected[0], abs=0.003
-        )
+        model = BayesianARFIMA([(0, 0), (1, 0)], **PLAIN | {"boxcox": "auto"}).fit(unit * y)
+        found = model.models_.sort_values(["boxcox", "p"])["probability"]
+        assert_allclose(found, expected.ravel(), atol=0.003)
 
 
 def test_the_forecast_is_the_mixture_of_t():
@@ -101,26 +104,34 @@ def test_the_forecast_is_the_mixture_of_t():
     assert_allclose((paths < found).mean(axis=0), levels, atol=0.005)
 
 
-def likelihood_of(y, X, n_first):
+def likelihood_of(y, X, n_first, scales=(None,)):
     variants = {}
-    for trend in ("c", "ct"):
-        mean = MeanTerms(trend)
-        variants[trend, None] = RegressionData(
-            y, np.vstack([mean.columns(np.arange(len(y))), X]), mean
-        )
+    for power in scales:
+        for mean in map(MeanTerms, ("c", "ct")):
+            design = np.vstack([mean.columns(np.arange(len(y))), X])
+            variants[mean.trend, power] = RegressionData(y ** (power or 1), design, mean)
     return SharedLikelihood(variants, n_first)
 
 
 @settings(max_examples=25)
-@given(st.integers(0, 2), st.integers(0, 2), st.sampled_from(["none", "ar", "evolving"]), seeds)
-def test_the_recursion_and_the_fft_agree(p, q, season, seed):
+@given(
+    st.integers(0, 2),
+    st.integers(0, 2),
+    st.sampled_from(["none", "ar", "evolving"]),
+    st.sets(st.integers(0, 59), max_size=12),
+    st.sampled_from([(None,), (None, 0.5), (None, 1)]),  # the last two cannot share a sample
+    seeds,
+)
+def test_the_recursion_and_the_fft_agree(p, q, season, gaps, scales, seed):
     rng, structure = np.random.default_rng(seed), Structure(p, q, season, 4 * (season != "none"))
     y = 50 + simulate(60, 1.0, random_state=rng)
+    y[list(gaps)] = np.nan
     draws = {structure: structure.parameters(rng.uniform(-2, 2, (8, structure.size)), (0.7, 1))}
-    wanted, found = {structure: np.ones(2, bool)}, []
+    wanted, found = {structure: np.ones(2 * len(scales), bool)}, []
     for is_short in (True, False):
         with mock.patch("skfima._bayes.likelihood.suits_levinson", return_value=is_short):
-            found.append(likelihood_of(y, np.empty((0, 60)), 5)(draws, wanted)[structure])
+            found.append(likelihood_of(y, np.empty((0, 60)), 5, scales)(draws, wanted)[structure])
+    assert np.isfinite(found).all()
     assert_allclose(*found, rtol=1e-5)
 
 
