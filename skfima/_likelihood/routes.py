@@ -48,4 +48,4 @@ def columns_suit_kalman(n_gaps: int) -> bool:
 
 def suits_levinson(sample: DifferencedData) -> bool:
     """Whether thousands of draws are whitened sooner by the O(n^2) recursion than by FFT."""
-    return len(sample.y) <= 500 and not len(sample.missing)
+    return len(sample.y) <= 500 and len(sample.missing) <= MANY_GAPS
