@@ -61,7 +61,7 @@ class Training:
             )
         z = self.scale.forward(y)
         check_finite("y after boxcox", z, allow_nan=True)
-        if not start and np.fmax.reduce(y) ** self.scale.power < 1e-6:
+        if not start and not self.scale.resolves(np.fmax.reduce(y)):
             raise ValueError(
                 f"y is too small for boxcox={self.scale.power:g}: its powers are lost in rounding "
                 "beside the 1 that is subtracted. Multiply y by a constant."
