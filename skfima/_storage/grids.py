@@ -70,7 +70,7 @@ def decode_grid(state: State) -> TimeGrid:
 
 
 def _decode_calendar(kind: str, fields: State) -> Calendar:
-    if kind == "weekdays":  # as earlier releases wrote a week of open days
+    if kind == "weekdays":  # the form of business days that format 1 has
         days = tuple(day for day, is_open in enumerate(fields["mask"]) if is_open == "1")
         return Slots("week", days, holiday=fields["holiday"])
     return _CALENDARS[kind](**fields)

@@ -1,8 +1,8 @@
 """Write ``calendars/``: format-2 pickles of series on calendars of open slots.
 
-Run it as a file, with a prefix for the names. The ``slots`` ones were written by the release that
-first learnt such calendars, and the ``earlier`` ones by the release before, which read closed hours
-as gaps and refused the series that have no such file. They are never rewritten.
+Run it as a file, with a prefix for the names. The ``slots`` ones hold such calendars. The
+``earlier`` ones are from commit e7d9b9d, and hold its readings, with closed hours as gaps. They are
+never rewritten.
 """
 
 import contextlib

@@ -1,6 +1,6 @@
 """Write the stored estimators of the current format: ``python -m tests.storage.fixtures``.
 
-Run it once when the format changes. The files of earlier formats are never rewritten.
+Run it when the format changes, or to add an estimator. A file that exists is never rewritten.
 """
 
 import json
@@ -49,6 +49,10 @@ def fitted_estimators():
         ).fit(months),
         "FractionalGaussianNoise": skfima.FractionalGaussianNoise(n_diffs=1).fit(months.cumsum()),
         "BayesianARFIMA": skfima.BayesianARFIMA([(0, 0)], n_draws=64).fit(months + cycle),
+        "BayesianARFIMA-scales": skfima.BayesianARFIMA([(0, 1)], seasons=None, n_draws=64).fit(
+            X.drop(gaps), zoned.drop(gaps)
+        ),
+        "ARFIMA-arrow": skfima.ARFIMA().fit(on(pd.Index(zoned.index.date, "date32[pyarrow]"))),
         **{
             type(m).__name__: type(m)().fit(on(i))
             for m, i in zip(SEMIPARAMETRIC, indexes, strict=True)
@@ -83,9 +87,11 @@ def behaviour(name, model):
 
 if __name__ == "__main__":
     folder = Path(__file__).with_name(f"format_{FORMAT}")
-    folder.mkdir()
-    expected = {}
+    folder.mkdir(exist_ok=True)
+    record = folder / "expected.json"
+    expected = json.loads(record.read_text()) if record.exists() else {}
     for name, model in fitted_estimators().items():
-        (folder / f"{name}.pkl").write_bytes(pickle.dumps(model, protocol=4))
-        expected[name] = behaviour(name, model)
-    (folder / "expected.json").write_text(json.dumps(expected, indent=1) + "\n")
+        if name not in expected:
+            (folder / f"{name}.pkl").write_bytes(pickle.dumps(model, protocol=4))
+            expected[name] = behaviour(name, model)
+    record.write_text(json.dumps(expected, indent=1) + "\n")
