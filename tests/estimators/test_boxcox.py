@@ -31,7 +31,8 @@ def test_it_is_the_model_of_the_transformed_series(estimator, power):
         assert_allclose(getattr(ours, name)(3), expected)
     assert_allclose(ours.fittedvalues_[5:], special.inv_boxcox(plain.fittedvalues_[5:], power))
     assert_allclose(ours.resid_, Y - ours.fittedvalues_)
-    assert_allclose(ours.predict(Y.index), ours.fittedvalues_)
+    assert_allclose(ours.predict(Y.index), special.inv_boxcox(plain.predict(Y.index), power))
+    assert_allclose(ours.predict(Y.index)[5:], ours.fittedvalues_[5:])
 
 
 def test_the_lower_bound_is_positive():
