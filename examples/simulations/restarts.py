@@ -23,7 +23,7 @@ from skfima._storage.estimators import fit_of
 from skfima.datasets import load_nile_minima
 
 RESTARTS = 30
-FIRST_SEED = 60_000  # the search was developed on problems with lower seeds
+FIRST_SEED = 70_000  # the search was developed on problems with lower seeds
 
 
 @functools.cache
