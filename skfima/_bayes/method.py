@@ -75,6 +75,7 @@ class BayesianMethod(Method):
             and longest <= MAX_SEARCH_PERIOD
             and count is None
             and not others
+            and (data.n_observed < 2 * longest or data.has_seasons_in_step(longest))
         ):
             spare = data.n_observed - longest - 1 - len(data.regressors)
             period = longest if data.n_observed >= 2 * longest and spare >= _FEWEST_LATER else 0

@@ -90,7 +90,7 @@ def _with_counts(data: RegressionData, counts: Mapping[float, int]) -> Regressio
     if len(counts) > 1 or len(data.regressors) or data.n_observed < len(data.y):
         check_cells("The harmonics", new.size, len(data.y))
         observed = np.flatnonzero(~np.isnan(data.y))
-        columns = np.vstack([data.design[:, observed], new.columns(observed)])
+        columns = np.vstack([data.design[:, observed], new.columns(observed, data.clock)])
         floors = np.full(len(columns), 1e-6 * math.sqrt(len(observed)))
         floors[: len(data.design)] = 1e-13 * np.linalg.norm(columns[: len(data.design)], axis=1)
         kept = orthogonalise(columns, floors)[1][len(data.design) :]

@@ -70,10 +70,9 @@ class OrderSearch(Method):
         for period in sorted(seasons.counts, reverse=True):
             if not isinstance(period, int) or period > MAX_SEARCH_PERIOD:
                 continue
-            try:
-                if data.n_observed - self.comparison(data, period).skip < MIN_LENGTH:
-                    continue
-            except ValueError:  # a season is never observed, so it has no seasonal difference
+            if not data.has_seasons_in_step(period):
+                continue
+            if data.n_observed - self.comparison(data, period).skip < MIN_LENGTH:
                 continue
             if period in data.mean.seasons or has_seasonal_correlation(data, period):
                 return dataclasses.replace(self, grid=dataclasses.replace(self.grid, period=period))

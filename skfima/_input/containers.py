@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 _MICROSECONDS_IN_A_DAY = 86_400e6
+_DAYS_IN_A_YEAR = {"noleap": 365, "all_leap": 366, "360_day": 360}
 
 
 def index_of(values: Any) -> pd.Index | None:
@@ -19,11 +20,12 @@ def index_of(values: Any) -> pd.Index | None:
 
 
 def _model_times(index: Any) -> pd.Index:
-    """A climate model's dates, which pandas may not have, as months or else as a count of days."""
+    """A climate model's dates, which pandas may not have, as months, decimal years or days."""
     months = 12 * (index.year - 1970) + index.month - 1
     if len(set(months)) == len(months):
         return pd.PeriodIndex.from_ordinals(months, freq="M", name=index.name)
-    return pd.Index(index.asi8 / _MICROSECONDS_IN_A_DAY, name=index.name)
+    days, year = index.asi8 / _MICROSECONDS_IN_A_DAY, _DAYS_IN_A_YEAR.get(index.calendar)
+    return pd.Index(1970 + days / year if year else days, name=index.name)
 
 
 def period_starts(periods: pd.PeriodIndex) -> pd.DatetimeIndex:
@@ -43,6 +45,14 @@ def columns_of(values: Any) -> list[tuple[Hashable, Any]]:
         return []
     names = getattr(values, "column_names", None) or getattr(values, "columns", [])
     return [(name, values[name]) for name in names]
+
+
+def n_categories(column: Any) -> int:
+    """Of a categorical column of pandas or polars; 0 for any other."""
+    dtype = getattr(column, "dtype", None)
+    if isinstance(dtype, pd.CategoricalDtype):
+        return len(dtype.categories)
+    return column.drop_nulls().n_unique() if type(dtype).__name__ in ("Categorical", "Enum") else 0
 
 
 def is_row(values: Any, names: Any) -> bool:

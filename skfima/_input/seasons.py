@@ -70,8 +70,8 @@ def calendar_periods(timeline: Timeline | None) -> list[float]:
         return []
     if (seconds := _seconds(timeline.labels)) is None:
         return []
-    if isinstance(timeline.calendar, Slots):
-        periods = _open_periods(timeline, timeline.calendar, seconds)
+    if calendar := timeline.open_slots:
+        periods = _open_periods(timeline, calendar, seconds)
     else:
         periods = _even_periods(timeline, seconds)
     return sorted({p for p in periods if 2 <= p <= (timeline.positions[-1] + 1.5) / 2})
@@ -82,7 +82,9 @@ def _open_periods(timeline: Timeline, calendar: Slots, seconds: Array) -> list[f
     match, positions = calendar.match(timeline.labels), timeline.positions
     open_share = positions[-1] / match.steps.sum() if match else 1.0
     periods = [round(float(calendar.per_year * open_share), 2)]
-    if calendar.cycle == "week" or calendar.per_year >= 360:
+    if calendar.cycle == "week":
+        periods.append(calendar.repeats_after)
+    elif calendar.per_year >= 360:
         periods.append(_slots(seconds, positions, 7 * _DAY))
     if len(sizes := set(map(len, calendar.times))) == 1:
         periods.append(sizes.pop())

@@ -126,6 +126,18 @@ class Slots(Calendar):
             return self.per_day * len(self.days) * CYCLES["week"].per_year
         return self.per_day * (len(self.day_steps) + 1) / 4
 
+    @property
+    def repeats_after(self) -> int:
+        """The open slots in a week, or in a year for a longer cycle; 0 if that number varies."""
+        count = self.per_day * len(self.days) if self.cycle == "week" else self.per_year
+        return round(count) if math.isclose(count, round(count)) else 0
+
+    def counts(self, labels: pd.Index) -> Array | None:
+        """The open slots up to each label, with those of closures, on the wall clock."""
+        is_aware = getattr(labels, "tz", None) is not None
+        match = self.match(pd.DatetimeIndex(wall_times(labels)) if is_aware else labels)
+        return None if match is None else match.ranks
+
     def steps(self, labels: pd.Index) -> Array:
         match = self.match(labels)
         if match is None or not match.is_close:

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from skfima._input.calendars import Calendar, Numbers, joined, localise
+from skfima._input.calendars import Calendar, Numbers, Offset, joined, localise
+from skfima._input.slots import Slots
 from skfima._input.spacing import find_calendar, whole_steps
 from skfima._typing import Array
 
@@ -62,6 +63,15 @@ class Timeline:
             ) from error
         return labels.rename(self.labels.name)
 
+    @property
+    def open_slots(self) -> Slots | None:
+        """The pattern that holidays break, if the calendar has one."""
+        calendar = self.calendar
+        if isinstance(calendar, Offset) and (calendar.name, calendar.n) == ("CustomBusinessDay", 1):
+            mask = calendar.arguments["weekmask"]
+            return Slots("week", tuple(day for day in range(7) if mask[day] == "1"))
+        return calendar if isinstance(calendar, Slots) else None
+
     def as_given(self, labels: pd.Index) -> pd.Index:
         """Labels for a result. pandas does not align its own times with Arrow's."""
         if self.arrow_type is None or not importlib.util.find_spec("pyarrow"):
@@ -112,6 +122,11 @@ class Timeline:
         calendar = self.calendar.allowing_for(labels)
         if (steps := steps_on(calendar)) is not None:
             return calendar, steps
+        if isinstance(calendar, Slots) and (ours := calendar.match(self.labels)) and ours.n_extra:
+            # Like ours, some may lie at closed times. Their share is that among all the labels.
+            steps = whole_steps(calendar, calendar.read(joined(self.labels, labels)))
+            if steps is not None:
+                return calendar, steps[-len(labels) :]
         with contextlib.suppress(ValueError):
             calendar, positions = find_calendar(joined(self.labels, labels))
             if np.array_equal(positions[: len(self.labels)], self.positions):

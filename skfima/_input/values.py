@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from skfima._input.containers import columns_of
+from skfima._input.containers import columns_of, n_categories
 from skfima._limits import MAGNITUDE
 from skfima._typing import Array
 
@@ -158,12 +158,10 @@ def as_regressors(values: Any, *, may_be_empty: bool = True) -> Array:
 
 def require_no_categories(X: Any) -> None:
     """Refuse categories that would share one slope. Two of them are a dummy variable."""
-    if not isinstance(X, pd.DataFrame):
-        return
-    for name, dtype in X.dtypes.items():
-        if isinstance(dtype, pd.CategoricalDtype) and len(dtype.categories) > 2:
+    for name, column in [] if _holds_only_numbers(X) else columns_of(X):
+        if (count := n_categories(column)) > 2:
             raise ValueError(
-                f"The column {name!r} of X is categorical, with {len(dtype.categories):,} "
+                f"The column {name!r} of X is categorical, with {count:,} "
                 "categories, and one slope cannot stand for them. For months, weekdays or hours, "
                 "drop it and pass their period as seasons, such as seasons=12. Otherwise encode "
                 "it with OneHotEncoder(drop='first', sparse_output=False), or use astype(float) "

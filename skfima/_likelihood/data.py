@@ -7,7 +7,7 @@ from scipy import fft
 
 from skfima._likelihood.differenced import DifferencedData
 from skfima._likelihood.initial_values import used_up
-from skfima._likelihood.mean import MeanTerms
+from skfima._likelihood.mean import STEPS, Clock, MeanTerms
 from skfima._likelihood.periodogram import Residuals
 from skfima._likelihood.whittle import WhittleSurface
 from skfima._process.differences import Differences
@@ -24,6 +24,8 @@ class RegressionData:
         Of a seasonal difference that every likelihood takes, beside its ordinary ones.
     log_jacobian : array, optional
         Where y has been transformed: what each row adds to a log density on the user's scale.
+    clock : Clock
+        That of the mean's cycles.
     """
 
     def __init__(
@@ -33,7 +35,9 @@ class RegressionData:
         mean: MeanTerms,
         seasonal_lag: int = 0,
         log_jacobian: Array | None = None,
+        clock: Clock = STEPS,
     ) -> None:
+        self.clock = clock
         self.y, self.design, self.mean, self.seasonal_lag = y, design, mean, seasonal_lag
         self.log_jacobian = np.broadcast_to(0.0, len(y)) if log_jacobian is None else log_jacobian
         self.n_observed = len(y) - int(np.isnan(y).sum())
@@ -57,17 +61,23 @@ class RegressionData:
         lag = self.seasonal_lag if seasonal_lag is None else seasonal_lag
         if (mean, lag) == (self.mean, self.seasonal_lag):
             return self
-        design = np.vstack([mean.columns(np.arange(len(self.y))), self.regressors])
-        other = RegressionData(self.y, design, mean, lag, self.log_jacobian)
+        design = np.vstack([mean.columns(np.arange(len(self.y)), self.clock), self.regressors])
+        other = RegressionData(self.y, design, mean, lag, self.log_jacobian, self.clock)
         other.on_evaluation = self.on_evaluation
         return other
 
     def rows(self, start: int, stop: int) -> "RegressionData":
         """A stretch of the series."""
         y, design, jacobian = (x[..., start:stop] for x in (self.y, self.design, self.log_jacobian))
-        part = RegressionData(y, design, self.mean, self.seasonal_lag, jacobian)
+        clock = self.clock.since(start)
+        part = RegressionData(y, design, self.mean, self.seasonal_lag, jacobian, clock)
         part.on_evaluation = self.on_evaluation
         return part
+
+    def has_seasons_in_step(self, period: int) -> bool:
+        """Whether lags of this period reach the same season, and every season is observed."""
+        seasons = np.flatnonzero(~np.isnan(self.y)) % period
+        return not self.clock.slips(period) and bool(np.bincount(seasons, minlength=period).all())
 
     def jacobian_of(self, n_diffs: int) -> float:
         """The sum of ``log_jacobian`` over the rows whose density those differences give."""

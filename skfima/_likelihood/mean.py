@@ -11,6 +11,41 @@ from skfima._typing import Array
 TREND_NAMES = {"n": [], "c": ["const"], "ct": ["const", "trend"]}
 
 
+class Clock(NamedTuple):
+    """The time of a cycle that is tied to the calendar, as a peak on Mondays is.
+
+    A holiday is no step of the series, but the week runs on through it. A period that does not
+    divide the calendar's, such as 252 trading days, is counted in steps.
+    """
+
+    cycle: int = 0
+    """The open slots after which the calendar repeats; 0 where they are just the steps."""
+    starts: Array = np.zeros(1, int)
+    leads: Array = np.zeros(1, int)
+    """The slots by which the calendar is ahead of the steps, from each of the ``starts`` on."""
+
+    @classmethod
+    def of(cls, cycle: int, positions: Array, slots: Array) -> "Clock":
+        """From the open slot of each of these rising positions."""
+        leads = slots - positions
+        changes = np.append(0, 1 + np.flatnonzero(np.diff(leads)))
+        return cls(cycle, positions[changes], leads[changes] - leads[0])
+
+    def slips(self, period: float) -> bool:
+        """Whether steps that lie this period apart can differ in their phase."""
+        return self.cycle > 0 and self.cycle % period == 0 and bool((self.leads % period).any())
+
+    def slots(self, positions: Array) -> Array:
+        return positions + self.leads[np.searchsorted(self.starts, positions, side="right") - 1]
+
+    def since(self, start: int) -> "Clock":
+        """For a stretch that counts its positions from here."""
+        return self._replace(starts=self.starts - start)
+
+
+STEPS = Clock()
+
+
 class Wave(NamedTuple):
     """``sin`` or ``cos`` of ``2 pi harmonic t / period``, with t = 0 at the first row."""
 
@@ -22,8 +57,9 @@ class Wave(NamedTuple):
     def label(self) -> str:
         return f"{self.function}({self.harmonic}/{self.period:.10g})"
 
-    def at(self, positions: Array) -> Array:
-        turns = (self.harmonic * positions) % self.period / self.period
+    def at(self, positions: Array, clock: Clock) -> Array:
+        times = clock.slots(positions) if clock.slips(self.period) else positions
+        turns = (self.harmonic * times) % self.period / self.period
         return getattr(np, self.function)(2 * np.pi * turns)
 
     def repeats_after(self, lag: int) -> bool:
@@ -63,13 +99,13 @@ class MeanTerms(NamedTuple):
         """The highest harmonic of each period."""
         return {wave.period: wave.harmonic for wave in self.waves}
 
-    def columns(self, positions: Array) -> Array:
+    def columns(self, positions: Array, clock: Clock = STEPS) -> Array:
         """At these zero-based positions. The trend counts time from 1."""
         columns = np.ones((self.size, len(positions)))
         if self.n_trend > 1:
             columns[1] += positions
         for row, wave in enumerate(self.waves, self.n_trend):
-            columns[row] = wave.at(positions)
+            columns[row] = wave.at(positions, clock)
         return columns
 
     def after_difference(self, lag: int) -> "MeanTerms":

@@ -16,6 +16,7 @@ from skfima._fitting.estimate import Estimate
 from skfima._fitting.sandwich import robust_covariance
 from skfima._likelihood.conditional import Conditional
 from skfima._likelihood.data import RegressionData
+from skfima._likelihood.mean import Clock
 from skfima._process.fractional import FractionalNoise
 from skfima._process.model import Process
 from skfima._typing import Array
@@ -74,7 +75,7 @@ def find_outliers(
         for attempt in range(_MAX_REFITS):
             y = data.y.copy()
             y[list(found)] = np.nan
-            rest = RegressionData(y, data.design, data.mean, data.seasonal_lag)
+            rest = RegressionData(y, data.design, data.mean, data.seasonal_lag, clock=data.clock)
             if np.nanmin(y) == np.nanmax(y) or rest.differenced(0).is_exact:
                 positions = np.sort(list(found))
                 signs = np.sign([found[position] for position in positions])
@@ -93,7 +94,7 @@ def find_outliers(
     if not (confirmed := np.abs(z) >= _SUSPECT).any():
         return NONE
     d_shift = _d_shift(estimate, without, clean)
-    forecast, cleaned = _next(model, estimate), _next(clean, without)
+    forecast, cleaned = _next(model, estimate, data.clock), _next(clean, without, data.clock)
     forecast_shift = abs(forecast[0] - cleaned[0]) / cleaned[1]
     return Outliers(gaps[confirmed], z[confirmed], without.d, d_shift, forecast_shift)
 
@@ -207,8 +208,8 @@ def _d_shift(estimate: Estimate, without: Estimate, clean: Conditional) -> float
     return abs(estimate.d - without.d) / (stderr if stderr > 0 else _USUAL_STDERR)
 
 
-def _next(model: Conditional, estimate: Estimate) -> tuple[float, float]:
+def _next(model: Conditional, estimate: Estimate, clock: Clock) -> tuple[float, float]:
     """The next value's mean and standard deviation, with the regressors as they last were."""
-    terms = estimate.mean.columns(np.array([len(model.y)]))
+    terms = estimate.mean.columns(np.array([len(model.y)]), clock)
     law = model.forecast(np.vstack([terms, model.design[estimate.mean.size :, -1:]]))
     return float(law.mean[0]), math.sqrt(law.variance()[0])

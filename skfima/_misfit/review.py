@@ -16,7 +16,7 @@ from skfima._likelihood.data import RegressionData
 from skfima._likelihood.mean import MeanTerms
 from skfima._misfit.autocorrelation import autocorrelation
 from skfima._misfit.outliers import Outliers, find_outliers
-from skfima._misfit.seasonality import seasonality
+from skfima._misfit.seasonality import calendar_cycle, out_of_step, seasonality
 from skfima._misfit.variance import changing_variance
 from skfima._misfit.verdict import DECISIVE, LEVEL, Verdict
 from skfima._parameters.specification import Specification
@@ -65,6 +65,8 @@ class Review:
         return (misfit, *own)
 
     def _misfit(self) -> PendingWarning | None:
+        if (lag := self.result.data.seasonal_lag) and self.result.data.clock.slips(lag):
+            return self._worded(SeasonalityWarning, out_of_step(lag))
         if (outliers := self.outliers(lazily=True)).matter:
             return self._worded(OutlierWarning, self.describe(outliers))
         season = self.seasonality()
@@ -110,6 +112,12 @@ class Review:
         periods = calendar_periods(timeline)
         periods = [int(p) if p == int(p) else p for p in periods]
         residuals = result.conditional.quick_residuals
+        if slipping := [period for period in periods if result.data.clock.slips(period)]:
+            slots = result.data.clock.slots(np.arange(len(result.data.y)))
+            span = result.conditional.sample.span
+            verdict = calendar_cycle(result.estimate, residuals, slots[span], slipping)
+            if verdict.pvalue < DECISIVE:
+                return verdict
         return seasonality(result.estimate, residuals, periods, self.method.models_short_memory)
 
     def outliers(self, lazily: bool = False) -> Outliers:
@@ -125,7 +133,8 @@ class Review:
             filled, span = y.copy(), model.sample.span
             filled[np.isnan(y)] = model.interpolate()[0]
             y[span] = filled[span]
-        data = RegressionData(y, data.design, data.mean).with_terms(MeanTerms(estimate.mean.trend))
+        data = RegressionData(y, data.design, data.mean, clock=data.clock)
+        data = data.with_terms(MeanTerms(estimate.mean.trend))
         return self.method.quietly().fit(data, self.seasons, (), {})
 
     def describe(self, outliers: Outliers) -> Verdict:

@@ -97,6 +97,42 @@ def seasonality(
     spectrum = _Spectrum(residuals)
     peaks = spectrum.highest(spectrum.n * (2 if periods else 1))
     peaks += [peak for period in periods for peak in spectrum.harmonics(period, len(periods))]
+    verdict = _highest_cycle(estimate, spectrum, peaks, periods, is_white)
+    lags = [p for p in periods if isinstance(p, int) and p <= min(MAX_PERIOD, spectrum.n / 3)]
+    if is_white and lags and verdict.pvalue >= DECISIVE:
+        return min(
+            verdict, _seasonal_correlation(estimate, residuals, lags), key=lambda v: v.pvalue
+        )
+    return verdict
+
+
+def calendar_cycle(
+    estimate: Estimate, residuals: Array, slots: Array, periods: Sequence[float]
+) -> Verdict:
+    """Of these periods alone, with each residual at its open slot, so that holidays keep theirs."""
+    spread = np.full(slots[-1] - slots[0] + 1, np.nan)
+    spread[slots - slots[0]] = residuals
+    spectrum = _Spectrum(spread)
+    peaks = [peak for period in periods for peak in spectrum.harmonics(period, len(periods))]
+    return _highest_cycle(estimate, spectrum, peaks, periods, is_white=False)
+
+
+def out_of_step(lag: int) -> Verdict:
+    evidence = (
+        f"The seasonal difference counts {lag} rows, so after a holiday or an extra label it "
+        "joins different seasons."
+    )
+    remedy = f"pass {{seasons}}={lag} in its place, or give each closed slot a row with NaN"
+    return Verdict(math.inf, 0.0, evidence, (remedy,))
+
+
+def _highest_cycle(
+    estimate: Estimate,
+    spectrum: _Spectrum,
+    peaks: list[_Peak],
+    periods: Sequence[float],
+    is_white: bool,
+) -> Verdict:
     best = min(peaks, default=_Peak(1.0, 0.0, 0.0))
     verdict = Verdict(best.ratio, best.pvalue)
     if best.pvalue < 0.05:
@@ -119,11 +155,6 @@ def seasonality(
         elif period not in (*_USUAL, *periods) and estimate.spec.p < 2 and is_white:
             remedies = (f"{remedies[0]}. If it keeps no steady phase, use AutoARFIMA instead",)
         verdict = verdict._replace(evidence=evidence, remedies=remedies)
-    lags = [p for p in periods if isinstance(p, int) and p <= min(MAX_PERIOD, spectrum.n / 3)]
-    if is_white and lags and verdict.pvalue >= DECISIVE:
-        return min(
-            verdict, _seasonal_correlation(estimate, residuals, lags), key=lambda v: v.pvalue
-        )
     return verdict
 
 

@@ -14,6 +14,7 @@ from scipy.special import softmax
 from skfima._bayes.method import medians, summary_of
 from skfima._bayes.models import Model
 from skfima._bayes.posterior import Draw, Posterior, quantiles
+from skfima._input.grid import Placement
 from skfima._likelihood.conditional import Conditional
 from skfima._likelihood.mean import MeanTerms
 from skfima._results.predictive import Normal, Predictive, StudentMixture
@@ -65,22 +66,22 @@ class AveragedResult(FitResult):
         weights = np.array([draw.weight for draw, _ in parts])
         return parts, weights / weights.sum()
 
-    def forecast(self, X: Array) -> Predictive:
+    def forecast(self, X: Array, later: Placement | None = None) -> Predictive:
         """The last one is kept, since its median and its intervals are asked for in turn."""
+        start, clock = len(self.data.y), self.clock_through(later)
+        key = np.vstack([clock.slots(start + np.arange(X.shape[1])), X])
         last = vars(self).get("_last_forecast")
-        if last is None or not np.array_equal(last[0], X, equal_nan=True):
-            (parts, weights), start = self._parts, len(self.data.y)
+        if last is None or not np.array_equal(last[0], key, equal_nan=True):
+            parts, weights = self._parts
             laws = [
                 Normal(
-                    model.forecast(design_of(self._mean(draw.model), X, start)),
+                    model.forecast(design_of(self._mean(draw.model), X, start, clock)),
                     scale_with(draw.model.power),
                 )
                 for draw, model in parts
             ]
-            last = vars(self)["_last_forecast"] = (
-                X.copy(),
-                StudentMixture(laws, weights, self.posterior.degrees),
-            )
+            mixture = StudentMixture(laws, weights, self.posterior.degrees)
+            last = vars(self)["_last_forecast"] = key, mixture
         return last[1]
 
     def log_densities(self) -> Array:
@@ -89,16 +90,17 @@ class AveragedResult(FitResult):
             [self._density(draw, y, *model.in_sample) for draw, model in self._parts[0]]
         )
 
-    def score_next(self, y: Array, X: Array) -> Array:
+    def score_next(self, y: Array, X: Array, later: Placement) -> Array:
         if (able := self.able_to_take(y)) is not self:
-            scores, first = able.score_next(y, X), int((y <= 0).argmax())
+            scores, first = able.score_next(y, X, later), int((y <= 0).argmax())
             if first:  # the rows before it still have all the models
-                scores[:first] = self.score_next(y[:first], X[:, :first])
+                scores[:first] = self.score_next(y[:first], X[:, :first], later)
             return scores
-        start, densities = len(self.data.y), []
+        start, clock, densities = len(self.data.y), self.clock_through(later), []
         for draw, model in self._parts[0]:
             training = dataclasses.replace(self.training, scale=scale_with(draw.model.power))
-            z, design = training.transformed(y, start), design_of(self._mean(draw.model), X, start)
+            z = training.transformed(y, start)
+            design = design_of(self._mean(draw.model), X, start, clock)
             densities.append(self._density(draw, y, *model.predict_next(z, design)))
         return self._mixed(densities)
 

@@ -45,13 +45,21 @@ def future(result: FitResult, steps: int, columns: Array, index: pd.Index | None
     covered = np.isin(positions, placement.positions).all()
     if not covered or (labels is None and columns.shape[1] != steps):
         raise ValueError(
-            f"X must have a row for each of the {steps:,} steps after the training rows, but "
-            f"its {columns.shape[1]:,} rows are not those. Correct steps, or the rows of X."
+            f"X must have a row for each of the {steps:,} step(s) after the training rows, but "
+            f"its {columns.shape[1]:,} row(s){_first_and_due(result, labels)} are not those. "
+            "Correct steps, or the rows of X."
         )
     regressors = grid.later(columns, placement)[:, :steps]
     require_regressors(regressors)
     labels = None if labels is None else result.training.as_given(labels[:steps])
-    return Future(result.forecast(regressors), result.training, positions, labels)
+    return Future(result.forecast(regressors, placement), result.training, positions, labels)
+
+
+def _first_and_due(result: FitResult, labels: pd.Index | None) -> str:
+    if labels is None or not len(labels):
+        return ""
+    due = result.training.index(np.array([len(result.training.grid)]))[0]
+    return "" if labels[0] == due else f", from {labels[0]} where {due} is next,"
 
 
 def predict(result: FitResult, columns: Array, index: pd.Index | None) -> Array:
@@ -69,7 +77,7 @@ def predict(result: FitResult, columns: Array, index: pd.Index | None) -> Array:
         if (first := ~new & np.isnan(mean) & is_known(columns)).any():
             mean[first] = result.backcasts[placement.positions[first]]
     if new.any():
-        law = result.forecast(grid.later(columns, placement))
+        law = result.forecast(grid.later(columns, placement), placement)
         mean[new] = law.median()[placement.positions[new] - len(grid)]
     return mean
 
@@ -83,7 +91,7 @@ def score(result: FitResult, rows: Rows, sample_weight: Any) -> float:
         densities[~new] = result.log_densities()[placement.positions[~new]]
     if new.any():
         later = grid.later(rows.values, placement)
-        densities[new] = result.score_next(later[0], later[1:])[
+        densities[new] = result.score_next(later[0], later[1:], placement)[
             placement.positions[new] - len(grid)
         ]
     scored = ~np.isnan(densities)

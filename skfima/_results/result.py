@@ -11,10 +11,11 @@ import pandas as pd
 from skfima._fitting.criteria import Comparison, Criteria, comparable_criteria
 from skfima._fitting.estimate import Estimate
 from skfima._fitting.sandwich import robust_coefficient_covariance, robust_covariance
-from skfima._input.grid import TimeGrid
+from skfima._input.grid import Placement, TimeGrid
 from skfima._likelihood.conditional import Conditional
 from skfima._likelihood.data import RegressionData
 from skfima._likelihood.exact import regress
+from skfima._likelihood.mean import STEPS, Clock
 from skfima._likelihood.onestep import log_density
 from skfima._results.predictive import Normal, Predictive
 from skfima._results.training import Training, design_of
@@ -68,19 +69,23 @@ class FitResult:
         estimate = self.estimate
         return Conditional(estimate.process, estimate.sigma2, self.data.y, self.data.design)
 
-    def forecast(self, X: Array) -> Predictive:
+    def clock_through(self, later: Placement | None) -> Clock:
+        return self.training.clock_through(later) if self.estimate.mean.waves else STEPS
+
+    def forecast(self, X: Array, later: Placement | None = None) -> Predictive:
         """The law of the next values, one for each time in X."""
-        law = self.conditional.forecast(design_of(self.estimate.mean, X, len(self.data.y)))
-        return Normal(law, self.training.scale)
+        design = design_of(self.estimate.mean, X, len(self.data.y), self.clock_through(later))
+        return Normal(self.conditional.forecast(design), self.training.scale)
 
     def log_densities(self) -> Array:
         """Of each training value of y, given those before it."""
         return log_density(self.data.y, *self.one_step) + self.data.log_jacobian
 
-    def score_next(self, y: Array, X: Array) -> Array:
+    def score_next(self, y: Array, X: Array, later: Placement) -> Array:
         """The same for later values, whose prediction allows for the errors of the coefficients."""
         start = len(self.data.y)
-        z, design = self.training.transformed(y, start), design_of(self.estimate.mean, X, start)
+        z = self.training.transformed(y, start)
+        design = design_of(self.estimate.mean, X, start, self.clock_through(later))
         return self.conditional.score_next(z, design) + self.training.scale.log_jacobian(y)
 
     @cached_property

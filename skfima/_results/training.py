@@ -2,17 +2,19 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from skfima._input.grid import TimeGrid
+from skfima._input.grid import Placement, TimeGrid
 from skfima._input.series import SELF_REGRESSION, Rows
+from skfima._input.timeline import Timeline
 from skfima._input.values import check_finite
 from skfima._likelihood.data import RegressionData
 from skfima._likelihood.differenced import bridge
-from skfima._likelihood.mean import MeanTerms
+from skfima._likelihood.mean import STEPS, Clock, MeanTerms
 from skfima._results.scales import BoxCox, Scale
 from skfima._typing import Array
 
@@ -44,9 +46,22 @@ class Training:
         """On its own scale."""
         return self.grid.values[0]
 
+    @cached_property
+    def clock(self) -> Clock:
+        return _clock_of(self.grid.timeline)
+
+    def clock_through(self, later: Placement | None) -> Clock:
+        """With the holidays that the labels of later rows show."""
+        timeline = self.grid.timeline
+        if timeline is None or later is None or timeline.open_slots is None:
+            return self.clock
+        positions = np.sort(later.positions[later.positions >= len(self.grid)])
+        return _clock_of(timeline.extended(positions, later.later_labels))
+
     def data(self, mean: MeanTerms, seasonal_lag: int = 0) -> RegressionData:
-        z, design = self.transformed(self.y), design_of(mean, self.grid.values[1:], 0)
-        return RegressionData(z, design, mean, seasonal_lag, self.scale.log_jacobian(self.y))
+        z, design = self.transformed(self.y), design_of(mean, self.grid.values[1:], 0, self.clock)
+        jacobian = self.scale.log_jacobian(self.y)
+        return RegressionData(z, design, mean, seasonal_lag, jacobian, self.clock)
 
     def transformed(self, y: Array, start: int = 0) -> Array:
         """Values from this position on, on the scale of the model."""
@@ -88,8 +103,15 @@ class Training:
         return self.label(values[self.grid.given], self.grid.given)
 
 
-def design_of(mean: MeanTerms, X: Array, start: int) -> Array:
+def _clock_of(timeline: Timeline | None) -> Clock:
+    if timeline is None or (calendar := timeline.open_slots) is None:
+        return STEPS
+    slots = calendar.counts(timeline.labels)
+    return STEPS if slots is None else Clock.of(calendar.repeats_after, timeline.positions, slots)
+
+
+def design_of(mean: MeanTerms, X: Array, start: int, clock: Clock) -> Array:
     """The mean's terms and the regressors, from this position on. No result uses an unknown row."""
     unknown = np.flatnonzero(np.isnan(X).any(axis=0))
     X = np.zeros(X.shape) if len(unknown) == X.shape[1] else bridge(X, unknown)
-    return np.vstack([mean.columns(start + np.arange(X.shape[1])), X])
+    return np.vstack([mean.columns(start + np.arange(X.shape[1]), clock), X])

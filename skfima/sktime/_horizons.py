@@ -41,6 +41,15 @@ def locate(
     return Located(labels, positions)
 
 
+def labels_ahead(timeline: Timeline, rows_of_X: pd.Index, steps: int) -> pd.Index | None:
+    """Of these steps, and on to the last row of X; None unless its rows show a holiday."""
+    if (shown := _with_holidays(timeline, rows_of_X)) is None:
+        return None
+    first = timeline.positions[-1] + 1
+    positions = np.arange(first, max(first + steps, shown.positions[-1] + 1))
+    return timeline.extended(shown.positions, shown.labels).at(positions)
+
+
 def _of_steps(
     timeline: Timeline, fh: ForecastingHorizon, cutoff: pd.Index, shown: Located | None
 ) -> Located:

@@ -20,7 +20,7 @@ from skfima._typing import Array
 from skfima.estimators.arfima import ARFIMA
 from skfima.estimators.local_whittle import LocalWhittle
 from skfima.sktime._adapter import TAGS, Wrapper, as_configured, fresh, handles_gaps, merged
-from skfima.sktime._horizons import Located, locate
+from skfima.sktime._horizons import Located, labels_ahead, locate
 from skfima.sktime._panels import all_or_nothing, naming_the_series
 
 __all__ = ["LongMemoryForecaster"]
@@ -228,11 +228,13 @@ class LongMemoryForecaster(Wrapper, BaseForecaster):
         columns = self._X_seen.columns
         if X is not None and len(lost := columns.difference(X.columns)):
             raise ValueError(f"X lacks the regressor {lost[0]!r}. Pass the columns of fit.")
-        known = as_regressors(_rows_at(merged(self._X_seen, X)[columns], labels))
-        require_regressors(known)
-        future = np.tile(known[:, 0], (steps, 1))  # a step that is skipped affects no other
+        X = merged(self._X_seen, X)[columns]
+        require_regressors(known := as_regressors(_rows_at(X, labels)))
+        index = labels_ahead(self._timeline, X.index, steps)  # a cycle runs on through a holiday
+        count = steps if index is None else len(index)
+        future = np.tile(known[:, 0], (count, 1))  # a step that is skipped affects no other
         future[rows] = known.T
-        return steps, pd.DataFrame(future, columns=columns)
+        return steps, pd.DataFrame(future, index, columns)
 
     @property
     def _scale(self) -> Scale:

@@ -168,3 +168,9 @@ def test_one_row_of_an_array():
     with pytest.raises(ValueError, match=r"3 values.*2 regressors"):
         model.forecast(3, values[200:203, 0])
     assert ARFIMA().fit(Y).update(9.0).forecast(1).equals(ARFIMA().fit(Y).update([9.0]).forecast(1))
+
+
+def test_polars_categories_do_not_share_a_slope():
+    months = pl.DataFrame({"month": DATES.month.astype(str).tolist()}).cast(pl.Categorical)
+    with pytest.raises(ValueError, match=r"'month'.*12 categories.*seasons"):
+        ARFIMA().fit(months, Y.to_numpy())
