@@ -50,7 +50,8 @@ def effort_due(outcome: Outcome, done: Sequence[Outcome], criterion: str) -> Eff
         return None
     behind = outcome.loss(criterion) - min(each.loss(criterion) for each in done)
     due = Effort.ONE_START if behind > _CONTENTION else Effort.ALL_STARTS
-    due = due if behind > _BOUND_EFFECT else Effort.WHOLE
+    if behind <= (_CONTENTION if _is_over_differenced(outcome) else _BOUND_EFFECT):
+        due = Effort.WHOLE
     if due > outcome.effort:
         return due
     reached = max(outcome.floor, outcome.scores["loglik"])
@@ -58,6 +59,12 @@ def effort_due(outcome: Outcome, done: Sequence[Outcome], criterion: str) -> Eff
         inner.scores["loglik"] > reached for inner in nested_in(outcome.candidate, done)
     )
     return outcome.effort if is_overtaken else None
+
+
+def _is_over_differenced(outcome: Outcome) -> bool:
+    """Three differences, where one would do, can move a short series' estimate far."""
+    estimate, is_searched = outcome.estimate, outcome.effort is Effort.ALL_STARTS
+    return is_searched and estimate is not None and estimate.n_diffs >= 3 and estimate.d < 1.5
 
 
 def screen(

@@ -114,3 +114,17 @@ def test_the_residuals_of_the_regression_are_the_whitened_noise(d, p, q, seed):
     y, design = simulate(60, d, random_state=rng), np.array([np.ones(60), rng.standard_normal(60)])
     model = Conditional(Process(FractionalNoise(d), (0.5,) * p, (-0.4,) * q), 4.0, y, design)
     assert_allclose(model.quick_residuals, model.whitened(model.noise()[None])[0] / 2, atol=1e-8)
+
+
+def test_three_differences_do_not_hide_the_winner():
+    """Monthly accidental deaths in the United States, 1973 to 1978 (Brockwell and Davis 1991)."""
+    deaths = """
+        9007 8106 8928 9137 10017 10826 11317 10744 9713 9938 9161 8927
+        7750 6981 8038 8422 8714 9512 10120 9823 8743 9129 8710 8680
+        8162 7306 8124 7870 9387 9556 10093 9620 8285 8466 8160 8034
+        7717 7461 7767 7925 8623 8945 10078 9179 8037 8488 7874 8647
+        7792 6957 7726 8106 8890 9299 10625 9302 8314 8850 8265 8796
+        7836 6892 7791 8192 9115 9434 10484 9827 9110 9070 8633 9240
+    """
+    y = np.array(deaths.split(), float)
+    assert AutoARFIMA().fit(y).d_ == pytest.approx(ARFIMA(2, 2).fit(y).d_, abs=1e-3)
