@@ -10,9 +10,12 @@ from scipy.special import stdtr, stdtrit
 from skfima._likelihood.forecast import Law
 from skfima._results.scales import BoxCox, Scale
 from skfima._typing import Array
+from skfima._warnings import PendingWarning, emit_warnings
+from skfima.exceptions import EffectiveSampleWarning
 
 _HUGE = 1e150  # a far tail in logarithms is cut here, where its square is still finite
 _REFINEMENTS = 30
+_LIGHT = 0.05  # the weight of a draw that should not decide a variance
 
 
 @dataclass(frozen=True)
@@ -114,7 +117,16 @@ class StudentMixture:
 
     def variance(self) -> Array:
         variances = np.minimum([part.variance() for part in self.parts], _HUGE**2)
-        return self.weights @ (variances + self._gaps() ** 2)
+        shares = self.weights[:, None] * (variances + self._gaps() ** 2)
+        total, is_light = shares.sum(axis=0), self.weights < _LIGHT
+        if (is_erratic := shares[is_light].max(axis=0, initial=0.0) > total / 2).any():
+            message = (
+                f"From step {is_erratic.argmax() + 1}, one extreme draw can make up most of the "
+                "variance, which then depends on random_state. Use forecast_interval or "
+                "forecast_quantiles, or pass boxcox=None."
+            )
+            emit_warnings([PendingWarning(EffectiveSampleWarning, message)])
+        return total
 
     def covariance(self) -> Array:
         gaps = self._gaps()

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import softmax
 
 from skfima._bayes.method import BayesianMethod, summary_of
 from skfima._bayes.models import AUTO_POWERS, D_RANGE
@@ -226,7 +227,7 @@ class BayesianARFIMA(LongMemoryRegressor):
         return self._averaged.posterior.ess
 
     def conf_int(self, coverage: float = 0.95, *, method: str = "wald") -> pd.DataFrame:
-        """Credible intervals: d's has equal tails, and the others are normal approximations.
+        """Credible intervals: with equal tails, but normal approximations for the mean and sigma2.
 
         Parameters
         ----------
@@ -241,7 +242,11 @@ class BayesianARFIMA(LongMemoryRegressor):
             A row for each parameter, with the columns ``lower`` and ``upper``.
         """
         table, tail = super().conf_int(coverage, method=method), (1 - check_coverage(coverage)) / 2
-        table.loc["d"] = quantiles(*self._averaged.posterior.d, np.array([tail, 1 - tail]))
+        posterior, levels = self._averaged.posterior, np.array([tail, 1 - tail])
+        draws, _, log_weights = posterior.samples[posterior.best]
+        for label, column in zip(posterior.best.structure.labels, draws.T, strict=True):
+            table.loc[label] = quantiles(column, softmax(log_weights), levels)
+        table.loc["d"] = quantiles(*posterior.d, levels)
         return table
 
     def test_d(

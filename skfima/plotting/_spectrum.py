@@ -52,7 +52,7 @@ def plot_spectrum(model: Any, *, ax: Any = None) -> Any:
     ax = ax or new_axes()
     dots = {"markersize": 3, "rasterized": len(power) > 5_000}
     ax.loglog(frequencies, power, ".", color="0.6", label="periodogram", **dots)
-    label = f"model, d = {process.d:.3f}"
+    label = f"model, d = {result.estimate.d:.3f}"
     if tempering := getattr(process.noise, "tempering", 0.0):
         label += f", tempering = {tempering:.2g}"
     ax.loglog(grid, density, color=MODEL, linewidth=2, label=label, zorder=3)

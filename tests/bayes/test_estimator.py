@@ -1,4 +1,5 @@
 import pickle
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -146,3 +147,18 @@ def test_an_evolving_season_has_no_profile(model):
     for call in (lambda: model.profile_loglik(0.3), lambda: plotting.plot_profile(model)):
         with pytest.raises(ValueError, match="plot_posterior"):
             call()
+
+
+def test_an_evolving_season_is_reported_in_its_own_terms(model):
+    lower, upper = model.conf_int(0.999).loc["persistence"]
+    assert 0 < lower < model.params_["persistence"] < upper < 1
+    legend = plotting.plot_spectrum(model, ax=Figure().subplots()).get_legend_handles_labels()[1]
+    assert float(legend[1].partition("= ")[2]) == pytest.approx(model.d_, abs=0.3)
+
+
+def test_a_variance_that_one_draw_decides(model):
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        model.forecast_var(24)
+    with pytest.warns(EffectiveSampleWarning, match="one extreme draw"):
+        model.forecast_var(1_000)
