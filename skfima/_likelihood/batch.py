@@ -27,6 +27,7 @@ from skfima._typing import Array
 
 _CELLS = 1 << 16  # numbers in one pass, which then stays in the processor's cache
 _MIN_SHRINKAGE = 1e-5  # the innovations' share of the variance of the AR part
+_MIN_NEAR_ONE = 2e-8  # that times phi(1), since a root near 1 compounds with long memory
 _MAX_LONE_ROOT = 1 - 1e-6
 _DIFFERENCE = np.array([1.0, -1.0])
 
@@ -98,7 +99,8 @@ def _keeps_digits(phi: Array) -> Array:
     """A mask. A lone first value has no other to be collinear with, so it can go nearer."""
     if phi.shape[1] <= 2:
         return np.abs(phi[:, 1:]).sum(axis=1) < _MAX_LONE_ROOT
-    return (1 - to_partials(-phi[:, 1:]) ** 2).prod(axis=1) > _MIN_SHRINKAGE
+    shrinkage = (1 - to_partials(-phi[:, 1:]) ** 2).prod(axis=1)
+    return (shrinkage > _MIN_SHRINKAGE) & (shrinkage * phi.sum(axis=1) > _MIN_NEAR_ONE)
 
 
 def _columns(sample: DifferencedData, n_diffs: int) -> tuple[Array, int]:

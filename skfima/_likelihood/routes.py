@@ -8,7 +8,8 @@ does not.
 from skfima._likelihood.differenced import DifferencedData
 from skfima._parameters.specification import Specification
 
-_BATCH_LENGTH, _BATCH_GAPS = 3_000, 8  # beyond these, the overhead is not what takes the time
+# Beyond this length, or this length times the square of the gaps, overhead is not what takes time.
+_BATCH_LENGTH, _BATCH_GAP_WORK = 3_000, 1_000_000
 _INTERPOLATED_LENGTH, _NEWTON_LENGTH = 1_000, 200
 _LONG_AR, _LONG_AR_LENGTH = 12, 16_000
 
@@ -28,7 +29,7 @@ def suits_batch(sample: DifferencedData, spec: Specification, count: int) -> boo
         return False
     if (p := spec.degree(-1)) >= _LONG_AR:  # `regress` inverts 200 matrices of this order
         return n <= _LONG_AR_LENGTH and gaps <= min(4 * p, MANY_GAPS)
-    return (count > 1 or p > 0) and n <= _BATCH_LENGTH and gaps <= _BATCH_GAPS
+    return (count > 1 or p > 0) and n <= _BATCH_LENGTH and n * gaps**2 <= _BATCH_GAP_WORK
 
 
 def suits_interpolation(sample: DifferencedData, spec: Specification, restricted: bool) -> bool:

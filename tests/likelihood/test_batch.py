@@ -20,7 +20,7 @@ from skfima._parameters.transforms import MAX_ANGLE
     st.integers(0, 3),
     st.integers(0, 3),
     st.integers(0, 2),
-    st.integers(0, 4),
+    st.sampled_from([0, 1, 4, 40]),
     st.booleans(),
     st.integers(0, 10_000),
 )
@@ -28,7 +28,7 @@ def test_the_two_paths_agree(p, q, n_diffs, n_missing, restricted, seed):
     rng = np.random.default_rng(seed)
     n = int(rng.integers(20, 400))
     y = 50 + simulate(n, rng.uniform(0, n_diffs + 0.4), random_state=rng)
-    y[rng.integers(n, size=n_missing)] = np.nan
+    y[rng.integers(n, size=min(n_missing, n // 3))] = np.nan
     data = RegressionData(y, np.array([np.ones(n), rng.standard_normal(n)]), MeanTerms())
     spec, sample = Specification.of(ar=p, ma=q), data.differenced(n_diffs)
     space = ExactLikelihood(data, n_diffs).space(spec, (-1.0, n_diffs + 0.49))
