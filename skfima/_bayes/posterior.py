@@ -96,7 +96,7 @@ class Posterior:
         """A systematic resample (Kitagawa 1996), in the order of the models and then of d."""
         reached, taken = 0.0, 0
         for model, (parameters, sigma2, log_weights) in self.samples.items():
-            order = np.argsort(parameters[:, 0])
+            order = np.argsort(parameters[:, 0], kind="stable")
             totals = reached + np.cumsum(np.exp(log_weights[order]))
             copies = np.diff(np.floor(count * totals + 0.5), prepend=taken)
             for row, number in zip(order[copies > 0], copies[copies > 0], strict=True):
@@ -105,7 +105,7 @@ class Posterior:
 
 
 def quantiles(values: Array, weights: Array, levels: Array | float) -> Array:
-    """Of a weighted sample, between the middles of its steps."""
-    order = np.argsort(values)
-    middles = np.cumsum(weights[order]) - weights[order] / 2
-    return np.interp(np.multiply(levels, weights.sum()), middles, values[order])
+    """Of a weighted sample, between the middles of its steps. Models share draws: ties are one."""
+    distinct, rows = np.unique(values, return_inverse=True)
+    steps = np.bincount(rows, weights)
+    return np.interp(np.multiply(levels, steps.sum()), np.cumsum(steps) - steps / 2, distinct)
