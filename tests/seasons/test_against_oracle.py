@@ -99,7 +99,8 @@ def test_one_step_predictions_with_gaps_among_the_first_values(drawn, missing, s
     model.set_params(trend="n").fit(y)
     fewest = 0 if model.tempering_ else max(0, math.floor(model.d_ + 0.5))
     dense, observed = Dense(N, fewest, *noise), np.flatnonzero(~np.isnan(y))
-    ranks = [np.linalg.matrix_rank(dense.flat[observed[: i + 1]]) for i in range(len(observed))]
+    rows = np.pad(dense.flat[observed], ((0, 0), (0, 1)))  # NumPy 2.0 needs a column
+    ranks = [np.linalg.matrix_rank(rows[: i + 1]) for i in range(len(observed))]
     is_used_up = np.diff(ranks, prepend=0) > 0
     assert list(np.isnan(model.resid_[observed])) == list(is_used_up)
 
