@@ -97,7 +97,7 @@ def test_cross_validation_and_sktime(name):
     [
         ("office hours", "steps of 1 hour, Monday to Friday, 09:00 to 17:00", [9, 45]),
         ("market bars", "steps of 5 minutes, Monday to Friday, 09:30 to 15:55", [78, 390]),
-        ("bars with a holiday and a half day", "holidays, not as gaps; early closes", [78]),
+        ("bars with a holiday and a half day", "holidays, not as gaps; early closes", [78, 390]),
         ("a lunch break", "09:00 to 11:00 and 12:30 to 14:30", [10, 50]),
         ("shorter Saturdays", "Friday, 09:00 to 17:00; Saturdays, 09:00 to 12:00", [49]),
         ("futures", "Sunday to Thursday, 18:00 to 16:00 the next day", [23, 115]),

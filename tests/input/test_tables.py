@@ -154,7 +154,7 @@ def test_one_row_of_a_frame(columns, index):
     assert model.forecast(1, row).equals(model.forecast(1, table))
     assert model.forecast_interval(1, row).equals(model.forecast_interval(1, table))
     assert model.predict(row) == model.predict(table)
-    with pytest.raises(ValueError, match="a row for each of the 1 steps"):
+    with pytest.raises(ValueError, match=r"a row for each of the 1 step.* where .* is next"):
         model.forecast(1, frame.iloc[201])
     expected = GPH().fit(frame[:200], y[:200]).update(table, y.iloc[[200]])
     assert model.update(row, y.iloc[200]).resid_.equals(expected.resid_)

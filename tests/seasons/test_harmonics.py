@@ -164,7 +164,7 @@ PERIODS = {
     "days": (pd.date_range("2000", periods=800, tz="Europe/Paris"), [7, 365.25]),
     "a year of days": (pd.date_range("2000", periods=400), [7]),
     "business days": (pd.bdate_range("2001-01-01", periods=5 * 150 + 1), [5, 260.89]),
-    "trading days": (HOLIDAYS, [pytest.approx(252, abs=0.5)]),
+    "trading days": (HOLIDAYS, [5, pytest.approx(252, abs=0.5)]),
     "hours": (pd.date_range("2024-03", periods=2_000, freq="h", tz="Europe/Paris"), [24, 168]),
     "five hours": (pd.to_timedelta(np.arange(99) * 5, "h"), [4.8, 33.6]),
     "business hours": (pd.date_range("2024-01-01 09:00", periods=200, freq="bh"), [8, 40]),
