@@ -5,7 +5,6 @@ series are stretches of real ones from statsmodels and sktime. The restarts are 
 uniform draws of d, of the logarithm of tempering, and of the partial autocorrelations.
 """
 
-import functools
 import time
 
 import numpy as np
@@ -26,7 +25,6 @@ RESTARTS = 30
 FIRST_SEED = 70_000  # the search was developed on problems with lower seeds
 
 
-@functools.cache
 def real_series():
     macro = datasets.macrodata.load_pandas().data
     return [
@@ -46,11 +44,11 @@ def real_series():
     ]
 
 
-def problem(seed):
+def problem(seed, real):
     rng = np.random.default_rng(seed)
     n = round(50 * 20 ** rng.random())
     if is_real := seed % 3 == 0:
-        whole = real_series()[rng.integers(len(real_series()))]
+        whole = real[rng.integers(len(real))]
         y = whole[rng.integers(max(len(whole) - n, 0) + 1) :][:n]
     else:
         ar, ma = (from_partials(rng.uniform(-0.9, 0.9, rng.integers(3))) for _ in range(2))
@@ -82,8 +80,8 @@ def best_restart(y, model, rng):
     return max(restart() for _ in range(RESTARTS))
 
 
-def compare(seed):
-    y, model, is_real, rng = problem(seed)
+def compare(seed, real):
+    y, model, is_real, rng = problem(seed, real)
     start = time.process_time()
     loglik = model.fit(y).loglik_
     middle = time.process_time()
@@ -94,7 +92,8 @@ def compare(seed):
 
 
 if __name__ == "__main__":
-    table = gather(compare, [(FIRST_SEED + i,) for i in range(replications(300))])
+    real = real_series()
+    table = gather(compare, [(FIRST_SEED + i, real) for i in range(replications(300))])
     counts = {
         "Problems": len(table),
         "Search over 0.01 below the best restart": (table["shortfall"] > 0.01).sum(),
