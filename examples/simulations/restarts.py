@@ -44,10 +44,11 @@ def real_series():
     ]
 
 
-def problem(seed, real):
+def problem(seed):
     rng = np.random.default_rng(seed)
     n = round(50 * 20 ** rng.random())
     if is_real := seed % 3 == 0:
+        real = real_series()
         whole = real[rng.integers(len(real))]
         y = whole[rng.integers(max(len(whole) - n, 0) + 1) :][:n]
     else:
@@ -80,8 +81,8 @@ def best_restart(y, model, rng):
     return max(restart() for _ in range(RESTARTS))
 
 
-def compare(seed, real):
-    y, model, is_real, rng = problem(seed, real)
+def compare(seed):
+    y, model, is_real, rng = problem(seed)
     start = time.process_time()
     loglik = model.fit(y).loglik_
     middle = time.process_time()
@@ -92,8 +93,7 @@ def compare(seed, real):
 
 
 if __name__ == "__main__":
-    real = real_series()
-    table = gather(compare, [(FIRST_SEED + i, real) for i in range(replications(300))])
+    table = gather(compare, [(FIRST_SEED + i,) for i in range(replications(300))])
     counts = {
         "Problems": len(table),
         "Search over 0.01 below the best restart": (table["shortfall"] > 0.01).sum(),
