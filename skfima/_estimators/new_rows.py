@@ -50,6 +50,11 @@ def _names(model: Any) -> Any:
 
 
 def check_steps(steps: Any) -> int:
+    if len(getattr(steps, "shape", ())) == 2:
+        raise TypeError(
+            "steps must be an integer, and it is a table. The future regressors go in X, "
+            "as in forecast_interval(len(X), X=X); only predict takes them first."
+        )
     return check_integer("steps", steps, 1, MAX_HORIZON)
 
 

@@ -35,6 +35,14 @@ def test_regressors(estimator):
         model.forecast(9, X[340:])
 
 
+@pytest.mark.parametrize("table", [np.asarray, pd.DataFrame])
+@pytest.mark.parametrize("method", ["forecast", "forecast_var", "forecast_interval"])
+def test_regressors_in_the_place_of_steps_are_pointed_to_their_own(method, table):
+    model = ARFIMA().fit(X[:340], Y[:340])
+    with pytest.raises(TypeError, match="future regressors go in X"):
+        getattr(model, method)(table(X[340:]))
+
+
 @each(REGRESSORS)
 def test_score_is_what_update_walks_through(estimator):
     model = clone(estimator).fit(X[:340], Y[:340])
