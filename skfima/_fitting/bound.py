@@ -2,7 +2,8 @@
 
 The two tests of a bound, BND and BFR, are those of Griffin, Samorodnitsky and Matteson, in the
 talk *Estimation of Possibly Non-Stationary Long Memory Processes via Adaptive Overdifferencing*,
-which numbers no equations. The look-ahead to the next bound is ours.
+which numbers no equations. The look-ahead to the next bound, and the cap for short series, are
+ours.
 """
 
 import dataclasses
@@ -20,6 +21,13 @@ from skfima._process.noise import bound_diffs
 
 BOUNDS = (0.5, 1.5, 2.5, 3.5)
 DEFAULT_D_MIN, DEFAULT_EPSILON = -1.0, 5e-16
+
+SHORT_SERIES, SHORT_SERIES_BOUND = 30, 1.5
+"""With fewer values than the first, the automatic bound stops at the second.
+
+No bound is eight standard errors above the d of such a series, so BFR alone would always climb to
+three differences, and d would describe what is left after a parabola.
+"""
 
 BND_STEPS = (0.01, 0.02)
 """BND compares the profile this far below the bound, clear of its fall at `Noise.d_limit`."""
@@ -93,6 +101,14 @@ def usable_bounds(fits: BoundedFits, d_min: float) -> list[float]:
     return bounds[:1] + [bound for bound in bounds[1:] if bound_diffs(bound) <= fits.most_diffs]
 
 
+def automatic_bounds(fits: BoundedFits, rule: BoundRule) -> list[float]:
+    """The usable bounds that ``d_max="auto"`` tries: for a short series, those up to the cap."""
+    first, *higher = usable_bounds(fits, rule.d_min)
+    if rule.look_ahead and fits.data.n_observed - fits.data.seasonal_lag < SHORT_SERIES:
+        higher = [bound for bound in higher if bound <= SHORT_SERIES_BOUND]
+    return [first, *higher]
+
+
 def is_clear(estimate: Estimate, bound: float, z: float) -> bool:
     """BFR's test: whether d is ``z`` standard errors below the bound.
 
@@ -105,7 +121,7 @@ def is_clear(estimate: Estimate, bound: float, z: float) -> bool:
 
 def fit_adaptive(fits: BoundedFits, rule: BoundRule) -> Estimate:
     """Fit under the lowest bound that passes the tests."""
-    bounds, z = usable_bounds(fits, rule.d_min), rule.z
+    bounds, z = automatic_bounds(fits, rule), rule.z
     estimates: dict[float, Estimate] = {}
 
     def below(bound: float) -> Estimate:
@@ -138,4 +154,5 @@ def fit_adaptive(fits: BoundedFits, rule: BoundRule) -> Estimate:
             break
     if looks_ahead and bound < bounds[-1]:
         trials.append(trial(bound + 1, below(bound + 1), "fitted only to confirm the bound below"))
-    return with_path(below(bound), trials, bound)
+    is_capped = bool(reason) and bound < usable_bounds(fits, rule.d_min)[-1]
+    return dataclasses.replace(with_path(below(bound), trials, bound), is_capped=is_capped)

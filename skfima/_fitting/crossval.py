@@ -7,6 +7,7 @@ import numpy as np
 from skfima._fitting.bound import BoundedFits, BoundRule, is_clear, trial, usable_bounds, with_path
 from skfima._fitting.degenerate import fewest_values
 from skfima._fitting.estimate import Estimate
+from skfima._fitting.polynomial import with_demanded_mean
 from skfima._input.splits import Fold, time_folds
 from skfima._likelihood.conditional import Conditional
 from skfima._likelihood.data import RegressionData
@@ -23,11 +24,12 @@ def held_out_scores(
     scores = []
     for train, test in folds:
         past = data.rows(train.start, train.stop)
-        estimate = fit(past)
+        estimate = with_demanded_mean(past, fit(past))
+        design = data.with_terms(estimate.mean).design
         later = data.y[train.stop : test.stop].copy()
         later[: test.start - train.stop] = np.nan
-        model = Conditional(estimate.process, estimate.sigma2, past.y, past.design)
-        densities = model.score_next(later, data.design[:, train.stop : test.stop])
+        model = Conditional(estimate.process, estimate.sigma2, past.y, design[:, train.start : train.stop])
+        densities = model.score_next(later, design[:, train.stop : test.stop])
         densities += data.log_jacobian[train.stop : test.stop]
         scores.append(densities[~np.isnan(later)])
     return np.concatenate(scores)

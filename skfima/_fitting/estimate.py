@@ -81,6 +81,8 @@ class Estimate:
     d_offset: int = 0
     """1 where the unit root in the process's seasonal difference counts as part of d."""
     windows: tuple[int, ...] = ()
+    is_capped: bool = False
+    """Whether the automatic bound would have risen further on a longer series."""
 
     @property
     def d(self) -> float:

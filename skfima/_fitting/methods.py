@@ -13,6 +13,7 @@ from skfima._fitting.estimate import Estimate
 from skfima._fitting.exact import Effort
 from skfima._fitting.exact_fits import ExactFits
 from skfima._fitting.harmonics import with_harmonics
+from skfima._fitting.polynomial import with_demanded_mean
 from skfima._input.seasons import SeasonRequest
 from skfima._likelihood.data import RegressionData
 from skfima._parameters.specification import Specification
@@ -137,6 +138,9 @@ class ExactMethod(BoundedMethod):
     @property
     def handles_gaps(self) -> bool:
         return True
+
+    def estimate(self, data: RegressionData) -> Estimate:
+        return with_demanded_mean(data, super().estimate(data))
 
     def fits(self, data: RegressionData) -> ExactFits:
         return ExactFits(

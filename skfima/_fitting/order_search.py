@@ -177,7 +177,8 @@ class OrderSearch(Method):
         bounds = [each.d_max or 0.0 for each in (known[:1] if earlier else known)]
 
         def scores_of(estimate: Estimate) -> dict[str, float]:
-            model = Conditional(estimate.process, estimate.sigma2, data.y, data.design)
+            design = data.with_terms(estimate.mean).design
+            model = Conditional(estimate.process, estimate.sigma2, data.y, design)
             return comparable_criteria(estimate, model, data, comparison)._asdict()
 
         try:
@@ -187,7 +188,9 @@ class OrderSearch(Method):
             # share, so by the shared one it can end a little below a point that it contains.
             if best and best.scored and floor > scores["loglik"]:
                 process = candidate.spec.embed(best.scored.process)
-                scored = dataclasses.replace(estimate, process=process, sigma2=best.scored.sigma2)
+                scored = dataclasses.replace(
+                    estimate, process=process, sigma2=best.scored.sigma2, mean=best.scored.mean
+                )
                 scores = scores_of(scored)
             if folds:
                 scores["cv"] = float(held_out_scores(data, folds, candidate.fit).mean())

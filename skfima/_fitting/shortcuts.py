@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from skfima._fitting.bound import is_clear, usable_bounds
+from skfima._fitting.bound import automatic_bounds, is_clear
 from skfima._fitting.candidates import Candidate
 from skfima._fitting.estimate import CandidateRow, Estimate
 from skfima._fitting.exact import Effort
@@ -81,8 +81,7 @@ def screen(
     """
     if effort is Effort.WHOLE or not candidate.adapts_bound:
         return candidate.fit(data, starts, effort)
-    d_min = candidate.rule.d_min
-    usable = usable_bounds(ExactFits(data, candidate.spec, d_min), d_min)
+    usable = automatic_bounds(ExactFits(data, candidate.spec, candidate.rule.d_min), candidate.rule)
     lowest += effort is Effort.ALL_STARTS
     for bound in [each for each in usable if each >= lowest] or usable[-1:]:
         estimate = candidate.under(bound).fit(data, starts, effort)

@@ -6,6 +6,7 @@ import numpy as np
 
 from skfima._fitting.estimate import Estimate
 from skfima._fitting.exact import ExactLikelihood
+from skfima._fitting.polynomial import demanded_mean, hidden_from_periodogram
 from skfima._likelihood.data import RegressionData
 from skfima._likelihood.whittle import asymptotic_information
 from skfima._limits import MAX_D
@@ -30,8 +31,13 @@ def fit_given_d(
         )
         warnings = (PendingWarning(BoundaryWarning, message, ("raise {bandwidth}", "use ARFIMA")),)
         d, stderr = min(max(d, -MAX_D), high), math.nan
-    likelihood = ExactLikelihood(data, max(n_diffs, stationary_diffs(d)))
-    given = likelihood.maximise(spec.holding(d=float(d)))
+    held, taken = spec.holding(d=float(d)), max(n_diffs, stationary_diffs(d))
+    # The first fit has every hidden power, or else an AR root would stand in for a drift.
+    hidden = hidden_from_periodogram(n_diffs)
+    fullest = data.mean.with_powers(hidden) if hidden > data.mean.n_trend else data.mean
+    given = ExactLikelihood(data.with_terms(fullest), taken).maximise(held)
+    if (data := data.with_terms(demanded_mean(data, given.process, hidden))).mean != fullest:
+        given = ExactLikelihood(data, taken).maximise(held)
     covariance = given.covariance if math.isnan(stderr) else _with_error_of_d(given, stderr)
     warnings += given.warnings
     return Estimate(

@@ -11,6 +11,7 @@ from skfima._fitting.curvature import polish
 from skfima._fitting.estimate import Estimate, with_sigma2
 from skfima._fitting.modes import find_modes, worth_reporting
 from skfima._fitting.optimiser import LocalMaximum
+from skfima._fitting.polynomial import demanded_mean, hidden_from_periodogram
 from skfima._fitting.starting_values import starting_values
 from skfima._fitting.walls import pinned, within_walls
 from skfima._likelihood.data import RegressionData
@@ -67,6 +68,7 @@ def fit_whittle(
     covariance = asymptotic_covariance(spec, process, known)
     taken_by_cycles = len(differences.cycles)
     covariance *= taper_variance(taper) / (len(differences) - taken_by_cycles)
+    data = data.with_terms(demanded_mean(data, process, hidden_from_periodogram(n_diffs)))
     regression = regress(data.differenced(max(n_diffs, process.n_diffs)), process)
     sigma2 = regression.sigma2()
     covariance = with_sigma2(covariance, known, sigma2, regression.n_obs)

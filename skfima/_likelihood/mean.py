@@ -81,14 +81,27 @@ class MeanTerms(NamedTuple):
 
     trend: str = "c"
     waves: tuple[Wave, ...] = ()
+    n_powers: int = 0
+    """The powers of time, from the zeroth, where the data demand more than ``trend``; else 0."""
 
     @property
     def labels(self) -> list[str]:
-        return [*TREND_NAMES[self.trend], *(wave.label for wave in self.waves)]
+        powers = [*TREND_NAMES["ct"], *(f"trend^{power}" for power in range(2, self.n_trend))]
+        return [*powers[: self.n_trend], *(wave.label for wave in self.waves)]
 
     @property
     def n_trend(self) -> int:
-        return len(TREND_NAMES[self.trend])
+        return self.n_powers or len(TREND_NAMES[self.trend])
+
+    def with_powers(self, count: int) -> "MeanTerms":
+        return self._replace(n_powers=count)
+
+    @property
+    def polynomial(self) -> str:
+        """The trend in words, as a message names it."""
+        names = ("no trend", "a constant", "a straight line", "a parabola")
+        degree = self.n_trend - 1
+        return names[self.n_trend] if degree < 3 else f"a polynomial of degree {degree}"
 
     @property
     def size(self) -> int:
@@ -102,8 +115,8 @@ class MeanTerms(NamedTuple):
     def columns(self, positions: Array, clock: Clock = STEPS) -> Array:
         """At these zero-based positions. The trend counts time from 1."""
         columns = np.ones((self.size, len(positions)))
-        if self.n_trend > 1:
-            columns[1] += positions
+        for power in range(1, self.n_trend):
+            columns[power] = (positions + 1.0) ** power
         for row, wave in enumerate(self.waves, self.n_trend):
             columns[row] = wave.at(positions, clock)
         return columns

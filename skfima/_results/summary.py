@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtri, ndtri
 
+from skfima._fitting.bound import SHORT_SERIES
 from skfima._fitting.estimate import Estimate
-from skfima._likelihood.mean import TREND_NAMES
 from skfima._results.result import FitResult
 from skfima._results.scales import BoxCox
 from skfima._significance import default_lags, portmanteau
@@ -27,9 +27,18 @@ def summarise(name: str, result: FitResult, table: pd.DataFrame) -> Summary:
         )
     if held := [term.name for term in spec.terms if term.n_free < len(term.held)]:
         notes.append(f"Held fixed: {', '.join(held)}.")
-    trend = zip(
-        TREND_NAMES[estimate.mean.trend], result.conditional.sample.identified, strict=False
-    )
+    if estimate.mean.n_powers:
+        notes.append(
+            f"y contains {estimate.mean.polynomial}, which the differences hid from the estimate "
+            "of d. Forecasts, residuals and scores keep it in the mean."
+        )
+    if estimate.is_capped:
+        notes.append(
+            f"The bound on d stopped at {estimate.d_max:g}, because fewer than {SHORT_SERIES} "
+            "values cannot pay for another difference. A number for d_max overrides that."
+        )
+    powers = estimate.mean.labels[: estimate.mean.n_trend]
+    trend = zip(powers, result.conditional.sample.identified, strict=False)
     if lost := " or ".join(name for name, is_identified in trend if not is_identified):
         causes = ["a seasonal difference"] if process.seasonal_lag else []
         causes += [f"d of {process.n_diffs - 0.5:g} or more"] if process.n_diffs else []

@@ -10,7 +10,7 @@ from sklearn.model_selection import TimeSeriesSplit
 
 from skfima._storage.grids import State, decode_array, encode_array
 
-FORMAT = 2
+FORMAT = 3
 
 
 class Stored:

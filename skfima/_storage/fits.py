@@ -25,7 +25,7 @@ from skfima._storage.grids import (
     encode_grid,
     encode_name,
 )
-from skfima._storage.migration import fit_from_format_1
+from skfima._storage.migration import current_fit
 from skfima._warnings import PendingWarning
 
 
@@ -40,6 +40,8 @@ def encode_result(result: FitResult) -> State:
     return {
         "record": encode_grid(training.grid),
         "trend": estimate.mean.trend,
+        "n_powers": estimate.mean.n_powers,
+        "is_capped": estimate.is_capped,
         "waves": [tuple(wave) for wave in estimate.mean.waves],
         "boxcox": training.scale.power if isinstance(training.scale, BoxCox) else None,
         "regressors": training.regressors,
@@ -73,7 +75,7 @@ def encode_result(result: FitResult) -> State:
 
 
 def decode_result(state: State, version: int) -> FitResult:
-    state = fit_from_format_1(state) if version == 1 else state
+    state = current_fit(state, version)
     held = dict(state["held"])
 
     def polynomial(name: str, period: int = 1) -> LagPolynomial:
@@ -101,7 +103,7 @@ def decode_result(state: State, version: int) -> FitResult:
     )
     estimate = Estimate(
         spec,
-        MeanTerms(state["trend"], tuple(Wave(*wave) for wave in state["waves"])),
+        MeanTerms(state["trend"], tuple(Wave(*wave) for wave in state["waves"]), state["n_powers"]),
         process(state["process"]),
         state["sigma2"],
         state["n_diffs"],
@@ -118,6 +120,7 @@ def decode_result(state: State, version: int) -> FitResult:
         state["is_applied"],
         state["d_offset"],
         state["windows"],
+        state["is_capped"],
     )
     if state["posterior"]:
         return AveragedResult(training, estimate, _decode_posterior(state["posterior"]))

@@ -7,7 +7,19 @@ from skfima._storage.grids import State, decode_array, encode_array
 _MODEL_COLUMNS = ("family", "p", "q", "d", "tempering")
 
 
-def fit_from_format_1(old: State) -> State:
+def current_fit(state: State, version: int) -> State:
+    """The fit of any format, taken through each later one in turn."""
+    for migrate in (_from_format_1, _from_format_2)[version - 1 :]:
+        state = migrate(state)
+    return state
+
+
+def _from_format_2(old: State) -> State:
+    """Format 2 kept no polynomial beyond its trend, so it gets none and forecasts what it did."""
+    return old | {"n_powers": 0, "is_capped": False}
+
+
+def _from_format_1(old: State) -> State:
     """Format 1 gave every model a tempering, 0 for none, and kept the rest in ``details``."""
     template, details = old["template"], old["details"]
     tempered = template["tempering"] != 0

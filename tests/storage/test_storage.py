@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 from sklearn.base import clone
 
 import skfima
+from skfima._storage.estimators import FORMAT
 from skfima.datasets import load_nile_minima
 from tests.input.test_forms import INDEXES, N, Y
 from tests.storage.fixtures import behaviour, fitted_estimators
@@ -90,8 +91,8 @@ def test_every_index_survives(name):
 @pytest.mark.parametrize("name", NAMES)
 def test_a_newer_format_is_refused(models, name):
     model = models[name]
-    with pytest.raises(ValueError, match=r"format 3.*Upgrade skfima"):
-        object.__new__(type(model)).__setstate__(model.__getstate__() | {"format": 3})
+    with pytest.raises(ValueError, match=rf"format {FORMAT + 1}.*Upgrade skfima"):
+        object.__new__(type(model)).__setstate__(model.__getstate__() | {"format": FORMAT + 1})
 
 
 def test_a_format_1_whittle_keeps_the_objective_that_it_was_fitted_by():
