@@ -19,7 +19,8 @@ from skfima._misfit.table import checks_table, outliers_table
 from skfima._process.filters import lagged_products
 from skfima._significance import default_lags, portmanteau
 from skfima._typing import Array
-from skfima._warnings import emit_warnings
+from skfima._warnings import Caller, emit_warnings
+from skfima.exceptions import Remedy
 from skfima.results import SignificanceResult
 
 __all__ = [
@@ -213,9 +214,8 @@ def spurious_memory(
     d = local_whittle(x, m)[0]
     frequencies, power = low_frequencies(x, m)
     statistic = float(_qu_statistic(power * frequencies ** (2 * d), trim))
-    emit_warnings(
-        outside(d, -0.5, NORMAL_BELOW, "if the series is non-stationary, test its differences")
-    )
+    remedy = Remedy("if the series is non-stationary, test its differences")
+    emit_warnings(each.worded_for(Caller()) for each in outside(d, -0.5, NORMAL_BELOW, remedy))
     null = _qu_null(min(m, _NULL_FREQUENCIES), trim)
     return SignificanceResult(statistic, float(1 + np.sum(null >= statistic)) / (1 + len(null)))
 

@@ -1,4 +1,7 @@
-"""The warnings that skfima gives, one class for each condition."""
+"""The warnings that skfima gives, one class for each condition, and their remedies."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 from sklearn.exceptions import ConvergenceWarning as _SklearnConvergenceWarning
 
@@ -12,17 +15,46 @@ __all__ = [
     "MisfitWarning",
     "OutlierWarning",
     "PerfectFitWarning",
+    "Remedy",
     "RivalModeWarning",
     "SeasonalityWarning",
     "ShortSeriesWarning",
     "SkfimaWarning",
     "TransientWarning",
+    "TrendWarning",
     "ValidRangeWarning",
 ]
 
 
+class Remedy(NamedTuple):
+    """Something to do about a warning, in a form that a script can follow.
+
+    Attributes
+    ----------
+    text : str
+        The words that the warning's message has for it.
+    arguments : dict
+        The values to give to ``set_params``, or else to ``estimator``. It is empty, with no
+        ``estimator``, where the remedy is to change the data.
+    estimator : str or None
+        The name of another class in skfima, to fit in place of the one that warned.
+    """
+
+    text: str
+    arguments: Mapping[str, Any] = {}
+    estimator: str | None = None
+
+
 class SkfimaWarning(UserWarning):
-    """The base of every warning that skfima gives."""
+    """The base of every warning that skfima gives.
+
+    Attributes
+    ----------
+    remedies : tuple of Remedy
+        What its message advises, best first.
+    """
+
+    remedies: tuple[Remedy, ...] = ()
 
 
 class BoundaryWarning(SkfimaWarning):
@@ -75,6 +107,10 @@ class SeasonalityWarning(MisfitWarning):
 
 class AutocorrelationWarning(MisfitWarning):
     """The residuals are predictable, so d stands in for short memory or a trend."""
+
+
+class TrendWarning(AutocorrelationWarning):
+    """The series has a trend that the arguments leave out, and that the forecasts extrapolate."""
 
 
 class HeteroskedasticityWarning(MisfitWarning):

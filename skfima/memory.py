@@ -38,7 +38,7 @@ from skfima._parameters.specification import Specification
 from skfima._results.result import FitResult
 from skfima._results.scales import Scale
 from skfima._results.training import Training
-from skfima._warnings import as_named, emit_warnings
+from skfima._warnings import Caller, emit_warnings
 from skfima.results import MemoryEstimate
 
 __all__ = [
@@ -55,19 +55,27 @@ __all__ = [
 
 
 def _run(
-    function: Callable[..., MemoryFit], y: Any, *arguments: Any, seasons: Any, trend: str = "c"
+    function: Callable[..., MemoryFit],
+    y: Any,
+    *arguments: Any,
+    seasons: Any,
+    trend: str = "c",
+    exponent: tuple[str, float] = ("d", 0.0),
 ) -> MemoryEstimate:
     data = read_data(y, function.__name__, trend, seasons)
     found = function(data, *arguments)
-    names = as_named("seasons", *inspect.signature(function).parameters)
-    own = tuple(warning.worded_for(names) for warning in found.warnings)
-    method = TwoStepMethod(Specification.of(), "", lambda rest: function(rest, *arguments))
+    _, *names = inspect.signature(function).parameters
+    caller = Caller(function.__name__, dict(zip(names, arguments, strict=True), seasons=seasons))
+    own = tuple(warning.worded_for(caller) for warning in found.warnings)
+    method = TwoStepMethod(
+        Specification.of(), "", lambda rest: function(rest, *arguments), own_exponent=exponent
+    )
     training = Training.of(read_rows(None, y), Scale())
     estimate = dataclasses.replace(
         fit_given_d(data, method.spec, found.d, found.stderr, found.n_diffs), warnings=own
     )
     request = read_seasons(seasons, training.grid.timeline)
-    emit_warnings(Review(FitResult(training, estimate), method, request, names).warnings())
+    emit_warnings(Review(FitResult(training, estimate), method, request, caller).warnings())
     return MemoryEstimate(found.d, found.stderr, found.n_diffs, found.bandwidth)
 
 
@@ -249,5 +257,11 @@ def detrended_fluctuation(
     skfima.DetrendedFluctuation : The estimator, with its references.
     """
     return _run(
-        fluctuation.detrended_fluctuation, y, order, min_window, max_window, seasons=seasons
+        fluctuation.detrended_fluctuation,
+        y,
+        order,
+        min_window,
+        max_window,
+        seasons=seasons,
+        exponent=fluctuation.ALPHA,
     )

@@ -24,9 +24,11 @@ from skfima._likelihood.mean import MeanTerms, Wave
 from skfima._limits import MAX_SEARCH_PERIOD
 from skfima._process.polynomials import from_partials, to_partials
 from skfima._typing import Array, RandomState
-from skfima._warnings import Arguments
+from skfima._warnings import Caller, passing
+from skfima.exceptions import Remedy
 
 DESCRIPTION = "posterior median"
+_WIDER_ORDERS = ((2, 0), (2, 1), (4, 0))  # advised where the residuals are correlated
 _FEWEST_LATER = 4  # values that all the models predict, beyond the regressors
 
 
@@ -47,19 +49,27 @@ class BayesianMethod(Method):
     def handles_gaps(self) -> bool:
         return True
 
+    @property
+    def searches_seasonal_orders(self) -> bool:
+        return True
+
+    def more_terms(self, estimate: Estimate) -> tuple[Remedy, ...]:
+        wider = [*self.orders, *(order for order in _WIDER_ORDERS if order not in self.orders)]
+        return passing(orders=wider), Remedy("give what drives the series as regressors")
+
     def quietly(self) -> Method:
         """And roughly, since it is for the check of outliers."""
         return dataclasses.replace(self, verbose=False, n_draws=min(self.n_draws, 1_024))
 
     def estimate(self, data: RegressionData) -> Estimate:
-        return self.fit(data, SeasonRequest({}), (), {})
+        return self.fit(data, SeasonRequest({}), (), Caller())
 
     def fit(
         self,
         data: RegressionData,
         seasons: SeasonRequest,
         names: Sequence[str],
-        arguments: Arguments,
+        caller: Caller,
     ) -> Estimate:
         """On the scale of these data alone."""
         return summary_of(*self.posterior({None: data}, seasons), data.n_observed)

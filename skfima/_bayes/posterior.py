@@ -12,7 +12,7 @@ from skfima._bayes.models import Model
 from skfima._bayes.proposals import effective_size
 from skfima._typing import Array
 from skfima._warnings import PendingWarning
-from skfima.exceptions import EffectiveSampleWarning
+from skfima.exceptions import EffectiveSampleWarning, Remedy
 
 _NEGLIGIBLE = 14.0  # in log weight, below the heaviest draw of any model
 _FEWEST_EFFECTIVE = 100
@@ -82,15 +82,11 @@ class Posterior:
         posterior = Posterior.of(left, self.degrees, self.ess)
         return dataclasses.replace(posterior, ess=min(self.ess, effective_size(posterior.d[1])))
 
-    @property
-    def warnings(self) -> tuple[PendingWarning, ...]:
+    def warnings(self, remedies: tuple[Remedy, ...]) -> tuple[PendingWarning, ...]:
         if self.ess >= _FEWEST_EFFECTIVE:
             return ()
-        message = (
-            f"The effective sample is only {self.ess:.0f} draws, so the posterior is rough. Raise "
-            "n_draws, or use lower orders."
-        )
-        return (PendingWarning(EffectiveSampleWarning, message),)
+        fact = f"The effective sample is only {self.ess:.0f} draws, so the posterior is rough."
+        return (PendingWarning(EffectiveSampleWarning, fact, remedies),)
 
     def thinned(self, count: int) -> Iterator[Draw]:
         """A systematic resample (Kitagawa 1996), in the order of the models and then of d."""

@@ -20,7 +20,7 @@ from skfima._results.result import FitResult
 from skfima._results.scales import BoxCox, Scale
 from skfima._results.training import Training
 from skfima._storage.estimators import fit_of, set_fit
-from skfima._warnings import Arguments, as_named
+from skfima._warnings import Caller
 
 
 def method_of(estimator: Any) -> Any:
@@ -62,9 +62,8 @@ def learn(estimator: Any, rows: Rows) -> FitResult:
     seasons = read_seasons(estimator.seasons, training.grid.timeline)
     if not method.handles_gaps:
         require_no_gaps(data.y, f"{name} by {method.description}")
-    arguments = _arguments_of(type(estimator).__init__)
     with counting(estimator, data, not method.shows_progress):
-        estimate = method.fit(data, seasons, training.regressors, arguments)
+        estimate = method.fit(data, seasons, training.regressors, caller_of(estimator, training))
     result = FitResult(training, estimate)
     if estimator.cov_type == "robust":
         result = result.with_robust_errors()
@@ -74,7 +73,7 @@ def learn(estimator: Any, rows: Rows) -> FitResult:
 def reviewed(
     estimator: Any, result: FitResult, method: Method, seasons: SeasonRequest
 ) -> FitResult:
-    review = Review(result, method, seasons, _arguments_of(type(estimator).__init__))
+    review = Review(result, method, seasons, caller_of(estimator, result.training))
     return result.amended(warnings=review.warnings())
 
 
@@ -93,11 +92,19 @@ def fit_quietly(estimator: Any, rows: Rows) -> FitResult:
 
 def review_of(estimator: Any) -> Review:
     """Of a fitted estimator."""
-    result, arguments = fit_of(estimator), _arguments_of(type(estimator).__init__)
+    result = fit_of(estimator)
     seasons = read_seasons(estimator.seasons, result.training.grid.timeline)
-    return Review(result, method_of(estimator), seasons, arguments)
+    return Review(result, method_of(estimator), seasons, caller_of(estimator, result.training))
+
+
+def caller_of(estimator: Any, training: Training) -> Caller:
+    """The estimator's name and arguments. ``boxcox`` is of use only for a positive series."""
+    names = _argument_names(type(estimator).__init__)
+    caller = Caller(type(estimator).__name__, {k: getattr(estimator, k, None) for k in names})
+    return caller.without("boxcox") if (training.y <= 0).any() else caller
 
 
 @functools.lru_cache(maxsize=64)
-def _arguments_of(constructor: Callable[..., None]) -> Arguments:
-    return as_named(*inspect.signature(constructor).parameters)
+def _argument_names(constructor: Callable[..., None]) -> tuple[str, ...]:
+    """The names that ``get_params`` would look up afresh, which is slow beside a short fit."""
+    return tuple(inspect.signature(constructor).parameters)[1:]

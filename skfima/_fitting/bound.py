@@ -18,6 +18,8 @@ from skfima._fitting.estimate import BoundTrial, Estimate
 from skfima._likelihood.data import RegressionData
 from skfima._parameters.specification import Specification
 from skfima._process.noise import bound_diffs
+from skfima._warnings import PendingWarning, passing, raising
+from skfima.exceptions import BoundaryWarning
 
 BOUNDS = (0.5, 1.5, 2.5, 3.5)
 DEFAULT_D_MIN, DEFAULT_EPSILON = -1.0, 5e-16
@@ -154,5 +156,24 @@ def fit_adaptive(fits: BoundedFits, rule: BoundRule) -> Estimate:
             break
     if looks_ahead and bound < bounds[-1]:
         trials.append(trial(bound + 1, below(bound + 1), "fitted only to confirm the bound below"))
-    is_capped = bool(reason) and bound < usable_bounds(fits, rule.d_min)[-1]
-    return dataclasses.replace(with_path(below(bound), trials, bound), is_capped=is_capped)
+    estimate = with_path(below(bound), trials, bound)
+    is_capped = reason and bound < usable_bounds(fits, rule.d_min)[-1]
+    return _capped(estimate, bound) if is_capped else estimate
+
+
+def _capped(estimate: Estimate, bound: float) -> Estimate:
+    """The estimate of a short series, with a warning if it presses on the cap.
+
+    Such a series is far more often a trend or a steady growth than a d above the cap.
+    """
+    warnings = estimate.warnings
+    others = tuple(warning for warning in warnings if not warning.outlasts_misfit)
+    if others != warnings or estimate.process.d + estimate.d_stderr >= bound:
+        fact = (
+            f"d = {estimate.process.d:.2f} presses on its upper bound of {bound:g}, where the "
+            f"automatic bound stops for fewer than {SHORT_SERIES} values."
+        )
+        remedies = passing(trend="ct"), passing(boxcox=0), raising(d_max=bound + 1)
+        cause = "The series may have a trend, or grow at a steady rate."
+        warnings = (PendingWarning(BoundaryWarning, fact, remedies, cause, True), *others)
+    return dataclasses.replace(estimate, warnings=warnings, is_capped=True)

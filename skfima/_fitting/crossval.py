@@ -28,7 +28,9 @@ def held_out_scores(
         design = data.with_terms(estimate.mean).design
         later = data.y[train.stop : test.stop].copy()
         later[: test.start - train.stop] = np.nan
-        model = Conditional(estimate.process, estimate.sigma2, past.y, design[:, train.start : train.stop])
+        model = Conditional(
+            estimate.process, estimate.sigma2, past.y, design[:, train.start : train.stop]
+        )
         densities = model.score_next(later, design[:, train.stop : test.stop])
         densities += data.log_jacobian[train.stop : test.stop]
         scores.append(densities[~np.isnan(later)])

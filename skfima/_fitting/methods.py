@@ -16,11 +16,13 @@ from skfima._fitting.harmonics import with_harmonics
 from skfima._fitting.polynomial import with_demanded_mean
 from skfima._input.seasons import SeasonRequest
 from skfima._likelihood.data import RegressionData
+from skfima._limits import MAX_SEARCH_PERIOD
 from skfima._parameters.specification import Specification
 from skfima._parameters.terms import DRange
 from skfima._process.model import Process
 from skfima._process.noise import bound_diffs
-from skfima._warnings import Arguments
+from skfima._warnings import Caller, PendingWarning, passing, using
+from skfima.exceptions import Remedy
 
 
 @dataclass(frozen=True)
@@ -58,9 +60,32 @@ class Method(ABC):
         """Add to a perfect fit whatever else this method reports."""
         return estimate
 
-    def adjustable(self, estimate: Estimate, arguments: Arguments) -> Arguments:
-        """Those of the estimator's arguments that could change this estimate."""
-        return arguments
+    @property
+    def searches_seasonal_orders(self) -> bool:
+        return False
+
+    @property
+    def exponent(self) -> tuple[str, float]:
+        """What the method's users call its estimate, and what that adds to d."""
+        return "d", 0.0
+
+    def quoted(self, d: float) -> str:
+        name, offset = self.exponent
+        return f"{name} = {d + offset:.2f}"
+
+    def worded(self, warning: PendingWarning, estimate: Estimate, caller: Caller) -> PendingWarning:
+        """The warning, with the remedies that could change this method's estimate."""
+        return warning.worded_for(caller)
+
+    def more_terms(self, estimate: Estimate) -> tuple[Remedy, ...]:
+        """The remedies for short memory that the model lacks."""
+        if not (order := estimate.spec.seasonal_order):
+            return (using("AutoARFIMA", "which chooses p and q"),)
+        if order[3] <= MAX_SEARCH_PERIOD:
+            periods = sorted({*estimate.mean.seasons, order[3]})
+            seasons = periods if len(periods) > 1 else order[3]
+            return (using("AutoARFIMA", "which chooses p and q", seasons=seasons),)
+        return (passing(p=estimate.spec.p + 2),)
 
     def for_seasons(self, data: RegressionData, seasons: SeasonRequest) -> "Method":
         """The method to use, once the data have their harmonics."""
@@ -71,7 +96,7 @@ class Method(ABC):
         data: RegressionData,
         seasons: SeasonRequest,
         names: Sequence[str],
-        arguments: Arguments,
+        caller: Caller,
     ) -> Estimate:
         """The estimate that the user gets. ``names`` are those of the regressors."""
         data = with_harmonics(data.with_terms(data.mean, self.spec.seasonal_lag), seasons)
@@ -82,10 +107,9 @@ class Method(ABC):
             estimate = self.for_seasons(data, seasons).estimate(data)
         data = data.with_terms(estimate.mean, estimate.spec.seasonal_lag)
         warnings = estimate.warnings + left_out(data, estimate.process, names)
-        arguments = self.adjustable(estimate, arguments)
         return dataclasses.replace(
             estimate,
-            warnings=tuple(warning.worded_for(arguments) for warning in warnings),
+            warnings=tuple(self.worded(warning, estimate, caller) for warning in warnings),
             method=self.description,
             n_observed=data.n_observed,
         )

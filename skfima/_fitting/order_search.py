@@ -31,9 +31,12 @@ from skfima._input.seasons import SeasonRequest
 from skfima._input.splits import Fold, time_folds
 from skfima._likelihood.conditional import Conditional
 from skfima._likelihood.data import RegressionData
-from skfima._limits import MAX_SEARCH_PERIOD
+from skfima._limits import MAX_SEARCH_ORDER, MAX_SEARCH_PERIOD
 from skfima._process.noise import bound_diffs
-from skfima._warnings import Arguments
+from skfima._warnings import Caller, PendingWarning, passing, raising, using
+from skfima.exceptions import Remedy
+
+_EXPLAIN = Remedy("give what drives the series as regressors")
 
 
 @dataclass(frozen=True)
@@ -78,12 +81,33 @@ class OrderSearch(Method):
                 return dataclasses.replace(self, grid=dataclasses.replace(self.grid, period=period))
         return self
 
-    def adjustable(self, estimate: Estimate, arguments: Arguments) -> Arguments:
-        bounds = {
-            "arfima": {"d_min": "d_min", "d_max": "d_max"},
-            "artfima": {"d_max": "d_max in an ARTFIMA of these orders"},
-        }
-        return {"p": "max_p", "q": "max_q", **bounds.get(family_of(estimate.spec), {})}
+    @property
+    def searches_seasonal_orders(self) -> bool:
+        return True
+
+    def worded(self, warning: PendingWarning, estimate: Estimate, caller: Caller) -> PendingWarning:
+        """The search has found the smaller models worse, so averaging comes before lowering."""
+        family, remedies = family_of(estimate.spec), []
+        for remedy in warning.remedies:
+            if remedy.arguments.keys() & {"p", "q", "seasonal_order"}:
+                remedies.append(using("BayesianARFIMA", "which averages over models"))
+            if family == "artfima" and "d_max" in remedy.arguments:
+                orders = {"p": estimate.spec.p, "q": estimate.spec.q}
+                remedy = using("ARTFIMA", **orders, **remedy.arguments)
+            elif remedy.arguments.keys() & {"p", "q"}:
+                renamed = {f"max_{name}": order for name, order in remedy.arguments.items()}
+                remedy = remedy._replace(arguments=renamed)
+            remedies.append(remedy)
+        if family != "arfima":
+            caller = caller.without("d_min", "d_max")
+        return warning._replace(remedies=tuple(remedies)).worded_for(caller)
+
+    def more_terms(self, estimate: Estimate) -> tuple[Remedy, ...]:
+        max_p, max_q = self.grid.max_p, self.grid.max_q
+        if estimate.spec.p < max_p and estimate.spec.q < max_q and min(max_p, max_q) >= 2:
+            return passing("to favour larger models", criterion="aicc"), _EXPLAIN
+        wider = {"max_p": min(max_p + 2, MAX_SEARCH_ORDER), "max_q": max(max_q, 2)}
+        return raising(**wider), _EXPLAIN
 
     def without_noise(self, estimate: Estimate) -> Estimate:
         scores = dict.fromkeys([*Criteria._fields, self.criterion], math.nan)

@@ -13,7 +13,7 @@ from skfima._limits import MAX_D
 from skfima._parameters.specification import Specification
 from skfima._process.noise import stationary_diffs
 from skfima._typing import Array
-from skfima._warnings import PendingWarning
+from skfima._warnings import PendingWarning, using
 from skfima.exceptions import BoundaryWarning
 
 
@@ -29,7 +29,7 @@ def fit_given_d(
             f"d was estimated as {d:.3f}, and cut to the range from {-MAX_D:g} to {high:g} that "
             "this series can be modelled in."
         )
-        warnings = (PendingWarning(BoundaryWarning, message, ("raise {bandwidth}", "use ARFIMA")),)
+        warnings = (PendingWarning(BoundaryWarning, message, (using("ARFIMA"),)),)
         d, stderr = min(max(d, -MAX_D), high), math.nan
     held, taken = spec.holding(d=float(d)), max(n_diffs, stationary_diffs(d))
     # The first fit has every hidden power, or else an AR root would stand in for a drift.

@@ -24,8 +24,8 @@ from skfima._parameters.terms import DRange
 from skfima._process.model import Process
 from skfima._process.noise import bound_diffs
 from skfima._typing import Array
-from skfima._warnings import PendingWarning
-from skfima.exceptions import ValidRangeWarning
+from skfima._warnings import PendingWarning, using
+from skfima.exceptions import Remedy, ValidRangeWarning
 
 METHOD = "Whittle likelihood"
 
@@ -106,7 +106,8 @@ def _leakage(power: Array, x: Array) -> tuple[PendingWarning, ...]:
         "The spectrum falls so steeply that power leaking from low frequencies swamps the high "
         "ones, which pulls Whittle's estimate of d towards 1."
     )
-    return (PendingWarning(ValidRangeWarning, message, ("use {method}='ml'",)),)
+    exact = Remedy("use {assigned}", {"method": "ml"}), using("ARFIMA", method="ml")
+    return (PendingWarning(ValidRangeWarning, message, exact),)
 
 
 @dataclass(frozen=True)

@@ -18,8 +18,8 @@ from skfima._memory import differencing
 from skfima._memory.result import MemoryFit, outside
 from skfima._memory.spectral import count_frequencies, local_whittle_stderr, low_frequencies
 from skfima._typing import Array
-from skfima._warnings import PendingWarning
-from skfima.exceptions import BoundaryWarning, ValidRangeWarning
+from skfima._warnings import PendingWarning, using
+from skfima.exceptions import BoundaryWarning, Remedy, ValidRangeWarning
 
 _RANGE, _RANGE_IN_NOISE = (-1.0, 2.2), (0.01, 1.0)
 _SIZES = np.array([-30.0, -4.0, -2.0, 0.0, 2.0, 4.0, 7.0, 10.0])  # their logarithms, on the grid
@@ -41,22 +41,22 @@ def local_whittle(data: RegressionData, bandwidth: Any, n_diffs: Any, robust_to:
 
     stderr, warnings = (
         local_whittle_stderr(len(power)),
-        outside(d + taken, taken - 0.5, taken + 0.75, "use ARFIMA"),
+        outside(d + taken, taken - 0.5, taken + 0.75, using("ARFIMA")),
     )
     if "noise" in kinds:  # Hurvich, Moulines and Soulier's variance is (1 + 2 d)^2 / (16 d^2 m)
         stderr *= (1 + 2 * d) / (2 * d)
+    plain = (Remedy("leave robust_to out", {"robust_to": None}),)
     if min(d - low, high - d) < 1e-6:
         message = f"d sits on its bound of {d + taken:g}, and has no standard error."
         if "noise" in kinds and d < 0.5:
             message += " No long memory can be told from the noise."
-        remedy = "leave {robust_to} out"
-        stderr, warnings = math.nan, (PendingWarning(BoundaryWarning, message, (remedy,)),)
+        stderr, warnings = math.nan, (PendingWarning(BoundaryWarning, message, plain),)
     elif "level_shifts" in kinds and (d >= 0.5 or shares[kinds.index("level_shifts")] > 0.5):
         cause = (
             f"is not below {taken + 0.5:g}" if d >= 0.5 else "leaves most of the spectrum to shifts"
         )
         message = f"d = {d + taken:.3f} {cause}, and level shifts cannot be told from a unit root."
-        warnings = (PendingWarning(ValidRangeWarning, message, ("leave {robust_to} out",)),)
+        warnings = (PendingWarning(ValidRangeWarning, message, plain),)
     return MemoryFit(d + taken, stderr, taken, m, warnings)
 
 

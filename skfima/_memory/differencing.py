@@ -15,7 +15,7 @@ from skfima._likelihood.periodogram import Residuals
 from skfima._memory import spectral
 from skfima._memory.result import MemoryFit, outside
 from skfima._memory.spectral import LOCAL_WHITTLE_BANDWIDTH, count_frequencies
-from skfima._warnings import PendingWarning
+from skfima._warnings import PendingWarning, raising, using
 from skfima.exceptions import ValidRangeWarning
 
 _MAX_DIFFS = 5
@@ -45,8 +45,8 @@ def _differenced(
 ) -> MemoryFit:
     taken = choose_diffs(data, n_diffs, high)
     m, (d, stderr) = method(data.residuals(taken))
-    higher = ("raise {n_diffs}",) if taken < _MAX_DIFFS else ()
-    warnings = outside(d + taken, taken - 0.5, taken + high, *higher, "use ARFIMA")
+    higher = (raising(n_diffs=taken + 1),) if taken < _MAX_DIFFS else ()
+    warnings = outside(d + taken, taken - 0.5, taken + high, *higher, using("ARFIMA"))
     return MemoryFit(d + taken, stderr, taken, m, warnings)
 
 
@@ -100,7 +100,9 @@ def averaged_periodogram(
         message = (
             f"The averaged periodogram has no normal limit for d of {result.n_diffs + 0.25:g} or "
             f"more, so d = {result.d:.3f} has no standard error; nor can it exceed "
-            f"{result.n_diffs + 0.5:g}. LocalWhittle has neither limit."
+            f"{result.n_diffs + 0.5:g}."
         )
-        return dataclasses.replace(result, warnings=(PendingWarning(ValidRangeWarning, message),))
+        remedies = (using("LocalWhittle", "which has neither limit"),)
+        warning = PendingWarning(ValidRangeWarning, message, remedies)
+        return dataclasses.replace(result, warnings=(warning,))
     return result

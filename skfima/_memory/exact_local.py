@@ -16,6 +16,7 @@ from skfima._process.filters import fractional_filter
 from skfima._process.fractional import FractionalNoise
 from skfima._process.model import Process
 from skfima._typing import Array
+from skfima._warnings import using
 
 _MAX_STEPS = 40
 
@@ -40,7 +41,7 @@ def exact_local_whittle(data: RegressionData, bandwidth: Any) -> MemoryFit:
     )
     d = float(best.x)
     valid_below = 1.75 if data.mean.n_trend > 1 else 2.0
-    return MemoryFit(d, stderr, 0, m, outside(d, -0.5, valid_below, "estimate d with LocalWhittle"))
+    return MemoryFit(d, stderr, 0, m, outside(d, -0.5, valid_below, using("LocalWhittle")))
 
 
 def _detrended(data: RegressionData, n_diffs: int) -> Array:

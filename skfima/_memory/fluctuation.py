@@ -9,10 +9,16 @@ from skfima._input.parameters import check_integer
 from skfima._likelihood.data import RegressionData
 from skfima._likelihood.periodogram import Residuals, periodogram
 from skfima._memory.rescaled import check_largest
-from skfima._memory.result import MemoryFit, outside
+from skfima._memory.result import MemoryFit
 from skfima._typing import Array
+from skfima._warnings import PendingWarning, passing, raising, using
+from skfima.exceptions import Remedy, ShortSeriesWarning, ValidRangeWarning
+
+ALPHA = "alpha", 0.5
+"""The name of DFA's exponent, and what it adds to d."""
 
 _N_WINDOWS, _MAX_ORDER = 20, 7
+_FEWEST = 100  # values, below which the RMSE of alpha for white noise is over 0.12
 _NEIGHBOURS = 5  # ordinates on each side of a cycle
 
 
@@ -68,8 +74,30 @@ def detrended_fluctuation(
 ) -> MemoryFit:
     x = data.residuals(0)
     sizes = windows(len(x), order, min_window, max_window)
-    d = float(np.polyfit(np.log(sizes), np.log(fluctuations(x, sizes, order)), 1)[0]) - 0.5
-    # The exponent levels off at one more than the order.
-    return MemoryFit(
-        d, math.nan, 0, None, outside(d, -0.5, order + 0.4, "raise {order}"), tuple(sizes.tolist())
-    )
+    alpha = float(np.polyfit(np.log(sizes), np.log(fluctuations(x, sizes, order)), 1)[0])
+    warnings = _doubts(alpha, x.values, order)
+    return MemoryFit(alpha - 0.5, math.nan, 0, None, warnings, tuple(sizes.tolist()))
+
+
+def _doubts(alpha: float, x: Array, order: int) -> tuple[PendingWarning, ...]:
+    """A warning if the series is too short for alpha, or alpha is outside DFA's range."""
+    if len(x) < _FEWEST:
+        fact = (
+            f"With {len(x)} values, alpha = {alpha:.2f} means little: DFA needs {_FEWEST} for "
+            "windows of sizes that differ enough to give a slope."
+        )
+        remedies: tuple[Remedy, ...] = (using("ARFIMA", "whose d + 0.5 has a standard error"),)
+        return (PendingWarning(ShortSeriesWarning, fact, remedies),)
+    highest = order + 0.9  # the exponent levels off at one more than the order
+    if 0 < alpha < highest:
+        return ()
+    fact = f"alpha = {alpha:.3f} is outside (0, {highest:g}), where DFA of order {order} is valid."
+    if alpha > 0:
+        cause, remedies = "", (*[raising(order=order + 1)] * (order < _MAX_ORDER), using("ARFIMA"))
+    elif x[1:] @ x[:-1] < 0:
+        cause = "The series may be overdifferenced."
+        remedies = (Remedy("apply DFA to its cumulative sum, and subtract 1 from alpha"),)
+    else:
+        cause = "A short stretch holds most of the variation, as in a growth that explodes."
+        remedies = passing(boxcox=0), Remedy("take logarithms of y if it is positive")
+    return (PendingWarning(ValidRangeWarning, fact, remedies, cause),)

@@ -16,6 +16,11 @@ class TwoStepMethod(Method):
     name: str
     find_d: Callable[[RegressionData], MemoryFit]
     has_bandwidth: bool = True
+    own_exponent: tuple[str, float] = ("d", 0.0)
+
+    @property
+    def exponent(self) -> tuple[str, float]:
+        return self.own_exponent
 
     @property
     def description(self) -> str:

@@ -12,8 +12,8 @@ from skfima._likelihood.data import RegressionData
 from skfima._memory.differencing import pilot
 from skfima._memory.result import MemoryFit, outside
 from skfima._typing import Array
-from skfima._warnings import PendingWarning
-from skfima.exceptions import ShortSeriesWarning, ValidRangeWarning
+from skfima._warnings import PendingWarning, lowering, passing, using
+from skfima.exceptions import Remedy, ShortSeriesWarning, ValidRangeWarning
 
 _SMALLEST_WINDOW = 3
 _SPARE = 3  # degrees of freedom that the regression for the second moment must keep
@@ -100,16 +100,17 @@ def rescaled_range(
                 "so least squares was used."
             )
             can_lower = len(curve(x, windows, _SMALLEST_WINDOW, max_window)[0]) >= _SPARE + 2
-            remedies = (*(["lower {min_window}"] if can_lower else []), "pass {method}='ls'")
+            remedies = (*[lowering(min_window=_SMALLEST_WINDOW)] * can_lower, passing(method="ls"))
             warnings = (PendingWarning(ShortSeriesWarning, message, remedies),)
 
     d = float(hurst) - 0.5
     if d >= 0.5 or pilot(data.residuals(0)) >= NORMAL_BELOW:
         message = (
             f"The series looks non-stationary, and R/S, which gives H = {hurst:.3f}, levels off "
-            "near 1 whatever d is. Apply it to the differences, or use ARFIMA or LocalWhittle."
+            "near 1 whatever d is."
         )
-        warnings += (PendingWarning(ValidRangeWarning, message),)
+        others = using("LocalWhittle"), using("ARFIMA"), Remedy("apply R/S to the differences")
+        warnings += (PendingWarning(ValidRangeWarning, message, others),)
     else:
         warnings += outside(d, -0.5, 0.5)
     return MemoryFit(d, math.nan, 0, None, warnings)

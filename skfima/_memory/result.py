@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from skfima._warnings import PendingWarning
-from skfima.exceptions import ValidRangeWarning
+from skfima._warnings import PendingWarning, using
+from skfima.exceptions import Remedy, ValidRangeWarning
 
 
 @dataclass(frozen=True)
@@ -18,15 +18,15 @@ class MemoryFit:
     windows: tuple[int, ...] = ()
 
 
-def outside(d: float, low: float, high: float, *remedies: str) -> tuple[PendingWarning, ...]:
+def outside(d: float, low: float, high: float, *remedies: Remedy) -> tuple[PendingWarning, ...]:
     """A warning if d is not in the range where its method is known to work.
 
     The remedies are for a d that is too high.
     """
     if low < d < high:
         return ()
-    message = f"d = {d:.3f} is outside ({low:g}, {high:g}), where this estimate is valid."
+    fact, cause = f"d = {d:.3f} is outside ({low:g}, {high:g}), where this estimate is valid.", ""
     if d <= low:
-        message += " The series may be overdifferenced."
-        remedies = ("use ARFIMA, which handles any d",)
-    return (PendingWarning(ValidRangeWarning, message, remedies),)
+        cause = "The series may be overdifferenced."
+        remedies = (using("ARFIMA", "which handles any d"),)
+    return (PendingWarning(ValidRangeWarning, fact, remedies, cause),)

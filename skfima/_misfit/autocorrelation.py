@@ -9,6 +9,8 @@ from skfima._fitting.estimate import Estimate
 from skfima._fitting.sandwich import cepstral_slopes
 from skfima._misfit.verdict import Verdict, quoted
 from skfima._typing import Array
+from skfima._warnings import passing
+from skfima.exceptions import Remedy
 
 _LAGS = 25  # two years of months, and one more
 _SHARE_OF_MEAN = 0.2  # of the test's size
@@ -25,10 +27,13 @@ def standardised_correlations(e: Array, lags: Array) -> tuple[Array, Array]:
     return sums / errors, errors
 
 
-def autocorrelation(estimate: Estimate, residuals: Array, level: float = 1.0) -> Verdict:
+def autocorrelation(
+    estimate: Estimate, residuals: Array, more_terms: tuple[Remedy, ...] = (), level: float = 1.0
+) -> Verdict:
     """The least likely of a mean, and of portmanteau statistics over a few lags and over many.
 
     The p-value is Bonferroni's. Above ``level``, only a lower bound on it is found.
+    ``more_terms`` are the remedies for a correlation.
     """
     seen, stderr = residuals[~np.isnan(residuals)], estimate.d_stderr
     n, n_free, mean = len(seen), estimate.n_params, float(seen.sum() / np.sqrt(seen @ seen))
@@ -53,8 +58,7 @@ def autocorrelation(estimate: Estimate, residuals: Array, level: float = 1.0) ->
                 f"(Q({count}) = {statistic:.1f}, {quoted(pvalue)}), so d may stand in for short "
                 "memory that the model lacks."
             )
-            remedies = ("raise {max_p} and {max_q}", "let AutoARFIMA choose p and q")
-            verdicts.append(Verdict(statistic, pvalue, evidence, remedies))
+            verdicts.append(Verdict(statistic, pvalue, evidence, more_terms))
     # Residuals with a mean are also correlated, so the mean is the cause.
     return verdicts[0] if verdicts[0].pvalue < 1e-3 else min(verdicts, key=lambda v: v.pvalue)
 
@@ -67,5 +71,19 @@ def _mean(estimate: Estimate, z: float) -> Verdict:
     )
     order, n_trend = estimate.process.differences, estimate.mean.n_trend
     lacking = max(order.ordinary + bool(order.seasonal_lag), n_trend)
-    remedy = f"pass {{trend}}={('c', 'ct')[lacking]!r}" if lacking < 2 else "try {boxcox}=0"
-    return Verdict(z, pvalue, evidence, (remedy,))
+    remedies = (passing(trend=("c", "ct")[lacking]),) if lacking < 2 else ()
+    return Verdict(z, pvalue, evidence, (*remedies, passing(boxcox=0)))
+
+
+def hidden_trend(estimate: Estimate) -> Verdict:
+    """The verdict on a fit whose mean has more powers of time than its arguments asked for."""
+    mean = estimate.mean
+    evidence = (
+        f"y contains {mean.polynomial} that trend={mean.trend!r} leaves out. d describes what is "
+        "left after it, and the forecasts extrapolate it."
+    )
+    named = passing(trend="c" if mean.n_trend == 1 else "ct")
+    if mean.n_trend <= 2:
+        return Verdict(math.inf, 0.0, evidence, (named,))
+    own = Remedy("give the powers of time as regressors, if the curve is real")
+    return Verdict(math.inf, 0.0, evidence, (passing(trend="ct", boxcox=0), own))

@@ -14,22 +14,25 @@ from skfima._input.seasons import SeasonRequest, calendar_periods
 from skfima._likelihood.conditional import Conditional
 from skfima._likelihood.data import RegressionData
 from skfima._likelihood.mean import MeanTerms
-from skfima._misfit.autocorrelation import autocorrelation
+from skfima._misfit.autocorrelation import autocorrelation, hidden_trend
 from skfima._misfit.outliers import Outliers, find_outliers
-from skfima._misfit.seasonality import calendar_cycle, out_of_step, seasonality
+from skfima._misfit.seasonal_remedies import SeasonalAdvice
+from skfima._misfit.seasonality import Cycle, calendar_cycle, out_of_step, strongest_cycle
 from skfima._misfit.variance import changing_variance
 from skfima._misfit.verdict import DECISIVE, LEVEL, Verdict
 from skfima._parameters.specification import Specification
 from skfima._results.result import FitResult
-from skfima._warnings import Arguments, PendingWarning
+from skfima._warnings import Caller, PendingWarning
 from skfima.exceptions import (
     AutocorrelationWarning,
     BoundaryWarning,
     ConvergenceWarning,
     HeteroskedasticityWarning,
     OutlierWarning,
+    Remedy,
     RivalModeWarning,
     SeasonalityWarning,
+    TrendWarning,
     ValidRangeWarning,
 )
 
@@ -48,7 +51,7 @@ class Review:
     result: FitResult
     method: Method
     seasons: SeasonRequest
-    arguments: Arguments
+    caller: Caller
 
     @property
     def is_possible(self) -> bool:
@@ -65,6 +68,7 @@ class Review:
         return (misfit, *own)
 
     def _misfit(self) -> PendingWarning | None:
+        estimate, residuals = self.result.estimate, self.result.conditional.quick_residuals
         if (lag := self.result.data.seasonal_lag) and self.result.data.clock.slips(lag):
             return self._worded(SeasonalityWarning, out_of_step(lag))
         if (outliers := self.outliers(lazily=True)).matter:
@@ -72,12 +76,11 @@ class Review:
         season = self.seasonality()
         if season.pvalue < (DECISIVE if self.method.models_short_memory else LEVEL):
             return self._worded(SeasonalityWarning, season)
-        if not self.method.models_short_memory:
+        if estimate.mean.n_powers:
+            return self._worded(TrendWarning, hidden_trend(estimate))
+        if not self.method.models_short_memory or self._is_explained:
             return None
-        estimate, residuals = self.result.estimate, self.result.conditional.quick_residuals
-        if any(warning.explains_misfit for warning in estimate.warnings):
-            return None
-        verdict = autocorrelation(estimate, residuals, LEVEL)
+        verdict = self.autocorrelation(LEVEL)
         if season.pvalue < LEVEL and verdict.pvalue > DECISIVE * season.pvalue:
             return self._worded(SeasonalityWarning, season)
         if verdict.pvalue < LEVEL:
@@ -96,29 +99,54 @@ class Review:
         )
         return self._worded(HeteroskedasticityWarning, verdict._replace(evidence=evidence))
 
-    def _worded(self, category: type[Warning], verdict: Verdict) -> PendingWarning:
-        return PendingWarning(category, f"{verdict.evidence} {self.remedy(verdict)}")
+    @property
+    def _is_explained(self) -> bool:
+        """Whether one of the fit's own warnings says why the residuals are correlated."""
+        return any(warning.explains_misfit for warning in self.result.estimate.warnings)
 
-    def remedy(self, verdict: Verdict) -> str:
-        """The first that the caller can follow, as a sentence."""
-        sentences = (
-            PendingWarning(Warning, "", (remedy,)).worded_for(self.arguments).advice
-            for remedy in verdict.remedies
-        )
-        return next(filter(None, sentences), "")
+    def _worded(self, category: type[Warning], verdict: Verdict) -> PendingWarning:
+        return PendingWarning(category, verdict.evidence, self.caller.offer(verdict.remedies))
+
+    def autocorrelation(self, level: float = 1.0) -> Verdict:
+        estimate, residuals = self.result.estimate, self.result.conditional.quick_residuals
+        return autocorrelation(estimate, residuals, self.method.more_terms(estimate), level)
 
     def seasonality(self) -> Verdict:
-        result, timeline = self.result, self.result.training.grid.timeline
-        periods = calendar_periods(timeline)
-        periods = [int(p) if p == int(p) else p for p in periods]
+        result, method = self.result, self.method
+        periods = [
+            int(p) if p == int(p) else p for p in calendar_periods(result.training.grid.timeline)
+        ]
+        given = [*self.seasons.counts] * (not self.seasons.from_index)
+        given += [result.estimate.spec.period] * bool(result.estimate.spec.period)
+        cycle = self._cycle(periods, given)
+        if not cycle.period:
+            return cycle.verdict
+        advice = SeasonalAdvice(
+            result,
+            self.caller,
+            cycle,
+            [*periods, *given],
+            method.searches_seasonal_orders and cycle.period in self.seasons.counts,
+            method.models_short_memory,
+        )
+        evidence = cycle.verdict.evidence
+        if not cycle.is_moving:
+            evidence += f" So {method.quoted(result.estimate.d)} may be wrong."
+        return cycle.verdict._replace(evidence=evidence, remedies=advice.remedies())
+
+    def _cycle(self, periods: list[float], given: list[float]) -> Cycle:
+        result, waves = self.result, self.result.estimate.mean.waves
         residuals = result.conditional.quick_residuals
+        if self._is_explained:  # such residuals wander, and a slow swing would pass for a cycle
+            residuals = np.diff(residuals, prepend=np.nan)
         if slipping := [period for period in periods if result.data.clock.slips(period)]:
             slots = result.data.clock.slots(np.arange(len(result.data.y)))
-            span = result.conditional.sample.span
-            verdict = calendar_cycle(result.estimate, residuals, slots[span], slipping)
-            if verdict.pvalue < DECISIVE:
-                return verdict
-        return seasonality(result.estimate, residuals, periods, self.method.models_short_memory)
+            cycle = calendar_cycle(
+                residuals, slots[result.conditional.sample.span], slipping, waves
+            )
+            if cycle.pvalue < DECISIVE:
+                return cycle
+        return strongest_cycle(residuals, periods, self.method.models_short_memory, waves, given)
 
     def outliers(self, lazily: bool = False) -> Outliers:
         result = self.result
@@ -135,7 +163,7 @@ class Review:
             y[span] = filled[span]
         data = RegressionData(y, data.design, data.mean, clock=data.clock)
         data = data.with_terms(MeanTerms(estimate.mean.trend))
-        return self.method.quietly().fit(data, self.seasons, (), {})
+        return self.method.quietly().fit(data, self.seasons, (), Caller())
 
     def describe(self, outliers: Outliers) -> Verdict:
         training, estimate = self.result.training, self.result.estimate
@@ -143,17 +171,18 @@ class Review:
         labels, values = training.index(largest).astype(str), training.y[largest]
         named = ", ".join(f"{y:g} at {label}" for y, label in zip(values, labels, strict=True))
         if others := len(outliers.positions) - len(largest):
-            named += f" and {others:,} more, which diagnostics.outliers lists"
+            named += f" and {others:,} more, which {self._lister} lists"
         is_one = len(outliers.positions) == 1
         them, size = "it" if is_one else "them", float(np.abs(outliers.z).max())
         evidence = f"y has {'an extreme value' if is_one else 'extreme values'}: {named}. "
         if math.isnan(outliers.d_without):
             evidence += (
-                f"Without {them} only a constant, or the other terms of the mean, is left, so d = "
-                f"{estimate.d:.2f} and the forecasts rest on {them} alone."
+                f"Without {them} only a constant, or the other terms of the mean, is left, so "
+                f"{self.method.quoted(estimate.d)} and the forecasts rest on {them} alone."
             )
-            return Verdict(size, 0.0, evidence, ("do not use this fit",))
-        effects = [f"d is {outliers.d_without:.2f} and not {estimate.d:.2f}"]
+            return Verdict(size, 0.0, evidence, (Remedy("do not use this fit"),))
+        name, offset = self.method.exponent
+        effects = [f"{name} is {outliers.d_without + offset:.2f} and not {estimate.d + offset:.2f}"]
         if outliers.forecast_shift > 1:
             effects = effects * (estimate.spec.d is None)
             shift = f"{outliers.forecast_shift:,.1f} standard deviations"
@@ -163,13 +192,20 @@ class Review:
         if not self.method.handles_gaps:
             remedy += ", and fill the gaps from ARFIMA().fit(y).interpolate()"
         pvalue = min(2 * self.result.data.n_observed * float(ndtr(-size)), 1.0)
-        return Verdict(size, pvalue, evidence, (remedy,))
+        return Verdict(size, pvalue, evidence, (Remedy(remedy),))
+
+    @property
+    def _lister(self) -> str:
+        """The call that lists the outliers. It takes an estimator, and no function's result."""
+        if self.caller.name.islower():
+            return "diagnostics.outliers(ARFIMA().fit(y))"
+        return "diagnostics.outliers"
 
 
 def _as_symptom(warning: PendingWarning) -> PendingWarning:
-    """The fact in its first sentence, without the explanation that the misfit makes wrong."""
+    """The fact alone, without the explanation and the remedies that the misfit makes wrong."""
     if warning.category not in _SYMPTOMS:
         return warning
-    fact = warning.message.partition(". ")[0].rstrip(".")
-    advice = f" If it stays: {warning.advice}" if warning.outlasts_misfit and warning.advice else ""
-    return PendingWarning(warning.category, f"{fact}. Mend the misfit first.{advice}")
+    if warning.outlasts_misfit and warning.remedies:
+        return warning._replace(cause="Mend the misfit first. If it stays:")
+    return warning._replace(cause="Mend the misfit first.", remedies=())

@@ -13,16 +13,19 @@ from scipy import fft
 from scipy.optimize import minimize_scalar
 from scipy.special import ndtr
 
-from skfima._fitting.estimate import Estimate
+from skfima._likelihood.mean import Wave
 from skfima._limits import MAX_PERIOD
 from skfima._misfit.autocorrelation import standardised_correlations
 from skfima._misfit.verdict import DECISIVE, LEVEL, Verdict, quoted
 from skfima._typing import Array
+from skfima._warnings import passing
+from skfima.exceptions import Remedy
 
 _NEIGHBOURS = 20  # on each side
 _CANDIDATES = 6
 _LOWEST = 5  # cycles in the series, for a period that the index does not suggest
-_USUAL = (4, 7, 12, 24, 52.18, 168, 365.25)
+_SIDEBAND = 3.5  # Fourier frequencies from a harmonic, within which a peak belongs to it
+USUAL_PERIODS = (4, 7, 12, 24, 52.18, 168, 365.25)
 
 
 class _Peak(NamedTuple):
@@ -90,31 +93,56 @@ class _Spectrum:
         return float(minimize_scalar(lambda c: -self.at(c), bounds=bounds).x)
 
 
-def seasonality(
-    estimate: Estimate, residuals: Array, periods: Sequence[float], is_white: bool
-) -> Verdict:
-    """The index suggests the ``periods``. Unless ``is_white``, short memory may be left."""
+class Cycle(NamedTuple):
+    """The strongest sign of a season in some residuals."""
+
+    verdict: Verdict
+    period: float = 0
+    harmonic: int = 0
+    """The harmonic of the period that the peak is at; 0 if the sign is a correlation."""
+    is_sideband: bool = False
+    """Whether the peak lies beside a harmonic that was fitted."""
+
+    @property
+    def pvalue(self) -> float:
+        return self.verdict.pvalue
+
+    @property
+    def is_moving(self) -> bool:
+        """Whether fixed harmonics cannot explain it."""
+        return self.is_sideband or not self.harmonic
+
+
+def strongest_cycle(
+    residuals: Array,
+    periods: Sequence[float],
+    is_white: bool,
+    waves: Sequence[Wave] = (),
+    given: Sequence[float] = (),
+) -> Cycle:
+    """The index suggests the ``periods``. Unless ``is_white``, short memory may be left.
+
+    The model has these ``waves``, and the caller has named the ``given`` periods.
+    """
     spectrum = _Spectrum(residuals)
     peaks = spectrum.highest(spectrum.n * (2 if periods else 1))
     peaks += [peak for period in periods for peak in spectrum.harmonics(period, len(periods))]
-    verdict = _highest_cycle(estimate, spectrum, peaks, periods, is_white)
+    cycle = _highest_cycle(spectrum, peaks, periods, waves, given)
     lags = [p for p in periods if isinstance(p, int) and p <= min(MAX_PERIOD, spectrum.n / 3)]
-    if is_white and lags and verdict.pvalue >= DECISIVE:
-        return min(
-            verdict, _seasonal_correlation(estimate, residuals, lags), key=lambda v: v.pvalue
-        )
-    return verdict
+    if is_white and lags and cycle.pvalue >= DECISIVE:
+        return min(cycle, _seasonal_correlation(residuals, lags), key=lambda each: each.pvalue)
+    return cycle
 
 
 def calendar_cycle(
-    estimate: Estimate, residuals: Array, slots: Array, periods: Sequence[float]
-) -> Verdict:
+    residuals: Array, slots: Array, periods: Sequence[float], waves: Sequence[Wave]
+) -> Cycle:
     """Of these periods alone, with each residual at its open slot, so that holidays keep theirs."""
     spread = np.full(slots[-1] - slots[0] + 1, np.nan)
     spread[slots - slots[0]] = residuals
     spectrum = _Spectrum(spread)
     peaks = [peak for period in periods for peak in spectrum.harmonics(period, len(periods))]
-    return _highest_cycle(estimate, spectrum, peaks, periods, is_white=False)
+    return _highest_cycle(spectrum, peaks, periods, waves, ())
 
 
 def out_of_step(lag: int) -> Verdict:
@@ -122,74 +150,60 @@ def out_of_step(lag: int) -> Verdict:
         f"The seasonal difference counts {lag} rows, so after a holiday or an extra label it "
         "joins different seasons."
     )
-    remedy = f"pass {{seasons}}={lag} in its place, or give each closed slot a row with NaN"
-    return Verdict(math.inf, 0.0, evidence, (remedy,))
+    remedies = (
+        passing(seasonal_order=None, seasons=lag),
+        Remedy("give each closed slot a row with NaN"),
+    )
+    return Verdict(math.inf, 0.0, evidence, remedies)
 
 
 def _highest_cycle(
-    estimate: Estimate,
     spectrum: _Spectrum,
     peaks: list[_Peak],
     periods: Sequence[float],
-    is_white: bool,
-) -> Verdict:
+    waves: Sequence[Wave],
+    given: Sequence[float],
+) -> Cycle:
     best = min(peaks, default=_Peak(1.0, 0.0, 0.0))
-    verdict = Verdict(best.ratio, best.pvalue)
-    if best.pvalue < 0.05:
-        clear = [peak.cycles for peak in peaks if peak.pvalue <= max(best.pvalue, LEVEL)]
-        period, harmonic = _period(spectrum, best.cycles, clear, [*estimate.mean.seasons, *periods])
-        evidence = (
-            f"The series has a cycle of period {period:g} that the model leaves out (a peak "
-            f"{best.ratio:.0f} times the spectrum beside it, {quoted(best.pvalue)}), and d = "
-            f"{estimate.d:.2f} may be wrong for it."
-        )
-        remedies: tuple[str, ...] = (
-            f"pass {{seasons}}={_seasons_argument(estimate, period, harmonic)}",
-        )
-        if moving := _fitted_period(estimate, best.cycles / spectrum.n, spectrum.n):
+    if best.pvalue >= 0.05:
+        return Cycle(Verdict(best.ratio, best.pvalue))
+    frequency, own = best.cycles / spectrum.n, [*given, *(wave.period for wave in waves)]
+
+    def is_beside(period: float, harmonic: int) -> bool:
+        return abs(frequency - harmonic / period) < min(_SIDEBAND / spectrum.n, 0.3 / period)
+
+    for period, harmonic, _ in waves:
+        if is_beside(period, harmonic):
             evidence = (
-                f"The cycle of period {moving:g} changes over time, which fixed harmonics cannot "
+                f"The cycle of period {period:g} changes over time, which fixed harmonics cannot "
                 f"follow (a peak is left beside them, {quoted(best.pvalue)})."
             )
-            remedies = _for_moving_season(moving)
-        elif period not in (*_USUAL, *periods) and estimate.spec.p < 2 and is_white:
-            remedies = (f"{remedies[0]}. If it keeps no steady phase, use AutoARFIMA instead",)
-        verdict = verdict._replace(evidence=evidence, remedies=remedies)
-    return verdict
-
-
-def _fitted_period(estimate: Estimate, frequency: float, n: int) -> float:
-    """The period of a harmonic in the model that this frequency is a sideband of; or else 0."""
-    for wave in estimate.mean.waves:
-        if abs(frequency - wave.harmonic / wave.period) < min(3.5 / n, 0.3 / wave.period):
-            return wave.period
-    return 0
-
-
-def _for_moving_season(period: float) -> tuple[str, ...]:
-    if not isinstance(period, int) or period > MAX_PERIOD:
-        return ("if it grows with the level, pass {boxcox}=0", "if it grows, take logarithms")
-    order, growing = (0, 1, 1, period), "in its place, with boxcox=0 if it grows with the level"
-    return (
-        f"pass {{seasonal_order}}={order} {growing}",
-        f"use ARFIMA(seasonal_order={order}) {growing}",
+            return Cycle(Verdict(best.ratio, best.pvalue, evidence), period, harmonic, True)
+    nearest = {period: max(round(frequency * period), 1) for period in sorted(own)}
+    near = [(p, k) for p, k in nearest.items() if k <= _most_harmonics(p) and is_beside(p, k)]
+    clear = [peak.cycles for peak in peaks if peak.pvalue <= max(best.pvalue, LEVEL)]
+    period, harmonic = near[0] if near else _period(spectrum, best.cycles, clear, [*own, *periods])
+    what = f"harmonic {harmonic} of its period" if period in own else "a cycle of period"
+    evidence = (
+        f"The series has {what} {period:g} that the model leaves out (a peak "
+        f"{best.ratio:.0f} times the spectrum beside it, {quoted(best.pvalue)})."
     )
+    return Cycle(Verdict(best.ratio, best.pvalue, evidence), period, harmonic)
 
 
-def _seasonal_correlation(estimate: Estimate, residuals: Array, lags: list[int]) -> Verdict:
+def _most_harmonics(period: float) -> float:
+    """The highest harmonic that a peak is put down to. Higher ones lie too close to miss any."""
+    return max(12, min(period, 168) / 2)
+
+
+def _seasonal_correlation(residuals: Array, lags: list[int]) -> Cycle:
     z = standardised_correlations(residuals, np.array(lags))[0]
     lag, pvalue = lags[z.argmax()], min(4 * len(lags) * float(ndtr(-z.max())), 1.0)
     evidence = (
         f"The residuals are correlated a period of {lag} apart (z = {z.max():.1f}, "
         f"{quoted(pvalue)}), as when a seasonal pattern changes over time."
     )
-    ar, n_diffs, ma, period = estimate.spec.seasonal_order or (0, 0, 0, lag)
-    wider = (ar + 1, n_diffs, ma, lag) if period == lag and isinstance(ar, int) else (1, 0, 1, lag)
-    remedies = (
-        f"pass {{seasonal_order}}={wider}",
-        f"use ARFIMA(seasonal_order={wider}) with the other terms as they are",
-    )
-    return Verdict(float(z.max()), pvalue, evidence, remedies)
+    return Cycle(Verdict(float(z.max()), pvalue, evidence), lag)
 
 
 def _period(
@@ -203,24 +217,13 @@ def _period(
 
     for period in sorted(known):
         harmonic = round(strongest * period / n)
-        if misses(strongest, period) < 0.6 and harmonic <= max(12, min(period, 168) / 2):
+        if misses(strongest, period) < 0.6 and harmonic <= _most_harmonics(period):
             return period, max(harmonic, 1)
     # The fundamental explains the most peaks, with the fewest harmonics.
     options = [n / cycles * k for k in range(1, 7) if cycles / k >= min(4, n / 36)]
     period = max(options or [n / cycles], key=lambda p: sum(misses(c, p) < 0.6 for c in clear))
     harmonic = round(cycles * period / n)
-    for plain in (*_USUAL, round(period)):
+    for plain in (*USUAL_PERIODS, round(period)):
         if abs(harmonic * n / plain - cycles) < 0.2:
             return plain, harmonic
-    return round(period, max(1, math.ceil(math.log10(cycles / period)) + 2)), harmonic
-
-
-def _seasons_argument(estimate: Estimate, period: float, harmonic: int) -> str:
-    """The value to pass, with the model's own periods kept, as a template."""
-    seasons = estimate.mean.seasons
-    if not seasons:
-        return f"{period:g}"
-    if period not in seasons:
-        return str(sorted([*seasons, period]))
-    more = min(max(harmonic, seasons[period] + 1), int(period // 2))
-    return "{" + str(seasons | {period: more}) + "}"
+    return round(float(period), max(1, math.ceil(math.log10(cycles / period)) + 2)), harmonic

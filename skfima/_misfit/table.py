@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from skfima._misfit.autocorrelation import autocorrelation
 from skfima._misfit.review import FEWEST, Review
 from skfima._misfit.variance import changing_variance
 from skfima._misfit.verdict import Verdict
 from skfima._typing import Array
+from skfima._warnings import advice_from, passing
+from skfima.exceptions import Remedy
 
 _LEVEL = 0.01
 
@@ -21,26 +22,20 @@ def checks_table(review: Review) -> pd.DataFrame:
     variance = changing_variance(e)
     if estimate.is_robust:
         remedy = "the standard errors allow for it, but the forecast intervals do not"
-        variance = variance._replace(remedies=(remedy,))
+        variance = variance._replace(remedies=(Remedy(remedy),))
     verdicts = {
         "seasonality": review.seasonality(),
-        "autocorrelation": autocorrelation(estimate, e),
+        "autocorrelation": review.autocorrelation(),
         "heteroskedasticity": variance,
-        "normality": _normality(e[~np.isnan(e)], bool(np.nanmin(review.result.training.y) > 0)),
+        "normality": _normality(e[~np.isnan(e)]),
     }
-    passed = {name: verdict.pvalue >= _LEVEL for name, verdict in verdicts.items()}
-    outliers = review.outliers()
-    passed["outliers"] = not len(outliers.positions)
-    largest = float(np.nanmax(np.abs(e)))
-    verdicts["outliers"] = (
-        Verdict(largest, -math.expm1(len(e) * math.log1p(-2 * stats.norm.sf(largest))))
-        if passed["outliers"]
-        else review.describe(outliers)
-    )
-    rows = {
-        name: (*verdict[:2], passed[name], "" if passed[name] else review.remedy(verdict))
-        for name, verdict in verdicts.items()
-    }
+    found = review.outliers()
+    verdicts["outliers"] = review.describe(found) if len(found.positions) else _largest_error(e)
+    rows = {}
+    for name, verdict in verdicts.items():
+        passed = verdict.pvalue >= _LEVEL and not (name == "outliers" and len(found.positions))
+        remedy = "" if passed else advice_from(review.caller.offer(verdict.remedies)[:1])
+        rows[name] = (verdict.statistic, verdict.pvalue, passed, remedy)
     return pd.DataFrame(rows.values(), list(rows), ["statistic", "pvalue", "passed", "remedy"])
 
 
@@ -51,13 +46,25 @@ def outliers_table(review: Review) -> pd.DataFrame:
     return pd.DataFrame(columns, training.index(found.positions))
 
 
-def _normality(e: Array, is_positive: bool) -> Verdict:
-    """Jarque and Bera's (1980) test."""
+def _largest_error(e: Array) -> Verdict:
+    """The chance of so large an error among normal ones, where no value is an outlier."""
+    largest = float(np.nanmax(np.abs(e)))
+    pvalue = -math.expm1(len(e) * math.log1p(-2 * stats.norm.sf(largest)))
+    remedy = (
+        "no single value of y is at fault, so look for a step or a turbulent spell at the largest "
+        "of std_resid_"
+    )
+    return Verdict(largest, pvalue, remedies=(Remedy(remedy),))
+
+
+def _normality(e: Array) -> Verdict:
+    """Jarque and Bera's (1980) test. Logarithms, the lowest power, can mend a skew to the right."""
     statistic, pvalue = stats.jarque_bera(e)
-    remedy = "the estimate of d holds, but do not trust the tails of the forecast intervals"
-    if is_positive and stats.skew(e) > 0.5:
-        remedy = "try a lower {boxcox}, such as 0"
-    return Verdict(float(statistic), float(pvalue), remedies=(remedy,))
+    remedies = (
+        *[passing(boxcox=0)] * bool(stats.skew(e) > 0.5),
+        Remedy("the estimate of d holds, but do not trust the tails of the forecast intervals"),
+    )
+    return Verdict(float(statistic), float(pvalue), remedies=remedies)
 
 
 def _require_residuals(review: Review) -> None:

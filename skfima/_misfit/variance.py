@@ -5,6 +5,7 @@ from scipy.special import ndtr
 
 from skfima._misfit.verdict import Verdict, quoted
 from skfima._typing import Array
+from skfima._warnings import passing, using
 
 _WINDOW = 20
 _HIGHEST = 3.0  # mean sizes, at which a size is cut, so that heavy tails alone do not count
@@ -25,6 +26,5 @@ def changing_variance(residuals: Array) -> Verdict:
     z = float(sizes[1:] @ earlier) / (variance * np.sqrt(window * (n - window / 2)) + 1e-300)
     pvalue = float(ndtr(-z))
     evidence = f"The variance of the residuals changes over time (z = {z:.1f}, {quoted(pvalue)})"
-    return Verdict(
-        z, pvalue, evidence, ("pass {cov_type}='robust'", "use ARFIMA(cov_type='robust')")
-    )
+    remedies = passing(cov_type="robust"), using("ARFIMA", cov_type="robust")
+    return Verdict(z, pvalue, evidence, remedies)

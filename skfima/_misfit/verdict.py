@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from skfima.exceptions import Remedy
+
 LEVEL = 0.004
 """The size of each test after a fit, so that together they warn of under 2% of right models."""
 
@@ -14,8 +16,8 @@ class Verdict(NamedTuple):
     pvalue: float
     evidence: str = ""
     """What was seen, as the start of a message."""
-    remedies: tuple[str, ...] = ()
-    """As in `PendingWarning`. The first that the caller can follow is given."""
+    remedies: tuple[Remedy, ...] = ()
+    """The candidates, best first, as in `PendingWarning`."""
 
 
 def quoted(pvalue: float) -> str:

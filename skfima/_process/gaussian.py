@@ -13,8 +13,8 @@ from skfima._process.filters import Convolution, binomial_weights, decay_powers,
 from skfima._process.fractional import FractionalCore, binomial_mixture, logit_rule
 from skfima._process.noise import Core, ExponentialWeights, Noise, NoiseFactors
 from skfima._typing import Array
-from skfima._warnings import PendingWarning
-from skfima.exceptions import BoundaryWarning
+from skfima._warnings import PendingWarning, passing, using
+from skfima.exceptions import BoundaryWarning, Remedy
 
 LOWEST_HURST = 0.005
 _GRID = 1 << 15  # frequencies for the cepstrum, which then errs by under 1e-10
@@ -77,12 +77,13 @@ class GaussianNoise(Noise):
                 f"H = {self.hurst:.3f} sits on its upper bound of 1, as when the series is a path, "
                 "the sum of a noise, and not a noise itself."
             )
-            remedies = (f"pass {{n_diffs}}={self.n_diffs + 1}",) * (self.n_diffs < 2)
+            remedies: tuple[Remedy, ...] = (passing(n_diffs=self.n_diffs + 1),) * (self.n_diffs < 2)
         else:
             message = f"H sits on its lower bound of {LOWEST_HURST}, and has no standard error."
-            remedies = (f"pass {{n_diffs}}={self.n_diffs - 1}",) * (self.n_diffs > 0)
+            # With one difference fewer H is often on its upper bound, so ARFIMA comes first.
+            remedies = (using("ARFIMA"), *[passing(n_diffs=self.n_diffs - 1)] * (self.n_diffs > 0))
         return PendingWarning(
-            BoundaryWarning, message, (*remedies, "use ARFIMA"), explains_misfit=True
+            BoundaryWarning, message, (*remedies, using("ARFIMA")), explains_misfit=True
         )
 
 

@@ -12,7 +12,7 @@ from skfima._process.filters import Convolution, binomial_weights, difference_ga
 from skfima._process.fractional import FractionalCore, FractionalNoise, binomial_mixture
 from skfima._process.noise import Core, ExponentialWeights, Noise, NoiseFactors, Shape
 from skfima._typing import Array
-from skfima._warnings import PendingWarning
+from skfima._warnings import PendingWarning, using
 from skfima.exceptions import BoundaryWarning
 
 _DECAY = 32.0  # exp(-tempering * lag) is negligible from lag _DECAY / tempering on
@@ -96,16 +96,18 @@ class TemperedNoise(Noise):
         if edges["tempering"] > 0:
             message = (
                 f"Tempering ran to its upper bound of {self.tempering:g}: the series has short "
-                "memory. Fit an ARMA model, as ARFIMA(d=0) with p or q."
+                "memory."
             )
+            remedy = using("AutoARFIMA", "which fits an ARMA model", families=["arima"])
         elif edges["tempering"] < 0 or self.tempering * n < 1:
             message = (
                 f"Tempering ran to zero ({self.tempering:.2g}): the spectrum does not flatten "
-                "within the frequencies of this series. Use ARFIMA."
+                "within the frequencies of this series."
             )
+            remedy = using("ARFIMA")
         else:
             return []
-        return [PendingWarning(BoundaryWarning, message)]
+        return [PendingWarning(BoundaryWarning, message, (remedy,))]
 
 
 def noise_with(d: float, tempering: float) -> Noise:

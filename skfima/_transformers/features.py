@@ -16,7 +16,7 @@ from skfima._memory.method import TwoStepMethod
 from skfima._memory.reading import read_data
 from skfima._parallel import in_parallel
 from skfima._typing import Array
-from skfima._warnings import PendingWarning, emit_warnings
+from skfima._warnings import Caller, PendingWarning, emit_warnings
 from skfima.estimators.fluctuation import DetrendedFluctuation
 from skfima.estimators.gaussian_noise import FractionalGaussianNoise
 from skfima.estimators.local_whittle import ExactLocalWhittle, LocalWhittle
@@ -90,7 +90,7 @@ def _estimate(row: Array, methods: list[str], where: str) -> tuple[list[float], 
         else:
             estimates.append(value)
             doubts += [
-                w.worded_for({}).message
+                w.worded_for(Caller()).message
                 for w in warnings
                 if w.category in (ValidRangeWarning, BoundaryWarning)
             ]

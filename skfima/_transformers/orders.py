@@ -15,7 +15,7 @@ from skfima._memory.spectral import LOCAL_WHITTLE_BANDWIDTH
 from skfima._process.truncated_filter import TruncatedFilter
 from skfima._typing import Array
 from skfima._warnings import PendingWarning
-from skfima.exceptions import TransientWarning
+from skfima.exceptions import Remedy, TransientWarning
 
 _HIGHEST_ADF = 3
 
@@ -49,7 +49,7 @@ def choose(d: Any, center: Any, plain: TruncatedFilter, column: Array, name: Any
         raise ValueError(f"Cannot estimate d for column {name!r}; give it a d. {error}") from error
     enough = max(0.0, math.ceil(100 * (found.d - 0.5 + 2 * found.stderr)) / 100)
     warnings = [
-        PendingWarning(w.category, f"Column {name!r}: {w.message}", ("give this column its d",))
+        w._replace(fact=f"Column {name!r}: {w.fact}", remedies=(Remedy("give this column its d"),))
         for w in found.warnings
     ]
     chosen = dataclasses.replace(plain, d=found.d if d == "auto" else enough)

@@ -14,7 +14,7 @@ from skfima._bayes.models import AUTO_POWERS, D_RANGE
 from skfima._bayes.posterior import quantiles
 from skfima._docstrings import MODEL, fill_docstring
 from skfima._estimators.base import LongMemoryRegressor
-from skfima._estimators.fitting import method_of, reviewed, scale_of
+from skfima._estimators.fitting import caller_of, method_of, reviewed, scale_of
 from skfima._fitting.degenerate import left_out
 from skfima._input.parameters import (
     check_choice,
@@ -34,11 +34,13 @@ from skfima._results.scales import BoxCox, scale_with
 from skfima._results.training import Training
 from skfima._storage.estimators import fit_of
 from skfima._typing import Array, RandomState
-from skfima._warnings import PendingWarning
-from skfima.exceptions import PerfectFitWarning
+from skfima._warnings import PendingWarning, raising
+from skfima.exceptions import PerfectFitWarning, Remedy
 from skfima.results import SignificanceResult, Summary
 
 __all__ = ["BayesianARFIMA"]
+
+_MOST_DRAWS = 1 << 20
 
 
 @fill_docstring(MODEL)
@@ -148,7 +150,7 @@ class BayesianARFIMA(LongMemoryRegressor):
             list(dict.fromkeys(orders)),
             ("c", "ct") if self.trend == "auto" else (self._trend(),),
             (mean, sd),
-            check_integer("n_draws", self.n_draws, 64, 1 << 20),
+            check_integer("n_draws", self.n_draws, 64, _MOST_DRAWS),
             self.random_state,
             self.verbose,
         )
@@ -176,7 +178,9 @@ class BayesianARFIMA(LongMemoryRegressor):
             )
             warnings += (PendingWarning(PerfectFitWarning, message),)
         else:
-            warnings += posterior.warnings
+            more = raising(n_draws=min(4 * method.n_draws, _MOST_DRAWS))
+            remedies = caller_of(self, training).offer([more, Remedy("use lower orders")])
+            warnings += posterior.warnings(remedies)
         return reviewed(self, result.amended(warnings=warnings), method, seasons)
 
     def _powers(self, training: Training) -> list[float | None]:

@@ -79,4 +79,10 @@ class DetrendedFluctuation(LongMemoryRegressor):
             max_window=self.max_window,
         )
         spec = specification(self.p, self.q)
-        return TwoStepMethod(spec, "detrended fluctuation analysis", find_d, has_bandwidth=False)
+        return TwoStepMethod(
+            spec,
+            "detrended fluctuation analysis",
+            find_d,
+            has_bandwidth=False,
+            own_exponent=fluctuation.ALPHA,
+        )
