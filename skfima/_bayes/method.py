@@ -20,6 +20,7 @@ from skfima._fitting.methods import Method
 from skfima._input.parameters import check_random_state
 from skfima._input.seasons import SeasonRequest
 from skfima._likelihood.data import RegressionData
+from skfima._likelihood.differenced import DifferencedData
 from skfima._likelihood.mean import MeanTerms, Wave
 from skfima._limits import MAX_SEARCH_PERIOD
 from skfima._process.polynomials import from_partials, to_partials
@@ -62,15 +63,9 @@ class BayesianMethod(Method):
         return dataclasses.replace(self, verbose=False, n_draws=min(self.n_draws, 1_024))
 
     def estimate(self, data: RegressionData) -> Estimate:
-        return self.fit(data, SeasonRequest({}), (), Caller())
+        return self.fit(data, SeasonRequest({}), Caller())
 
-    def fit(
-        self,
-        data: RegressionData,
-        seasons: SeasonRequest,
-        names: Sequence[str],
-        caller: Caller,
-    ) -> Estimate:
+    def fit(self, data: RegressionData, seasons: SeasonRequest, caller: Caller) -> Estimate:
         """On the scale of these data alone."""
         return summary_of(*self.posterior({None: data}, seasons), data.n_observed)
 
@@ -88,7 +83,8 @@ class BayesianMethod(Method):
             and (data.n_observed < 2 * longest or data.has_seasons_in_step(longest))
         ):
             spare = data.n_observed - longest - 1 - len(data.regressors)
-            period = longest if data.n_observed >= 2 * longest and spare >= _FEWEST_LATER else 0
+            has_room = data.n_observed >= 2 * longest and spare >= _FEWEST_LATER
+            period = longest if has_room and not _varies_only_at_first(scales, longest) else 0
         else:
             data = with_harmonics(data, seasons)
         waves, n_first = data.mean.waves, max(period + 1, 2)
@@ -118,6 +114,19 @@ class BayesianMethod(Method):
                 likelihood, log_priors, self.d_prior, self.n_draws, rng, bar.update
             )
         return found, waves
+
+
+def _varies_only_at_first(scales: Mapping[float | None, RegressionData], period: int) -> bool:
+    """Whether all the noise lies in the first cycle, on which seasonal models are conditioned.
+
+    The later values alone would then put the variance at zero.
+    """
+    for data in scales.values():
+        later = data.rows(data.differenced(0).span.start + period, len(data.y))
+        whole, rest = (DifferencedData(each.y, each.design, 2) for each in (data, later))
+        if rest.is_exact and not whole.is_exact:
+            return True
+    return False
 
 
 def medians(posterior: Posterior) -> Array:

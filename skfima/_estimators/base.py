@@ -11,7 +11,7 @@ from sklearn.utils import Tags
 
 from skfima._estimators.attributes import FittedAttributes
 from skfima._estimators.display import QuickDisplay
-from skfima._estimators.fitting import counting, fit_quietly, learn
+from skfima._estimators.fitting import counting, fit_quietly, learn, take_rows
 from skfima._estimators.new_rows import check_steps, future_of, read_new_rows, read_regressors
 from skfima._fitting.methods import Method
 from skfima._fitting.profile import Profile
@@ -19,6 +19,7 @@ from skfima._input.parameters import (
     check_cells,
     check_choice,
     check_coverage,
+    check_flag,
     check_integer,
     check_levels,
     check_random_state,
@@ -33,11 +34,9 @@ from skfima._results import inference, prediction
 from skfima._results.result import FitResult
 from skfima._results.summary import summarise
 from skfima._significance import normal_interval
-from skfima._storage.estimators import set_fit
 from skfima._storage.fits import decode_result, encode_result
 from skfima._typing import Array, RandomState
 from skfima._warnings import emit_warnings
-from skfima.exceptions import CollinearityWarning
 from skfima.results import SignificanceResult, Summary
 
 
@@ -183,7 +182,7 @@ class LongMemoryRegressor(FittedAttributes, QuickDisplay, RegressorMixin, BaseEs
         check_cells("The sample paths", n_paths, check_steps(steps))
         return future_of(self, steps, X).law.draw(n_paths, check_random_state(random_state))
 
-    def predict(self, X: Any) -> Array:
+    def predict(self, X: Any, *, return_std: bool = False) -> Any:
         """One prediction for each row of X.
 
         Parameters
@@ -193,13 +192,19 @@ class LongMemoryRegressor(FittedAttributes, QuickDisplay, RegressorMixin, BaseEs
             the rows in time: training rows get one-step predictions, and later rows forecasts.
             Rows without labels continue the series. The first training rows, which differencing
             uses up, get their backcasts from the rows after them.
+        return_std : bool, default=False
+            Whether to return the standard deviation of each prediction too.
 
         Returns
         -------
-        ndarray of shape (n_rows,)
+        mean : ndarray of shape (n_rows,)
             In the order of X.
+        std : ndarray of shape (n_rows,)
+            On the scale of y. It is returned only with ``return_std=True``.
         """
-        return prediction.predict(self._result, *read_regressors(self, X))
+        return_std = check_flag("return_std", return_std)
+        moments = prediction.predict(self._result, *read_regressors(self, X), return_std)
+        return (moments[0], np.sqrt(moments[1])) if return_std else moments[0]
 
     def score(self, X: Any = None, y: Any = None, sample_weight: Any = None) -> float:
         """The mean one-step predictive log density, as ``score(y)`` or ``score(X, y)``.
@@ -227,7 +232,8 @@ class LongMemoryRegressor(FittedAttributes, QuickDisplay, RegressorMixin, BaseEs
         """Append observations, as ``update(y)`` or ``update(X, y)``, without fitting again.
 
         d, tempering, AR, MA and ``sigma2_`` are kept, and the regression coefficients are
-        refreshed. If it fails, the model is as it was.
+        refreshed. An extreme value is taken, with an `~skfima.exceptions.OutlierWarning`. If the
+        update fails, the model is as it was.
 
         Parameters
         ----------
@@ -242,8 +248,7 @@ class LongMemoryRegressor(FittedAttributes, QuickDisplay, RegressorMixin, BaseEs
             The estimator, which now forecasts from the last of them.
         """
         result = prediction.updated(self._result, read_new_rows(self, X, y))
-        emit_warnings(result.estimate.warnings[len(self._result.estimate.warnings) :])
-        set_fit(self, result)
+        take_rows(self, result, len(self._result.training.grid))
         return self
 
     def apply(self, X: Any = None, y: Any = None) -> Self:
@@ -266,8 +271,7 @@ class LongMemoryRegressor(FittedAttributes, QuickDisplay, RegressorMixin, BaseEs
         """
         result = prediction.applied(self._result, read_new_rows(self, X, y))
         other = copy.deepcopy(self)
-        set_fit(other, result)
-        emit_warnings(w for w in result.estimate.warnings if w.category is CollinearityWarning)
+        take_rows(other, result, 0)
         return other
 
     def interpolate(self) -> pd.DataFrame:

@@ -9,18 +9,19 @@ from typing import Any
 from sklearn.utils.validation import validate_data
 from tqdm.auto import tqdm
 
-from skfima._fitting.methods import Method
+from skfima._fitting.degenerate import left_out
 from skfima._input.parameters import check_choice, check_real
-from skfima._input.seasons import SeasonRequest, read_seasons
+from skfima._input.seasons import read_seasons
 from skfima._input.series import Rows, require_no_gaps, require_variation
 from skfima._likelihood.data import RegressionData
 from skfima._likelihood.mean import MeanTerms
-from skfima._misfit.review import Review
+from skfima._misfit.review import Review, new_outliers
 from skfima._results.result import FitResult
 from skfima._results.scales import BoxCox, Scale
 from skfima._results.training import Training
-from skfima._storage.estimators import fit_of, set_fit
-from skfima._warnings import Caller
+from skfima._storage.estimators import fit_of, redrafting, set_fit
+from skfima._warnings import Caller, emit_warnings
+from skfima.exceptions import CollinearityWarning
 
 
 def method_of(estimator: Any) -> Any:
@@ -55,7 +56,7 @@ def counting(estimator: Any, data: RegressionData, is_wanted: bool = True) -> It
 
 
 def learn(estimator: Any, rows: Rows) -> FitResult:
-    """The estimate by the estimator's `Method`, checked for misfit."""
+    """The estimate by the estimator's `Method`."""
     method, training = method_of(estimator), Training.of(rows, scale_of(estimator))
     require_variation(training.y)
     data, name = training.data(MeanTerms(_trend_of(estimator))), type(estimator).__name__
@@ -63,36 +64,63 @@ def learn(estimator: Any, rows: Rows) -> FitResult:
     if not method.handles_gaps:
         require_no_gaps(data.y, f"{name} by {method.description}")
     with counting(estimator, data, not method.shows_progress):
-        estimate = method.fit(data, seasons, training.regressors, caller_of(estimator, training))
+        estimate = method.fit(data, seasons, caller_of(estimator, training))
     result = FitResult(training, estimate)
-    if estimator.cov_type == "robust":
-        result = result.with_robust_errors()
-    return reviewed(estimator, result, method, seasons)
+    return result.with_robust_errors() if estimator.cov_type == "robust" else result
 
 
-def reviewed(
-    estimator: Any, result: FitResult, method: Method, seasons: SeasonRequest
-) -> FitResult:
-    review = Review(result, method, seasons, caller_of(estimator, result.training))
-    return result.amended(warnings=review.warnings())
+def checked(estimator: Any, result: FitResult, first_new: int | None = None) -> FitResult:
+    """The result with the warnings that its rows deserve: the last step of fit, update and apply.
+
+    ``first_new`` is the position of the first row that the estimate was not made from. If there
+    is none, the estimate is new, and it is checked for every kind of misfit.
+    """
+    estimate = result.estimate
+    warnings = (
+        *(warning for warning in estimate.warnings if warning.category is not CollinearityWarning),
+        *left_out(result.data, estimate.process, result.training.regressors),
+    )
+    if first_new is not None:
+        return result.amended(warnings=(*warnings, *new_outliers(result, first_new)))
+    result = result.amended(warnings=warnings)
+    return result.amended(warnings=_review(estimator, result).warnings())
 
 
 def fit_quietly(estimator: Any, rows: Rows) -> FitResult:
     """Fit the estimator, and leave its warnings in the result."""
-    result = estimator._learn(rows)  # noqa: SLF001  (a hook, as above)
-    if rows.X is None:
-        if hasattr(estimator, "feature_names_in_"):
-            del estimator.feature_names_in_
-        estimator.n_features_in_ = 0
-    else:
-        validate_data(estimator, rows.X, skip_check_array=True)
-    set_fit(estimator, result)
+    result = checked(estimator, estimator._learn(rows))  # noqa: SLF001  (a hook, as above)
+    with redrafting(estimator) as draft:
+        if rows.X is None:
+            vars(draft).pop("feature_names_in_", None)
+            draft.n_features_in_ = 0
+        else:
+            validate_data(draft, rows.X, skip_check_array=True)
+        set_fit(draft, result)
     return result
 
 
+def take_rows(estimator: Any, result: FitResult, first_new: int) -> None:
+    """Give a fitted estimator this result, which has other rows, and emit what is new about them.
+
+    The warnings come first, so that one which the caller has made an error changes nothing.
+    """
+    known = [warning.message for warning in fit_of(estimator).estimate.warnings]
+    result = checked(estimator, result, first_new)
+    emit_warnings(
+        warning
+        for warning in result.estimate.warnings
+        if warning.message not in known
+        or (warning.category is CollinearityWarning and not first_new)
+    )
+    set_fit(estimator, result)
+
+
 def review_of(estimator: Any) -> Review:
-    """Of a fitted estimator."""
-    result = fit_of(estimator)
+    """The review of a fitted estimator."""
+    return _review(estimator, fit_of(estimator))
+
+
+def _review(estimator: Any, result: FitResult) -> Review:
     seasons = read_seasons(estimator.seasons, result.training.grid.timeline)
     return Review(result, method_of(estimator), seasons, caller_of(estimator, result.training))
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from skfima._fitting import exact, whittle
 from skfima._fitting.bound import BoundedFits, BoundRule, fit_adaptive, under_bound
 from skfima._fitting.crossval import fit_cross_validated
-from skfima._fitting.degenerate import left_out, perfect_fit, require_length
+from skfima._fitting.degenerate import perfect_fit, require_length
 from skfima._fitting.estimate import Estimate
 from skfima._fitting.exact import Effort
 from skfima._fitting.exact_fits import ExactFits
@@ -91,25 +91,17 @@ class Method(ABC):
         """The method to use, once the data have their harmonics."""
         return self
 
-    def fit(
-        self,
-        data: RegressionData,
-        seasons: SeasonRequest,
-        names: Sequence[str],
-        caller: Caller,
-    ) -> Estimate:
-        """The estimate that the user gets. ``names`` are those of the regressors."""
+    def fit(self, data: RegressionData, seasons: SeasonRequest, caller: Caller) -> Estimate:
+        """The estimate that the user gets, with its warnings worded for the caller."""
         data = with_harmonics(data.with_terms(data.mean, self.spec.seasonal_lag), seasons)
         if perfect := perfect_fit(data, self.spec):
             estimate = self.without_noise(perfect)
         else:
             require_length(data, self.spec)
             estimate = self.for_seasons(data, seasons).estimate(data)
-        data = data.with_terms(estimate.mean, estimate.spec.seasonal_lag)
-        warnings = estimate.warnings + left_out(data, estimate.process, names)
         return dataclasses.replace(
             estimate,
-            warnings=tuple(self.worded(warning, estimate, caller) for warning in warnings),
+            warnings=tuple(self.worded(warning, estimate, caller) for warning in estimate.warnings),
             method=self.description,
             n_observed=data.n_observed,
         )

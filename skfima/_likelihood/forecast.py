@@ -28,6 +28,22 @@ class Law(Protocol):
     def draw(self, size: int, rng: np.random.Generator) -> Array: ...
 
 
+class Marginals:
+    """Normal values of which only the means and variances are known, taken as independent."""
+
+    def __init__(self, mean: Array, variance: Array) -> None:
+        self.mean, self._variance = mean, variance
+
+    def variance(self) -> Array:
+        return self._variance
+
+    def covariance(self) -> Array:
+        return np.diag(self._variance)
+
+    def draw(self, size: int, rng: np.random.Generator) -> Array:
+        return rng.normal(self.mean, np.sqrt(self._variance), (size, len(self.mean)))
+
+
 class Forecast:
     """The values that follow ``sample``, at the times of ``future`` but the first ``skip``.
 

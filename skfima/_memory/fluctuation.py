@@ -75,19 +75,23 @@ def detrended_fluctuation(
     x = data.residuals(0)
     sizes = windows(len(x), order, min_window, max_window)
     alpha = float(np.polyfit(np.log(sizes), np.log(fluctuations(x, sizes, order)), 1)[0])
-    warnings = _doubts(alpha, x.values, order)
+    warnings = _outside_range(alpha, x.values, order) + _too_short(alpha, len(x))
     return MemoryFit(alpha - 0.5, math.nan, 0, None, warnings, tuple(sizes.tolist()))
 
 
-def _doubts(alpha: float, x: Array, order: int) -> tuple[PendingWarning, ...]:
-    """A warning if the series is too short for alpha, or alpha is outside DFA's range."""
-    if len(x) < _FEWEST:
-        fact = (
-            f"With {len(x)} values, alpha = {alpha:.2f} means little: DFA needs {_FEWEST} for "
-            "windows of sizes that differ enough to give a slope."
-        )
-        remedies: tuple[Remedy, ...] = (using("ARFIMA", "whose d + 0.5 has a standard error"),)
-        return (PendingWarning(ShortSeriesWarning, fact, remedies),)
+def _too_short(alpha: float, n: int) -> tuple[PendingWarning, ...]:
+    if n >= _FEWEST:
+        return ()
+    fact = (
+        f"With {n} values, alpha = {alpha:.2f} means little: DFA needs {_FEWEST} for windows of "
+        "sizes that differ enough to give a slope."
+    )
+    remedies = (using("ARFIMA", "whose d + 0.5 has a standard error"),)
+    return (PendingWarning(ShortSeriesWarning, fact, remedies),)
+
+
+def _outside_range(alpha: float, x: Array, order: int) -> tuple[PendingWarning, ...]:
+    """A warning if alpha is not in the range where DFA of this order works."""
     highest = order + 0.9  # the exponent levels off at one more than the order
     if 0 < alpha < highest:
         return ()

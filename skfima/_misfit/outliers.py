@@ -10,6 +10,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy.signal import fftconvolve
 from scipy.special import ndtri
 
 from skfima._fitting.estimate import Estimate
@@ -17,6 +18,7 @@ from skfima._fitting.sandwich import robust_covariance
 from skfima._likelihood.conditional import Conditional
 from skfima._likelihood.data import RegressionData
 from skfima._likelihood.mean import Clock
+from skfima._misfit.codes import code_rows
 from skfima._process.fractional import FractionalNoise
 from skfima._process.model import Process
 from skfima._typing import Array
@@ -60,36 +62,36 @@ def find_outliers(
     data: RegressionData, estimate: Estimate, model: Conditional, refit: Refit, lazily: bool = False
 ) -> Outliers:
     """``lazily``, there is no refit for values that are too few and too small to matter."""
+    codes = _codes(model)
     # A fit can bend so far that it spreads an outlier over all its errors. A change cannot.
     changes = np.diff(model.sample.y[model.sample.observed])
     has_leap = np.abs(_robust_z(changes, 2 * EXTREME)).max() >= 2 * EXTREME
     is_suspect = (np.abs(_robust_z(model.quick_residuals, _SUSPECT)) >= _SUSPECT).any()
-    found = _extremes(model) if is_suspect else {}
+    found = codes or (_extremes(model) if is_suspect else {})
     if found is not None and not (found or has_leap):
         return NONE
     if found and lazily and not has_leap and not _may_matter(found, model):
         return NONE
     try:
-        if not (found := _likeliest(model, found)) or (lazily and not _may_matter(found, model)):
+        found = codes or _likeliest(model, found)
+        if not found or (lazily and not _may_matter(found, model)):
             return NONE
         for attempt in range(_MAX_REFITS):
             y = data.y.copy()
             y[list(found)] = np.nan
             rest = RegressionData(y, data.design, data.mean, data.seasonal_lag, clock=data.clock)
             if np.nanmin(y) == np.nanmax(y) or rest.differenced(0).is_exact:
-                positions = np.sort(list(found))
-                signs = np.sign([found[position] for position in positions])
-                return Outliers(positions, signs * np.inf, d_shift=math.inf)
+                return _unmeasured(found)
             without = refit(rest)
             rest = rest.with_terms(without.mean, without.spec.seasonal_lag)
             clean = Conditional(without.process, without.sigma2, y, rest.design)
-            if not (more := _extremes(clean)):
+            if codes or not (more := _extremes(clean)):
                 break
             if attempt == _MAX_REFITS - 1 or len(found := found | more) > _most(data.n_observed):
                 return NONE  # no few values are the cause
         gaps, (mean, variance) = np.flatnonzero(np.isnan(y)), clean.interpolate()
     except ValueError:  # too little is left to fit
-        return NONE
+        return _unmeasured(codes) if codes else NONE
     z = (data.y[gaps] - mean) / np.sqrt(variance)
     if not (confirmed := np.abs(z) >= _SUSPECT).any():
         return NONE
@@ -97,6 +99,57 @@ def find_outliers(
     forecast, cleaned = _next(model, estimate, data.clock), _next(clean, without, data.clock)
     forecast_shift = abs(forecast[0] - cleaned[0]) / cleaned[1]
     return Outliers(gaps[confirmed], z[confirmed], without.d, d_shift, forecast_shift)
+
+
+def find_new_outliers(
+    data: RegressionData, estimate: Estimate, model: Conditional, first: int
+) -> Outliers:
+    """The outliers from this position on, in rows that the estimate was not made from.
+
+    Nothing is fitted again. How far they would move d is judged by one scoring step.
+    """
+    found = {position: z for position, z in _codes(model).items() if position >= first}
+    z = _robust_z(model.quick_residuals, _SUSPECT)
+    if not found and (np.abs(z[max(first - model.sample.span.start, 0) :]) >= _SUSPECT).any():
+        found = {
+            position: z for position, z in (_extremes(model) or {}).items() if position >= first
+        }
+    if not found:
+        return NONE
+    y = data.y.copy()
+    y[list(found)] = np.nan
+    try:
+        clean = Conditional(model.process, model.sigma2, y, model.design)
+        gaps, (mean, variance) = np.flatnonzero(np.isnan(y)), clean.interpolate()
+    except ValueError:  # too little is left to predict from
+        return _unmeasured(found)
+    z = (data.y[gaps] - mean) / np.sqrt(variance)
+    d_shift = abs(_score_of_d(model.quick_residuals) - _score_of_d(clean.quick_residuals))
+    forecast, cleaned = _next(model, estimate, data.clock), _next(clean, estimate, data.clock)
+    forecast_shift = abs(forecast[0] - cleaned[0]) / cleaned[1]
+    return Outliers(gaps[~np.isnan(z)], z[~np.isnan(z)], estimate.d, d_shift, forecast_shift)
+
+
+def _score_of_d(errors: Array) -> float:
+    """The standard errors by which these errors would move d: Tanaka's (1999) score statistic."""
+    e = np.nan_to_num(errors)
+    products = fftconvolve(e, e[::-1])[len(e) - 1 :]
+    correlations = products[1:] / (products[0] + 1e-300)
+    return math.sqrt(6 * len(e)) / math.pi * float(correlations @ (1 / np.arange(1, len(e))))
+
+
+def _codes(model: Conditional) -> Found:
+    span, errors = model.sample.span, math.sqrt(model.sigma2) * model.quick_residuals
+    rows = span.start + code_rows(model.y[span], errors)
+    middle = np.nanmean(np.delete(model.y, rows)) if len(rows) else 0.0
+    return {int(row): math.copysign(math.inf, model.y[row] - middle) for row in rows}
+
+
+def _unmeasured(found: Found) -> Outliers:
+    """These values, where what is left without them is too little to measure them against."""
+    positions = np.sort(list(found))
+    signs = np.sign([found[position] for position in positions])
+    return Outliers(positions, signs * np.inf, d_shift=math.inf)
 
 
 def _most(n: int) -> float:

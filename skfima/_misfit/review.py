@@ -13,15 +13,16 @@ from skfima._fitting.sandwich import robust_covariance
 from skfima._input.seasons import SeasonRequest, calendar_periods
 from skfima._likelihood.conditional import Conditional
 from skfima._likelihood.data import RegressionData
-from skfima._likelihood.mean import MeanTerms
+from skfima._likelihood.mean import MeanTerms, waves_of
 from skfima._misfit.autocorrelation import autocorrelation, hidden_trend
-from skfima._misfit.outliers import Outliers, find_outliers
+from skfima._misfit.outliers import Outliers, find_new_outliers, find_outliers
 from skfima._misfit.seasonal_remedies import SeasonalAdvice
 from skfima._misfit.seasonality import Cycle, calendar_cycle, out_of_step, strongest_cycle
 from skfima._misfit.variance import changing_variance
 from skfima._misfit.verdict import DECISIVE, LEVEL, Verdict
 from skfima._parameters.specification import Specification
 from skfima._results.result import FitResult
+from skfima._results.training import Training
 from skfima._warnings import Caller, PendingWarning
 from skfima.exceptions import (
     AutocorrelationWarning,
@@ -42,6 +43,7 @@ FEWEST = 12
 _SYMPTOMS = (BoundaryWarning, ConvergenceWarning, RivalModeWarning, ValidRangeWarning)
 _TOO_SMALL = 1.1  # the robust standard error of d, over the one reported
 _NAMED = 3  # outliers in a message
+_FEWEST_PEAKS = 3  # extreme values in one season, from which they count as its pattern
 
 
 @dataclass(frozen=True)
@@ -55,8 +57,7 @@ class Review:
 
     @property
     def is_possible(self) -> bool:
-        sample = self.result.conditional.sample
-        return sample.n_obs - len(sample.design) >= FEWEST and not sample.is_exact
+        return _can_be_checked(self.result)
 
     def warnings(self) -> tuple[PendingWarning, ...]:
         """The fit's own, and one for misfit if it deserves one."""
@@ -71,9 +72,9 @@ class Review:
         estimate, residuals = self.result.estimate, self.result.conditional.quick_residuals
         if (lag := self.result.data.seasonal_lag) and self.result.data.clock.slips(lag):
             return self._worded(SeasonalityWarning, out_of_step(lag))
-        if (outliers := self.outliers(lazily=True)).matter:
+        outliers, (season, period) = self.outliers(lazily=True), self._season()
+        if outliers.matter and not (season.pvalue < DECISIVE and self._recur(outliers, period)):
             return self._worded(OutlierWarning, self.describe(outliers))
-        season = self.seasonality()
         if season.pvalue < (DECISIVE if self.method.models_short_memory else LEVEL):
             return self._worded(SeasonalityWarning, season)
         if estimate.mean.n_powers:
@@ -112,6 +113,18 @@ class Review:
         return autocorrelation(estimate, residuals, self.method.more_terms(estimate), level)
 
     def seasonality(self) -> Verdict:
+        return self._season()[0]
+
+    def _recur(self, outliers: Outliers, period: float) -> bool:
+        """Whether most extreme values fall in a few seasons of the period, and so are its peaks."""
+        if not isinstance(period, int) or len(outliers.positions) < _FEWEST_PEAKS:
+            return False
+        seasons = self.result.data.clock.slots(outliers.positions) % period
+        counts = np.sort(np.bincount(seasons))[-max(period // 3, 1) :]
+        return bool(counts[counts >= _FEWEST_PEAKS].sum() >= 0.75 * len(seasons))
+
+    def _season(self) -> tuple[Verdict, float]:
+        """The verdict on the strongest cycle, and its period."""
         result, method = self.result, self.method
         periods = [
             int(p) if p == int(p) else p for p in calendar_periods(result.training.grid.timeline)
@@ -120,22 +133,23 @@ class Review:
         given += [result.estimate.spec.period] * bool(result.estimate.spec.period)
         cycle = self._cycle(periods, given)
         if not cycle.period:
-            return cycle.verdict
+            return cycle.verdict, 0
         advice = SeasonalAdvice(
             result,
             self.caller,
             cycle,
-            [*periods, *given],
+            periods,
             method.searches_seasonal_orders and cycle.period in self.seasons.counts,
             method.models_short_memory,
         )
         evidence = cycle.verdict.evidence
         if not cycle.is_moving:
             evidence += f" So {method.quoted(result.estimate.d)} may be wrong."
-        return cycle.verdict._replace(evidence=evidence, remedies=advice.remedies())
+        return cycle.verdict._replace(evidence=evidence, remedies=advice.remedies()), cycle.period
 
     def _cycle(self, periods: list[float], given: list[float]) -> Cycle:
-        result, waves = self.result, self.result.estimate.mean.waves
+        result, lag = self.result, self.result.data.seasonal_lag
+        waves = (*result.estimate.mean.waves, *waves_of(lag, lag // 2))
         residuals = result.conditional.quick_residuals
         if self._is_explained:  # such residuals wander, and a slow swing would pass for a cycle
             residuals = np.diff(residuals, prepend=np.nan)
@@ -163,21 +177,14 @@ class Review:
             y[span] = filled[span]
         data = RegressionData(y, data.design, data.mean, clock=data.clock)
         data = data.with_terms(MeanTerms(estimate.mean.trend))
-        return self.method.quietly().fit(data, self.seasons, (), Caller())
+        return self.method.quietly().fit(data, self.seasons, Caller())
 
     def describe(self, outliers: Outliers) -> Verdict:
-        training, estimate = self.result.training, self.result.estimate
-        largest = np.sort(outliers.positions[np.argsort(-np.abs(outliers.z))[:_NAMED]])
-        labels, values = training.index(largest).astype(str), training.y[largest]
-        named = ", ".join(f"{y:g} at {label}" for y, label in zip(values, labels, strict=True))
-        if others := len(outliers.positions) - len(largest):
-            named += f" and {others:,} more, which {self._lister} lists"
-        is_one = len(outliers.positions) == 1
-        them, size = "it" if is_one else "them", float(np.abs(outliers.z).max())
-        evidence = f"y has {'an extreme value' if is_one else 'extreme values'}: {named}. "
+        estimate, size = self.result.estimate, float(np.abs(outliers.z).max())
+        evidence, them = _named(self.result.training, outliers, self._lister)
         if math.isnan(outliers.d_without):
             evidence += (
-                f"Without {them} only a constant, or the other terms of the mean, is left, so "
+                f"Without {them} only a constant, or too little to fit, is left, so "
                 f"{self.method.quoted(estimate.d)} and the forecasts rest on {them} alone."
             )
             return Verdict(size, 0.0, evidence, (Remedy("do not use this fit"),))
@@ -200,6 +207,40 @@ class Review:
         if self.caller.name.islower():
             return "diagnostics.outliers(ARFIMA().fit(y))"
         return "diagnostics.outliers"
+
+
+def new_outliers(result: FitResult, first: int) -> tuple[PendingWarning, ...]:
+    """A warning for extreme values from this position on, which the estimate was not made from."""
+    if not _can_be_checked(result):
+        return ()
+    outliers = find_new_outliers(result.data, result.estimate, result.conditional, first)
+    if not outliers.matter:
+        return ()
+    fact, them = _named(result.training, outliers, "diagnostics.outliers")
+    if outliers.forecast_shift > 1:
+        shift = f"{outliers.forecast_shift:,.1f} standard deviations"
+        fact += f"Without {them}, the next forecast moves by {shift}."
+    else:
+        fact += f"A new fit would move d by more than its standard error for {them}."
+    remedy = Remedy(f"set {them} to NaN, and pass the whole series to apply")
+    return (PendingWarning(OutlierWarning, fact, (remedy,)),)
+
+
+def _can_be_checked(result: FitResult) -> bool:
+    sample = result.conditional.sample
+    return sample.n_obs - len(sample.design) >= FEWEST and not sample.is_exact
+
+
+def _named(training: Training, outliers: Outliers, lister: str) -> tuple[str, str]:
+    """A sentence that names the largest outliers, and the pronoun for them all."""
+    largest = np.sort(outliers.positions[np.argsort(-np.abs(outliers.z))[:_NAMED]])
+    labels, values = training.index(largest).astype(str), training.y[largest]
+    named = ", ".join(f"{y:g} at {label}" for y, label in zip(values, labels, strict=True))
+    if others := len(outliers.positions) - len(largest):
+        named += f" and {others:,} more, which {lister} lists"
+    if len(outliers.positions) == 1:
+        return f"y has an extreme value: {named}. ", "it"
+    return f"y has extreme values: {named}. ", "them"
 
 
 def _as_symptom(warning: PendingWarning) -> PendingWarning:

@@ -14,7 +14,7 @@ from scipy.ndimage import uniform_filter1d
 from skfima._likelihood.differenced import bridge
 from skfima._likelihood.mean import MeanTerms, waves_of
 from skfima._limits import MAX_HARMONICS, MAX_PERIOD, MAX_SEARCH_PERIOD
-from skfima._misfit.seasonality import USUAL_PERIODS, Cycle, strongest_cycle
+from skfima._misfit.seasonality import USUAL_PERIODS, Cycle, steady_share, strongest_cycle
 from skfima._misfit.verdict import LEVEL
 from skfima._results.result import FitResult
 from skfima._results.scales import BoxCox
@@ -23,6 +23,8 @@ from skfima._warnings import Caller, passing, using
 from skfima.exceptions import Remedy
 
 _TRIED_HARMONICS = 12
+_REGRESSORS = Remedy("give what drives the cycle, such as working days or holidays, as regressors")
+_STEADY = 0.9  # the share of the power about a peak that a cycle of steady phase holds
 _GROWTH = 3.0  # standard errors of a correlation between the errors' size and the level
 
 
@@ -34,7 +36,7 @@ class SeasonalAdvice:
     caller: Caller
     cycle: Cycle
     periods: Sequence[float]
-    """Those that the index suggests, or that the caller has named."""
+    """The periods that the index suggests."""
     searches_orders: bool
     """Whether the method has tried seasonal AR, MA and differences itself."""
     models_short_memory: bool
@@ -44,11 +46,12 @@ class SeasonalAdvice:
         fixed, moving = self._harmonics(), self._seasonal_terms(scale)
         rescaled = (passing(**scale),) if scale else ()
         if self.result.estimate.spec.period == self.cycle.period:
-            return (*rescaled, *moving, *map(_passing, fixed))
+            return (*rescaled, *moving, *(passing(**each) for each in fixed), _REGRESSORS)
+        if self._wanders():
+            steady = [passing("if it keeps a steady phase", **each) for each in fixed]
+            return (*self._ar_terms(), *steady * (not self.cycle.is_moving))
         if self.cycle.is_moving or not fixed:
-            return (*moving, *rescaled) or (*self._ar_terms(), _regressors())
-        if self._is_pseudo_cycle():
-            return (*self._ar_terms(), passing("if it keeps a steady phase", **fixed[0]))
+            return (*moving, *rescaled) or (*self._ar_terms(), _REGRESSORS)
         if moving and self._outlasts_harmonics():
             return (*moving, passing(**fixed[0]))
         return (passing(**scale, **fixed[0]),)
@@ -59,7 +62,7 @@ class SeasonalAdvice:
         seasons, lag = estimate.mean.seasons, estimate.spec.seasonal_lag
         if lag and lag % period == 0:  # the seasonal difference removes them
             return ()
-        if period not in self.periods or not self._was_asked(period):
+        if not self._was_asked(period):
             named = sorted({*seasons, period})
             return ({"seasons": named if len(named) > 1 else period},)
         most = min(int(period // 2), MAX_HARMONICS)
@@ -73,7 +76,7 @@ class SeasonalAdvice:
         """Whether harmonics of this period were chosen already, though perhaps none was kept."""
         asked = self.caller.arguments.get("seasons")
         if asked is None or isinstance(asked, str):
-            return asked is not None
+            return asked is not None and period in self.periods
         return period in (asked if isinstance(asked, dict) else np.ravel(asked))
 
     def _seasonal_terms(self, scale: dict[str, Any]) -> tuple[Remedy, ...]:
@@ -112,11 +115,11 @@ class SeasonalAdvice:
             return ()
         return using("AutoARFIMA", "whose AR terms follow a cycle that wanders"), passing(p=2)
 
-    def _is_pseudo_cycle(self) -> bool:
-        """Whether no calendar has this period, and two AR terms would explain its peak."""
+    def _wanders(self) -> bool:
+        """Whether no calendar has this period, and its phase drifts as AR terms would have it."""
         if self.cycle.period in (*USUAL_PERIODS, *self.periods) or not self._ar_terms():
             return False
-        return strongest_cycle(_after_ar_terms(self._residuals), (), False).pvalue >= LEVEL
+        return self.cycle.is_moving or steady_share(self._residuals, self.cycle) < _STEADY
 
     def _outlasts_harmonics(self) -> bool:
         """Whether the period still shows in the residuals once their fixed pattern is removed."""
@@ -144,14 +147,6 @@ class SeasonalAdvice:
     @property
     def _residuals(self) -> Array:
         return self.result.conditional.quick_residuals
-
-
-def _passing(arguments: dict[str, Any]) -> Remedy:
-    return passing(**arguments)
-
-
-def _regressors() -> Remedy:
-    return Remedy("give what drives the cycle, such as working days or holidays, as regressors")
 
 
 def _after_ar_terms(x: Array) -> Array:

@@ -122,7 +122,7 @@ def strongest_cycle(
 ) -> Cycle:
     """The index suggests the ``periods``. Unless ``is_white``, short memory may be left.
 
-    The model has these ``waves``, and the caller has named the ``given`` periods.
+    The model explains these ``waves``, and the caller has named the ``given`` periods.
     """
     spectrum = _Spectrum(residuals)
     peaks = spectrum.highest(spectrum.n * (2 if periods else 1))
@@ -143,6 +143,19 @@ def calendar_cycle(
     spectrum = _Spectrum(spread)
     peaks = [peak for period in periods for peak in spectrum.harmonics(period, len(periods))]
     return _highest_cycle(spectrum, peaks, periods, waves, ())
+
+
+def steady_share(residuals: Array, cycle: Cycle) -> float:
+    """The share of the power in the band about this peak that one sinusoid explains."""
+    spectrum, seen = _Spectrum(residuals), ~np.isnan(residuals)
+    cycles = spectrum.refined(min(cycle.harmonic / cycle.period, 0.5) * spectrum.n)
+    x = np.where(seen, residuals - residuals[seen].mean(), 0.0)
+    angles = 2 * np.pi * cycles / spectrum.n * np.arange(spectrum.n)
+    wave = np.array([np.sin(angles), np.cos(angles)]) * seen
+    left = x - np.linalg.lstsq(wave.T, x)[0] @ wave
+    band = slice(max(math.ceil(cycles - _SIDEBAND), 1), math.ceil(cycles + _SIDEBAND))
+    before, after = np.sum(np.abs(fft.rfft([x, left])[:, band]) ** 2, axis=1)
+    return float(1 - after / before)
 
 
 def out_of_step(lag: int) -> Verdict:
@@ -175,8 +188,8 @@ def _highest_cycle(
     for period, harmonic, _ in waves:
         if is_beside(period, harmonic):
             evidence = (
-                f"The cycle of period {period:g} changes over time, which fixed harmonics cannot "
-                f"follow (a peak is left beside them, {quoted(best.pvalue)})."
+                f"The cycle of period {period:g} changes over time, and the model does not "
+                f"follow it (a peak is left beside harmonic {harmonic}, {quoted(best.pvalue)})."
             )
             return Cycle(Verdict(best.ratio, best.pvalue, evidence), period, harmonic, True)
     nearest = {period: max(round(frequency * period), 1) for period in sorted(own)}

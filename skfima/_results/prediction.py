@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from skfima._fitting.degenerate import MIN_LENGTH, left_out
+from skfima._fitting.degenerate import MIN_LENGTH
 from skfima._input.grid import OverlapError, Placement, Use
 from skfima._input.seasons import require_same_step
 from skfima._input.series import Rows, is_known, require_regressors, require_variation
@@ -16,7 +16,6 @@ from skfima._results.predictive import Predictive
 from skfima._results.result import FitResult
 from skfima._results.training import Training
 from skfima._typing import Array
-from skfima.exceptions import CollinearityWarning
 
 
 class Future(NamedTuple):
@@ -62,24 +61,35 @@ def _first_and_due(result: FitResult, labels: pd.Index | None) -> str:
     return "" if labels[0] == due else f", from {labels[0]} where {due} is next,"
 
 
-def predict(result: FitResult, columns: Array, index: pd.Index | None) -> Array:
+def predict(
+    result: FitResult, columns: Array, index: pd.Index | None, with_variance: bool = False
+) -> Array:
     """One-step predictions for the training rows among these, and forecasts for the later ones.
 
-    A training row that the earlier ones cannot predict gets its backcast.
+    A training row that the earlier ones cannot predict gets its backcast. The result has a row of
+    medians and, if it is asked for, one of variances.
     """
-    grid = result.training.grid
+    grid, scale = result.training.grid, result.training.scale
     placement = grid.place(columns, index, "predict")
-    new = placement.positions >= len(grid)
+    positions, new = placement.positions, placement.positions >= len(grid)
     require_regressors(columns[:, new])
-    mean = np.empty(len(new))
+    moments = np.empty((1 + with_variance, len(new)))
     if not new.all():
-        mean[~new] = result.fitted_values[placement.positions[~new]]
-        if (first := ~new & np.isnan(mean) & is_known(columns)).any():
-            mean[first] = result.backcasts[placement.positions[first]]
+        own = np.array(result.one_step)[:, positions[~new]]
+        if (first := np.isnan(own[0]) & is_known(columns)[~new]).any():
+            own[:, first] = result.backcasts[:, positions[~new][first]]
+        moments[0, ~new] = scale.inverse(own[0])
+        if with_variance:
+            moments[1, ~new] = scale.variance(*own)
     if new.any():
-        law = result.forecast(grid.later(columns, placement), placement)
-        mean[new] = law.median()[placement.positions[new] - len(grid)]
-    return mean
+        law, steps = (
+            result.forecast(grid.later(columns, placement), placement),
+            positions[new] - len(grid),
+        )
+        moments[0, new] = law.median()[steps]
+        if with_variance:
+            moments[1, new] = law.variance()[steps]
+    return moments
 
 
 def score(result: FitResult, rows: Rows, sample_weight: Any) -> float:
@@ -130,9 +140,7 @@ def applied(result: FitResult, rows: Rows) -> FitResult:
             f"The series is too short: y has {data.n_observed} sample(s), and this model needs at "
             f"least {fewest} to be applied. Use a longer series."
         )
-    kept = [warning for warning in estimate.warnings if warning.category is not CollinearityWarning]
-    warnings = (*kept, *left_out(data, process, training.regressors))
-    estimate = dataclasses.replace(estimate, warnings=warnings, is_applied=True)
+    estimate = dataclasses.replace(estimate, is_applied=True)
     return dataclasses.replace(result, training=training, estimate=estimate).conditioned_on(
         training.grid
     )
@@ -146,9 +154,8 @@ def interpolate(result: FitResult) -> pd.DataFrame:
             "The regressors are unknown (NaN or absent) at some missing values of y. Fit "
             "with a row of X for each of them, and NaN in y."
         )
-    mean, variance = np.where(known[missing], result.conditional.interpolate(), np.nan)
-    scale = result.training.scale
-    columns = {"mean": scale.inverse(mean), "variance": scale.variance(mean, variance)}
+    mean, variance = np.where(known[missing], result.interpolations(), np.nan)
+    columns = {"mean": mean, "variance": variance}
     return pd.DataFrame(columns, result.training.index(missing))
 
 

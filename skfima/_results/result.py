@@ -102,13 +102,18 @@ class FitResult:
 
     @cached_property
     def backcasts(self) -> Array:
-        """The median of each value given those after it, on the scale of y.
+        """The mean and variance of each value given those after it, on the scale of the model.
 
         A Gaussian series has the same law backwards (Box and Jenkins, 1970).
         """
         estimate, data = self.estimate, self.data
         model = Conditional(estimate.process, estimate.sigma2, data.y[::-1], data.design[:, ::-1])
-        return self.training.scale.inverse(model.in_sample[0][::-1])
+        return np.array(model.in_sample)[:, ::-1]
+
+    def interpolations(self) -> Array:
+        """The median and variance of each missing value given the observed, on the scale of y."""
+        scale, (mean, variance) = self.training.scale, self.conditional.interpolate()
+        return np.array([scale.inverse(mean), scale.variance(mean, variance)])
 
     @property
     def standardised_residuals(self) -> Array:

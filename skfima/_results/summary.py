@@ -29,8 +29,8 @@ def summarise(name: str, result: FitResult, table: pd.DataFrame) -> Summary:
         notes.append(f"Held fixed: {', '.join(held)}.")
     if estimate.mean.n_powers:
         notes.append(
-            f"y contains {estimate.mean.polynomial}, which the differences hid from the estimate "
-            "of d. Forecasts, residuals and scores keep it in the mean."
+            f"The differences hid {estimate.mean.polynomial} from the estimate of d. "
+            "Forecasts, residuals and scores keep it in the mean."
         )
     if estimate.is_capped:
         notes.append(

@@ -1,7 +1,8 @@
 """The state of a pickled estimator."""
 
+import contextlib
 import numbers
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -75,6 +76,18 @@ def set_fit(estimator: Stored, fit: Any) -> None:
     """Swap in what the estimator has learnt, in one step."""
     derived = estimator._derive(fit)  # noqa: SLF001  (the one caller, beside the class)
     vars(estimator).update(derived, _fit_result=fit, _fit_derived=derived)
+
+
+@contextlib.contextmanager
+def redrafting(estimator: Any) -> Iterator[Any]:
+    """A stand-in to change, whose attributes then replace the estimator's in one step.
+
+    An error or an interruption therefore leaves the old model or the new one, and never a mixture.
+    """
+    draft = object.__new__(type(estimator))
+    vars(draft).update(vars(estimator))
+    yield draft
+    estimator.__dict__ = vars(draft)
 
 
 def check_format(name: str, state: State) -> None:

@@ -14,8 +14,7 @@ from skfima._bayes.models import AUTO_POWERS, D_RANGE
 from skfima._bayes.posterior import quantiles
 from skfima._docstrings import MODEL, fill_docstring
 from skfima._estimators.base import LongMemoryRegressor
-from skfima._estimators.fitting import caller_of, method_of, reviewed, scale_of
-from skfima._fitting.degenerate import left_out
+from skfima._estimators.fitting import caller_of, method_of, scale_of
 from skfima._input.parameters import (
     check_choice,
     check_coverage,
@@ -170,18 +169,17 @@ class BayesianARFIMA(LongMemoryRegressor):
         training = dataclasses.replace(training, scale=scale_with(posterior.best.power))
         result = AveragedResult(training, estimate, posterior)
 
-        warnings = left_out(result.data, estimate.process, training.regressors)
         if result.conditional.sample.is_exact:
             message = (
                 "y is constant, or exactly its trend, season and regressors. The forecasts "
                 "continue it with no doubt, and d is no more than its prior."
             )
-            warnings += (PendingWarning(PerfectFitWarning, message),)
+            warnings: tuple[PendingWarning, ...] = (PendingWarning(PerfectFitWarning, message),)
         else:
             more = raising(n_draws=min(4 * method.n_draws, _MOST_DRAWS))
             remedies = caller_of(self, training).offer([more, Remedy("use lower orders")])
-            warnings += posterior.warnings(remedies)
-        return reviewed(self, result.amended(warnings=warnings), method, seasons)
+            warnings = posterior.warnings(remedies)
+        return result.amended(warnings=warnings)
 
     def _powers(self, training: Training) -> list[float | None]:
         if isinstance(training.scale, BoxCox):

@@ -11,7 +11,7 @@ from skfima._input.containers import index_of
 from skfima._input.grid import OverlapError, TimeGrid
 from skfima._input.parameters import check_integer, check_real
 from skfima._process.truncated_filter import TruncatedFilter
-from skfima._storage.estimators import Stored, fit_of, set_fit
+from skfima._storage.estimators import Stored, fit_of, redrafting, set_fit
 from skfima._storage.grids import decode_grid, encode_grid
 from skfima._transformers.history import FilterHistory, read_columns, require_leading
 from skfima._transformers.orders import choose
@@ -111,8 +111,9 @@ class FractionalDifferencer(Stored, OneToOneFeatureMixin, TransformerMixin, Base
         parts = zip(orders, grid.values, names, strict=True)
         found = [choose(d, self.center, plain, column, name) for d, column, name in parts]
         filters, centres, warnings = zip(*found, strict=True)
-        validate_data(self, X, skip_check_array=True)
-        set_fit(self, FilterHistory(grid, filters, centres))
+        with redrafting(self) as draft:
+            validate_data(draft, X, skip_check_array=True)
+            set_fit(draft, FilterHistory(grid, filters, centres))
         emit_warnings(warning for own in warnings for warning in own)
         return self
 

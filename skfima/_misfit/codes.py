@@ -1,0 +1,46 @@
+"""Codes for missing values, such as -999, that were left in a series.
+
+A test for outliers needs them to be few. A code is known by other marks, however many rows hold
+it: it is repeated exactly, and it stands apart from all the measured values.
+"""
+
+import numpy as np
+
+from skfima._typing import Array
+
+_APART = 12.0  # standard deviations of the measured values
+_FEWEST_MEASURED = 3  # distinct values, since a series with fewer is a switch between levels
+_MOST_CODES = 3
+
+
+def code_rows(y: Array, errors: Array) -> Array:
+    """The positions that hold a code. ``errors`` are the one-step errors, in the units of y.
+
+    Zeros on dry days are no code, since they lie beside the lightest rain. Nor are zeros on closed
+    days that the model predicts, since no large error marks where they start and end.
+    """
+    values, counts = np.unique(y[~np.isnan(y)], return_counts=True)
+    for n_codes in range(_MOST_CODES, 0, -1):
+        for n_low in range(n_codes + 1):
+            measured = slice(n_low, len(values) - (n_codes - n_low))
+            if not _stands_apart(values, counts, measured):
+                continue
+            is_code = np.isin(y, np.delete(values, measured))
+            seen = np.flatnonzero(~np.isnan(y))
+            switches = np.flatnonzero(np.diff(is_code[seen]))
+            leaps, misses = np.diff(y[seen])[switches], np.nan_to_num(errors[seen[switches + 1]])
+            if np.median(np.abs(misses / leaps)) > 0.25:
+                return np.flatnonzero(is_code)
+    return np.empty(0, int)
+
+
+def _stands_apart(values: Array, counts: Array, measured: slice) -> bool:
+    """Whether the other values are all repeated, and further from these than these are spread."""
+    kept, weights = values[measured], counts[measured]
+    repeats = [*counts[: measured.start], *counts[measured.stop :]]
+    if len(values) - len(repeats) < _FEWEST_MEASURED or min(repeats) < 2:
+        return False
+    codes, mean = np.delete(values, measured), np.average(kept, weights=weights)
+    spread = np.sqrt(np.average((kept - mean) ** 2, weights=weights))
+    gaps = np.maximum(kept[0] - codes, codes - kept[-1])
+    return bool(gaps.min() > np.ptp(kept) and np.abs(codes - mean).min() > _APART * spread)
