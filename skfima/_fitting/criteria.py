@@ -65,15 +65,21 @@ def comparable_criteria(
             f"With d = {model.process.d:.2f}, differencing uses up more than the first {skip} "
             "observations, or none are left. Rank such models with compare."
         )
-    count = estimate.n_params + len(model.design) + 1
+    count, mean = estimate.n_params + len(model.design) + 1, estimate.mean
+    flat = np.zeros(len(model.design), bool)
     if period:
-        flat, mean = np.zeros(len(model.design), bool), estimate.mean
         flat[: min(mean.n_trend, 1)] = True
         flat[mean.n_trend : mean.size] = [wave.repeats_after(period) for wave in mean.waves]
-        count -= int(flat[mean.n_trend :].sum())
+    # A polynomial that the differences hid is learnt row by row, as those differences would have
+    # it. A parameter's usual penalty is far too small for a power of time.
+    flat[: min(mean.n_powers, skip - max(period - 1, 0))] = True
+    count -= int(flat[min(mean.n_trend, 1) :].sum())
+    if period:
         n = model.sample.n_obs  # the variance allows for what is integrated out, as REML's does
         spare = n if estimate.restricted else n - int((flat & model.sample.identified).sum())
         loglik = model.loglik_from(int(scored[0]), flat, estimate.sigma2 * n / spare)
+    elif flat.any():
+        loglik = model.loglik_from(int(scored[0]), flat, estimate.sigma2)
     else:
         loglik = model.loglik_after(skip)
     return Criteria.of(loglik + float(data.log_jacobian[scored].sum()), count, len(scored))

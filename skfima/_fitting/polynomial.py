@@ -49,8 +49,11 @@ def demanded_mean(data: RegressionData, process: Process, n_hidden: int) -> Mean
 
 
 def with_demanded_mean(data: RegressionData, estimate: Estimate) -> Estimate:
-    """The estimate, with the powers of time that its differences hid and the levels demand."""
-    if estimate.mean.n_powers:
+    """The estimate, with the powers of time that its differences hid and the levels demand.
+
+    A d that was held describes the levels by the user's word, so it gets none.
+    """
+    if estimate.mean.n_powers or estimate.spec.d is not None:
         return estimate
     mean = demanded_mean(data, estimate.process, estimate.n_diffs)
     return dataclasses.replace(estimate, mean=mean)

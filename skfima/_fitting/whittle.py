@@ -68,7 +68,8 @@ def fit_whittle(
     covariance = asymptotic_covariance(spec, process, known)
     taken_by_cycles = len(differences.cycles)
     covariance *= taper_variance(taper) / (len(differences) - taken_by_cycles)
-    data = data.with_terms(demanded_mean(data, process, hidden_from_periodogram(n_diffs)))
+    if spec.d is None:
+        data = data.with_terms(demanded_mean(data, process, hidden_from_periodogram(n_diffs)))
     regression = regress(data.differenced(max(n_diffs, process.n_diffs)), process)
     sigma2 = regression.sigma2()
     covariance = with_sigma2(covariance, known, sigma2, regression.n_obs)

@@ -24,6 +24,7 @@ from skfima.exceptions import Remedy
 _NEIGHBOURS = 20  # on each side
 _CANDIDATES = 6
 _LOWEST = 5  # cycles in the series, for a period that the index does not suggest
+_LOW_HARMONICS = 12  # higher ones lie so close together that any peak is beside one
 _SIDEBAND = 3.5  # Fourier frequencies from a harmonic, within which a peak belongs to it
 USUAL_PERIODS = (4, 7, 12, 24, 52.18, 168, 365.25)
 
@@ -193,7 +194,7 @@ def _highest_cycle(
             )
             return Cycle(Verdict(best.ratio, best.pvalue, evidence), period, harmonic, True)
     nearest = {period: max(round(frequency * period), 1) for period in sorted(own)}
-    near = [(p, k) for p, k in nearest.items() if k <= _most_harmonics(p) and is_beside(p, k)]
+    near = [(p, k) for p, k in nearest.items() if k <= _LOW_HARMONICS and is_beside(p, k)]
     clear = [peak.cycles for peak in peaks if peak.pvalue <= max(best.pvalue, LEVEL)]
     period, harmonic = near[0] if near else _period(spectrum, best.cycles, clear, [*own, *periods])
     what = f"harmonic {harmonic} of its period" if period in own else "a cycle of period"
@@ -206,7 +207,7 @@ def _highest_cycle(
 
 def _most_harmonics(period: float) -> float:
     """The highest harmonic that a peak is put down to. Higher ones lie too close to miss any."""
-    return max(12, min(period, 168) / 2)
+    return max(_LOW_HARMONICS, min(period, 168) / 2)
 
 
 def _seasonal_correlation(residuals: Array, lags: list[int]) -> Cycle:
