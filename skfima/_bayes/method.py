@@ -17,7 +17,7 @@ from skfima._fitting.degenerate import MIN_LENGTH
 from skfima._fitting.estimate import Estimate, with_sigma2
 from skfima._fitting.harmonics import with_harmonics
 from skfima._fitting.methods import Method
-from skfima._input.parameters import check_random_state
+from skfima._input.parameters import spawning_generator
 from skfima._input.seasons import SeasonRequest
 from skfima._likelihood.data import RegressionData
 from skfima._likelihood.mean import MeanTerms, Wave
@@ -102,7 +102,7 @@ class BayesianMethod(Method):
             for p, q in self.orders
             for season, share in forms.items()
         }
-        likelihood, rng = SharedLikelihood(variants, n_first), check_random_state(self.random_state)
+        likelihood, rng = SharedLikelihood(variants, n_first), spawning_generator(self.random_state)
         with tqdm(total=self.n_draws, unit=" draws", disable=not self.verbose) as bar:
             found = sample_posterior(
                 likelihood, log_priors, self.d_prior, self.n_draws, rng, bar.update

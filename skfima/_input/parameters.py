@@ -98,6 +98,17 @@ def check_random_state(random_state: RandomState) -> np.random.Generator:
     return np.random.default_rng(random_state)
 
 
+def spawning_generator(random_state: RandomState) -> np.random.Generator:
+    """A generator for code that spawns from its seed and ignores its state, as SciPy's Sobol does.
+
+    The caller's own generator may have a seed that says nothing of its state, or no seed at all.
+    So a new one is seeded with its next numbers.
+    """
+    if isinstance(random_state, np.random.Generator):
+        return np.random.default_rng(random_state.integers(2**32, size=4, dtype=np.uint32))
+    return check_random_state(random_state)
+
+
 def check_tempering(tempering: Any) -> float:
     """Zero, or a tempering that the tempered core can compute with."""
     if check_real("tempering", tempering, 0) == 0:
