@@ -15,6 +15,7 @@ _WIDTH = 78
 _LATEX = str.maketrans(
     {symbol: "\\" + symbol for symbol in "&%$#_{}"}
     | {"~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "\\": r"\textbackslash{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "`": r"\textasciigrave{}"}
 )
 
 
@@ -84,7 +85,7 @@ class Summary:
         cells = self._cells()
 
         def line(name: str, values: Iterable[str]) -> str:
-            return " & ".join([name.translate(_LATEX), *values]) + r" \\"
+            return " & ".join([_latex_text(name), *values]) + r" \\"
 
         def number(cell: str) -> str:
             return (
@@ -97,7 +98,7 @@ class Summary:
             [
                 rf"\begin{{tabular}}{{l{'r' * cells.shape[1]}}}",
                 r"\toprule",
-                line("", (name.translate(_LATEX) for name in cells.columns)),
+                line("", map(_latex_text, cells.columns)),
                 r"\midrule",
                 *(line(str(name), map(number, row)) for name, *row in cells.itertuples()),
                 r"\bottomrule",
@@ -121,6 +122,16 @@ class Summary:
         table = self._cells().to_html()
         notes = "".join(f"<p>{html.escape(note)}</p>" for note in self.notes)
         return f"<div><h4>{html.escape(self.title)}</h4>{facts}{table}{notes}</div>"
+
+
+def _latex_text(name: str) -> str:
+    r"""The name as LaTeX that prints it unchanged.
+
+    Empty braces part the pairs that would be joined into a dash or a quotation mark. They also
+    precede a leading ``[`` or ``*``, which the ``\\`` of the row before would take as its argument.
+    """
+    text = " ".join(name.split()).translate(_LATEX)
+    return re.sub(r"^(?=[\[*])|(?<=([-',]))(?=\1)", "{}", text)
 
 
 def _number(value: float) -> str:

@@ -1,3 +1,4 @@
+import io
 import itertools
 import sys
 
@@ -237,3 +238,16 @@ def test_spectrum_rounds_a_fractional_period_and_names_the_tempering():
     ax = plotting.plot_spectrum(model)
     assert "52.18" in [label.get_text() for label in ax.child_axes[0].get_xticklabels()]
     assert labelled(ax, "model")[0].get_label().endswith("tempering = 0.1")
+
+
+@pytest.mark.parametrize("name", ["cost_$ / sales_$", r"a\$b$", "$x$"])
+@pytest.mark.parametrize("parse_math", [True, False])
+def test_names_are_drawn_as_text(name, parse_math):
+    def drawn(ax):
+        ax.figure.savefig(svg := io.StringIO(), format="svg")
+        return svg.getvalue().count(f">{name}</text>")
+
+    model = ARFIMA().fit(Y.rename(name).rename_axis(name))
+    with pyplot.rc_context({"svg.fonttype": "none", "text.parse_math": parse_math}):
+        assert drawn(plotting.plot_forecast(model)) == 2
+        assert drawn(plotting.plot_diagnostics(model).flat[0]) == 1

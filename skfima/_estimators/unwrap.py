@@ -3,6 +3,7 @@
 from typing import Any
 
 from sklearn.base import clone
+from sklearn.frozen import FrozenEstimator
 from sklearn.pipeline import Pipeline
 
 from skfima._estimators.base import LongMemoryRegressor
@@ -16,8 +17,11 @@ def result_of(model: Any, *, unwrap: bool = True) -> FitResult:
 
 
 def estimator_of(model: Any, *, unwrap: bool = True) -> LongMemoryRegressor:
-    """The model itself; for a pipeline or a search, its final estimator."""
-    while not isinstance(model, LongMemoryRegressor):
+    """The model itself; for a pipeline or a search, its final estimator.
+
+    A frozen estimator is opened even without ``unwrap``, because it does not transform the data.
+    """
+    while not isinstance(model := unfrozen(model), LongMemoryRegressor):
         if unwrap and isinstance(model, Pipeline):
             model = model[-1]
         elif unwrap and hasattr(model, "best_estimator_"):
@@ -29,6 +33,11 @@ def estimator_of(model: Any, *, unwrap: bool = True) -> LongMemoryRegressor:
                 "search.best_estimator_, and mind that it knows only the transformed data."
             )
     return model
+
+
+def unfrozen(model: Any) -> Any:
+    """The estimator inside a ``FrozenEstimator``, and any other argument as it is."""
+    return unfrozen(model.estimator) if isinstance(model, FrozenEstimator) else model
 
 
 def unfitted_copy(estimator: Any) -> LongMemoryRegressor:

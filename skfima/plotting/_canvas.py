@@ -1,7 +1,7 @@
 """Axes to draw on. matplotlib is imported only when some are needed."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 DATA, MODEL, SECOND = "0.45", "C0", "C1"
@@ -20,6 +20,15 @@ def new_axes(side: int = 1) -> Any:
         ) from error
     size = (7.5, 4) if side == 1 else (5 * side, 3.2 * side)
     return pyplot.subplots(side, side, figsize=size, layout="constrained")[1]
+
+
+def label_with_name(axis: Any, name: Hashable) -> None:
+    """Label the axis with a name from the data, whose dollar signs do not start a formula.
+
+    They are escaped, because ``parse_math=False`` would also hold for a label that is set later.
+    """
+    text = str(name)
+    axis.set_label_text(text.replace("$", r"\$") if axis.label.get_parse_math() else text)
 
 
 def label_log_axis(axis: Any, low: float, high: float, wanted: Sequence[float] = ()) -> None:

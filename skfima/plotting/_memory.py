@@ -7,7 +7,7 @@ from sklearn.base import BaseEstimator, clone
 
 from skfima._estimators.base import LongMemoryRegressor
 from skfima._estimators.fitting import method_of, scale_of
-from skfima._estimators.unwrap import result_of
+from skfima._estimators.unwrap import result_of, unfrozen
 from skfima._input.series import read_rows, require_no_gaps
 from skfima._likelihood.data import RegressionData
 from skfima._memory.fluctuation import fluctuations
@@ -41,6 +41,7 @@ def plot_bandwidth(y: Any, estimator: Any = None, *, bandwidths: Any = None, ax:
     matplotlib Axes
         The axes that were drawn on.
     """
+    y, estimator = unfrozen(y), unfrozen(estimator)
     estimator = estimator or (y if _has_bandwidth(y) else LocalWhittle())
     if not _has_bandwidth(estimator):
         raise TypeError(f"estimator must have a bandwidth, as GPH() does; got {estimator!r}.")
@@ -84,6 +85,7 @@ def plot_rescaled_range(y: Any, estimator: Any = None, *, ax: Any = None) -> Any
     matplotlib Axes
         The axes that were drawn on.
     """
+    y, estimator = unfrozen(y), unfrozen(estimator)
     estimator = estimator or (y if isinstance(y, RescaledRange) else RescaledRange())
     if not isinstance(estimator, RescaledRange):
         raise TypeError(f"estimator must be a RescaledRange; got {estimator!r}.")
@@ -111,6 +113,7 @@ def plot_fluctuation(y: Any, estimator: Any = None, *, ax: Any = None) -> Any:
     matplotlib Axes
         The axes that were drawn on.
     """
+    y, estimator = unfrozen(y), unfrozen(estimator)
     estimator = estimator or (y if isinstance(y, DetrendedFluctuation) else DetrendedFluctuation())
     if not isinstance(estimator, DetrendedFluctuation):
         raise TypeError(f"estimator must be a DetrendedFluctuation; got {estimator!r}.")

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from skfima._estimators.new_rows import future_of
-from skfima._estimators.unwrap import result_of
+from skfima._estimators.unwrap import estimator_of, result_of
 from skfima._input.parameters import check_coverage, check_integer
 from skfima._input.values import as_floats
 from skfima._results.result import FitResult
 from skfima._typing import Array
-from skfima.plotting._canvas import MODEL, new_axes
+from skfima.plotting._canvas import MODEL, label_with_name, new_axes
 from skfima.plotting._time import draw_series, label_time_axis, model_periods, times_of
 
 
@@ -53,7 +53,8 @@ def plot_forecast(
     matplotlib Axes
         The axes that were drawn on.
     """
-    result = result_of(model, unwrap=False)
+    model = estimator_of(model, unwrap=False)
+    result = result_of(model)
     levels = sorted(map(check_coverage, np.atleast_1d(coverage).tolist()), reverse=True)
     n = len(result.data.y)
     history = None if history is None else check_integer("history", history, 1)
@@ -80,7 +81,7 @@ def plot_forecast(
     if outcomes is not None:
         ax.plot(*outcomes, ".", color="black", markersize=4, label="actual")
     name = result.training.name
-    ax.set_ylabel("y" if name is None else str(name))
+    label_with_name(ax.yaxis, "y" if name is None else name)
     label_time_axis(ax, times)
     ax.margins(y=0.13)
     compact = {"fontsize": "small", "handlelength": 1.2, "columnspacing": 1, "handletextpad": 0.5}

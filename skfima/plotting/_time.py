@@ -9,7 +9,7 @@ from skfima._input.containers import period_starts
 from skfima._input.seasons import calendar_periods
 from skfima._results.result import FitResult
 from skfima._typing import Array
-from skfima.plotting._canvas import DATA
+from skfima.plotting._canvas import DATA, label_with_name
 
 
 def model_periods(result: FitResult) -> list[float]:
@@ -37,7 +37,7 @@ def draw_series(ax: Any, times: pd.Index, values: Array, **style: Any) -> None:
 
 
 def label_time_axis(ax: Any, times: pd.Index) -> None:
-    ax.set_xlabel(times.name or "time")
+    label_with_name(ax.xaxis, times.name or "time")
     if isinstance(times, pd.DatetimeIndex):
         from matplotlib import dates
 
