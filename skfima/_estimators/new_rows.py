@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from sklearn.utils.validation import validate_data
 
-from skfima._input.containers import index_of, is_row
+from skfima._input.containers import index_of, is_row, with_readable_names
 from skfima._input.parameters import check_integer
 from skfima._input.series import Rows, read_rows
 from skfima._input.timeline import is_default
@@ -103,4 +103,4 @@ def _check_columns(model: Any, X: Any) -> None:
             "predict takes a frame with an index and no columns."
         )
     if names:
-        validate_data(model, X, reset=False, skip_check_array=True)
+        validate_data(model, with_readable_names(X), reset=False, skip_check_array=True)

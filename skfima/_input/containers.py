@@ -1,5 +1,6 @@
 """The labels and columns of pandas, polars, Arrow and xarray objects. Only pandas is imported."""
 
+import sys
 from collections.abc import Hashable
 from typing import Any
 
@@ -37,21 +38,61 @@ def period_starts(periods: pd.PeriodIndex) -> pd.DatetimeIndex:
         return pd.DatetimeIndex(seconds.astype("M8[s]"), name=periods.name)
 
 
+def column_names(values: Any) -> list[Hashable] | None:
+    """The names of a frame's columns; None for any other container.
+
+    The ``columns`` of an Arrow table are its data, and those of other frames are their names.
+    """
+    if not hasattr(values, "shape") or isinstance(values, pd.Series):
+        return None
+    if isinstance(values, pd.DataFrame):
+        return list(values.columns)
+    names = getattr(values, "column_names", None)
+    names = getattr(values, "columns", None) if names is None else names
+    return None if names is None or hasattr(values, "dims") else list(names)
+
+
 def columns_of(values: Any) -> list[tuple[Hashable, Any]]:
     """The name and the values of each column of a frame; none for any other container."""
     if isinstance(values, pd.DataFrame):
         return list(values.items())
-    if not hasattr(values, "shape") or hasattr(values, "dims"):
-        return []
-    names = getattr(values, "column_names", None) or getattr(values, "columns", [])
+    names = column_names(values) or []
+    if names and hasattr(values, "column_names"):  # Arrow's names may repeat
+        return list(zip(names, values.columns, strict=True))
     return [(name, values[name]) for name in names]
 
 
+def with_readable_names(values: Any) -> Any:
+    """The container in a form whose column names scikit-learn records and checks.
+
+    It overlooks those of an Arrow record batch, which therefore becomes a table.
+    """
+    arrow = sys.modules.get("pyarrow")
+    return arrow.table(values) if arrow and isinstance(values, arrow.RecordBatch) else values
+
+
+def without_dictionary(values: Any) -> Any:
+    """An Arrow array of categories as its values, and any other container as it is.
+
+    Converted straight to NumPy, a chunked one has a category in place of each null.
+    """
+    kind = getattr(values, "type", None)
+    return values.cast(values.type.value_type) if _is_arrow_dictionary(kind) else values
+
+
+def _is_arrow_dictionary(kind: Any) -> bool:
+    return type(kind).__name__ == "DictionaryType"
+
+
 def n_categories(column: Any) -> int:
-    """Of a categorical column of pandas or polars; 0 for any other."""
+    """The number of categories in a column of pandas, polars or Arrow; 0 if it has none."""
     dtype = getattr(column, "dtype", None)
     if isinstance(dtype, pd.CategoricalDtype):
         return len(dtype.categories)
+    if isinstance(dtype, pd.ArrowDtype):
+        column = column.array.__arrow_array__()
+    if _is_arrow_dictionary(getattr(column, "type", None)):
+        return len(without_dictionary(column).drop_null().unique())
     return column.drop_nulls().n_unique() if type(dtype).__name__ in ("Categorical", "Enum") else 0
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from sklearn.exceptions import DataConversionWarning
 
-from skfima._input.containers import index_of
+from skfima._input.containers import index_of, with_readable_names
 from skfima._input.grid import TimeGrid
 from skfima._input.timeline import Timeline, read_labels
 from skfima._input.values import as_regressors, as_series
@@ -61,7 +61,8 @@ def read_rows(X: Any, y: Any, *, fitting: bool = True) -> Rows:
     if (early := _before_regressors(series, columns, index)) is not None:
         series[early] = np.nan
     require_regressors(columns[:, ~np.isnan(series)])
-    return Rows(np.vstack([series, columns]), index, X if len(columns) else None, y, early)
+    X = with_readable_names(X) if len(columns) else None
+    return Rows(np.vstack([series, columns]), index, X, y, early)
 
 
 def _before_regressors(y: Array, columns: Array, index: pd.Index | None) -> Array | None:
@@ -127,7 +128,8 @@ def require_no_gaps(y: Array, method: str) -> slice:
         raise ValueError(
             f"y has {gaps:,} missing value(s), as NaN or as labels absent from its index, and "
             f"{method} cannot handle gaps. ARFIMA fits the observed values exactly, and its "
-            "interpolate() estimates the missing ones. If a splitter made the gaps, use "
-            "TimeSeriesSplit."
+            "interpolate() estimates the missing ones. To close the gaps instead, as for "
+            "heartbeats or other events in a row, pass y.dropna().to_numpy(). If a splitter made "
+            "them, use TimeSeriesSplit."
         )
     return slice(observed[0], observed[-1] + 1)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from skfima._input.containers import columns_of, n_categories
+from skfima._input.containers import columns_of, n_categories, without_dictionary
 from skfima._limits import MAGNITUDE
 from skfima._typing import Array
 
@@ -28,7 +28,7 @@ def as_floats(name: str, values: Any) -> Array:
         # Converted as a whole, a polars frame turns its dates into numbers.
         return np.column_stack([_from_column(name, *column) for column in columns])
     try:
-        array = np.asarray(values)
+        array = np.asarray(without_dictionary(values))
     except ValueError as error:
         raise ValueError(f"The rows of {name} differ in length. Pad them with NaN.") from error
     kind = array.dtype.kind

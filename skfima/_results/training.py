@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from skfima._input.containers import column_names
 from skfima._input.grid import Placement, TimeGrid
 from skfima._input.series import SELF_REGRESSION, Rows
 from skfima._input.timeline import Timeline
@@ -33,7 +34,7 @@ class Training:
     def of(cls, rows: Rows, scale: Scale) -> "Training":
         if len(rows.values) == 2 and rows.values.shape[1] > 1 and np.array_equal(*rows.values):
             raise ValueError(SELF_REGRESSION)
-        names = getattr(rows.X, "columns", [])
+        names = column_names(rows.X) or []
         if not all(isinstance(name, str) for name in names) or not len(names):
             names = [f"x{column}" for column in range(len(rows.values) - 1)]
         grid, y = TimeGrid.of(rows.values, rows.index)[0], rows.y

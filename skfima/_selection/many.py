@@ -10,7 +10,7 @@ from sklearn.base import clone
 from skfima._estimators.base import LongMemoryRegressor
 from skfima._estimators.fitting import fit_quietly, method_of
 from skfima._estimators.unwrap import unfitted_copy
-from skfima._input.containers import index_of
+from skfima._input.containers import columns_of, index_of
 from skfima._input.series import read_rows
 from skfima._parallel import in_parallel
 
@@ -63,8 +63,8 @@ def _columns(data: Any) -> tuple[pd.Index, list[Any]]:
         return data.get_index(data.dims[1]), list(data.T)
     if isinstance(data, Mapping):
         return pd.Index(list(data)), list(data.values())
-    if hasattr(data, "columns"):
-        return pd.Index(data.columns), [data[name] for name in data.columns]
+    if columns := columns_of(data):
+        return pd.Index([name for name, _ in columns]), [column for _, column in columns]
     array = np.asanyarray(data)
     if array.ndim != 2:
         raise ValueError(

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from skfima._input.containers import with_readable_names
 from skfima._input.grid import OverlapError, TimeGrid
 from skfima._input.values import as_table, check_finite
 from skfima._likelihood.differenced import bridge
@@ -71,7 +72,7 @@ class FilterHistory:
 
 def read_columns(X: Any) -> tuple[Any, Array]:
     """X as a table, and its columns."""
-    X = X.to_frame() if isinstance(X, pd.Series) else X
+    X = X.to_frame() if isinstance(X, pd.Series) else with_readable_names(X)
     columns = np.ascontiguousarray(as_table("X", X).T)
     check_finite("X", columns, allow_nan=True)
     return X, columns

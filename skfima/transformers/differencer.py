@@ -7,7 +7,7 @@ from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import validate_data
 
 from skfima._docstrings import TRANSFORMER, fill_docstring
-from skfima._input.containers import index_of
+from skfima._input.containers import column_names, index_of
 from skfima._input.grid import OverlapError, TimeGrid
 from skfima._input.parameters import check_integer, check_real
 from skfima._process.truncated_filter import TruncatedFilter
@@ -106,7 +106,7 @@ class FractionalDifferencer(Stored, OneToOneFeatureMixin, TransformerMixin, Base
                 f"d has {len(orders)} values and X has {len(columns)} columns. Give one d for all "
                 "columns, or one for each."
             )
-        names = getattr(X, "columns", range(len(columns)))
+        names = column_names(X) or range(len(columns))
         plain = TruncatedFilter(0.0, tempering, window)
         parts = zip(orders, grid.values, names, strict=True)
         found = [choose(d, self.center, plain, column, name) for d, column, name in parts]
