@@ -8,6 +8,7 @@ count over a time that summer time skips or repeats. In Cairo and Havana that ti
 
 import contextlib
 import functools
+import itertools
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -22,6 +23,7 @@ JITTER = 0.05
 
 _DAY = np.timedelta64(1, "D")
 _HOUR = np.timedelta64(1, "h")
+_MONTH = np.timedelta64(1, "M")
 _MOST_TIMES_OF_DAY = 12  # with more, a label that is an hour late may be the next label
 _TICKS = {"Hour", "Minute", "Second", "Milli", "Micro", "Nano"}
 _TICK_ARGUMENTS = {"hours", "minutes", "seconds", "milliseconds", "microseconds", "nanoseconds"}
@@ -167,18 +169,18 @@ class Months(Calendar):
         times = wall_times(origins)
         if times[-1].astype("M8[Y]").astype(int) + int(steps[-1]) * self.step / 12 > 200_000:
             raise OverflowError
-        times = self._times(times.astype("M8[M]") + steps * self.step, times)
+        times = self._times(times.astype("M8[M]") + steps * self.step * _MONTH, times)
         return pd.DatetimeIndex(times).as_unit(origins.unit)
 
     def _times(self, months: Array, like: Array) -> Array:
         first = months.astype("M8[D]")
-        length = ((months + 1).astype("M8[D]") - first) // _DAY
+        length = ((months + _MONTH).astype("M8[D]") - first) // _DAY
         if self.anchor == "midpoint":
             return first + length * np.timedelta64(12, "h")
         if isinstance(self.anchor, str):
             days = MONTH_ANCHORS[self.anchor](first, length)
         else:
-            days = first + np.minimum(self.anchor, length) - 1
+            days = first + (np.minimum(self.anchor, length) - 1) * _DAY
         return days + (like - like.astype("M8[D]")).astype("m8[us]")
 
     def describe(self) -> str:
@@ -188,17 +190,22 @@ class Months(Calendar):
 
 MONTH_ANCHORS: dict[str, Any] = {
     "first weekday": lambda first, length: np.busday_offset(first, 0, "forward"),
-    "last weekday": lambda first, length: np.busday_offset(first + length - 1, 0, "backward"),
-    "early middle": lambda first, length: first + (length - 1) // 2,
-    "late middle": lambda first, length: first + length // 2,
-    "day before the middle": lambda first, length: first + length // 2 - 1,
+    "last weekday": lambda first, length: np.busday_offset(
+        first + (length - 1) * _DAY, 0, "backward"
+    ),
+    "early middle": lambda first, length: first + (length - 1) // 2 * _DAY,
+    "late middle": lambda first, length: first + length // 2 * _DAY,
+    "day before the middle": lambda first, length: first + (length // 2 - 1) * _DAY,
     "midpoint": None,
 }
 
 
 @dataclass(frozen=True)
 class Offset(Calendar):
-    """The ``freq`` of a pandas index, by the name and arguments of its class."""
+    """The ``freq`` of a pandas index, by the name and arguments of its class.
+
+    A subclass of the user's is held as the class of pandas that it derives from.
+    """
 
     kind = "offset"
     name: str
@@ -216,7 +223,26 @@ class Offset(Calendar):
             arguments.pop("offset", None)
         for key in {"start", "end"} & set(arguments):
             arguments[key] = [time.strftime("%H:%M") for time in arguments[key]]
-        return cls(type(freq).__name__, int(freq.n), arguments)
+        own = next(c for c in type(freq).__mro__ if getattr(pd.offsets, c.__name__, None) is c)
+        return cls(own.__name__, int(freq.n), arguments)
+
+    @classmethod
+    def declared_by(cls, labels: pd.DatetimeIndex) -> "Offset | None":
+        """The ``freq`` of rising dates, unless they have none or do not keep to it.
+
+        A subclass may count in its own way. Before pandas 3, ``tz_convert`` keeps a ``freq`` of
+        days or more, although the labels then follow the clock of the other zone.
+        """
+        if labels.freq is None or labels.freq.n <= 0:
+            return None
+        offset = cls.of(labels.freq)
+        is_subclass = type(labels.freq) is not getattr(pd.offsets, offset.name)
+        if not is_subclass and (labels.tz is None or not offset.on_wall_clock):
+            return offset
+        try:
+            return offset if np.all(offset.steps(labels) == 1) else None
+        except (TypeError, ValueError, OverflowError, NotImplementedError):
+            return None  # The class of pandas cannot count these labels.
 
     @property
     def freq(self) -> Any:
@@ -233,16 +259,33 @@ class Offset(Calendar):
         step = (labels[0] + 20 * self.freq - labels[0]) / 20
         if (labels[-1] - labels[0]) / step > len(labels) + 2 * MAX_HORIZON:
             return np.full(len(labels) - 1, np.inf)
-        grid = pd.date_range(labels[0], labels[-1], freq=self.freq, unit=labels.unit)
-        found = grid.get_indexer(labels)
+        found = self._range(labels[0], end=labels[-1]).get_indexer(labels)
         return np.diff(np.where(found < 0, np.nan, found))
 
     def advance(self, origins: pd.Index, steps: Array) -> pd.Index:
-        options = {"freq": self.freq, "unit": origins.unit}
         if origins[0] != origins[-1]:
-            steps = steps + pd.date_range(origins[0], origins[-1], **options).searchsorted(origins)
-        grid = pd.date_range(origins[0], periods=steps[-1] + 1, **options)
+            steps = steps + self._range(origins[0], end=origins[-1]).searchsorted(origins)
+        grid = self._range(origins[0], periods=int(steps[-1]) + 1)
         return grid[steps[0] :] if len(steps) == len(grid) - steps[0] else grid[steps]
+
+    def _range(
+        self, start: pd.Timestamp, *, end: pd.Timestamp | None = None, periods: int | None = None
+    ) -> pd.DatetimeIndex:
+        """The labels from ``start`` on, each of them one ``freq`` after the one before.
+
+        ``date_range`` takes n steps to be ``n * freq``, and each to end on the offset. Neither
+        holds for ``BDay(offset=...)``, whose steps are then added one at a time.
+        """
+        grid = pd.date_range(start, end, periods, freq=self.freq, unit=start.unit)
+        if len(grid) and grid[0] == start:
+            reaches_end = end is not None and (grid[-1] == end or grid[-1] + self.freq > end)
+            if reaches_end or len(grid) == periods:
+                return grid
+        walk = itertools.accumulate(
+            itertools.repeat(self.freq, periods or MAX_HORIZON), initial=start
+        )
+        times = itertools.takewhile(lambda time: end is None or time <= end, walk)
+        return pd.DatetimeIndex(list(times)[:periods]).as_unit(start.unit)
 
     def describe(self) -> str:
         return f"frequency {self.freq.freqstr}"
@@ -317,13 +360,11 @@ def localise(times: pd.Index, zone: Any) -> pd.Index:
 
 
 def with_freq(labels: pd.Index, freq: Any) -> pd.Index:
-    """The labels with this ``freq``; without, if a change of the clocks makes pandas refuse it."""
+    """The labels with this ``freq``; without, if pandas refuses it, as when the clocks change."""
     if freq is None:
         return labels
-    if getattr(labels, "tz", None) is None or not Offset.of(freq).on_wall_clock:
-        return type(labels)(labels, freq=freq)
     with contextlib.suppress(Exception):  # a ValueError, or before pandas 3 one of pytz's errors
-        return pd.DatetimeIndex(labels, freq=freq)
+        return type(labels)(labels, freq=freq)
     with contextlib.suppress(Exception):
         grid = pd.date_range(
             wall_times(labels)[0],

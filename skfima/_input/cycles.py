@@ -29,7 +29,8 @@ class Cycle(NamedTuple):
 def _within(days: Array, unit: str) -> tuple[Array, Array]:
     """The days before each one in its month or year, and the length of that month or year."""
     first, last = np.array([days.min(), days.max()]).astype("M8[D]").astype(f"M8[{unit}]")
-    starts = np.arange(first, last + 2).astype("M8[D]").astype(np.int64)
+    counts = np.arange(first.astype(np.int64), last.astype(np.int64) + 2)
+    starts = counts.astype(f"M8[{unit}]").astype("M8[D]").astype(np.int64)
     which = np.searchsorted(starts, days, side="right") - 1
     return days - starts[which], np.diff(starts)[which]
 
@@ -80,7 +81,7 @@ def _ranked_words(places: Sequence[int], ranks: Sequence[str]) -> str:
 
 def _date_words(places: Sequence[int]) -> str:
     def dates(chosen: Sequence[int]) -> str:
-        days = (np.datetime64("2000-01-01") + np.array(chosen)).tolist()
+        days = (np.datetime64("2000-01-01") + np.array(chosen, "m8[D]")).tolist()
         return listed([f"{day.day} {_MONTHS[day.month - 1]}" for day in days])
 
     closed = sorted(set(range(366)) - set(places))

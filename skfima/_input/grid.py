@@ -98,8 +98,16 @@ class TimeGrid:
         labels = self.timeline.conform(labels)
         n_old = int((labels <= self.timeline.labels[-1]).sum())
         rows = self.timeline.labels.get_indexer(labels[:n_old]) if n_old else np.empty(0, int)
-        if (rows < 0).any() or not self._matches(values[:, :n_old], given[rows]).all():
+        if (rows < 0).any() and use != "update":
             raise OverlapError
+        is_held = (rows >= 0) & self._matches(values[:, :n_old], given[rows])
+        if not is_held.all():
+            raise OverlapError(
+                f"The row labelled {labels[int(is_held.argmin())]} is not after the training rows, "
+                "and the model does not hold these values for it. To correct or add an earlier "
+                "row, pass the whole corrected series to apply, which keeps the estimates of the "
+                "noise, or to fit. To continue the series with these rows, pass bare arrays."
+            )
         later = labels[n_old:]
         ahead = self.timeline.later_positions(later) if len(later) else np.empty(0, int)
         if len(later) and ahead[-1] - len(self) >= MAX_HORIZON + len(later):

@@ -1,5 +1,6 @@
 """Work out the calendar of an index, and which of its steps are absent."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -19,12 +20,14 @@ from skfima._input.calendars import (
     usual_step,
     wall_times,
 )
+from skfima._input.codes import refuse_codes
 from skfima._input.cycles import weekday
 from skfima._input.patterns import learn_slots
 from skfima._input.slots import MONDAY_TO_FRIDAY, Slots, clock_times, daily_dates, has_clock_times
 from skfima._typing import Array
 
 _MOST_DECIMALS = 4
+_SECONDS_IN = {"D": 86_400, "h": 3_600, "min": 60, "s": 1, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 
 
 def whole_steps(calendar: Calendar, labels: pd.Index) -> Array | None:
@@ -46,12 +49,7 @@ def find_calendar(labels: pd.Index) -> tuple[Calendar, Array]:
     """The calendar that accounts best for the labels, and each label's position on it."""
     if declared := _declared_calendar(labels):
         return declared, np.arange(len(labels))
-    if labels.dtype.kind == "i" and _codes_dates(labels.to_numpy()):
-        raise ValueError(
-            f"The index seems to hold dates coded as integers, such as {labels[-1]}, whose jumps "
-            "would be taken for missing values. Convert it, as with "
-            "pandas.to_datetime(y.index, format='%Y%m%d'), or use y.reset_index(drop=True)."
-        )
+    refuse_codes(labels)
     calendar, steps = _plain_calendar(labels)
     if (steps is None or steps.max() > 1) and has_clock_times(labels):
         calendar = learn_slots(labels, steps) or calendar
@@ -62,16 +60,33 @@ def find_calendar(labels: pd.Index) -> tuple[Calendar, Array]:
         raise ValueError(
             f"The index is irregular: its labels, from {labels[0]} to {labels[-1]}, are not a "
             "fixed step apart, and follow no pattern that repeats each day, week, month or year. "
-            "Resample to a regular step, as with y.resample('D').mean(), or use "
-            "y.reset_index(drop=True) to take the rows as consecutive."
+            + _remedies(labels)
         )
     if (absent := int(steps.sum()) - len(steps)) > 3 * len(labels):
         raise ValueError(
             f"The index is too irregular: counted in {calendar.describe()}, {absent:,} labels are "
-            f"missing and {len(labels):,} are present. The limit is three to one. Resample to a "
-            "longer step, or use y.reset_index(drop=True) to take the rows as consecutive."
+            f"missing and {len(labels):,} are present. The limit is three to one. "
+            + _remedies(labels)
         )
     return calendar, np.concatenate([[0], np.cumsum(steps)])
+
+
+def _remedies(labels: pd.Index) -> str:
+    """How to make irregular labels regular. An average is over a step that most labels fall in."""
+    by_row = (
+        "If each row is one step, as with heartbeats or months of 4, 4 and 5 weeks, use "
+        "`y.reset_index(drop=True)` or `y.to_numpy()`."
+    )
+    if isinstance(labels, pd.PeriodIndex):
+        return by_row
+    if labels.dtype.kind in "mM":
+        seconds = np.quantile(np.diff(instants(labels)) / np.timedelta64(1, "s"), 0.75)
+        unit = next((unit for unit, size in _SECONDS_IN.items() if size <= seconds), "ns")
+        average = f"y.resample('{math.ceil(seconds / _SECONDS_IN[unit])}{unit}').mean()"
+    else:
+        step = np.quantile(np.diff(labels.to_numpy()), 0.75)
+        average = f"y.groupby(y.index // {step:.2g}).mean()"
+    return f"{by_row} Otherwise average over a longer step, as with `{average}`."
 
 
 def _plain_calendar(labels: pd.Index) -> tuple[Calendar | None, Array | None]:
@@ -88,22 +103,11 @@ def _plain_calendar(labels: pd.Index) -> tuple[Calendar | None, Array | None]:
     return min(fits, key=lambda fit: fit[:2])[2:] if fits else (None, None)
 
 
-def _codes_dates(values: Array) -> bool:
-    """Whether the integers are a year followed by a quarter, a month, a week, or month and day."""
-    for base, years in ((10, values // 10), (100, values // 100), (100, values // 10_000)):
-        carries = np.diff(values // base) != 0
-        jumps = np.diff(values)[carries]
-        is_dated = years[0] >= 1_000 and years[-1] < 3_000 and (values % base).all()
-        if is_dated and len(jumps) and jumps.min() > 0.45 * base and np.diff(values).min() < 4:
-            return True
-    return False
-
-
 def _declared_calendar(labels: pd.Index) -> Calendar | None:
     if isinstance(labels, pd.RangeIndex):
         return Numbers(labels.step)
-    if isinstance(labels, pd.DatetimeIndex) and labels.freq is not None and labels.freq.n > 0:
-        return Offset.of(labels.freq)
+    if isinstance(labels, pd.DatetimeIndex) and (offset := Offset.declared_by(labels)):
+        return offset
     if len(labels) > 1:
         return None
     if isinstance(labels, pd.PeriodIndex):
@@ -128,7 +132,7 @@ def _candidates(labels: pd.Index) -> Iterator[Calendar]:
             yield from (Months(months, anchor) for anchor in anchors)
         is_daily = bool(step >= np.timedelta64(23, "h"))
         yield _duration(labels, wall=is_daily)
-        if step > np.timedelta64(0) and labels.tz is not None:
+        if step > np.timedelta64(0, "s") and labels.tz is not None:
             yield _duration(labels, wall=not is_daily)
         if is_daily:
             yield from _business_days(labels)

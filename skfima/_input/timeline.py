@@ -3,23 +3,18 @@
 import contextlib
 import dataclasses
 import importlib.util
-import re
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from skfima._input.calendars import Calendar, Numbers, Offset, joined, localise
+from skfima._input.codes import refuse_codes, refuse_text
 from skfima._input.slots import Slots
 from skfima._input.spacing import find_calendar, whole_steps
 from skfima._typing import Array
 
 _CONTEXT = 100  # labels, enough to show the usual times of day
-_LOOKS_LIKE_TIME = re.compile(
-    r"\s*(\d|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|mon|tue|wed|thu|fri|sat|sun)[a-z]*\W"
-    r"|q[1-4]\W)",
-    re.IGNORECASE,
-)
 
 
 @dataclass(frozen=True)
@@ -105,6 +100,8 @@ class Timeline:
                 f"index, which ends at {self.labels[-1]} and runs in {self.calendar.describe()}. "
                 "Correct them, or pass bare arrays to continue the series row by row."
             )
+        if steps.max() > 1:  # the first new year of a code may come after the training rows
+            refuse_codes(joined(self.labels, labels))
         return self.positions[-1] + np.cumsum(steps)
 
     def _continued(self, labels: pd.Index) -> tuple[Calendar, Array | None]:
@@ -216,9 +213,5 @@ def _as_times(index: pd.Index) -> pd.Index | None:
     if index.inferred_type in ("date", "datetime"):
         aware = getattr(index[0], "tzinfo", None) is not None
         return pd.DatetimeIndex(pd.to_datetime(index, utc=aware), name=index.name)
-    if isinstance(index[0], str) and _LOOKS_LIKE_TIME.match(index[0]):
-        raise ValueError(
-            f"The index holds times as text, such as {index[0]!r}. Convert it with "
-            "y.index = pandas.to_datetime(y.index), or y.index.astype(int) for years."
-        )
+    refuse_text(index)
     return None

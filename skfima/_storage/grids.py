@@ -80,13 +80,19 @@ def _encode_index(index: pd.Index) -> State:
     state: State = {"name": encode_name(index.name)}
     if isinstance(index, pd.RangeIndex):
         return state | {"range": (index.start, index.stop, index.step)}
-    if getattr(index, "freq", None) is not None:
-        state["freq"] = dataclasses.asdict(Offset.of(index.freq))
+    if freq := _offset_of(index):
+        state["freq"] = dataclasses.asdict(freq)
     if isinstance(index, pd.PeriodIndex):
         return state | {"ordinals": encode_array(ordinals(index))}
     if getattr(index, "tz", None) is not None:
         state["tz"] = _encode_zone(index.tz)
     return state | {"values": encode_array(instants(index))}
+
+
+def _offset_of(index: pd.Index) -> Offset | None:
+    if isinstance(index, pd.DatetimeIndex):
+        return Offset.declared_by(index)
+    return None if getattr(index, "freq", None) is None else Offset.of(index.freq)
 
 
 def _decode_index(state: State) -> pd.Index:
@@ -103,9 +109,9 @@ def _decode_index(state: State) -> pd.Index:
 
 
 def _encode_zone(zone: Any) -> Any:
-    """The zone's name, or the zone itself if it has no name that pandas reads."""
+    """The zone's name, or the zone itself if pandas would not read that name as the same zone."""
     try:
-        pd.DatetimeTZDtype(tz=str(zone))
+        named = pd.DatetimeTZDtype(tz=str(zone))
     except (KeyError, ValueError, TypeError, OSError):
         return zone
-    return str(zone)
+    return str(zone) if named == pd.DatetimeTZDtype(tz=zone) else zone

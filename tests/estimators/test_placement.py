@@ -63,7 +63,7 @@ def test_bare_arrays():
 def test_other_overlap_is_an_error(rows):
     y = rows[1]
     model = ARFIMA().fit(y[:120])
-    with pytest.raises(ValueError, match="TimeSeriesSplit"):
+    with pytest.raises(ValueError, match="apply"):
         model.score(y[100:130] + 1)
     with pytest.raises(ValueError, match="TimeSeriesSplit"):
         model.update(y[100:120])
@@ -111,7 +111,7 @@ def test_history_sent_again_is_not_appended():
         (ARFIMA().fit(y[20:120]), y),
         (ARFIMA().fit(y[:120]), y.replace(y[119], 0)),
     ):
-        with pytest.raises(ValueError, match="TimeSeriesSplit"):
+        with pytest.raises(ValueError, match="apply"):
             model.update(again)
 
 
