@@ -58,6 +58,10 @@ class ARFIMA(LongMemoryRegressor):
     Griffin, M. (2025). Estimation of possibly non-stationary long memory processes via adaptive
     overdifferencing. A talk on joint work with G. Samorodnitsky and D. S. Matteson.
 
+    Griffin, M., Samorodnitsky, G. and Matteson, D. S. (2025). Likelihood inference for possibly
+    nonstationary processes via adaptive overdifferencing. *Technometrics*.
+    doi:10.1080/00401706.2025.2453207.
+
     Examples
     --------
     >>> from skfima import ARFIMA
