@@ -18,7 +18,7 @@ _LOOKS_LIKE_TIME = re.compile(
 )
 _TWO_NUMBERS = r"(\d+)\D+(\d+)"
 _ISO_MONTH = re.compile(r"[12]\d{3}-\d\d")
-_PERIODS_IN_A_YEAR = (3, 4, 6, 12, 13, 24, 26, 36, 52, 53, 365, 366)
+_PERIODS_IN_A_YEAR = (2, 3, 4, 6, 12, 13, 24, 26, 36, 52, 53, 365, 366)
 _DAYS_IN_A_MONTH = (28, 29, 30, 31)
 _LETTERS = {"q": 4, "m": 12, "w": 52}
 _CONVERT_DAYS = "y.index = pandas.to_datetime(y.index.astype(str), format='%Y%m%d')"
@@ -52,7 +52,7 @@ class Code(NamedTuple):
     def conversion(self, per_year: int | None = None) -> str | None:
         """The statements that give ``y`` an index of these times; None if there are none."""
         last = int(self.periods.max())
-        shows_length = last in _PERIODS_IN_A_YEAR and np.ptp(self.years) > 0
+        shows_length = np.ptp(self.years) > 0 and self.periods.min() == 1
         per_year = max(per_year or (last if shows_length else 12), last)
         are_dates = self.years.min() > pd.Timestamp.min.year
         are_dates &= self.years.max() < pd.Timestamp.max.year
@@ -63,7 +63,7 @@ class Code(NamedTuple):
             index = _dates("(1000 * year + 10 * period + 1)", "%G%V%u")
         elif per_year in (365, 366) and are_dates and self._has_leap_days():
             index = _dates("(1000 * year + period)", "%Y%j")
-        elif per_year in _PERIODS_IN_A_YEAR and per_year not in (53, 366):
+        elif per_year < 12 or (per_year in _PERIODS_IN_A_YEAR and per_year not in (53, 366)):
             index = f"{per_year} * year + period"
         else:
             return None
@@ -86,6 +86,7 @@ class Code(NamedTuple):
 
 def refuse_codes(labels: pd.Index) -> None:
     """Raise an error if these rising labels are codes for a year and a period of it."""
+    conversion: str | None
     if labels.dtype.kind == "i" and _are_coded_dates(labels.to_numpy()):
         form, conversion = "integers", _CONVERT_DAYS
     elif labels.dtype.kind in "if" and (code := _numeric_code(labels.to_numpy(), "y.index")):

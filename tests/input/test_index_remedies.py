@@ -52,6 +52,8 @@ CODES = {
     "1991 W06": (WEEKS.strftime("%G W%V"), NEXT_WEEK),
     "1991-W06": (WEEKS.strftime("%G-W%V"), NEXT_WEEK),
     "52 weeks in every year": (coded("{} W{:02}".format, FULL, 52), 52 * 1994 + 1),
+    "1991 H1": (coded("{} H{}".format, range(1984, 1994), 2), 2 * 1994 + 1),
+    "1991 P5": (coded("{} P{}".format, FULL, 5), 5 * 1994 + 1),
     "1991 P13": (coded("{} P{}".format, FULL, 13), 13 * 1994 + 1),
     "text 19911001": (DAYS.strftime("%Y%m%d"), NEXT_DAY),
     "01 Oct 1991": (DAYS.strftime("%d %b %Y"), NEXT_DAY),
