@@ -28,7 +28,7 @@ class Law(Protocol):
     def draw(self, size: int, rng: np.random.Generator) -> Array: ...
 
 
-class Marginals:
+class IndependentNormals:
     """Normal values of which only the means and variances are known, taken as independent."""
 
     def __init__(self, mean: Array, variance: Array) -> None:

@@ -16,7 +16,7 @@ from skfima._bayes.models import Model
 from skfima._bayes.posterior import Draw, Posterior, quantiles
 from skfima._input.grid import Placement
 from skfima._likelihood.conditional import Conditional
-from skfima._likelihood.forecast import Marginals
+from skfima._likelihood.forecast import IndependentNormals
 from skfima._likelihood.mean import MeanTerms
 from skfima._results.predictive import Normal, Predictive, StudentMixture
 from skfima._results.result import FitResult, ParameterTable
@@ -91,7 +91,7 @@ class AveragedResult(FitResult):
             return np.empty((2, 0))
         parts, weights = self._parts
         laws = [
-            Normal(Marginals(*model.interpolate()), scale_with(draw.model.power))
+            Normal(IndependentNormals(*model.interpolate()), scale_with(draw.model.power))
             for draw, model in parts
         ]
         mixture = StudentMixture(laws, weights, self.posterior.degrees)
