@@ -36,19 +36,25 @@ class Versioned:
 class Wrapper(Versioned):
     """An adapter whose tags depend on its ``estimator``."""
 
+    estimator: Any
+
     def set_params(self, **params: Any) -> Self:
         """Set the arguments of this object or of its estimator, and reset it.
 
         Parameters
         ----------
         **params : dict
-            The new values. The estimator's arguments are named as ``estimator__p``.
+            The new values. The estimator's arguments are named as ``estimator__p``; where
+            ``estimator`` is None, they are those of the default, ``ARFIMA()``.
 
         Returns
         -------
         self
             Not fitted, and with the tags that the new arguments imply.
         """
+        is_nested = any(name.startswith("estimator__") for name in params)
+        if is_nested and params.get("estimator", self.estimator) is None:
+            params["estimator"] = fresh(None)
         adapter = super().set_params(**params)  # type: ignore[misc]
         return adapter.reset() if params else adapter  # sktime resets before the nested ones
 

@@ -3,6 +3,7 @@
 A horizon is not data: a date that it skips is still a step. Only the rows of X can show a holiday.
 """
 
+import contextlib
 from typing import NamedTuple
 
 import numpy as np
@@ -22,12 +23,33 @@ class Located(NamedTuple):
     """Negative for a label before the first row, or between two steps."""
 
 
+def with_skipped_steps(timeline: Timeline, fh: ForecastingHorizon, rows_of_X: pd.Index) -> pd.Index:
+    """The labels of X, with a label added for each step that a relative horizon skips.
+
+    sktime's ``evaluate`` passes one later row for each step of the horizon, and no others. Such
+    rows are those steps, so a row that comes later than its step is due shows a holiday before it.
+    Any other X is left as it is.
+    """
+    if not _counts_steps(fh):
+        return rows_of_X
+    steps = fh.to_numpy()[fh.to_numpy() > 0]
+    if not len(steps) or not len(steps) < steps[-1] <= MAX_HORIZON:
+        return rows_of_X
+    last = timeline.positions[-1]
+    with contextlib.suppress(ValueError):  # X has a calendar of its own, and is looked up by label
+        if len(times := _later(timeline, rows_of_X)) == len(steps):
+            labels = timeline.extended(last + steps, times).at(last + 1 + np.arange(steps[-1]))
+            if labels.is_unique and labels.is_monotonic_increasing:
+                return labels
+    return rows_of_X
+
+
 def locate(
     timeline: Timeline, fh: ForecastingHorizon, cutoff: pd.Index, rows_of_X: pd.Index | None
 ) -> Located:
     """The horizon on the series' own calendar, of which sktime knows fewer."""
     shown = None if rows_of_X is None else _with_holidays(timeline, rows_of_X)
-    if fh.is_relative and fh.to_pandas().dtype.kind == "i":
+    if _counts_steps(fh):
         return _of_steps(timeline, fh, cutoff, shown)
     labels = fh.to_absolute_index(cutoff)
     times = timeline.conform(read_labels(labels)[0])
@@ -48,6 +70,16 @@ def labels_ahead(timeline: Timeline, rows_of_X: pd.Index, steps: int) -> pd.Inde
     first = timeline.positions[-1] + 1
     positions = np.arange(first, max(first + steps, shown.positions[-1] + 1))
     return timeline.extended(shown.positions, shown.labels).at(positions)
+
+
+def _counts_steps(fh: ForecastingHorizon) -> bool:
+    return fh.is_relative and fh.to_pandas().dtype.kind == "i"
+
+
+def _later(timeline: Timeline, labels: pd.Index) -> pd.Index:
+    """The labels that come after the last row of the series, oldest first."""
+    times = timeline.conform(read_labels(labels)[0])
+    return times[times > timeline.labels[-1]]
 
 
 def _of_steps(
@@ -101,8 +133,7 @@ def _with_holidays(timeline: Timeline, labels: pd.Index) -> Located | None:
     Rows that skip more often than they follow on were only picked to match a sparse horizon.
     """
     try:
-        times = timeline.conform(read_labels(labels)[0])
-        if not len(times := times[times > timeline.labels[-1]]):
+        if not len(times := _later(timeline, labels)):
             return None
         positions, plain = timeline.later_positions(times), _open_positions(timeline, times)
     except ValueError:  # X has a calendar of its own, and is looked up by label

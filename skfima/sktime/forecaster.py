@@ -20,7 +20,7 @@ from skfima._typing import Array
 from skfima.estimators.arfima import ARFIMA
 from skfima.estimators.local_whittle import LocalWhittle
 from skfima.sktime._adapter import TAGS, Wrapper, as_configured, fresh, handles_gaps, merged
-from skfima.sktime._horizons import Located, labels_ahead, locate
+from skfima.sktime._horizons import Located, labels_ahead, locate, with_skipped_steps
 from skfima.sktime._panels import all_or_nothing, naming_the_series
 
 __all__ = ["LongMemoryForecaster"]
@@ -192,8 +192,11 @@ class LongMemoryForecaster(Wrapper, BaseForecaster):
         return timeline
 
     def _locate(self, fh: ForecastingHorizon, X: Any) -> Located:
-        rows = merged(self._X_seen, X).index if self.estimator_.n_features_in_ else None
+        rows = self._labels_of_X(fh, X) if self.estimator_.n_features_in_ else None
         return locate(self._timeline, fh, self.cutoff, rows)
+
+    def _labels_of_X(self, fh: ForecastingHorizon, X: Any) -> pd.Index:
+        return with_skipped_steps(self._timeline, fh, merged(self._X_seen, X).index)
 
     def _predicted(
         self,
@@ -216,11 +219,13 @@ class LongMemoryForecaster(Wrapper, BaseForecaster):
             values[past] = in_sample(*moments).reshape(-1, width)
         if later.any():
             rows = positions[later] - n
-            steps, regressors = self._steps_ahead(rows, labels[later], X)
+            steps, regressors = self._steps_ahead(fh, rows, labels[later], X)
             values[later] = np.asarray(ahead(steps, X=regressors)).reshape(steps, width)[rows]
         return labels, values
 
-    def _steps_ahead(self, rows: Array, labels: pd.Index, X: Any) -> tuple[int, Any]:
+    def _steps_ahead(
+        self, fh: ForecastingHorizon, rows: Array, labels: pd.Index, X: Any
+    ) -> tuple[int, Any]:
         """The steps to the last of these rows, and the regressors at each of those steps."""
         steps = check_integer("The horizon", int(rows.max()) + 1, 1, MAX_HORIZON)
         if not self.estimator_.n_features_in_:
@@ -230,7 +235,8 @@ class LongMemoryForecaster(Wrapper, BaseForecaster):
             raise ValueError(f"X lacks the regressor {lost[0]!r}. Pass the columns of fit.")
         X = merged(self._X_seen, X)[columns]
         require_regressors(known := as_regressors(_rows_at(X, labels)))
-        index = labels_ahead(self._timeline, X.index, steps)  # a cycle runs on through a holiday
+        # A cycle runs on through a holiday, so the estimator needs the labels that show one.
+        index = labels_ahead(self._timeline, self._labels_of_X(fh, X), steps)
         count = steps if index is None else len(index)
         future = np.tile(known[:, 0], (count, 1))  # a step that is skipped affects no other
         future[rows] = known.T
@@ -259,7 +265,7 @@ class LongMemoryForecaster(Wrapper, BaseForecaster):
         covariance = np.diag(values[:, 0])  # an in-sample error is uncorrelated with any other
         rows = self._locate(fh, X)[1] - len(fit_of(self.estimator_).data.y)
         if (later := rows >= 0).any():
-            steps, regressors = self._steps_ahead(rows[later], labels[later], X)
+            steps, regressors = self._steps_ahead(fh, rows[later], labels[later], X)
             check_cells("The covariance", steps, steps)
             joint = future_of(self.estimator_, steps, regressors).law.covariance()
             covariance[np.ix_(later, later)] = joint[np.ix_(rows[later], rows[later])]

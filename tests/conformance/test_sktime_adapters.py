@@ -36,6 +36,15 @@ def test_the_tag_follows_a_nested_argument(adapter):
     assert model.fit(Y).set_params().is_fitted
 
 
+@pytest.mark.parametrize("adapter", [LongMemoryForecaster, MemoryEstimator])
+def test_the_default_estimator_takes_nested_arguments(adapter):
+    expected = ARFIMA(p=1).fit(Y).d_
+    assert adapter().set_params(estimator__p=1).fit(Y).estimator_.d_ == expected
+    replaced = adapter(ARTFIMA()).set_params(estimator=None, estimator__p=1)
+    assert replaced.fit(Y).estimator_.d_ == expected
+    assert adapter().fit(Y).estimator_.p == 0
+
+
 def warnings_of(call, *arguments):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")

@@ -111,6 +111,36 @@ def test_a_sparse_horizon_with_X_shows_no_holiday(rows_of_X):
         assert_allclose(forecaster.predict_var(fh, X[rows_of_X])["y"], expected)
 
 
+@pytest.mark.parametrize("fh", [[1, 3], [2, 4], [3], [1, 2, 6]], ids=str)
+@pytest.mark.parametrize("strategy", ["refit", "no-update_params"])
+@pytest.mark.parametrize("holidays", [[], [9, N - 7], [9, 100, N - 5]], ids=str)
+def test_evaluate_with_X_a_holiday_and_skipped_steps(holidays, strategy, fh):
+    X, y, _ = with_regressor(WEEKDAYS.delete(holidays))
+    y += 3 * np.cos(2 * np.pi * y.index.day_of_week / 5)  # a wrong day gives a wrong forecast
+    estimator, first = ARFIMA(d=0.8, seasons={5: 1}), N - 12
+    splitter = ExpandingWindowSplitter(fh=fh, initial_window=first, step_length=2)
+    options = {"strategy": strategy, "return_data": True, "error_score": "raise"}
+    results = evaluate(LongMemoryForecaster(estimator), splitter, y, X[:N], **options)
+    assert len(results) > 3
+    for n, test, predicted in results[["len_train_window", "y_test", "y_pred"]].to_numpy():
+        fitted = n if strategy == "refit" else first
+        model = estimator.fit(X[:fitted], y[:fitted])
+        model = model.update(X[fitted:n], y[fitted:n]) if fitted < n else model
+        assert list(predicted.index) == list(test.index)
+        assert_allclose(predicted, model.forecast(fh[-1], X[n : n + fh[-1]])[test.index])
+
+
+@pytest.mark.parametrize(
+    ("index", "rows"),
+    [(DAYS, [N, N + 3]), (WEEKDAYS, [N, N + 3]), (TRADING, [N, N + 1])],
+    ids=["late, on every day", "late, in a series that has had no holiday", "early"],
+)
+def test_rows_of_X_that_cannot_be_the_steps_are_refused(index, rows):
+    X, y, _ = with_regressor(index)
+    with pytest.raises(ValueError, match=f"X has no row labelled {index[N + 2]}"):
+        LongMemoryForecaster().fit(y, X[:N]).predict([1, 3], X.iloc[rows])
+
+
 def test_X_may_have_more_days_than_the_series():
     X, y, bare = with_regressor(TRADING)
     forecaster = LongMemoryForecaster().fit(y, X.asfreq("D").ffill())

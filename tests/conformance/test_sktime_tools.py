@@ -78,9 +78,10 @@ def test_a_failed_update_changes_nothing(update_params):
     pd.testing.assert_series_equal(forecaster.predict([1, 2]), before)
 
 
-def test_grid_search():
+@pytest.mark.parametrize("estimator", [ARFIMA(), None], ids=repr)
+def test_grid_search(estimator):
     grid = {"estimator__p": [0, 1], "estimator__q": [0, 1]}
-    forecaster = LongMemoryForecaster(ARFIMA())
+    forecaster = LongMemoryForecaster(estimator)
     search = ForecastingGridSearchCV(forecaster, SPLIT, grid, MeanAbsoluteError()).fit(Y)
     best = ARFIMA(*search.best_params_.values())
     errors = [abs(best.fit(Y[:n]).forecast(2) - Y[n : n + 2]).mean() for n in (150, 170, 190)]
