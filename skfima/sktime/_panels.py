@@ -1,7 +1,7 @@
 """sktime fits a panel one series at a time, and tells none of them its name."""
 
 import contextlib
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -35,12 +35,16 @@ def naming_the_series(data: Any, *, by_column: bool) -> Iterator[None]:
         raise
 
 
+def as_frame(data: Any) -> pd.DataFrame | None:
+    """The data as a frame whose last index level is time; None if sktime cannot read them."""
+    is_valid, _, found = check_is_scitype(data, list(_AS_FRAME), return_metadata=[])
+    return convert_to(data, _AS_FRAME[found["scitype"]], found["scitype"]) if is_valid else None
+
+
 def _parts(data: Any, by_column: bool) -> Iterator[tuple[str, np.ndarray]]:
     """Each series with its name, which is empty if there is no panel."""
-    is_valid, _, found = check_is_scitype(data, list(_AS_FRAME), return_metadata=[])
-    if not is_valid:
+    if (frame := as_frame(data)) is None:
         return
-    frame = convert_to(data, _AS_FRAME[found["scitype"]], found["scitype"])
     instances = [(None, frame)] if frame.index.nlevels == 1 else instances_of(frame)
     for key, rows in instances:
         names = [] if key is None else [f"the series {key!r}"]
@@ -57,14 +61,44 @@ def instances_of(frame: pd.DataFrame) -> list[tuple[Hashable, pd.DataFrame]]:
     return list(zip(keys.tolist(), (rows for _, rows in frame.groupby(codes)), strict=True))
 
 
+def fitted_parts(adapter: Any, name: str) -> pd.DataFrame:
+    """The adapters that do the work, with a row for each series and a column for each variable.
+
+    sktime keeps them in the attribute ``name`` if it split the data. Otherwise the adapter is the
+    only one.
+    """
+    adapter.check_is_fitted()
+    if (parts := vars(adapter).get(name)) is None:
+        parts = pd.DataFrame(np.full((1, 1), None), index=[name.rstrip("_")])
+        parts.iat[0, 0] = adapter
+    return parts
+
+
 @contextlib.contextmanager
-def all_or_nothing(objects: list[Any]) -> Iterator[None]:
-    """Put back the attributes of these objects if anything fails."""
-    saved = [dict(vars(item)) for item in objects]
+def all_or_nothing(objects: Iterable[Any]) -> Iterator[None]:
+    """Put back the attributes of these objects if anything fails or is interrupted."""
+    restore = snapshot(objects)
     try:
         yield
-    except Exception:
-        for item, attributes in zip(objects, saved, strict=True):
+    except BaseException:
+        restore()
+        raise
+
+
+def snapshot(objects: Iterable[Any]) -> Callable[[], None]:
+    """Return a function that puts back the attributes which these objects have now."""
+    saved = [(item, attributes_of(item)) for item in objects]
+
+    def restore() -> None:
+        for item, attributes in saved:
             vars(item).clear()
             vars(item).update(attributes)
-        raise
+
+    return restore
+
+
+def attributes_of(item: Any) -> dict[str, Any]:
+    """The object's attributes. Each dict is copied, since sktime changes some in place."""
+    return {
+        name: value.copy() if type(value) is dict else value for name, value in vars(item).items()
+    }

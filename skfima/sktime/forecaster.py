@@ -1,7 +1,8 @@
 """Any skfima estimator as an sktime forecaster."""
 
-from collections.abc import Callable
-from functools import partial
+import contextlib
+from collections.abc import Callable, Iterator
+from functools import partial, wraps
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -20,14 +21,34 @@ from skfima._typing import Array
 from skfima.estimators.arfima import ARFIMA
 from skfima.estimators.local_whittle import LocalWhittle
 from skfima.sktime._adapter import TAGS, Wrapper, as_configured, fresh, handles_gaps, merged
+from skfima.sktime._continuation import History, aligned, is_bare, labelled
 from skfima.sktime._horizons import Located, labels_ahead, locate, with_skipped_steps
-from skfima.sktime._panels import all_or_nothing, naming_the_series
+from skfima.sktime._panels import (
+    all_or_nothing,
+    as_frame,
+    attributes_of,
+    fitted_parts,
+    naming_the_series,
+    snapshot,
+)
 
 __all__ = ["LongMemoryForecaster"]
 
 _FITTED = ("d", "hurst", "tempering", "ar", "ma", "sigma2", "intercept", "coef", "n_diffs")
 _REPORTED = ("params", "stderr", "loglik", "aic", "aicc", "bic", "d_max", "bandwidth")
 _SEASONAL = ("seasons", "seasonal_ar", "seasonal_ma")
+# In these attributes sktime notes the format of the last y, in which it returns forecasts.
+_FORMAT_OF_Y = ("_y_metadata", "_y_mtype_last_seen", "_converter_store_y")
+
+
+def _labelling_X(method: Callable[..., Any]) -> Callable[..., Any]:
+    """Wrap one of sktime's methods of prediction, so that a bare X continues the regressors."""
+
+    @wraps(method)
+    def predict(self: Any, fh: Any = None, X: Any = None, *args: Any, **kwargs: Any) -> Any:
+        return method(self, fh, self._labelled_X(X), *args, **kwargs)
+
+    return predict
 
 
 class LongMemoryForecaster(Wrapper, BaseForecaster):
@@ -114,7 +135,8 @@ class LongMemoryForecaster(Wrapper, BaseForecaster):
         Parameters
         ----------
         y : time series in an sktime format
-            The rows, which are merged by label with those already seen.
+            The rows, which are merged by label with those already seen. A bare array continues
+            the series.
         X : time series in an sktime format, optional
             Their regressors.
         update_params : bool, default=True
@@ -125,10 +147,69 @@ class LongMemoryForecaster(Wrapper, BaseForecaster):
         self
             The forecaster, with its cutoff at the last row of y.
         """
-        parts = [self, *np.ravel(getattr(self, "forecasters_", []))]
-        parts += [part.estimator_ for part in parts if hasattr(part, "estimator_")]
-        with all_or_nothing(parts), naming_the_series(y, by_column=True):
+        with self._updating(y, X) as (y, X):
             return super().update(y, X=X, update_params=update_params)
+
+    def update_predict_single(
+        self, y: Any = None, fh: Any = None, X: Any = None, update_params: bool = True
+    ) -> Any:
+        """Take in more rows and forecast. If either fails, every series is left as it was.
+
+        Parameters
+        ----------
+        y : time series in an sktime format, optional
+            The rows, as for ``update``.
+        fh : int, sequence or ForecastingHorizon, optional
+            The horizon; by default, the last one that was given.
+        X : time series in an sktime format, optional
+            The regressors of these rows and of the horizon.
+        update_params : bool, default=True
+            Whether to fit again.
+
+        Returns
+        -------
+        time series in an sktime format
+            The forecasts from the last row of y.
+        """
+        with self._updating(y, X) as (y, X):
+            return super().update_predict_single(y, fh=fh, X=X, update_params=update_params)
+
+    def update_predict(
+        self,
+        y: Any,
+        cv: Any = None,
+        X: Any = None,
+        update_params: bool = True,
+        reset_forecaster: bool = True,
+    ) -> Any:
+        """Update and forecast for each window in turn. If any fails, no series changes.
+
+        Parameters
+        ----------
+        y : time series in an sktime format
+            The rows, as for ``update``.
+        cv : sktime splitter, optional
+            The windows of y, and the horizon; by default, one row and one step at a time.
+        X : time series in an sktime format, optional
+            The regressors of these rows and of the horizons.
+        update_params : bool, default=True
+            Whether to fit again for each window.
+        reset_forecaster : bool, default=True
+            Whether to update a copy, and leave this forecaster as it is.
+
+        Returns
+        -------
+        time series in an sktime format
+            The forecasts, with a column for each cutoff if the horizon has several steps.
+        """
+        with self._updating(y, X) as (y, X):
+            return super().update_predict(y, cv, X, update_params, reset_forecaster)
+
+    predict = _labelling_X(BaseForecaster.predict)
+    predict_interval = _labelling_X(BaseForecaster.predict_interval)
+    predict_proba = _labelling_X(BaseForecaster.predict_proba)
+    predict_quantiles = _labelling_X(BaseForecaster.predict_quantiles)
+    predict_var = _labelling_X(BaseForecaster.predict_var)
 
     def predict_residuals(self, y: Any = None, X: Any = None) -> Any:
         """The errors of one-step predictions up to the cutoff, and of forecasts after it.
@@ -148,17 +229,70 @@ class LongMemoryForecaster(Wrapper, BaseForecaster):
         """
         self.check_is_fitted()
         seen, horizon = getattr(self, "_y_seen", None), self._fh  # type: ignore[has-type]
-        is_bare = isinstance(y, np.ndarray)
-        if is_bare and (seen is None or len(y) != len(seen)):
+        is_array = isinstance(y, np.ndarray)
+        if is_array and (seen is None or len(y) != len(seen)):
             return super().predict_residuals(y, X)  # the values at the last horizon
         self._fh = None  # after a relative one, sktime would count labels in steps of its own
         try:
-            if seen is None or not (is_bare or y is None):
+            if seen is None or not (is_array or y is None):
                 return super().predict_residuals(y, X)
             predicted = self.predict(ForecastingHorizon(seen.index, is_relative=False), X)
-            return np.reshape(y if is_bare else seen.to_numpy(), predicted.shape) - predicted
+            return np.reshape(y if is_array else seen.to_numpy(), predicted.shape) - predicted
         finally:
             self._fh = horizon
+
+    @contextlib.contextmanager
+    def _updating(self, y: Any, X: Any) -> Iterator[tuple[Any, Any]]:
+        """Yield y and X with labels, and undo whatever is done with them if it fails."""
+        workers = list(fitted_parts(self, "forecasters_").to_numpy().flat)
+        changing = [self, *workers, *(worker.estimator_ for worker in workers)]
+        before, y_is_bare = attributes_of(self), is_bare(y)
+        y = self._labelled_y(y)
+        if is_bare(X) and (X := self._labelled_X(X)) is not None:
+            X = aligned(X, y)
+        with all_or_nothing(changing), naming_the_series(y, by_column=True):
+            yield y, X
+        if y_is_bare:
+            vars(self).update({name: before[name] for name in _FORMAT_OF_Y if name in before})
+
+    def _labelled_y(self, y: Any) -> Any:
+        """y, with the next labels and the names of the fitted series if it is a bare array."""
+        if not is_bare(y):
+            return y
+        parts = fitted_parts(self, "forecasters_")
+        rows = labelled("y", y, parts, self._history_of_y)
+        if parts.iat[0, 0] is self:
+            return rows.iloc[:, 0].rename(self._y_seen.name)
+        # sktime tells the parts no names, and shows those of the whole only in a prediction.
+        restore = snapshot([self, *parts.to_numpy().flat])
+        try:
+            like = as_frame(self.predict(fh=[0]))
+        finally:
+            restore()
+        assert like is not None
+        return rows.set_axis(like.columns, axis=1).rename_axis(like.index.names)
+
+    def _labelled_X(self, X: Any) -> Any:
+        """X, with the next labels and the names of the regressors if it is a bare array."""
+        if not is_bare(X):
+            return X
+        parts = fitted_parts(self, "forecasters_")
+        if parts.iat[0, 0]._X_seen is None:  # noqa: SLF001
+            return None  # the model has no regressors, and so it ignores X
+        return labelled("X", X, parts, self._history_of_X)
+
+    @classmethod
+    def _history_of_y(cls, columns: list[Self]) -> History:
+        """The values up to the cutoff, from the forecasters of the columns of one series."""
+        timeline = columns[0]._timeline  # noqa: SLF001
+        rows = pd.concat([column._y_seen for column in columns], axis=1)  # noqa: SLF001
+        return History(rows.loc[: timeline.labels[-1]], timeline)
+
+    @classmethod
+    def _history_of_X(cls, columns: list[Self]) -> History:
+        """The regressors at the rows of y, which all the columns of one series share."""
+        rows, timeline = cls._history_of_y(columns)
+        return History(columns[0]._X_seen.reindex(rows.index), timeline)  # noqa: SLF001
 
     def _fit(self, y: pd.Series, X: pd.DataFrame | None, fh: Any) -> Self:
         with as_configured(self):
@@ -169,19 +303,15 @@ class LongMemoryForecaster(Wrapper, BaseForecaster):
     def _update(
         self, y: pd.Series, X: pd.DataFrame | None = None, update_params: bool = True
     ) -> Self:
-        try:
-            seen = merged(self._y_seen, y)
-            y = seen.loc[: y.index[-1]]  # older rows move sktime's cutoff back
-            X = None if self._X_seen is None else merged(self._X_seen, X)
-            if update_params:
-                self._fit(y, X, None)
-            else:
-                rows, result = read_rows(_rows_at(X, y.index), y), fit_of(self.estimator_)
-                grid = result.training.grid.replaced(rows.values, rows.index)
-                set_fit(self.estimator_, result.conditioned_on(grid))
-        except Exception:  # sktime has already moved the cutoff
-            self._set_cutoff_from_y(self._y_seen.loc[: self._timeline.labels[-1]])
-            raise
+        seen = merged(self._y_seen, y)
+        y = seen.loc[: y.index[-1]]  # older rows move sktime's cutoff back
+        X = None if self._X_seen is None else merged(self._X_seen, X)
+        if update_params:
+            self._fit(y, X, None)
+        else:
+            rows, result = read_rows(_rows_at(X, y.index), y), fit_of(self.estimator_)
+            grid = result.training.grid.replaced(rows.values, rows.index)
+            set_fit(self.estimator_, result.conditioned_on(grid))
         self._y_seen, self._X_seen = seen, X
         return self
 

@@ -5,8 +5,11 @@ from typing import Any, ClassVar, Self
 import pandas as pd
 from sktime.param_est.base import BaseParamFitter
 
+from skfima._storage.estimators import fit_of
 from skfima.estimators.periodogram import GPH
 from skfima.sktime._adapter import TAGS, Wrapper, as_configured, fresh, handles_gaps
+from skfima.sktime._continuation import History, is_bare
+from skfima.sktime._panels import all_or_nothing
 
 __all__ = ["MemoryEstimator"]
 
@@ -62,6 +65,29 @@ class MemoryEstimator(Wrapper, BaseParamFitter):
         self.estimator = estimator
         super().__init__()
         self.set_tags(**{"capability:missing_values": handles_gaps(estimator)})
+
+    def update(self, X: Any, y: Any = None) -> Self:
+        """Estimate d again with more rows. If that fails, the estimator is left as it was.
+
+        Parameters
+        ----------
+        X : time series in an sktime format
+            The rows, which are merged by label with those already seen. A bare array continues
+            the series.
+        y : None
+            Not used.
+
+        Returns
+        -------
+        self
+            The estimator, fitted to all the rows.
+        """
+        self.check_is_fitted()
+        if is_bare(X) and X.ndim < 3:
+            history = History(self._X.to_frame(), fit_of(self.estimator_).training.grid.timeline)
+            X = history.continued_by("X", X.reshape(len(X), -1)).iloc[:, 0].rename(self._X.name)
+        with all_or_nothing([self]):
+            return super().update(X, y)
 
     def _fit(self, X: pd.Series) -> Self:
         with as_configured(self):

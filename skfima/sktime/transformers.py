@@ -16,8 +16,9 @@ from skfima._storage.estimators import fit_of, set_fit
 from skfima._transformers.features import check_methods, memory_features
 from skfima._transformers.history import read_columns, require_leading
 from skfima.sktime._adapter import TAGS, Versioned, as_configured, merged
+from skfima.sktime._continuation import History, is_bare, labelled
 from skfima.sktime._inverses import inverted, note_output
-from skfima.sktime._panels import instances_of, naming_the_series
+from skfima.sktime._panels import all_or_nothing, fitted_parts, instances_of, naming_the_series
 from skfima.transformers import differencer
 
 __all__ = ["FractionalDifferencer", "MemoryFeatures"]
@@ -129,14 +130,14 @@ class FractionalDifferencer(Versioned, BaseTransformer):
         return super().inverse_transform(X, y)
 
     def update(self, X: Any, y: Any = None, update_params: bool = True) -> Self:
-        """Add the rows to the filter's history.
+        """Add the rows to the filter's history. If that fails for any series, none changes.
 
         d is kept whatever ``update_params`` is, since later steps hold values filtered with it.
 
         Parameters
         ----------
         X : time series in an sktime format
-            The new rows.
+            The new rows. A bare array continues the series.
         y : None
             Not used.
         update_params : bool, default=True
@@ -147,8 +148,17 @@ class FractionalDifferencer(Versioned, BaseTransformer):
         self
             The transformer, with the longer history.
         """
-        with naming_the_series(X, by_column=False):
+        parts = fitted_parts(self, "transformers_")
+        if is_bare(X):
+            X = labelled("X", X, parts, lambda row: row[0]._history)  # noqa: SLF001
+        workers = list(parts.to_numpy().flat)
+        changing = [self, *workers, *(worker.differencer_ for worker in workers)]
+        with all_or_nothing(changing), naming_the_series(X, by_column=False):
             return super().update(X, y, update_params=True)
+
+    @property
+    def _history(self) -> History:
+        return History(self._X_seen, fit_of(self.differencer_).grid.timeline)
 
     def _fit(self, X: pd.DataFrame, y: Any = None) -> Self:
         inner = differencer.FractionalDifferencer(
