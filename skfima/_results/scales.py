@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from scipy import special
@@ -17,6 +18,9 @@ _HERMITE_TERMS = 40
 @dataclass(frozen=True)
 class Scale:
     """The scale z on which y is modelled. This one is y's own."""
+
+    lowest: ClassVar[float] = -math.inf
+    """The least value of y. It takes the probability of any z below the scale's range."""
 
     def forward(self, y: Array) -> Array:
         return y
@@ -47,6 +51,8 @@ class Scale:
 @dataclass(frozen=True)
 class BoxCox(Scale):
     """Box and Cox's (1964) ``z = (y^power - 1) / power``, or ``log y`` for a power of 0."""
+
+    lowest: ClassVar[float] = 0.0
 
     power: float
 
@@ -120,6 +126,11 @@ class BoxCox(Scale):
             x = low + width * node**2
             density = np.exp(-x * x / 2) / math.sqrt(2 * math.pi)
             yield x, 2 * node * weight * width * density, self.inverse(mean + sd * x) - centre
+
+
+def power_of(scale: Scale) -> float | None:
+    """The argument from which `scale_with` makes this scale."""
+    return scale.power if isinstance(scale, BoxCox) else None
 
 
 def scale_with(power: float | None) -> Scale:

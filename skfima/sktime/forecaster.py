@@ -15,7 +15,8 @@ from skfima._input.series import read_rows, require_regressors
 from skfima._input.timeline import Timeline
 from skfima._input.values import as_regressors
 from skfima._limits import MAX_HORIZON
-from skfima._results.scales import BoxCox, Scale
+from skfima._results.predictive import Marginals
+from skfima._results.scales import Scale
 from skfima._storage.estimators import fit_of, set_fit
 from skfima._typing import Array
 from skfima.estimators.arfima import ARFIMA
@@ -52,7 +53,7 @@ def _labelling_X(method: Callable[..., Any]) -> Callable[..., Any]:
 
 
 class LongMemoryForecaster(Wrapper, BaseForecaster):
-    """Exact forecasts, variances, intervals and quantiles from any skfima estimator.
+    """Exact forecasts, variances, intervals, quantiles and laws from any skfima estimator.
 
     In-sample predictions are one step ahead. ``update`` refits; with ``update_params=False`` it
     keeps d, tempering, AR, MA and the variance, and takes in the new values.
@@ -253,7 +254,8 @@ class LongMemoryForecaster(Wrapper, BaseForecaster):
         with all_or_nothing(changing), naming_the_series(y, by_column=True):
             yield y, X
         if y_is_bare:
-            vars(self).update({name: before[name] for name in _FORMAT_OF_Y if name in before})
+            for name in before.keys() & _FORMAT_OF_Y:
+                setattr(self, name, before[name])
 
     def _labelled_y(self, y: Any) -> Any:
         """y, with the next labels and the names of the fitted series if it is a bare array."""
@@ -410,13 +412,31 @@ class LongMemoryForecaster(Wrapper, BaseForecaster):
         return pd.DataFrame(quantiles, labels, self._get_columns("predict_quantiles", alpha=alpha))
 
     def _predict_proba(self, fh: ForecastingHorizon, X: Any, marginal: bool = True) -> Any:
-        # sktime would make a normal law of the two moments.
-        if isinstance(self._scale, BoxCox) or hasattr(self.estimator_, "posterior_"):
+        if not marginal and len(fh) > 1:
             raise NotImplementedError(
-                "These forecasts are not normal, so there is no predict_proba. Use "
-                "predict_quantiles, or estimator_.sample_paths."
+                "The steps of a forecast depend on one another, and predict_proba gives only the "
+                "law of each, so marginal=False is not available. For the joint law, use "
+                "predict_var(cov=True) or estimator_.sample_paths."
             )
-        return super()._predict_proba(fh=fh, X=X, marginal=marginal)
+        # This module imports skpro if it is installed, which is slow.
+        from skfima.sktime.distributions import distribution_of
+
+        like = as_frame(self.predict(fh, X))  # sktime labels its own laws in the same way
+        assert like is not None
+        return distribution_of(self._marginals(fh, X), like.index, like.columns)
+
+    def _marginals(self, fh: ForecastingHorizon, X: Any) -> Marginals:
+        """The law of y at each step of the horizon; NaN where there is no prediction."""
+        result, (labels, positions) = fit_of(self.estimator_), self._locate(fh, X)
+        n, blocks = len(result.data.y), []
+        if len(past := positions[positions < n]):
+            mean, variance = np.where(past < 0, np.nan, np.take(result.one_step, past.clip(0), 1))
+            blocks.append(Marginals.normal(mean, variance, self._scale))
+        if (later := positions >= n).any():
+            rows = positions[later] - n
+            steps, regressors = self._steps_ahead(fh, rows, labels[later], X)
+            blocks.append(future_of(self.estimator_, steps, regressors).law.marginals.at(rows))
+        return Marginals.stacked(blocks)
 
     def _get_fitted_params(self) -> dict[str, Any]:
         model = self.estimator_

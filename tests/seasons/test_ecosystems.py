@@ -107,6 +107,7 @@ def test_plots_of_a_series_use_the_estimators_terms():
     assert ax.lines[1].get_label() == f"H = {RescaledRange(**settings).fit(Y).hurst_:.3g}"
 
 
-def test_there_is_no_normal_law_on_the_scale_of_y():
-    with pytest.raises(NotImplementedError, match="predict_quantiles"):
-        LongMemoryForecaster(ARFIMA(boxcox=0)).fit(Y).predict_proba([1])
+def test_the_law_in_sktime_is_on_the_scale_of_y():
+    law = LongMemoryForecaster(ARFIMA(boxcox=0)).fit(Y).predict_proba([1])
+    expected = ARFIMA(boxcox=0).fit(Y).forecast_interval(1, coverage=0.8)
+    assert_allclose(law.quantile([0.1, 0.9]), expected)
