@@ -21,6 +21,9 @@ from skfima._process.tempered import TemperedNoise
 
 FAMILIES = ("arima", "arfima", "artfima")
 
+VALUES_PER_TERM = 15
+"""The values that a search needs for each AR or MA term. With fewer, such terms fit the noise."""
+
 
 def family_of(spec: Specification) -> str:
     return spec.noise.family.lower() if spec.d is None else "arima"
@@ -87,6 +90,15 @@ class Candidate(NamedTuple):
             return False
         d_max = math.inf if isinstance(self.rule.d_max, str) else self.rule.d_max
         return self.rule.d_min <= theirs.d < d_max if self.family == "arfima" else theirs.d == 0
+
+    def require_length(self, data: RegressionData) -> None:
+        """Refuse a series that is too short to tell this model from a smaller one."""
+        n_terms = self.spec.p + self.spec.q
+        if data.n_observed < (needed := VALUES_PER_TERM * n_terms):
+            raise ValueError(
+                f"The series is too short to choose {n_terms} ARMA term(s), which takes {needed} "
+                "values. ARFIMA fits these orders if they are given."
+            )
 
     def fit(
         self, data: RegressionData, nested: Sequence[Process] = (), effort: Effort = Effort.WHOLE

@@ -206,6 +206,7 @@ class OrderSearch(Method):
             return comparable_criteria(estimate, model, data, comparison)._asdict()
 
         try:
+            candidate.require_length(data)
             estimate = screen(data, candidate, starts, effort, max(bounds, default=0.0))
             scored, scores = estimate, scores_of(estimate)
             # A fit maximises the density of its own differences, not the one that candidates

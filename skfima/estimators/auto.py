@@ -34,6 +34,7 @@ class AutoARFIMA(LongMemoryRegressor):
     differences each one takes. So the criteria in ``results_`` are not the winner's ``bic_``.
     A candidate whose most promising mode ends more than 10 behind the best smaller model is not
     searched for other modes, and one that is more than 2 behind is not tried under every bound.
+    Each AR or MA term needs 15 values, so a short series leaves the larger candidates unfitted.
 
     The harmonics of ``seasons`` are chosen first. If there is a season with a whole period s of at
     most 24, the search also tries seasonal AR, MA and differences. It then goes stepwise, and

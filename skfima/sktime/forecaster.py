@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
+from skfima._estimators.fitting import take_rows
 from skfima._estimators.new_rows import future_of
 from skfima._input.parameters import check_cells, check_integer
 from skfima._input.series import read_rows, require_regressors
@@ -17,7 +18,7 @@ from skfima._input.values import as_regressors
 from skfima._limits import MAX_HORIZON
 from skfima._results.predictive import Marginals
 from skfima._results.scales import Scale
-from skfima._storage.estimators import fit_of, set_fit
+from skfima._storage.estimators import fit_of
 from skfima._typing import Array
 from skfima.estimators.arfima import ARFIMA
 from skfima.estimators.local_whittle import LocalWhittle
@@ -313,7 +314,8 @@ class LongMemoryForecaster(Wrapper, BaseForecaster):
         else:
             rows, result = read_rows(_rows_at(X, y.index), y), fit_of(self.estimator_)
             grid = result.training.grid.replaced(rows.values, rows.index)
-            set_fit(self.estimator_, result.conditioned_on(grid))
+            first_new = _first_change(result.training.y, grid.values[0])
+            take_rows(self.estimator_, result.conditioned_on(grid), first_new)
         self._y_seen, self._X_seen = seen, X
         return self
 
@@ -469,3 +471,10 @@ def _rows_at(X: pd.DataFrame | None, labels: pd.Index) -> pd.DataFrame | None:
             "as X for every time that is fitted or predicted."
         )
     return X.reindex(labels)
+
+
+def _first_change(old: Array, new: Array) -> int:
+    """The position of the first value that is revised or new."""
+    n = min(len(old), len(new))
+    is_same = (old[:n] == new[:n]) | (np.isnan(old[:n]) & np.isnan(new[:n]))
+    return int(np.append(is_same, False).argmin())
