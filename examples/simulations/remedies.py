@@ -25,7 +25,7 @@ AER_TABLES = {
     1: "ChinaIncome",
     4: "GermanUnemployment OrangeCounty UKInflation USMacroB USMacroG USMacroSW"
     " USMoney USProdIndex",
-    12: "DutchSales FrozenJuice PepperPrice USMacroSWM USStocksSW",
+    12: "FrozenJuice PepperPrice USMacroSWM USStocksSW",
 }
 
 

@@ -62,7 +62,7 @@ class Review:
     def warnings(self) -> tuple[PendingWarning, ...]:
         """The fit's own, and one for misfit if it deserves one."""
         own = self.result.estimate.warnings
-        if not self.is_possible or not (misfit := self._misfit()):
+        if not (misfit := self._misfit() if self.is_possible else self._trend()):
             return own
         if misfit.category in (OutlierWarning, SeasonalityWarning):
             own = tuple(map(_as_symptom, own))
@@ -77,8 +77,8 @@ class Review:
             return self._worded(OutlierWarning, self.describe(outliers))
         if season.pvalue < (DECISIVE if self.method.models_short_memory else LEVEL):
             return self._worded(SeasonalityWarning, season)
-        if estimate.mean.n_powers:
-            return self._worded(TrendWarning, hidden_trend(estimate))
+        if trend := self._trend():
+            return trend
         if not self.method.models_short_memory or self._is_explained:
             return None
         verdict = self.autocorrelation(LEVEL)
@@ -99,6 +99,12 @@ class Review:
             f"small: a robust one is {robust:.3g}."
         )
         return self._worded(HeteroskedasticityWarning, verdict._replace(evidence=evidence))
+
+    def _trend(self) -> PendingWarning | None:
+        estimate = self.result.estimate
+        return (
+            self._worded(TrendWarning, hidden_trend(estimate)) if estimate.mean.n_powers else None
+        )
 
     @property
     def _is_explained(self) -> bool:
@@ -139,6 +145,7 @@ class Review:
             self.caller,
             cycle,
             periods,
+            self.seasons,
             method.searches_seasonal_orders and cycle.period in self.seasons.counts,
             method.models_short_memory,
         )

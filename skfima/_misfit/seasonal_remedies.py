@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
+from skfima._input.seasons import SeasonRequest
 from skfima._likelihood.differenced import bridge
 from skfima._likelihood.mean import MeanTerms, waves_of
 from skfima._limits import MAX_HARMONICS, MAX_PERIOD, MAX_SEARCH_PERIOD
@@ -37,6 +38,8 @@ class SeasonalAdvice:
     cycle: Cycle
     periods: Sequence[float]
     """The periods that the index suggests."""
+    request: SeasonRequest
+    """The caller's ``seasons``."""
     searches_orders: bool
     """Whether the method has tried seasonal AR, MA and differences itself."""
     models_short_memory: bool
@@ -62,22 +65,21 @@ class SeasonalAdvice:
         seasons, lag = estimate.mean.seasons, estimate.spec.seasonal_lag
         if lag and lag % period == 0:  # the seasonal difference removes them
             return ()
-        if not self._was_asked(period):
-            named = sorted({*seasons, period})
-            return ({"seasons": named if len(named) > 1 else period},)
+        asked = self._asked()
+        if period not in self.request.counts:
+            return ({"seasons": _as_argument(asked | {period: None})},)
         most = min(int(period // 2), MAX_HARMONICS)
         if seasons.get(period, 0) >= most:
             return ()
         # The check looks at a few harmonics only, so those that lie beyond are added too.
         more = most if most <= _TRIED_HARMONICS else max(harmonic, 2 * seasons.get(period, 0))
-        return ({"seasons": seasons | {period: min(more, most)}},)
+        return ({"seasons": _as_argument(asked | {period: min(more, most)})},)
 
-    def _was_asked(self, period: float) -> bool:
-        """Whether harmonics of this period were chosen already, though perhaps none was kept."""
-        asked = self.caller.arguments.get("seasons")
-        if asked is None or isinstance(asked, str):
-            return asked is not None and period in self.periods
-        return period in (asked if isinstance(asked, dict) else np.ravel(asked))
+    def _asked(self) -> dict[float, int | None]:
+        """The periods that a new ``seasons`` has to keep, with the harmonics given for each."""
+        estimate, (counts, from_index) = self.result.estimate, self.request
+        in_use = {*estimate.mean.seasons, estimate.spec.period}
+        return {period: k for period, k in counts.items() if period in in_use or not from_index}
 
     def _seasonal_terms(self, scale: dict[str, Any]) -> tuple[Remedy, ...]:
         """Seasonal terms that let the pattern change, where the period and the series allow."""
@@ -98,7 +100,8 @@ class SeasonalAdvice:
             if is_full and not self.cycle.is_sideband:
                 wider = (1, 0, 0, period)
             if wider[1]:
-                terms["seasons"] = sorted(estimate.mean.after_difference(period).seasons) or None
+                others = {p: k for p, k in self._asked().items() if period % p}
+                terms["seasons"] = _as_argument(others)
         elif isinstance(order[0], int) and order[0] < 2:
             wider = (order[0] + 1, *order[1:])
         else:
@@ -147,6 +150,14 @@ class SeasonalAdvice:
     @property
     def _residuals(self) -> Array:
         return self.result.conditional.quick_residuals
+
+
+def _as_argument(counts: dict[float, int | None]) -> Any:
+    """The plainest value of ``seasons`` for these periods and harmonics."""
+    periods = sorted(counts)
+    if any(count is not None for count in counts.values()):
+        return {period: counts[period] for period in periods}
+    return periods if len(periods) > 1 else next(iter(periods), None)
 
 
 def _after_ar_terms(x: Array) -> Array:

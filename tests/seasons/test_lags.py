@@ -45,7 +45,7 @@ def test_a_single_lag_is_a_seasonal_term():
 
 def test_a_seasonal_ma_root_on_the_circle_is_reached_and_reported():
     y = real("sea temperature")[:240]
-    with pytest.warns(BoundaryWarning, match=r"seasonal MA part.*pass seasons=12"):
+    with pytest.warns(BoundaryWarning, match=r"seasonal MA part.*seasons={12: 6}"):
         model = ARFIMA(seasonal_order=(0, 1, 1, 12)).fit(y)
     at_one = clone(model).set_params(seasonal_ma=[-1], d_max=model.d_max_).fit(y)
     assert model.loglik_ == pytest.approx(at_one.loglik_, abs=1e-5)
