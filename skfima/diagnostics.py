@@ -52,7 +52,8 @@ def check(model: Any) -> pd.DataFrame:
     DataFrame
         The rows ``seasonality``, ``autocorrelation``, ``heteroskedasticity``, ``normality`` and
         ``outliers``, with the ``statistic``, the ``pvalue``, whether the test ``passed`` at 1%,
-        and the ``remedy``. The last fails only where `outliers` finds some.
+        and the ``remedy``. The last fails where `outliers` finds some, or the largest error is
+        too large for normal noise.
 
     Examples
     --------
@@ -60,7 +61,7 @@ def check(model: Any) -> pd.DataFrame:
     >>> from skfima.diagnostics import check
     >>> table = check(ARFIMA().fit(simulate(1_000, 0.2, ar=[0.5], random_state=0)))
     >>> table.loc[~table["passed"], "remedy"].to_dict()
-    {'autocorrelation': 'Let AutoARFIMA choose p and q.'}
+    {'autocorrelation': 'Use AutoARFIMA, which chooses p and q.'}
     """
     return checks_table(review_of(estimator_of(model)))
 

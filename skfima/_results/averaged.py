@@ -23,7 +23,6 @@ from skfima._results.result import FitResult, ParameterTable
 from skfima._results.scales import scale_with
 from skfima._results.training import design_of
 from skfima._typing import Array
-from skfima.exceptions import Remedy
 
 _CELLS, _DRAWS = 1_000_000, (32, 128)  # the draws behind a forecast: fewer for a long series
 
@@ -43,8 +42,8 @@ class AveragedResult(FitResult):
         ):
             return self
         estimate = summary_of(left, self.estimate.mean.waves, self.estimate.n_observed or 0)
-        cause = "A value is not positive, so only the models in levels are left."
-        rough = tuple(w._replace(cause=cause) for w in left.warnings((Remedy("fit again"),)))
+        cause = "A value is not positive, so only the models in levels are left: fit again."
+        rough = tuple(w._replace(cause=cause) for w in left.warnings(()))
         estimate = dataclasses.replace(estimate, warnings=self.estimate.warnings + rough)
         return AveragedResult(
             dataclasses.replace(self.training, scale=scale_with(None)), estimate, left
