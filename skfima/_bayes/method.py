@@ -69,19 +69,19 @@ class BayesianMethod(Method):
         """On the scale of these data alone."""
         return summary_of(*self.posterior({None: data}, seasons), data.n_observed)
 
+    def period_for(self, data: RegressionData, seasons: SeasonRequest) -> int:
+        """The one short, whole period that gets seasonal forms in place of harmonics, or 0."""
+        (period, count), *others = seasons.counts.items() or [(0.0, 0)]
+        if not isinstance(period, int) or period > MAX_SEARCH_PERIOD or count is not None or others:
+            return 0
+        return period if data.n_observed < 2 * period or data.has_seasons_in_step(period) else 0
+
     def posterior(
         self, scales: Mapping[float | None, RegressionData], seasons: SeasonRequest
     ) -> tuple[Posterior, tuple[Wave, ...]]:
         """From the series under each power; and the harmonics that all the models share."""
         data, period = list(scales.values())[-1], 0
-        (longest, count), *others = seasons.counts.items() or [(0.0, 0)]
-        if (
-            isinstance(longest, int)
-            and longest <= MAX_SEARCH_PERIOD
-            and count is None
-            and not others
-            and (data.n_observed < 2 * longest or data.has_seasons_in_step(longest))
-        ):
+        if longest := self.period_for(data, seasons):
             spare = data.n_observed - longest - 1 - len(data.regressors)
             has_room = data.n_observed >= 2 * longest and spare >= _FEWEST_LATER
             period = longest if has_room and not _varies_only_at_first(scales, longest) else 0

@@ -283,6 +283,7 @@ class LongMemoryRegressor(FittedAttributes, QuickDisplay, RegressorMixin, BaseEs
             The ``mean`` and ``variance``, with a row for each NaN and each absent label, so that
             ``y.fillna(table["mean"])`` fills a Series. Without labels, the index holds positions.
             With ``boxcox``, ``mean`` holds the median. Rows before the regressors start are NaN.
+            A closure, such as a holiday, has no row.
         """
         return prediction.interpolate(self._result)
 

@@ -1,6 +1,7 @@
 """From an estimator's arguments and its rows to all that it learns."""
 
 import contextlib
+import dataclasses
 import functools
 import inspect
 from collections.abc import Callable, Iterator
@@ -10,8 +11,9 @@ from sklearn.utils.validation import validate_data
 from tqdm.auto import tqdm
 
 from skfima._fitting.degenerate import left_out
+from skfima._fitting.methods import Method
 from skfima._input.parameters import check_choice, check_real
-from skfima._input.seasons import read_seasons
+from skfima._input.seasons import SeasonRequest, read_seasons
 from skfima._input.series import Rows, require_no_gaps, require_variation
 from skfima._likelihood.data import RegressionData
 from skfima._likelihood.mean import MeanTerms
@@ -59,14 +61,48 @@ def learn(estimator: Any, rows: Rows) -> FitResult:
     """The estimate by the estimator's `Method`."""
     method, training = method_of(estimator), Training.of(rows, scale_of(estimator))
     require_variation(training.y)
-    data, name = training.data(MeanTerms(_trend_of(estimator))), type(estimator).__name__
+    mean, name = MeanTerms(_trend_of(estimator)), type(estimator).__name__
     seasons = read_seasons(estimator.seasons, training.grid.timeline)
-    if not method.handles_gaps:
-        require_no_gaps(data.y, f"{name} by {method.description}")
-    with counting(estimator, data, not method.shows_progress):
-        estimate = method.fit(data, seasons, caller_of(estimator, training))
-    result = FitResult(training, estimate)
+
+    def fit(training: Training) -> FitResult:
+        data = training.data(mean)
+        if not method.handles_gaps:
+            require_no_gaps(data.y, f"{name} by {method.description}")
+        with counting(estimator, data, not method.shows_progress):
+            return FitResult(training, method.fit(data, seasons, caller_of(estimator, training)))
+
+    result = on_its_grid(fit, training, method, mean, seasons)
     return result.with_robust_errors() if estimator.cov_type == "robust" else result
+
+
+def on_its_grid(
+    fit: Callable[[Training], FitResult],
+    training: Training,
+    method: Method,
+    mean: MeanTerms,
+    seasons: SeasonRequest,
+) -> FitResult:
+    """The result of ``fit``, on a grid that holds the closed slots only if it has seasonal lags.
+
+    A method that weighs such lags fits all its models on their grid, and so on the same
+    observations. If it keeps none of them, it starts afresh without the closed slots.
+    """
+    result = fit(training.for_lags(_period_to_try(training, method, mean, seasons)))
+    if len(result.training.grid.closed) and not result.lag_period:
+        result = fit(training)
+    final = result.training.for_lags(result.lag_period)  # later rows may have closed slots
+    return result if final is result.training else dataclasses.replace(result, training=final)
+
+
+def _period_to_try(
+    training: Training, method: Method, mean: MeanTerms, seasons: SeasonRequest
+) -> int:
+    """The period of the method's seasonal lags. A search is asked only where slots are closed."""
+    if method.searches_seasonal_orders:
+        for period in seasons.counts:
+            if isinstance(period, int) and len((spread := training.for_lags(period)).grid.closed):
+                return method.period_for(spread.data(mean), seasons)
+    return method.period
 
 
 def checked(estimator: Any, result: FitResult, first_new: int | None = None) -> FitResult:

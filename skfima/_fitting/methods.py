@@ -91,6 +91,19 @@ class Method(ABC):
         """The method to use, once the data have their harmonics."""
         return self
 
+    @property
+    def period(self) -> int:
+        """The period of the seasonal lags that the method fits, or 0 if it fits none."""
+        return self.spec.period
+
+    def period_for(self, data: RegressionData, seasons: SeasonRequest) -> int:
+        """The period of the seasonal lags that `fit` would try on these data, or 0 for none."""
+        data = with_harmonics(data, seasons)
+        if perfect_fit(data, self.spec):
+            return self.period
+        require_length(data, self.spec)
+        return self.for_seasons(data, seasons).period
+
     def fit(self, data: RegressionData, seasons: SeasonRequest, caller: Caller) -> Estimate:
         """The estimate that the user gets, with its warnings worded for the caller."""
         data = with_harmonics(data.with_terms(data.mean, self.spec.seasonal_lag), seasons)

@@ -60,6 +60,10 @@ class OrderSearch(Method):
     def shows_progress(self) -> bool:
         return True
 
+    @property
+    def period(self) -> int:
+        return self.grid.period
+
     def quietly(self) -> Method:
         return dataclasses.replace(self, verbose=False)
 

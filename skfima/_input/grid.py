@@ -1,7 +1,7 @@
 """The rows that an estimator has seen, and where new rows belong among them."""
 
 import dataclasses
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -34,14 +34,25 @@ class Placement(NamedTuple):
     positions: Array
     later_labels: pd.Index | None = None
     """The labels of the rows after the grid, oldest first, if they have their own."""
+    closed: Array = np.empty(0, int)
+    """The positions of the closed slots among those later rows, if the grid holds such slots."""
 
 
 @dataclass(frozen=True)
 class TimeGrid:
-    """Columns on a regular grid of time, with NaN at the times that had no row."""
+    """Columns on a regular grid of time, with NaN at the times that had no row.
+
+    A closed slot, such as a holiday, is no *step* of the timeline, and as a rule it has no
+    *position* on the grid either. But seasonal lags have to reach the same season across it. So
+    where their period follows the calendar, it has a position, and is a missing value.
+    """
 
     values: Array
     timeline: Timeline | None = None
+    lag_period: int = 0
+    """The period of the seasonal lags that the grid is laid out for, or 0 if there are none."""
+    closed: Array = field(default_factory=lambda: np.empty(0, int))
+    """The rising positions that are closed slots, and so are no steps."""
 
     @classmethod
     def of(cls, values: Array, index: pd.Index | None) -> tuple["TimeGrid", Array]:
@@ -53,8 +64,19 @@ class TimeGrid:
         positions = _unsort(timeline.positions, order)
         return cls(_spread(values, positions), timeline), positions
 
+    def for_lags(self, period: int) -> "TimeGrid":
+        """The same rows, laid out for seasonal lags of this period, or for none if it is 0."""
+        if self.timeline is None or period == self.lag_period:
+            return self
+        closures = self.timeline.closures() if self.timeline.follows(period) else np.empty(0, int)
+        values = np.insert(np.delete(self.values, self.closed, axis=1), closures, np.nan, axis=1)
+        return TimeGrid(values, self.timeline, period, closures + np.arange(len(closures)))
+
     def replaced(self, values: Array, index: pd.Index | None) -> "TimeGrid":
         """The grid of the same series, sent whole again. It keeps its calendar if it can."""
+        return self._on_our_calendar(values, index).for_lags(self.lag_period)
+
+    def _on_our_calendar(self, values: Array, index: pd.Index | None) -> "TimeGrid":
         ours, (labels, order) = self.timeline, read_labels(index)
         if ours is None or labels is None or order is not None:
             return TimeGrid.of(values, index)[0]
@@ -76,25 +98,58 @@ class TimeGrid:
     @property
     def given(self) -> Array:
         """The positions that had a row."""
-        return np.arange(len(self)) if self.timeline is None else self.timeline.positions
+        if self.timeline is None:
+            return np.arange(len(self))
+        return self.positions_of(self.timeline.positions)
+
+    @property
+    def n_steps(self) -> int:
+        return len(self) - len(self.closed)
+
+    def positions_of(self, steps: Array) -> Array:
+        """The positions of these steps of the timeline, with no closed slot after the last row."""
+        return _positions(steps, self.closed)
+
+    def labels_at(self, positions: Array) -> pd.Index:
+        """The label of each of these rising positions, which may be those of closed slots."""
+        timeline = self.timeline
+        assert timeline is not None
+        if timeline.follows(self.lag_period) and (calendar := timeline.open_slots):
+            timeline = dataclasses.replace(timeline, positions=self.given, calendar=calendar)
+        return timeline.at(positions)
+
+    def later_steps(self, placement: Placement) -> Array:
+        """The steps of the placed rows that come after the last one, oldest first."""
+        positions = np.sort(placement.positions[placement.positions >= len(self)])
+        return positions - len(self.closed) - np.searchsorted(placement.closed, positions)
+
+    def _ahead(self, steps: Array, labels: pd.Index | None = None) -> Placement:
+        """The placement of later rows, from their rising steps and any labels that they have."""
+        if self.timeline is None or not len(steps) or not self.timeline.follows(self.lag_period):
+            return Placement(self.positions_of(steps), labels)
+        closures = self.timeline.extended(steps, labels).closures()
+        closures = closures[closures >= self.n_steps]
+        closed = closures + len(self.closed) + np.arange(len(closures))
+        return Placement(_positions(steps, np.append(self.closed, closed)), labels, closed)
 
     def place(self, values: Array, index: pd.Index | None, use: Use) -> Placement:
         """Where these rows lie. They may lack the grid's first columns."""
         count, given = values.shape[1], self.given
-        following = Placement(len(self) + np.arange(count))
+        following = self.n_steps + np.arange(count)
         labels, order = read_labels(index)
         if labels is None or self.timeline is None:
             repeats = use == "score" and count >= len(given)
             if repeats and self._matches(values[:, : len(given)], given).all():
-                return Placement(np.concatenate([given, following.positions[: -len(given)]]))
-            return following
+                rest = self._ahead(following[: -len(given)])
+                return rest._replace(positions=np.concatenate([given, rest.positions]))
+            return self._ahead(following)
         if order is not None:
             values = values[:, order]
         if is_default(labels) and not self._means_labels(values, use):
             precedes = count > 1 and self.timeline.labels[:1].equals(pd.Index([count]))
             if precedes and use != "forecast":
                 raise OverlapError  # the first of K folds
-            return following
+            return self._ahead(following)
         labels = self.timeline.conform(labels)
         n_old = int((labels <= self.timeline.labels[-1]).sum())
         rows = self.timeline.labels.get_indexer(labels[:n_old]) if n_old else np.empty(0, int)
@@ -110,12 +165,13 @@ class TimeGrid:
             )
         later = labels[n_old:]
         ahead = self.timeline.later_positions(later) if len(later) else np.empty(0, int)
-        if len(later) and ahead[-1] - len(self) >= MAX_HORIZON + len(later):
+        if len(later) and (reach := ahead[-1] + 1 - self.n_steps) > MAX_HORIZON + len(later):
             raise ValueError(
-                f"The label {later[-1]} is {ahead[-1] - len(self) + 1:,} steps after the training "
+                f"The label {later[-1]} is {reach:,} steps after the training "
                 f"rows, and the limit is {MAX_HORIZON:,}. Check the index of the new rows."
             )
-        return Placement(_unsort(np.concatenate([given[rows], ahead]), order), later)
+        rest = self._ahead(ahead, later)
+        return rest._replace(positions=_unsort(np.append(given[rows], rest.positions), order))
 
     def _means_labels(self, values: Array, use: Use) -> bool:
         """Whether rows labelled 0, 1, ... repeat the training rows that have those labels."""
@@ -154,9 +210,16 @@ class TimeGrid:
         """With the rows that come after it."""
         timeline = self.timeline
         if timeline is not None:
-            positions = np.sort(placement.positions[placement.positions >= len(self)])
-            timeline = timeline.extended(positions, placement.later_labels)
-        return TimeGrid(np.hstack([self.values, self.later(values, placement)]), timeline)
+            timeline = timeline.extended(self.later_steps(placement), placement.later_labels)
+        values = np.hstack([self.values, self.later(values, placement)])
+        return TimeGrid(values, timeline, self.lag_period, np.append(self.closed, placement.closed))
+
+
+def _positions(steps: Array, closed: Array) -> Array:
+    """The position of each step on a grid that has closed slots at these positions."""
+    if not len(closed):
+        return steps
+    return steps + np.searchsorted(closed - np.arange(len(closed)), steps, side="right")
 
 
 def _unsort(positions: Array, order: Array | None) -> Array:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from skfima._input.calendars import Calendar, Numbers, Offset, joined, localise
 from skfima._input.codes import refuse_codes, refuse_text
-from skfima._input.slots import Slots
+from skfima._input.slots import MONDAY_TO_FRIDAY, Slots
 from skfima._input.spacing import find_calendar, whole_steps
 from skfima._typing import Array
 
@@ -66,6 +66,29 @@ class Timeline:
             mask = calendar.arguments["weekmask"]
             return Slots("week", tuple(day for day in range(7) if mask[day] == "1"))
         return calendar if isinstance(calendar, Slots) else None
+
+    def follows(self, period: int) -> bool:
+        """Whether a cycle of this period is tied to the open slots, as one of five weekdays is."""
+        cycle = calendar.repeats_after if (calendar := self.open_slots) else 0
+        return period > 0 and cycle > 0 and cycle % period == 0
+
+    def closures(self) -> Array:
+        """For each closed slot, such as a holiday, the position of the step that follows it."""
+        calendar, steps = self.open_slots, self.positions
+        if isinstance(self.calendar, Offset):  # a declared holiday may lie among absent labels
+            steps = np.arange(steps[-1] + 1)
+        if calendar is None or (slots := calendar.counts(self.at(steps))) is None:
+            return np.empty(0, int)
+        return np.repeat(steps[1:], np.maximum(np.diff(slots) - np.diff(steps), 0))
+
+    def skips_only_closures(self, later: pd.Index) -> bool:
+        """Whether a fit would take all that these later labels skip for holidays and the like."""
+        calendar = self.open_slots
+        if self.calendar == Offset("BusinessDay", 1):
+            calendar = Slots("week", MONDAY_TO_FRIDAY)
+        if calendar is None or (match := calendar.match(joined(self.labels, later))) is None:
+            return False
+        return bool(np.all(calendar.with_closures(match).steps_of(match)[-len(later) :] == 1))
 
     def as_given(self, labels: pd.Index) -> pd.Index:
         """Labels for a result. pandas does not align its own times with Arrow's."""

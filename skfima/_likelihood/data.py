@@ -77,7 +77,7 @@ class RegressionData:
     def has_seasons_in_step(self, period: int) -> bool:
         """Whether lags of this period reach the same season, and every season is observed."""
         seasons = np.flatnonzero(~np.isnan(self.y)) % period
-        return not self.clock.slips(period) and bool(np.bincount(seasons, minlength=period).all())
+        return self.clock.suits_lags(period) and bool(np.bincount(seasons, minlength=period).all())
 
     def jacobian_of(self, n_diffs: int) -> float:
         """The sum of ``log_jacobian`` over the rows whose density those differences give."""

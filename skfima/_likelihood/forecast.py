@@ -44,6 +44,22 @@ class IndependentNormals:
         return rng.normal(self.mean, np.sqrt(self._variance), (size, len(self.mean)))
 
 
+class Subset:
+    """The joint law of some of the values of another law, which are those at the ``rows``."""
+
+    def __init__(self, whole: Law, rows: Array) -> None:
+        self.mean, self._whole, self._rows = whole.mean[rows], whole, rows
+
+    def variance(self) -> Array:
+        return self._whole.variance()[self._rows]
+
+    def covariance(self) -> Array:
+        return self._whole.covariance()[np.ix_(self._rows, self._rows)]
+
+    def draw(self, size: int, rng: np.random.Generator) -> Array:
+        return self._whole.draw(size, rng)[:, self._rows]
+
+
 class Forecast:
     """The values that follow ``sample``, at the times of ``future`` but the first ``skip``.
 

@@ -15,14 +15,17 @@ class Clock(NamedTuple):
     """The time of a cycle that is tied to the calendar, as a peak on Mondays is.
 
     A holiday is no step of the series, but the week runs on through it. A period that does not
-    divide the calendar's, such as 252 trading days, is counted in steps.
+    divide the calendar's, such as 252 trading days, is counted in steps. Both hold whether or not
+    the model's grid has a position for the holiday.
     """
 
     cycle: int = 0
     """The open slots after which the calendar repeats; 0 where they are just the steps."""
     starts: Array = np.zeros(1, int)
     leads: Array = np.zeros(1, int)
-    """The slots by which the calendar is ahead of the steps, from each of the ``starts`` on."""
+    """The slots by which the calendar is ahead of the grid, from each of the ``starts`` on."""
+    closed: Array = np.empty(0, int)
+    """The positions that are closed slots, which only a grid for seasonal lags has."""
 
     @classmethod
     def of(cls, cycle: int, positions: Array, slots: Array) -> "Clock":
@@ -31,16 +34,33 @@ class Clock(NamedTuple):
         changes = np.append(0, 1 + np.flatnonzero(np.diff(leads)))
         return cls(cycle, positions[changes], leads[changes] - leads[0])
 
+    def follows(self, period: float) -> bool:
+        """Whether a cycle of this period is tied to the calendar."""
+        return self.cycle > 0 and self.cycle % period == 0
+
     def slips(self, period: float) -> bool:
-        """Whether steps that lie this period apart can differ in their phase."""
-        return self.cycle > 0 and self.cycle % period == 0 and bool((self.leads % period).any())
+        """Whether positions that lie this period apart can differ in their phase."""
+        return self.follows(period) and bool((self.leads % period).any())
+
+    def suits_lags(self, period: int) -> bool:
+        """Whether lags of this period keep their phase, and have a position at each closed slot."""
+        skips_slots = self.follows(period) and (np.diff(self.leads) > 0).any()
+        return not (skips_slots or self.slips(period))
+
+    def times(self, positions: Array, period: float) -> Array:
+        """The time at each position, as a cycle of this period counts it."""
+        if self.follows(period):
+            return self.slots(positions) if self.slips(period) else positions
+        return (
+            positions - np.searchsorted(self.closed, positions) if len(self.closed) else positions
+        )
 
     def slots(self, positions: Array) -> Array:
         return positions + self.leads[np.searchsorted(self.starts, positions, side="right") - 1]
 
     def since(self, start: int) -> "Clock":
         """For a stretch that counts its positions from here."""
-        return self._replace(starts=self.starts - start)
+        return self._replace(starts=self.starts - start, closed=self.closed - start)
 
 
 STEPS = Clock()
@@ -58,8 +78,7 @@ class Wave(NamedTuple):
         return f"{self.function}({self.harmonic}/{self.period:.10g})"
 
     def at(self, positions: Array, clock: Clock) -> Array:
-        times = clock.slots(positions) if clock.slips(self.period) else positions
-        turns = (self.harmonic * times) % self.period / self.period
+        turns = (self.harmonic * clock.times(positions, self.period)) % self.period / self.period
         return getattr(np, self.function)(2 * np.pi * turns)
 
     def repeats_after(self, lag: int) -> bool:

@@ -160,7 +160,14 @@ class Review:
             )
             if cycle.pvalue < DECISIVE:
                 return cycle
-        return strongest_cycle(residuals, periods, self.method.models_short_memory, waves, given)
+        clock, is_white = result.data.clock, self.method.models_short_memory
+        cycle = strongest_cycle(residuals, periods, is_white, waves, given)
+        if len(clock.closed) and cycle.period and not clock.follows(cycle.period):
+            # Such a period is counted in steps, and a closed slot is none.
+            positions = np.arange(len(result.data.y))[result.conditional.sample.span]
+            residuals = residuals[~np.isin(positions, clock.closed)]
+            cycle = strongest_cycle(residuals, periods, is_white, waves, given)
+        return cycle
 
     def outliers(self, lazily: bool = False) -> Outliers:
         result = self.result

@@ -87,6 +87,7 @@ class SeasonalAdvice:
             return ()
         if self.searches_orders and period <= MAX_SEARCH_PERIOD:
             return ()
+        data = self.result.training.for_lags(period).data(estimate.mean)  # as those terms have it
         if (order and order[3] != period) or not data.has_seasons_in_step(period):
             return ()
         terms = dict(scale)
@@ -125,7 +126,8 @@ class SeasonalAdvice:
         """Whether the period still shows in the residuals once their fixed pattern is removed."""
         period, e = self.cycle.period, self._residuals
         waves = tuple(waves_of(period, min(int(period // 2), _TRIED_HARMONICS)))
-        design, seen = MeanTerms("c", waves).columns(np.arange(len(e))), ~np.isnan(e)
+        clock = self.result.data.clock.since(self.result.conditional.sample.span.start)
+        design, seen = MeanTerms("c", waves).columns(np.arange(len(e)), clock), ~np.isnan(e)
         left = e - np.linalg.lstsq(design[:, seen].T, e[seen])[0] @ design
         found = strongest_cycle(_after_ar_terms(left), [period], self.models_short_memory, waves)
         return found.pvalue < LEVEL and found.period == period

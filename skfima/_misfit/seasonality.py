@@ -161,12 +161,12 @@ def steady_share(residuals: Array, cycle: Cycle) -> float:
 
 def out_of_step(lag: int) -> Verdict:
     evidence = (
-        f"The seasonal difference counts {lag} rows, so after a holiday or an extra label it "
-        "joins different seasons."
+        f"The seasonal difference counts {lag} rows, so after a label at a closed time it joins "
+        "different seasons."
     )
     remedies = (
         passing(seasonal_order=None, seasons=lag),
-        Remedy("give each closed slot a row with NaN"),
+        Remedy("drop the rows at closed times"),
     )
     return Verdict(math.inf, 0.0, evidence, remedies)
 

@@ -36,6 +36,10 @@ class AveragedResult(FitResult):
     def d(self) -> float:
         return float(quantiles(*self.posterior.d, 0.5))
 
+    @property
+    def lag_period(self) -> int:
+        return max(model.structure.period for model in self.posterior.samples)
+
     def able_to_take(self, y: Array) -> FitResult:
         is_transformed = any(model.power is not None for model in self.posterior.samples)
         if not (

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from skfima._fitting.degenerate import MIN_LENGTH
-from skfima._input.grid import OverlapError, Placement, Use
+from skfima._input.grid import OverlapError, Placement, TimeGrid, Use
 from skfima._input.seasons import require_same_step
 from skfima._input.series import Rows, is_known, require_regressors, require_variation
 from skfima._input.values import as_series
@@ -29,35 +29,52 @@ class Future(NamedTuple):
 
     @property
     def index(self) -> pd.Index:
-        return self.training.index(self.positions) if self.own_labels is None else self.own_labels
+        if self.own_labels is None:
+            return self.training.next_labels(len(self.positions))
+        return self.own_labels
 
     def label(self, values: Array) -> Any:
-        return self.training.label(values, self.positions, self.own_labels)
+        """The values as a Series if y was one, or else as they are."""
+        training = self.training
+        return pd.Series(values, self.index, name=training.name) if training.as_pandas else values
 
 
 def future(result: FitResult, steps: int, columns: Array, index: pd.Index | None) -> Future:
     """The next ``steps`` values, given the regressors' columns and their labels."""
     grid = result.training.grid
-    positions = len(grid) + np.arange(steps)
     placement = grid.place(columns, index, "forecast")
     labels = placement.later_labels
-    covered = np.isin(positions, placement.positions).all()
-    if not covered or (labels is None and columns.shape[1] != steps):
+    if not _covers(grid, placement, steps) or (labels is None and columns.shape[1] != steps):
         raise ValueError(
             f"X must have a row for each of the {steps:,} step(s) after the training rows, but "
             f"its {columns.shape[1]:,} row(s){_first_and_due(result, labels)} are not those. "
             "Correct steps, or the rows of X."
         )
-    regressors = grid.later(columns, placement)[:, :steps]
-    require_regressors(regressors)
+    positions = np.sort(placement.positions[placement.positions >= len(grid)])[:steps]
+    rows = positions - len(grid)
+    regressors = grid.later(columns, placement)[:, : rows[-1] + 1]
+    require_regressors(regressors[:, rows])
+    law = result.forecast(regressors, placement)
     labels = None if labels is None else result.training.as_given(labels[:steps])
-    return Future(result.forecast(regressors, placement), result.training, positions, labels)
+    return Future(law if rows[-1] < steps else law.at(rows), result.training, positions, labels)
+
+
+def _covers(grid: TimeGrid, placement: Placement, count: int) -> bool:
+    """Whether the later rows begin with the next ``count`` steps, or skip only holidays there."""
+    steps, labels = grid.later_steps(placement)[:count], placement.later_labels
+    if len(steps) < count:
+        return False
+    if steps[-1] < grid.n_steps + count:
+        return True
+    assert grid.timeline is not None
+    assert labels is not None
+    return grid.timeline.skips_only_closures(labels[:count])
 
 
 def _first_and_due(result: FitResult, labels: pd.Index | None) -> str:
     if labels is None or not len(labels):
         return ""
-    due = result.training.index(np.array([len(result.training.grid)]))[0]
+    due = result.training.next_labels(1)[0]
     return "" if labels[0] == due else f", from {labels[0]} where {due} is next,"
 
 
@@ -130,6 +147,7 @@ def applied(result: FitResult, rows: Rows) -> FitResult:
     result = result.able_to_take(rows.values[0])
     estimate, training = result.estimate, Training.of(rows, result.training.scale)
     training = dataclasses.replace(training, regressors=result.training.regressors)
+    training = training.for_lags(result.lag_period)
     require_variation(training.y)
     data, process = training.data(estimate.mean, estimate.spec.seasonal_lag), estimate.process
     if estimate.mean.waves or process.period:
@@ -147,16 +165,18 @@ def applied(result: FitResult, rows: Rows) -> FitResult:
 
 
 def interpolate(result: FitResult) -> pd.DataFrame:
-    missing = np.flatnonzero(np.isnan(result.data.y))
-    known = is_known(result.training.grid.values[1:])
-    if not known[known.argmax() :].all():
+    """The law of each missing value. A closed slot had no value to miss, and is left out."""
+    grid, missing = result.training.grid, np.flatnonzero(np.isnan(result.data.y))
+    known, is_open = is_known(grid.values[1:]), ~np.isin(missing, grid.closed)
+    at_steps = np.delete(known, grid.closed)
+    if not at_steps[at_steps.argmax() :].all():
         raise ValueError(
             "The regressors are unknown (NaN or absent) at some missing values of y. Fit "
             "with a row of X for each of them, and NaN in y."
         )
-    mean, variance = np.where(known[missing], result.interpolations(), np.nan)
+    mean, variance = np.where(known[missing], result.interpolations(), np.nan)[:, is_open]
     columns = {"mean": mean, "variance": variance}
-    return pd.DataFrame(columns, result.training.index(missing))
+    return pd.DataFrame(columns, result.training.index(missing[is_open]))
 
 
 def _place(result: FitResult, rows: Rows, use: Use) -> Placement:

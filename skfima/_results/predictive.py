@@ -13,7 +13,7 @@ from scipy import stats
 from scipy.linalg import block_diag
 from scipy.special import logsumexp, ndtr, ndtri, roots_sh_legendre, stdtr, stdtrit
 
-from skfima._likelihood.forecast import Law
+from skfima._likelihood.forecast import Law, Subset
 from skfima._results.scales import Scale
 from skfima._typing import Array
 from skfima._warnings import PendingWarning, emit_warnings
@@ -242,6 +242,10 @@ class Normal:
     law: Law
     scale: Scale
 
+    def at(self, rows: Array) -> "Normal":
+        """The joint law of the values at these rows."""
+        return Normal(Subset(self.law, rows), self.scale)
+
     @property
     def marginals(self) -> Marginals:
         return Marginals.normal(self.law.mean, self.law.variance(), self.scale)
@@ -270,6 +274,10 @@ class StudentMixture:
     parts: Sequence[Normal]
     weights: Array
     degrees: int
+
+    def at(self, rows: Array) -> "StudentMixture":
+        """The joint law of the values at these rows."""
+        return StudentMixture([part.at(rows) for part in self.parts], self.weights, self.degrees)
 
     @cached_property
     def marginals(self) -> Marginals:

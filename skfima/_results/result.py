@@ -35,6 +35,11 @@ class FitResult:
     training: Training
     estimate: Estimate
 
+    @property
+    def lag_period(self) -> int:
+        """The period of the seasonal lags that the predictions use, or 0 if they use none."""
+        return self.estimate.spec.period
+
     def conditioned_on(self, grid: TimeGrid) -> "FitResult":
         """With other rows. Whatever can fail does so here, before any model has changed."""
         result = self.able_to_take(grid.values[0])

@@ -56,7 +56,7 @@ def summarise(name: str, result: FitResult, table: pd.DataFrame) -> Summary:
 def _facts(name: str, result: FitResult) -> dict[str, str]:
     estimate, data, timeline = result.estimate, result.data, result.training.grid.timeline
     facts = {"Estimator": f"{name}, by {estimate.method}", "Observations": f"{data.n_observed:,}"}
-    if missing := len(data.y) - data.n_observed:
+    if missing := result.training.grid.n_steps - data.n_observed:
         facts["Observations"] += f", and {missing:,} missing"
     if estimate.is_applied:
         facts["Estimated from"] = "another series, but for the coefficients of the mean"
@@ -68,6 +68,8 @@ def _facts(name: str, result: FitResult) -> dict[str, str]:
     if timeline is not None:
         first, last = timeline.labels[[0, -1]].astype(str)
         facts["Time"] = f"{first} to {last} in {timeline.describe()}"
+    if closed := len(result.training.grid.closed):
+        facts["Time"] += f"; but the seasonal lags take {closed:,} closed slot(s) as missing values"
     if isinstance(result.training.scale, BoxCox):
         facts["Scale"] = f"{result.training.scale.describe()}; likelihoods are on the scale of y"
     if season := _season(estimate):

@@ -1,5 +1,6 @@
 """The rows that a model was fitted to, and the labels of its results."""
 
+import dataclasses
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,7 +12,6 @@ import pandas as pd
 from skfima._input.containers import column_names
 from skfima._input.grid import Placement, TimeGrid
 from skfima._input.series import SELF_REGRESSION, Rows
-from skfima._input.timeline import Timeline
 from skfima._input.values import check_finite
 from skfima._likelihood.data import RegressionData
 from skfima._likelihood.differenced import bridge
@@ -42,6 +42,11 @@ class Training:
         name = (y.name if y.ndim == 1 else y.columns[0]) if as_pandas else None
         return cls(grid, tuple(map(str, names)), as_pandas, name, scale)
 
+    def for_lags(self, period: int) -> "Training":
+        """The same rows, on the grid of a model whose seasonal lags have this period, or 0."""
+        grid = self.grid.for_lags(period)
+        return self if grid is self.grid else dataclasses.replace(self, grid=grid)
+
     @property
     def y(self) -> Array:
         """On its own scale."""
@@ -49,15 +54,15 @@ class Training:
 
     @cached_property
     def clock(self) -> Clock:
-        return _clock_of(self.grid.timeline)
+        return _clock_of(self.grid)
 
     def clock_through(self, later: Placement | None) -> Clock:
         """With the holidays that the labels of later rows show."""
         timeline = self.grid.timeline
         if timeline is None or later is None or timeline.open_slots is None:
             return self.clock
-        positions = np.sort(later.positions[later.positions >= len(self.grid)])
-        return _clock_of(timeline.extended(positions, later.later_labels))
+        unknown = np.full((len(self.grid.values), len(later.positions)), np.nan)
+        return _clock_of(self.grid.extended(unknown, later))
 
     def data(self, mean: MeanTerms, seasonal_lag: int = 0) -> RegressionData:
         z, design = self.transformed(self.y), design_of(mean, self.grid.values[1:], 0, self.clock)
@@ -85,30 +90,34 @@ class Training:
         return z
 
     def index(self, positions: Array) -> pd.Index:
-        timeline = self.grid.timeline
-        return pd.Index(positions) if timeline is None else self.as_given(timeline.at(positions))
+        if self.grid.timeline is None:
+            return pd.Index(positions)
+        return self.as_given(self.grid.labels_at(positions))
+
+    def next_labels(self, count: int) -> pd.Index:
+        """The labels of this many steps after the last row."""
+        timeline, steps = self.grid.timeline, self.grid.n_steps + np.arange(count)
+        return pd.Index(steps) if timeline is None else self.as_given(timeline.at(steps))
 
     def as_given(self, labels: pd.Index) -> pd.Index:
         """Labels that were read as times, as the kind of index that y had."""
         timeline = self.grid.timeline
         return labels if timeline is None else timeline.as_given(labels)
 
-    def label(self, values: Array, positions: Array, index: pd.Index | None = None) -> Any:
-        """The values as a Series if y was one, or else as they are."""
-        if not self.as_pandas:
-            return values
-        return pd.Series(values, self.index(positions) if index is None else index, name=self.name)
-
     def by_row(self, values: Array) -> Any:
         """Of values on the whole grid, those at the rows that were given, labelled."""
-        return self.label(values[self.grid.given], self.grid.given)
+        given = self.grid.given
+        if not self.as_pandas:
+            return values[given]
+        return pd.Series(values[given], self.index(given), name=self.name)
 
 
-def _clock_of(timeline: Timeline | None) -> Clock:
-    if timeline is None or (calendar := timeline.open_slots) is None:
+def _clock_of(grid: TimeGrid) -> Clock:
+    if (timeline := grid.timeline) is None or (calendar := timeline.open_slots) is None:
         return STEPS
     slots = calendar.counts(timeline.labels)
-    return STEPS if slots is None else Clock.of(calendar.repeats_after, timeline.positions, slots)
+    clock = STEPS if slots is None else Clock.of(calendar.repeats_after, grid.given, slots)
+    return clock._replace(closed=grid.closed)
 
 
 def design_of(mean: MeanTerms, X: Array, start: int, clock: Clock) -> Array:

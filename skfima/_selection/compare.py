@@ -45,13 +45,15 @@ def compare(models: Iterable[Any] | Mapping[Any, Any]) -> pd.DataFrame:
         raise ValueError("compare needs a list or a dict of fitted models, with at least one.")
     names = listed if isinstance(models, Mapping) else _names(listed)
     fits = [result_of(m) for m in (models.values() if isinstance(models, Mapping) else listed)]
-    if not all(np.array_equal(fit.training.y, fits[0].training.y, equal_nan=True) for fit in fits):
+    series = [fit.training.for_lags(0).y for fit in fits]
+    if not all(np.array_equal(y, series[0], equal_nan=True) for y in series):
         raise ValueError(
             "The models were fitted to different series, so their likelihoods cannot be compared. "
             "Fit them all to the same y, in the same unit."
         )
     n_diffs, lags = zip(*(fit.estimate.process.differences for fit in fits), strict=True)
-    shared = Comparison.of(fits[0].training.y, max(n_diffs), set(lags))
+    # A seasonal difference may use up more observations on a grid that has closed slots.
+    shared = max(Comparison.of(fit.training.y, max(n_diffs), set(lags)) for fit in fits)
     rows = [{"d": fit.estimate.d} | fit.comparable_criteria(shared)._asdict() for fit in fits]
     table = pd.DataFrame(rows, pd.Index(names, name="model", tupleize_cols=False))
     for criterion in ("aic", "bic"):

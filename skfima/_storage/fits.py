@@ -39,6 +39,8 @@ def encode_result(result: FitResult) -> State:
     selection = estimate.selection
     return {
         "record": encode_grid(training.grid),
+        "lag_period": training.grid.lag_period,
+        "closed": training.grid.closed.tolist(),
         "trend": estimate.mean.trend,
         "n_powers": estimate.mean.n_powers,
         "is_capped": estimate.is_capped,
@@ -95,7 +97,11 @@ def decode_result(state: State, version: int) -> FitResult:
         criterion, rows = state["selection"]
         selection = Selection(criterion, tuple(CandidateRow(**row) for row in rows))
     training = Training(
-        decode_grid(state["record"]),
+        dataclasses.replace(
+            decode_grid(state["record"]),
+            lag_period=state["lag_period"],
+            closed=np.array(state["closed"], int),
+        ),
         state["regressors"],
         state["as_pandas"],
         state["name"],

@@ -15,8 +15,11 @@ def current_fit(state: State, version: int) -> State:
 
 
 def _from_format_2(old: State) -> State:
-    """Format 2 kept no polynomial beyond its trend, so it gets none and forecasts what it did."""
-    return old | {"n_powers": 0, "is_capped": False}
+    """Format 2 kept no polynomial beyond its trend, and no closed slot on its grid.
+
+    It gets neither, and so it forecasts what it did.
+    """
+    return old | {"n_powers": 0, "is_capped": False, "lag_period": 0, "closed": []}
 
 
 def _from_format_1(old: State) -> State:

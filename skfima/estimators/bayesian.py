@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from skfima._bayes.models import AUTO_POWERS, D_RANGE
 from skfima._bayes.posterior import quantiles
 from skfima._docstrings import MODEL, fill_docstring
 from skfima._estimators.base import LongMemoryRegressor
-from skfima._estimators.fitting import caller_of, method_of, scale_of
+from skfima._estimators.fitting import caller_of, method_of, on_its_grid, scale_of
 from skfima._input.parameters import (
     check_choice,
     check_coverage,
@@ -22,7 +23,7 @@ from skfima._input.parameters import (
     check_random_state,
     check_real,
 )
-from skfima._input.seasons import read_seasons
+from skfima._input.seasons import SeasonRequest, read_seasons
 from skfima._input.series import Rows, require_variation
 from skfima._likelihood.mean import TREND_NAMES, MeanTerms
 from skfima._limits import MAX_SEARCH_ORDER
@@ -158,14 +159,20 @@ class BayesianARFIMA(LongMemoryRegressor):
         method, training = method_of(self), Training.of(rows, scale_of(self))
         if np.isnan(y := training.y).all():
             require_variation(y)
-        mean = MeanTerms(self._trend())
+        mean, seasons = MeanTerms(self._trend()), read_seasons(self.seasons, training.grid.timeline)
+        average = partial(self._average, method, mean, seasons)
+        return on_its_grid(average, training, method, mean, seasons)
+
+    def _average(
+        self, method: BayesianMethod, mean: MeanTerms, seasons: SeasonRequest, training: Training
+    ) -> FitResult:
+        """The posterior of all the models, on the grid of these rows."""
         scales = {
             power: dataclasses.replace(training, scale=scale_with(power)).data(mean)
             for power in self._powers(training)
         }
-        seasons = read_seasons(self.seasons, training.grid.timeline)
         posterior, waves = method.posterior(scales, seasons)
-        estimate = summary_of(posterior, waves, int(np.sum(~np.isnan(y))))
+        estimate = summary_of(posterior, waves, int(np.sum(~np.isnan(training.y))))
         training = dataclasses.replace(training, scale=scale_with(posterior.best.power))
         result = AveragedResult(training, estimate, posterior)
 

@@ -147,8 +147,10 @@ def _has_bandwidth(estimator: Any) -> bool:
 def _data(y: Any, name: str, estimator: LongMemoryRegressor) -> RegressionData:
     """The series of a fitted model; or else y, as the estimator would take it."""
     if isinstance(y, BaseEstimator):
-        require_no_gaps(result_of(y).data.y, name)
-        return result_of(y).data
+        result = result_of(y)
+        data = result.training.for_lags(0).data(result.estimate.mean, result.data.seasonal_lag)
+        require_no_gaps(data.y, name)
+        return data
     if estimator.boxcox is not None:
         training = Training.of(read_rows(None, y), scale_of(estimator))
         y = training.by_row(training.transformed(training.y))

@@ -325,7 +325,8 @@ class LongMemoryForecaster(Wrapper, BaseForecaster):
 
     def _locate(self, fh: ForecastingHorizon, X: Any) -> Located:
         rows = self._labels_of_X(fh, X) if self.estimator_.n_features_in_ else None
-        return locate(self._timeline, fh, self.cutoff, rows)
+        labels, steps = locate(self._timeline, fh, self.cutoff, rows)
+        return Located(labels, fit_of(self.estimator_).training.grid.positions_of(steps))
 
     def _labels_of_X(self, fh: ForecastingHorizon, X: Any) -> pd.Index:
         return with_skipped_steps(self._timeline, fh, merged(self._X_seen, X).index)

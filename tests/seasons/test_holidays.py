@@ -102,13 +102,17 @@ def test_the_warning_names_the_week():
         ARFIMA().fit(with_monday_peak(DAYS.delete(np.arange(12, 320, 23))))
 
 
-def test_a_seasonal_difference_is_out_of_step():
+def test_only_an_extra_label_puts_a_seasonal_difference_out_of_step():
     model = ARFIMA(seasonal_order=(0, 1, 1, 5))
-    with pytest.warns(SeasonalityWarning, match="joins different seasons. Pass seasons=5"):
-        model.fit(TRADING)
+    y = with_monday_peak(TRADING.index.union([pd.Timestamp("2020-06-13")]))
+    with pytest.warns(SeasonalityWarning, match="joins different seasons") as caught:
+        model.fit(y)
+    harmonics, dropping = caught.pop(SeasonalityWarning).message.remedies
+    assert harmonics.arguments == {"seasonal_order": None, "seasons": 5}
+    assert dropping.text == "drop the rows at closed times"
     with warnings.catch_warnings():
         warnings.simplefilter("error", SeasonalityWarning)
-        assert model.fit(TRADING.asfreq("B")).forecast(5).idxmax().day_of_week == 0
+        assert model.fit(y[y.index.day_of_week < 5]).forecast(5).idxmax().day_of_week == 0
 
 
 @pytest.mark.parametrize("is_relative", [True, False])
