@@ -16,7 +16,7 @@ from skfima import ARFIMA, simulate
 from skfima.datasets import load_nile_minima
 from skfima.exceptions import MisfitWarning
 
-KINDS = ["Outlier", "Seasonality", "Autocorrelation", "Heteroskedasticity"]
+KINDS = ["Outlier", "Seasonality", "Trend", "Autocorrelation", "Heteroskedasticity"]
 DS = [0.0, 0.4, 0.8, 1.2, 1.6]
 
 

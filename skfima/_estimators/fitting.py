@@ -17,7 +17,7 @@ from skfima._input.seasons import SeasonRequest, read_seasons
 from skfima._input.series import Rows, require_no_gaps, require_variation
 from skfima._likelihood.data import RegressionData
 from skfima._likelihood.mean import MeanTerms
-from skfima._misfit.review import Review, new_outliers
+from skfima._misfit.review import Review, new_misfit
 from skfima._results.result import FitResult
 from skfima._results.scales import BoxCox, Scale
 from skfima._results.training import Training
@@ -117,7 +117,8 @@ def checked(estimator: Any, result: FitResult, first_new: int | None = None) -> 
         *left_out(result.data, estimate.process, result.training.regressors),
     )
     if first_new is not None:
-        return result.amended(warnings=(*warnings, *new_outliers(result, first_new)))
+        misfit = new_misfit(result, caller_of(estimator, result.training), first_new)
+        return result.amended(warnings=(*warnings, *(w for w in misfit if w not in warnings)))
     result = result.amended(warnings=warnings)
     return result.amended(warnings=_review(estimator, result).warnings())
 

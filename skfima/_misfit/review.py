@@ -70,8 +70,8 @@ class Review:
 
     def _misfit(self) -> PendingWarning | None:
         estimate, residuals = self.result.estimate, self.result.conditional.quick_residuals
-        if (lag := self.result.data.seasonal_lag) and self.result.data.clock.slips(lag):
-            return self._worded(SeasonalityWarning, out_of_step(lag))
+        if slipping := _slipping_lags(self.result, self.caller):
+            return slipping
         outliers, (season, period) = self.outliers(lazily=True), self._season()
         if outliers.matter and not (season.pvalue < DECISIVE and self._recur(outliers, period)):
             return self._worded(OutlierWarning, self.describe(outliers))
@@ -223,10 +223,12 @@ class Review:
         return "diagnostics.outliers"
 
 
-def new_outliers(result: FitResult, first: int) -> tuple[PendingWarning, ...]:
-    """A warning for extreme values from this position on, which the estimate was not made from."""
+def new_misfit(result: FitResult, caller: Caller, first: int) -> tuple[PendingWarning, ...]:
+    """A warning about the rows from this position on, which the estimate was not made from."""
     if not _can_be_checked(result):
         return ()
+    if slipping := _slipping_lags(result, caller):
+        return (slipping,)
     outliers = find_new_outliers(result.data, result.estimate, result.conditional, first)
     if not outliers.matter:
         return ()
@@ -238,6 +240,13 @@ def new_outliers(result: FitResult, first: int) -> tuple[PendingWarning, ...]:
         fact += f"A new fit would move d by more than its standard error for {them}."
     remedy = Remedy(f"set {them} to NaN, and pass the whole series to apply")
     return (PendingWarning(OutlierWarning, fact, (remedy,)),)
+
+
+def _slipping_lags(result: FitResult, caller: Caller) -> PendingWarning | None:
+    if not (lag := result.data.seasonal_lag) or not result.data.clock.slips(lag):
+        return None
+    verdict = out_of_step(lag)
+    return PendingWarning(SeasonalityWarning, verdict.evidence, caller.offer(verdict.remedies))
 
 
 def _can_be_checked(result: FitResult) -> bool:

@@ -102,6 +102,13 @@ def test_the_warning_names_the_week():
         ARFIMA().fit(with_monday_peak(DAYS.delete(np.arange(12, 320, 23))))
 
 
+def test_an_extra_label_is_warned_of_in_apply_too():
+    y = with_monday_peak(TRADING.index.union([pd.Timestamp("2020-06-13")]))
+    model = ARFIMA(seasonal_order=(0, 1, 1, 5)).fit(y[:"2020-06-05"])
+    with pytest.warns(SeasonalityWarning, match="joins different seasons"):
+        model.apply(y)
+
+
 def test_only_an_extra_label_puts_a_seasonal_difference_out_of_step():
     model = ARFIMA(seasonal_order=(0, 1, 1, 5))
     y = with_monday_peak(TRADING.index.union([pd.Timestamp("2020-06-13")]))

@@ -52,6 +52,9 @@ def fitted_estimators():
         "BayesianARFIMA-scales": skfima.BayesianARFIMA([(0, 1)], seasons=None, n_draws=64).fit(
             X.drop(gaps), zoned.drop(gaps)
         ),
+        "ARFIMA-parabola": skfima.ARFIMA().fit(y + np.arange(60) ** 2 / 5),
+        "ARFIMA-capped": skfima.ARFIMA().fit(y[:12]),
+        "ARFIMA-closed": skfima.ARFIMA(seasonal_order=(1, 0, 0, 5)).fit(on(indexes[2])),
         "ARFIMA-arrow": skfima.ARFIMA().fit(on(pd.Index(zoned.index.date, "date32[pyarrow]"))),
         **{
             type(m).__name__: type(m)().fit(on(i))

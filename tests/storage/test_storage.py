@@ -112,6 +112,15 @@ def test_a_format_1_model_survives_being_stored_again(name):
     assert str(again.summary()) == str(old.summary())
 
 
+def test_a_format_2_model_gains_no_polynomial_until_it_is_fitted_again():
+    """The file is the last release's fit of this line, which that release forecast wrongly."""
+    line = 200 + np.arange(80) + np.random.default_rng(0).standard_normal(80)
+    old = pickle.loads((Path(__file__).parent / "trending" / "line_format_2.pkl").read_bytes())
+    for model in (old, pickle.loads(pickle.dumps(old))):
+        assert_allclose(model.forecast(2), [252.43165704, 249.3549635], rtol=1e-9)
+    assert_allclose(old.fit(line).forecast(2), [280, 281], atol=1)
+
+
 class Annotating:
     """What a user's subclass might add to a fit."""
 
