@@ -1,9 +1,9 @@
 """Long-memory time series: exact ARFIMA, ARTFIMA, and the estimators of d."""
 
 from skfima import datasets, diagnostics, exceptions, memory, metrics, plotting
-from skfima._selection.compare import compare
-from skfima._selection.many import fit_many
 from skfima._series_tools import fractional_difference, simulate, simulate_fgn
+from skfima.estimators._compare import compare
+from skfima.estimators._many import fit_many
 from skfima.estimators.arfima import ARFIMA
 from skfima.estimators.artfima import ARTFIMA
 from skfima.estimators.auto import AutoARFIMA

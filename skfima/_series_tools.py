@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from skfima._estimators.polynomials import read_coefficients, read_polynomial, with_seasonal_order
+from skfima._input.calendar.grid import TimeGrid
 from skfima._input.containers import index_of
-from skfima._input.grid import TimeGrid
 from skfima._input.parameters import (
     check_cells,
     check_integer,
@@ -20,12 +19,13 @@ from skfima._input.parameters import (
 from skfima._input.series import require_no_gaps
 from skfima._input.values import as_floats, check_finite
 from skfima._limits import MAX_FILTER_D, TEMPERED_D
-from skfima._parameters.specification import Specification
-from skfima._process import gaussian
-from skfima._process.filters import fractional_filter
-from skfima._process.moments import draw
-from skfima._process.tempered import noise_with
+from skfima._model import fractional_gaussian as gaussian
+from skfima._model.filters import fractional_filter
+from skfima._model.moments import draw
+from skfima._model.specification import Specification
+from skfima._model.tempered import noise_with
 from skfima._typing import Array, RandomState
+from skfima.estimators._arguments import read_coefficients, read_polynomial, with_seasonal_order
 
 
 def simulate(

@@ -7,19 +7,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from skfima._estimators.fitting import review_of
-from skfima._estimators.unwrap import estimator_of, result_of
-from skfima._fitting.whittle import NORMAL_BELOW
+from skfima._fitted.checks.table import checks_table, outliers_table
+from skfima._inference.semiparametric.reading import read_data
+from skfima._inference.semiparametric.rescaled import adjusted_range
+from skfima._inference.semiparametric.spectral import (
+    count_frequencies,
+    local_whittle,
+    low_frequencies,
+)
+from skfima._inference.semiparametric.two_step import outside
+from skfima._inference.uncertainty.significance import default_lags, portmanteau
+from skfima._inference.whittle import NORMAL_BELOW
 from skfima._input.parameters import check_integer, check_real
-from skfima._memory.reading import read_data
-from skfima._memory.rescaled import adjusted_range
-from skfima._memory.result import outside
-from skfima._memory.spectral import count_frequencies, local_whittle, low_frequencies
-from skfima._misfit.table import checks_table, outliers_table
-from skfima._process.filters import lagged_products
-from skfima._significance import default_lags, portmanteau
+from skfima._model.filters import lagged_products
 from skfima._typing import Array
 from skfima._warnings import Caller, emit_warnings
+from skfima.estimators._fitting import review_of
+from skfima.estimators._unwrap import estimator_of, result_of
 from skfima.exceptions import Remedy
 from skfima.results import SignificanceResult
 

@@ -26,18 +26,22 @@ from skfima._docstrings import (
     TWO_STEP,
     fill_docstring,
 )
-from skfima._fitting.two_step import fit_given_d
+from skfima._fitted.checks.review import Review
+from skfima._fitted.result import FitResult
+from skfima._fitted.training import Training
+from skfima._inference.semiparametric import (
+    contaminated,
+    differencing,
+    exact_local,
+    fluctuation,
+    rescaled,
+)
+from skfima._inference.semiparametric.reading import read_data
+from skfima._inference.semiparametric.two_step import MemoryFit, TwoStepMethod, fit_given_d
 from skfima._input.seasons import read_seasons
 from skfima._input.series import read_rows
-from skfima._memory import contaminated, differencing, exact_local, fluctuation, rescaled
-from skfima._memory.method import TwoStepMethod
-from skfima._memory.reading import read_data
-from skfima._memory.result import MemoryFit
-from skfima._misfit.review import Review
-from skfima._parameters.specification import Specification
-from skfima._results.result import FitResult
-from skfima._results.scales import Scale
-from skfima._results.training import Training
+from skfima._model.scales import Scale
+from skfima._model.specification import Specification
 from skfima._warnings import Caller, emit_warnings
 from skfima.results import MemoryEstimate
 

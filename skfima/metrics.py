@@ -22,8 +22,8 @@ from typing import Any
 import numpy as np
 from scipy.signal import lfilter
 
-from skfima._estimators.unwrap import result_of
-from skfima._fitting.criteria import COMMON_SKIP, Comparison, Criteria
+from skfima._inference.selection.criteria import COMMON_SKIP, Comparison, Criteria
+from skfima.estimators._unwrap import result_of
 
 __all__ = ["aic_scorer", "bic_scorer"]
 

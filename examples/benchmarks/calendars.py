@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from examples.support import markdown
 from skfima import ARFIMA, simulate
-from skfima._input.timeline import Timeline, read_labels
+from skfima._input.calendar.timeline import Timeline, read_labels
 
 N = 1_000_000
 

@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from examples.support import gather, markdown, replications
 from skfima import ARFIMA, simulate
-from skfima._misfit.review import Review
+from skfima._fitted.checks.review import Review
 
 COMPLETE = [(n, 0) for n in (100, 1_000, 10_000, 100_000)]
 WITH_GAPS = [(n, percent) for n in (1_000, 10_000) for percent in (1, 10)]

@@ -13,11 +13,11 @@ from threadpoolctl import threadpool_limits
 
 from examples.support import markdown
 from skfima import simulate
-from skfima._fitting.exact import ExactLikelihood
-from skfima._fitting.optimiser import LocalMaximum, maximise
-from skfima._fitting.starting_values import expand, starting_values
-from skfima._likelihood.data import RegressionData
-from skfima._parameters.specification import Specification
+from skfima._inference.data import RegressionData
+from skfima._inference.exact import ExactLikelihood
+from skfima._inference.search.maximiser import LocalMaximum, maximise
+from skfima._inference.search.starts import expand, starting_values
+from skfima._model.specification import Specification
 
 
 def ours(objective, starts, space):

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from examples.support import gather, markdown, replications
-from skfima._input.timeline import Timeline
+from skfima._input.calendar.timeline import Timeline
 
 FREQUENCIES = ("5min", "h", "D", "W", "MS")
 LENGTHS = (30, 100, 1_000, 5_000)

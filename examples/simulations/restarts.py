@@ -15,10 +15,10 @@ from statsmodels import datasets
 
 from examples.support import gather, markdown, replications
 from skfima import ARFIMA, ARTFIMA, simulate
-from skfima._fitting.exact import ExactLikelihood
-from skfima._likelihood.data import RegressionData
-from skfima._process.polynomials import from_partials
-from skfima._storage.estimators import fit_of
+from skfima._fitted.storage.estimators import fit_of
+from skfima._inference.data import RegressionData
+from skfima._inference.exact import ExactLikelihood
+from skfima._model.polynomials import from_partials
 from skfima.datasets import load_nile_minima
 
 RESTARTS = 30

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from skfima._input.calendars import wall_times
+from skfima._input.calendar.calendars import wall_times
+from skfima._input.calendar.slots import Slots
+from skfima._input.calendar.timeline import Timeline
 from skfima._input.containers import period_starts
 from skfima._input.parameters import check_choice, check_integer, check_real
-from skfima._input.slots import Slots
-from skfima._input.timeline import Timeline
 from skfima._limits import MAX_HARMONICS
 from skfima._typing import Array
 

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from sklearn.exceptions import DataConversionWarning
 
+from skfima._input.calendar.grid import TimeGrid
+from skfima._input.calendar.timeline import Timeline, read_labels
 from skfima._input.containers import index_of, with_readable_names
-from skfima._input.grid import TimeGrid
-from skfima._input.timeline import Timeline, read_labels
 from skfima._input.values import as_regressors, as_series
 from skfima._typing import Array
 from skfima._warnings import PendingWarning, emit_warnings

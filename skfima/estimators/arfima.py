@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from skfima._docstrings import EXACT, fill_docstring
-from skfima._estimators import attributes
-from skfima._estimators.arguments import bound_rule, held_d, specification
-from skfima._estimators.base import LongMemoryRegressor
-from skfima._estimators.polynomials import with_seasonal_order
-from skfima._fitting.bound import DEFAULT_D_MIN, DEFAULT_EPSILON
-from skfima._fitting.methods import ExactMethod, Method
+from skfima._inference.methods import ExactMethod, Method
+from skfima._inference.selection.bound import DEFAULT_D_MIN, DEFAULT_EPSILON
 from skfima._input.parameters import check_choice
+from skfima.estimators import _attributes
+from skfima.estimators._arguments import bound_rule, held_d, specification, with_seasonal_order
+from skfima.estimators._base import LongMemoryRegressor
 
 __all__ = ["ARFIMA"]
 
@@ -73,9 +72,9 @@ class ARFIMA(LongMemoryRegressor):
     {1285: 1134.0, 1286: 1144.0}
     """
 
-    modes_ = attributes.modes
-    d_max_ = attributes.d_max
-    d_max_path_ = attributes.d_max_path
+    modes_ = _attributes.modes
+    d_max_ = _attributes.d_max
+    d_max_path_ = _attributes.d_max_path
 
     def __init__(
         self,

@@ -4,14 +4,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from skfima._docstrings import EXACT, fill_docstring
-from skfima._estimators import attributes
-from skfima._estimators.arguments import specification
-from skfima._estimators.base import LongMemoryRegressor
-from skfima._estimators.polynomials import with_seasonal_order
-from skfima._fitting.methods import Method, StationaryMethod
+from skfima._inference.methods import Method, StationaryMethod
 from skfima._input.parameters import check_choice, check_real, check_tempering
 from skfima._limits import DEFAULT_TEMPERED_D_MAX, TEMPERED_D
-from skfima._process.tempered import TemperedNoise
+from skfima._model.tempered import TemperedNoise
+from skfima.estimators import _attributes
+from skfima.estimators._arguments import specification, with_seasonal_order
+from skfima.estimators._base import LongMemoryRegressor
 
 __all__ = ["ARTFIMA"]
 
@@ -55,7 +54,7 @@ class ARTFIMA(LongMemoryRegressor):
     (0.8, 0.04)
     """
 
-    modes_ = attributes.modes
+    modes_ = _attributes.modes
 
     def __init__(
         self,

@@ -6,20 +6,20 @@ from typing import Any
 import pandas as pd
 
 from skfima._docstrings import MODEL, fill_docstring
-from skfima._estimators import attributes
-from skfima._estimators.arguments import bound_rule
-from skfima._estimators.base import LongMemoryRegressor
-from skfima._fitting.bound import DEFAULT_D_MIN
-from skfima._fitting.candidates import FAMILIES, Grid, family_of
-from skfima._fitting.methods import Method
-from skfima._fitting.order_search import OrderSearch
+from skfima._fitted.result import FitResult
+from skfima._fitted.storage.estimators import set_fit
+from skfima._fitted.summary import candidates_table
+from skfima._inference.methods import Method
+from skfima._inference.selection.bound import DEFAULT_D_MIN
+from skfima._inference.selection.candidates import FAMILIES, Grid, family_of
+from skfima._inference.selection.order_search import OrderSearch
 from skfima._input.parameters import check_choice, check_choices, check_integer
-from skfima._likelihood.mean import TREND_NAMES
 from skfima._limits import MAX_SEARCH_ORDER
-from skfima._results.result import FitResult
-from skfima._results.scales import BoxCox
-from skfima._results.tables import candidates_table
-from skfima._storage.estimators import set_fit
+from skfima._model.mean import TREND_NAMES
+from skfima._model.scales import BoxCox
+from skfima.estimators import _attributes
+from skfima.estimators._arguments import bound_rule
+from skfima.estimators._base import LongMemoryRegressor
 from skfima.estimators.arfima import ARFIMA
 from skfima.estimators.artfima import ARTFIMA
 
@@ -91,9 +91,9 @@ class AutoARFIMA(LongMemoryRegressor):
     4
     """
 
-    modes_ = attributes.modes
-    d_max_ = attributes.d_max
-    d_max_path_ = attributes.d_max_path
+    modes_ = _attributes.modes
+    d_max_ = _attributes.d_max
+    d_max_path_ = _attributes.d_max_path
 
     _format_1_arguments = (("seasons", None),)
 
@@ -131,7 +131,7 @@ class AutoARFIMA(LongMemoryRegressor):
     @property
     def results_(self) -> pd.DataFrame:
         """Every candidate, best first, with its criteria and warnings, or why it failed."""
-        return candidates_table(attributes.reported(self, "selection"))
+        return candidates_table(_attributes.reported(self, "selection"))
 
     def _method(self) -> Method:
         max_p = check_integer("max_p", self.max_p, 0, MAX_SEARCH_ORDER)

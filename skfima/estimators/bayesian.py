@@ -10,12 +10,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import softmax
 
-from skfima._bayes.method import BayesianMethod, summary_of
-from skfima._bayes.models import AUTO_POWERS, D_RANGE
-from skfima._bayes.posterior import quantiles
 from skfima._docstrings import MODEL, fill_docstring
-from skfima._estimators.base import LongMemoryRegressor
-from skfima._estimators.fitting import caller_of, method_of, on_its_grid, scale_of
+from skfima._fitted.averaged import AveragedResult
+from skfima._fitted.result import FitResult
+from skfima._fitted.storage.estimators import fit_of
+from skfima._fitted.training import Training
+from skfima._inference.bayes.method import BayesianMethod, summary_of
+from skfima._inference.bayes.models import AUTO_POWERS, D_RANGE
+from skfima._inference.bayes.posterior import quantiles
 from skfima._input.parameters import (
     check_choice,
     check_coverage,
@@ -25,16 +27,14 @@ from skfima._input.parameters import (
 )
 from skfima._input.seasons import SeasonRequest, read_seasons
 from skfima._input.series import Rows, require_variation
-from skfima._likelihood.mean import TREND_NAMES, MeanTerms
 from skfima._limits import MAX_SEARCH_ORDER
-from skfima._parameters.specification import Specification
-from skfima._results.averaged import AveragedResult
-from skfima._results.result import FitResult
-from skfima._results.scales import BoxCox, scale_with
-from skfima._results.training import Training
-from skfima._storage.estimators import fit_of
+from skfima._model.mean import TREND_NAMES, MeanTerms
+from skfima._model.scales import BoxCox, scale_with
+from skfima._model.specification import Specification
 from skfima._typing import Array, RandomState
 from skfima._warnings import PendingWarning, raising
+from skfima.estimators._base import LongMemoryRegressor
+from skfima.estimators._fitting import caller_of, method_of, on_its_grid, scale_of
 from skfima.exceptions import PerfectFitWarning, Remedy
 from skfima.results import SignificanceResult, Summary
 

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from skfima._docstrings import FLUCTUATION, fill_docstring
-from skfima._estimators.arguments import specification
-from skfima._estimators.base import LongMemoryRegressor
-from skfima._memory import fluctuation
-from skfima._memory.method import TwoStepMethod
+from skfima._inference.semiparametric import fluctuation
+from skfima._inference.semiparametric.two_step import TwoStepMethod
 from skfima._typing import Array
+from skfima.estimators._arguments import specification
+from skfima.estimators._base import LongMemoryRegressor
 
 __all__ = ["DetrendedFluctuation"]
 

@@ -3,12 +3,12 @@
 from typing import Any
 
 from skfima._docstrings import MODEL, fill_docstring
-from skfima._estimators import attributes
-from skfima._estimators.base import LongMemoryRegressor
-from skfima._fitting.methods import Method, StationaryMethod
+from skfima._inference.methods import Method, StationaryMethod
 from skfima._input.parameters import check_choice, check_integer, check_real
-from skfima._parameters.specification import Specification
-from skfima._process.gaussian import LOWEST_HURST, GaussianNoise
+from skfima._model.fractional_gaussian import LOWEST_HURST, FractionalGaussian
+from skfima._model.specification import Specification
+from skfima.estimators import _attributes
+from skfima.estimators._base import LongMemoryRegressor
 
 __all__ = ["FractionalGaussianNoise"]
 
@@ -57,7 +57,7 @@ class FractionalGaussianNoise(LongMemoryRegressor):
     0.831
     """
 
-    modes_ = attributes.modes
+    modes_ = _attributes.modes
 
     def __init__(
         self,
@@ -88,6 +88,6 @@ class FractionalGaussianNoise(LongMemoryRegressor):
             hurst = check_real(name, self.hurst, 0, 1, strict=True)
             d = check_real(name, hurst, LOWEST_HURST, 1 - 1e-7) - 0.5 + n_diffs
         high = n_diffs + 0.5 - 1e-4 * (likelihood == "whittle")
-        d_range = GaussianNoise.d_domain(n_diffs)[0], high
-        spec = Specification.of(GaussianNoise, d=d)
+        d_range = FractionalGaussian.d_domain(n_diffs)[0], high
+        spec = Specification.of(FractionalGaussian, d=d)
         return StationaryMethod(spec, d_range, likelihood, n_diffs=n_diffs)

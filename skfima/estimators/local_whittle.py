@@ -4,11 +4,11 @@ from functools import partial
 from typing import Any
 
 from skfima._docstrings import TWO_STEP, fill_docstring
-from skfima._estimators import attributes
-from skfima._estimators.arguments import specification
-from skfima._estimators.base import LongMemoryRegressor
-from skfima._memory import contaminated, exact_local
-from skfima._memory.method import TwoStepMethod
+from skfima._inference.semiparametric import contaminated, exact_local
+from skfima._inference.semiparametric.two_step import TwoStepMethod
+from skfima.estimators import _attributes
+from skfima.estimators._arguments import specification
+from skfima.estimators._base import LongMemoryRegressor
 
 __all__ = ["ExactLocalWhittle", "LocalWhittle"]
 
@@ -45,7 +45,7 @@ class LocalWhittle(LongMemoryRegressor):
     0.409
     """
 
-    bandwidth_ = attributes.bandwidth
+    bandwidth_ = _attributes.bandwidth
 
     def __init__(
         self,
@@ -105,7 +105,7 @@ class ExactLocalWhittle(LongMemoryRegressor):
     0.407
     """
 
-    bandwidth_ = attributes.bandwidth
+    bandwidth_ = _attributes.bandwidth
 
     def __init__(
         self,

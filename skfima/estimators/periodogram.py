@@ -4,11 +4,11 @@ from functools import partial
 from typing import Any
 
 from skfima._docstrings import AVERAGED, SMOOTHED, TRIMMED, TWO_STEP, fill_docstring
-from skfima._estimators import attributes
-from skfima._estimators.arguments import specification
-from skfima._estimators.base import LongMemoryRegressor
-from skfima._memory import differencing
-from skfima._memory.method import TwoStepMethod
+from skfima._inference.semiparametric import differencing
+from skfima._inference.semiparametric.two_step import TwoStepMethod
+from skfima.estimators import _attributes
+from skfima.estimators._arguments import specification
+from skfima.estimators._base import LongMemoryRegressor
 
 __all__ = ["GPH", "AveragedPeriodogram", "SmoothedPeriodogram", "TrimmedLogPeriodogram"]
 
@@ -37,7 +37,7 @@ class GPH(LongMemoryRegressor):
     0.504
     """
 
-    bandwidth_ = attributes.bandwidth
+    bandwidth_ = _attributes.bandwidth
 
     def __init__(
         self,
@@ -88,7 +88,7 @@ class SmoothedPeriodogram(LongMemoryRegressor):
     0.443
     """
 
-    bandwidth_ = attributes.bandwidth
+    bandwidth_ = _attributes.bandwidth
 
     def __init__(
         self,
@@ -148,7 +148,7 @@ class TrimmedLogPeriodogram(LongMemoryRegressor):
     0.359
     """
 
-    bandwidth_ = attributes.bandwidth
+    bandwidth_ = _attributes.bandwidth
 
     def __init__(
         self,
@@ -211,7 +211,7 @@ class AveragedPeriodogram(LongMemoryRegressor):
     0.355
     """
 
-    bandwidth_ = attributes.bandwidth
+    bandwidth_ = _attributes.bandwidth
 
     def __init__(
         self,

@@ -4,10 +4,10 @@ from functools import partial
 from typing import Any
 
 from skfima._docstrings import RESCALED, fill_docstring
-from skfima._estimators.arguments import specification
-from skfima._estimators.base import LongMemoryRegressor
-from skfima._memory import rescaled
-from skfima._memory.method import TwoStepMethod
+from skfima._inference.semiparametric import rescaled
+from skfima._inference.semiparametric.two_step import TwoStepMethod
+from skfima.estimators._arguments import specification
+from skfima.estimators._base import LongMemoryRegressor
 
 __all__ = ["RescaledRange"]
 

@@ -3,12 +3,12 @@
 from typing import Any
 
 from skfima._docstrings import MODEL, fill_docstring
-from skfima._estimators import attributes
-from skfima._estimators.arguments import bound_rule, held_d, specification
-from skfima._estimators.base import LongMemoryRegressor
-from skfima._fitting.bound import DEFAULT_D_MIN, DEFAULT_EPSILON
-from skfima._fitting.methods import Method, WhittleMethod
+from skfima._inference.methods import Method, WhittleMethod
+from skfima._inference.selection.bound import DEFAULT_D_MIN, DEFAULT_EPSILON
 from skfima._input.parameters import check_flag
+from skfima.estimators import _attributes
+from skfima.estimators._arguments import bound_rule, held_d, specification
+from skfima.estimators._base import LongMemoryRegressor
 
 __all__ = ["Whittle"]
 
@@ -68,9 +68,9 @@ class Whittle(LongMemoryRegressor):
     0.405
     """
 
-    modes_ = attributes.modes
-    d_max_ = attributes.d_max
-    d_max_path_ = attributes.d_max_path
+    modes_ = _attributes.modes
+    d_max_ = _attributes.d_max
+    d_max_path_ = _attributes.d_max_path
 
     _format_1_arguments = (("log_term", False),)
 

@@ -5,17 +5,17 @@ from typing import Any
 import numpy as np
 from sklearn.base import BaseEstimator, clone
 
-from skfima._estimators.base import LongMemoryRegressor
-from skfima._estimators.fitting import method_of, scale_of
-from skfima._estimators.unwrap import result_of, unfrozen
+from skfima._fitted.training import Training
+from skfima._inference.data import RegressionData
+from skfima._inference.semiparametric.fluctuation import fluctuations
+from skfima._inference.semiparametric.reading import read_data
+from skfima._inference.semiparametric.rescaled import curve
+from skfima._inference.uncertainty.significance import normal_interval
 from skfima._input.series import read_rows, require_no_gaps
-from skfima._likelihood.data import RegressionData
-from skfima._memory.fluctuation import fluctuations
-from skfima._memory.reading import read_data
-from skfima._memory.rescaled import curve
-from skfima._results.training import Training
-from skfima._significance import normal_interval
 from skfima._typing import Array
+from skfima.estimators._base import LongMemoryRegressor
+from skfima.estimators._fitting import method_of, scale_of
+from skfima.estimators._unwrap import result_of, unfrozen
 from skfima.estimators.fluctuation import DetrendedFluctuation
 from skfima.estimators.local_whittle import LocalWhittle
 from skfima.estimators.rescaled_range import RescaledRange

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from skfima._bayes.posterior import quantiles
-from skfima._estimators.unwrap import result_of
-from skfima._results.averaged import AveragedResult
+from skfima._fitted.averaged import AveragedResult
+from skfima._inference.bayes.posterior import quantiles
+from skfima.estimators._unwrap import result_of
 from skfima.plotting._canvas import DATA, MODEL, new_axes
 
 _BINS, _SMOOTHING = 400, 7.0  # the kernel's width, in bins

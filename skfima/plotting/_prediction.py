@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from skfima._estimators.new_rows import future_of
-from skfima._estimators.unwrap import estimator_of, result_of
+from skfima._fitted.result import FitResult
 from skfima._input.parameters import check_coverage, check_integer
 from skfima._input.values import as_floats
-from skfima._results.result import FitResult
 from skfima._typing import Array
+from skfima.estimators._new_rows import future_of
+from skfima.estimators._unwrap import estimator_of, result_of
 from skfima.plotting._canvas import MODEL, label_with_name, new_axes
 from skfima.plotting._time import draw_series, label_time_axis, model_periods, times_of
 

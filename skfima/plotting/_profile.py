@@ -7,15 +7,15 @@ import numpy as np
 from scipy.special import chdtri
 from tqdm.auto import tqdm
 
-from skfima._estimators.unwrap import result_of
-from skfima._fitting.estimate import Estimate
+from skfima._fitted.result import FitResult
+from skfima._fitted.tests_of_d import d_domain, profile_loglik, profile_of
+from skfima._inference.data import RegressionData
+from skfima._inference.estimate import Estimate
 from skfima._input.values import as_floats
-from skfima._likelihood.data import RegressionData
 from skfima._limits import MAX_D
-from skfima._process.noise import bound_diffs
-from skfima._results.inference import d_domain, profile_loglik, profile_of
-from skfima._results.result import FitResult
+from skfima._model.noise import bound_diffs
 from skfima._typing import Array
+from skfima.estimators._unwrap import result_of
 from skfima.plotting._canvas import DATA, MODEL, SECOND, new_axes
 from skfima.plotting._trace import DEPTH, Trace
 

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from skfima._estimators.unwrap import result_of
+from skfima._fitted.result import FitResult
+from skfima._inference.uncertainty.significance import autocorrelations, default_lags
 from skfima._input.parameters import check_integer
-from skfima._results.result import FitResult
-from skfima._significance import autocorrelations, default_lags
 from skfima._typing import Array
+from skfima.estimators._unwrap import result_of
 from skfima.plotting._canvas import DATA, MODEL, SECOND, new_axes
 from skfima.plotting._time import (
     draw_series,

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from skfima._estimators.unwrap import result_of
-from skfima._likelihood.data import RegressionData
-from skfima._process.differences import Differences
+from skfima._inference.data import RegressionData
+from skfima._model.differences import Differences
 from skfima._typing import Array
+from skfima.estimators._unwrap import result_of
 from skfima.plotting._canvas import MODEL, SECOND, label_log_axis, new_axes
 from skfima.plotting._time import index_periods, model_periods
 

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from skfima._fitted.result import FitResult
 from skfima._input.containers import period_starts
 from skfima._input.seasons import calendar_periods
-from skfima._results.result import FitResult
 from skfima._typing import Array
 from skfima.plotting._canvas import DATA, label_with_name
 

@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from skfima._fitting.bound import DEFAULT_D_MIN
-from skfima._fitting.estimate import Estimate, Mode
-from skfima._fitting.exact import Effort, ExactLikelihood
-from skfima._likelihood.data import RegressionData
+from skfima._inference.data import RegressionData
+from skfima._inference.estimate import Estimate, Mode
+from skfima._inference.exact import Effort, ExactLikelihood
+from skfima._inference.selection.bound import DEFAULT_D_MIN
 from skfima._typing import Array
 
 DEPTH = 18.0

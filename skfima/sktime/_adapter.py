@@ -6,12 +6,12 @@ from typing import Any, ClassVar, Self
 
 import pandas as pd
 
-from skfima._estimators.base import LongMemoryRegressor
-from skfima._estimators.fitting import method_of
-from skfima._estimators.unwrap import unfitted_copy
-from skfima._input.calendars import joined
-from skfima._storage.estimators import FORMAT, check_format
+from skfima._fitted.storage.estimators import FORMAT, check_format
+from skfima._input.calendar.calendars import joined
 from skfima._warnings import silenced
+from skfima.estimators._base import LongMemoryRegressor
+from skfima.estimators._fitting import method_of
+from skfima.estimators._unwrap import unfitted_copy
 from skfima.estimators.arfima import ARFIMA
 
 TAGS = {"authors": "skfima developers", "maintainers": "skfima developers"}

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from skfima._input.calendars import joined
-from skfima._input.timeline import Timeline
+from skfima._input.calendar.calendars import joined
+from skfima._input.calendar.timeline import Timeline
 
 _NO_PANEL = ("forecasters", "transformers")  # sktime's keys for a series that is not in a panel
 

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 from sktime.forecasting.base import ForecastingHorizon
 
-from skfima._input.calendars import joined
+from skfima._input.calendar.calendars import joined
+from skfima._input.calendar.timeline import Timeline, read_labels
 from skfima._input.parameters import check_integer
-from skfima._input.timeline import Timeline, read_labels
 from skfima._limits import MAX_HORIZON
 from skfima._typing import Array
 

@@ -12,10 +12,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
-from skfima._input.grid import OverlapError
-from skfima._storage.estimators import fit_of
-from skfima._transformers.history import FilterHistory, read_columns
+from skfima._fitted.storage.estimators import fit_of
+from skfima._input.calendar.grid import OverlapError
 from skfima._typing import Array
+from skfima.transformers._history import FilterHistory, read_columns
 from skfima.transformers.differencer import FractionalDifferencer
 
 _ROWS, _OUTPUTS = 50, 1_000  # that are kept

@@ -7,8 +7,8 @@ from typing import Any, ClassVar, Self
 import numpy as np
 import pandas as pd
 
-from skfima._results.predictive import Marginals
-from skfima._results.scales import power_of, scale_with
+from skfima._fitted.predictive import Marginals
+from skfima._model.scales import power_of, scale_with
 from skfima._typing import Array
 from skfima.sktime._adapter import TAGS
 

@@ -9,17 +9,17 @@ import numpy as np
 import pandas as pd
 from sktime.forecasting.base import BaseForecaster, ForecastingHorizon
 
-from skfima._estimators.fitting import take_rows
-from skfima._estimators.new_rows import future_of
+from skfima._fitted.predictive import Marginals
+from skfima._fitted.storage.estimators import fit_of
+from skfima._input.calendar.timeline import Timeline
 from skfima._input.parameters import check_cells, check_integer
 from skfima._input.series import read_rows, require_regressors
-from skfima._input.timeline import Timeline
 from skfima._input.values import as_regressors
 from skfima._limits import MAX_HORIZON
-from skfima._results.predictive import Marginals
-from skfima._results.scales import Scale
-from skfima._storage.estimators import fit_of
+from skfima._model.scales import Scale
 from skfima._typing import Array
+from skfima.estimators._fitting import take_rows
+from skfima.estimators._new_rows import future_of
 from skfima.estimators.arfima import ARFIMA
 from skfima.estimators.local_whittle import LocalWhittle
 from skfima.sktime._adapter import TAGS, Wrapper, as_configured, fresh, handles_gaps, merged

@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Self
 import pandas as pd
 from sktime.param_est.base import BaseParamFitter
 
-from skfima._storage.estimators import fit_of
+from skfima._fitted.storage.estimators import fit_of
 from skfima.estimators.periodogram import GPH
 from skfima.sktime._adapter import TAGS, Wrapper, as_configured, fresh, handles_gaps
 from skfima.sktime._continuation import History, is_bare

@@ -10,16 +10,16 @@ from sklearn.utils.validation import validate_data
 from sktime.transformations.base import BaseTransformer
 
 from skfima._docstrings import TRANSFORMER, fill_docstring
-from skfima._input.grid import TimeGrid
+from skfima._fitted.storage.estimators import fit_of, set_fit
+from skfima._input.calendar.grid import TimeGrid
 from skfima._input.values import as_floats
-from skfima._storage.estimators import fit_of, set_fit
-from skfima._transformers.features import check_methods, memory_features
-from skfima._transformers.history import read_columns, require_leading
 from skfima.sktime._adapter import TAGS, Versioned, as_configured, merged
 from skfima.sktime._continuation import History, is_bare, labelled
 from skfima.sktime._inverses import inverted, note_output
 from skfima.sktime._panels import all_or_nothing, fitted_parts, instances_of, naming_the_series
 from skfima.transformers import differencer
+from skfima.transformers._estimates import check_methods, memory_features
+from skfima.transformers._history import read_columns, require_leading
 
 __all__ = ["FractionalDifferencer", "MemoryFeatures"]
 

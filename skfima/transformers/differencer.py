@@ -7,16 +7,16 @@ from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import validate_data
 
 from skfima._docstrings import TRANSFORMER, fill_docstring
+from skfima._fitted.storage.estimators import Stored, fit_of, redrafting, set_fit
+from skfima._fitted.storage.grids import decode_grid, encode_grid
+from skfima._input.calendar.grid import OverlapError, TimeGrid
 from skfima._input.containers import column_names, index_of
-from skfima._input.grid import OverlapError, TimeGrid
 from skfima._input.parameters import check_integer, check_real
-from skfima._process.truncated_filter import TruncatedFilter
-from skfima._storage.estimators import Stored, fit_of, redrafting, set_fit
-from skfima._storage.grids import decode_grid, encode_grid
-from skfima._transformers.history import FilterHistory, read_columns, require_leading
-from skfima._transformers.orders import choose
+from skfima._model.truncated_filter import TruncatedFilter
 from skfima._typing import Array
 from skfima._warnings import emit_warnings
+from skfima.transformers._history import FilterHistory, read_columns, require_leading
+from skfima.transformers._orders import choose
 
 __all__ = ["FractionalDifferencer"]
 

@@ -9,10 +9,10 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from skfima._docstrings import TRANSFORMER, fill_docstring
+from skfima._fitted.storage.estimators import Stored
 from skfima._input.values import as_series, as_table
-from skfima._storage.estimators import Stored
-from skfima._transformers.features import check_methods, memory_features
 from skfima._typing import Array
+from skfima.transformers._estimates import check_methods, memory_features
 
 __all__ = ["MemoryFeatures"]
 

@@ -10,10 +10,10 @@ from numpy.testing import assert_allclose
 from scipy import linalg, special, stats
 
 from skfima import ARFIMA, BayesianARFIMA, simulate
-from skfima._bayes.likelihood import SharedLikelihood
-from skfima._bayes.models import Structure
-from skfima._likelihood.data import RegressionData
-from skfima._likelihood.mean import MeanTerms
+from skfima._inference.bayes.likelihood import SharedLikelihood
+from skfima._inference.bayes.models import Structure
+from skfima._inference.data import RegressionData
+from skfima._model.mean import MeanTerms
 from tests.oracle import Dense
 from tests.strategies import seeds
 
@@ -129,7 +129,7 @@ def test_the_recursion_and_the_fft_agree(p, q, season, gaps, scales, seed):
     draws = {structure: structure.parameters(rng.uniform(-2, 2, (8, structure.size)), (0.7, 1))}
     wanted, found = {structure: np.ones(2 * len(scales), bool)}, []
     for is_short in (True, False):
-        with mock.patch("skfima._bayes.likelihood.suits_levinson", return_value=is_short):
+        with mock.patch("skfima._inference.bayes.likelihood.suits_levinson", return_value=is_short):
             found.append(likelihood_of(y, np.empty((0, 60)), 5, scales)(draws, wanted)[structure])
     assert np.isfinite(found).all()
     assert_allclose(*found, rtol=1e-5)

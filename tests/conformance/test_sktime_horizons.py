@@ -11,7 +11,7 @@ from sktime.forecasting.model_evaluation import evaluate
 from sktime.split import ExpandingWindowSplitter
 
 from skfima import ARFIMA, simulate
-from skfima._input.timeline import Timeline
+from skfima._input.calendar.timeline import Timeline
 from skfima.sktime import LongMemoryForecaster
 
 N, AHEAD = 300, 40

@@ -7,7 +7,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.utils import estimator_html_repr
 
 from skfima import ARFIMA, BayesianARFIMA, simulate
-from skfima._likelihood.conditional import Conditional
+from skfima._solvers.conditional import Conditional
 from skfima.sktime import LongMemoryForecaster
 from tests.catalogue import REGRESSORS, each
 

@@ -13,7 +13,8 @@ from statsmodels.tsa.arima.model import ARIMA
 
 from examples.simulations.restarts import problem
 from skfima import ARFIMA, ARTFIMA, Whittle, simulate
-from skfima._fitting import curvature, optimiser
+from skfima._inference.search import maximiser as optimiser
+from skfima._inference.search import polish as curvature
 from skfima.datasets import load_nile_minima
 from skfima.exceptions import (
     BoundaryWarning,

@@ -9,13 +9,14 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from skfima import ARFIMA, AutoARFIMA, simulate
-from skfima._fitting import exact, exact_starts
-from skfima._fitting.interpolation import interpolated_peak
-from skfima._likelihood import routes
-from skfima._likelihood.conditional import Conditional
-from skfima._parameters.terms import DRange
-from skfima._process.fractional import FractionalNoise
-from skfima._process.model import Process
+from skfima._inference import exact
+from skfima._inference.search import exact_starts
+from skfima._inference.search.chebyshev import interpolated_peak
+from skfima._model.fractional import FractionalNoise
+from skfima._model.process import Process
+from skfima._model.terms import DRange
+from skfima._solvers import choice as routes
+from skfima._solvers.conditional import Conditional
 
 SEEDS = st.integers(0, 10_000)
 

@@ -11,10 +11,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.model_selection import TimeSeriesSplit, cross_val_score
 
 from skfima import ARFIMA, GPH, simulate
-from skfima._input.grid import TimeGrid
+from skfima._input.calendar.grid import TimeGrid
+from skfima._input.calendar.slots import Slots
+from skfima._input.calendar.timeline import Timeline
 from skfima._input.seasons import calendar_periods
-from skfima._input.slots import Slots
-from skfima._input.timeline import Timeline
 from skfima.sktime import LongMemoryForecaster
 from tests.input.calendars import (
     AHEAD,

@@ -6,13 +6,13 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from skfima import simulate
-from skfima._fitting.exact import ExactLikelihood
-from skfima._likelihood.batch import batch_loglik
-from skfima._likelihood.data import RegressionData
-from skfima._likelihood.exact import regress
-from skfima._likelihood.mean import MeanTerms, waves_of
-from skfima._parameters.specification import Specification
-from skfima._parameters.transforms import MAX_ANGLE
+from skfima._inference.data import RegressionData
+from skfima._inference.exact import ExactLikelihood
+from skfima._model.mean import MeanTerms, waves_of
+from skfima._model.specification import Specification
+from skfima._model.transforms import MAX_ANGLE
+from skfima._solvers.base import regress
+from skfima._solvers.fft.batch import batch_loglik
 
 
 @settings(max_examples=60, deadline=None, derandomize=True)

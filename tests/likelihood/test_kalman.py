@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 from skfima import ARFIMA, ARTFIMA, simulate
-from skfima._likelihood import routes
+from skfima._solvers import choice as routes
 from tests.likelihood import test_against_oracle as plain
 from tests.seasons import test_against_oracle as seasonal
 

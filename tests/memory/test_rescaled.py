@@ -3,7 +3,7 @@ import pytest
 from statsmodels.api import OLS
 
 from skfima import RescaledRange, memory, simulate
-from skfima._memory.rescaled import _quasi_likelihood_slope
+from skfima._inference.semiparametric.rescaled import _quasi_likelihood_slope
 from skfima.exceptions import ShortSeriesWarning, ValidRangeWarning
 
 

@@ -11,8 +11,8 @@ from sklearn.base import clone
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 from skfima import ARFIMA, AutoARFIMA, LocalWhittle, RescaledRange, Whittle, memory, simulate
+from skfima._input.calendar.timeline import Timeline
 from skfima._input.seasons import read_seasons
-from skfima._input.timeline import Timeline
 from skfima.exceptions import CollinearityWarning, PerfectFitWarning
 from tests import data
 from tests.catalogue import REGRESSORS, each

@@ -13,7 +13,7 @@ from sklearn.model_selection import TimeSeriesSplit
 
 import skfima
 import skfima.sktime
-from skfima._storage.estimators import FORMAT
+from skfima._fitted.storage.estimators import FORMAT
 from tests.catalogue import SEMIPARAMETRIC
 
 

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from sklearn.base import clone
 
 import skfima
-from skfima._storage.estimators import FORMAT
+from skfima._fitted.storage.estimators import FORMAT
 from skfima.datasets import load_nile_minima
 from tests.input.test_forms import INDEXES, N, Y
 from tests.storage.fixtures import behaviour, fitted_estimators

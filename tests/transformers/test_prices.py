@@ -12,8 +12,8 @@ from statsmodels.tsa.stattools import adfuller
 
 import skfima.sktime
 from skfima import FractionalDifferencer, fractional_difference, memory, simulate
-from skfima._transformers.orders import dickey_fuller
 from skfima.exceptions import TransientWarning
+from skfima.transformers._orders import dickey_fuller
 
 PRICES = 7 + 0.01 * simulate(1_500, 1, random_state=0)
 LEVEL = 100 + simulate(1_500, 0.3, random_state=1)

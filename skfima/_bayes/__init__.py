@@ -1,1 +1,0 @@
-"""The posterior over parameters and models, on plain arrays."""

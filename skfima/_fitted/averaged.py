@@ -1,0 +1,173 @@
+"""A fit that averages over a posterior. Its `Estimate` is the most probable model's."""
+
+import dataclasses
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+from scipy.linalg import block_diag
+from scipy.special import softmax
+
+from skfima._fitted.predictive import Normal, Predictive, StudentMixture
+from skfima._fitted.result import FitResult, ParameterTable
+from skfima._fitted.training import design_of
+from skfima._inference.bayes.method import medians, summary_of
+from skfima._inference.bayes.models import Model
+from skfima._inference.bayes.posterior import Draw, Posterior, quantiles
+from skfima._input.calendar.grid import Placement
+from skfima._model.mean import MeanTerms
+from skfima._model.scales import scale_with
+from skfima._solvers.conditional import Conditional
+from skfima._solvers.fft.forecast import IndependentNormals
+from skfima._typing import Array
+
+_CELLS, _DRAWS = 1_000_000, (32, 128)  # the draws behind a forecast: fewer for a long series
+
+
+@dataclass(frozen=True)
+class AveragedResult(FitResult):
+    posterior: Posterior
+
+    @cached_property
+    def d(self) -> float:
+        return float(quantiles(*self.posterior.d, 0.5))
+
+    @property
+    def lag_period(self) -> int:
+        return max(model.structure.period for model in self.posterior.samples)
+
+    def able_to_take(self, y: Array) -> FitResult:
+        is_transformed = any(model.power is not None for model in self.posterior.samples)
+        if not (
+            is_transformed and (y <= 0).any() and (left := self.posterior.without_transformations())
+        ):
+            return self
+        estimate = summary_of(left, self.estimate.mean.waves, self.estimate.n_observed or 0)
+        cause = "A value is not positive, so only the models in levels are left: fit again."
+        rough = tuple(w._replace(cause=cause) for w in left.warnings(()))
+        estimate = dataclasses.replace(estimate, warnings=self.estimate.warnings + rough)
+        return AveragedResult(
+            dataclasses.replace(self.training, scale=scale_with(None)), estimate, left
+        )
+
+    def _mean(self, model: Model) -> MeanTerms:
+        return MeanTerms(model.trend, self.estimate.mean.waves)
+
+    @cached_property
+    def _parts(self) -> tuple[list[tuple[Draw, Conditional]], Array]:
+        """A few draws that stand for all, each conditioned on the series; and their weights."""
+        parts, data = [], {}
+        for draw in self.posterior.thinned(int(np.clip(_CELLS // len(self.data.y), *_DRAWS))):
+            structure, trend, power = draw.model
+            if (trend, power) not in data:
+                training = dataclasses.replace(self.training, scale=scale_with(power))
+                data[trend, power] = training.data(self._mean(draw.model))
+            process = structure.spec.process(structure.vectors(draw.parameters[None])[0])
+            series = data[trend, power]
+            parts.append((draw, Conditional(process, draw.sigma2, series.y, series.design)))
+        weights = np.array([draw.weight for draw, _ in parts])
+        return parts, weights / weights.sum()
+
+    def forecast(self, X: Array, later: Placement | None = None) -> Predictive:
+        """The last one is kept, since its median and its intervals are asked for in turn."""
+        start, clock = len(self.data.y), self.clock_through(later)
+        key = np.vstack([clock.slots(start + np.arange(X.shape[1])), X])
+        last = vars(self).get("_last_forecast")
+        if last is None or not np.array_equal(last[0], key, equal_nan=True):
+            parts, weights = self._parts
+            laws = [
+                Normal(
+                    model.forecast(design_of(self._mean(draw.model), X, start, clock)),
+                    scale_with(draw.model.power),
+                )
+                for draw, model in parts
+            ]
+            mixture = StudentMixture(laws, weights, self.posterior.degrees)
+            last = vars(self)["_last_forecast"] = key, mixture
+        return last[1]
+
+    def interpolations(self) -> Array:
+        if not np.isnan(self.data.y).any():
+            return np.empty((2, 0))
+        parts, weights = self._parts
+        laws = [
+            Normal(IndependentNormals(*model.interpolate()), scale_with(draw.model.power))
+            for draw, model in parts
+        ]
+        mixture = StudentMixture(laws, weights, self.posterior.degrees)
+        return np.array([mixture.median(), mixture.variance()])
+
+    def log_densities(self) -> Array:
+        y = self.training.y
+        return self._mixed(
+            [self._density(draw, y, *model.in_sample) for draw, model in self._parts[0]]
+        )
+
+    def score_next(self, y: Array, X: Array, later: Placement) -> Array:
+        if (able := self.able_to_take(y)) is not self:
+            scores, first = able.score_next(y, X, later), int((y <= 0).argmax())
+            if first:  # the rows before it still have all the models
+                scores[:first] = self.score_next(y[:first], X[:, :first], later)
+            return scores
+        start, clock, densities = len(self.data.y), self.clock_through(later), []
+        for draw, model in self._parts[0]:
+            training = dataclasses.replace(self.training, scale=scale_with(draw.model.power))
+            z = training.transformed(y, start)
+            design = design_of(self._mean(draw.model), X, start, clock)
+            densities.append(self._density(draw, y, *model.predict_next(z, design)))
+        return self._mixed(densities)
+
+    def _density(self, draw: Draw, y: Array, mean: Array, variance: Array) -> Array:
+        scale = scale_with(draw.model.power)
+        student = stats.t.logpdf(scale.forward(y), self.posterior.degrees, mean, np.sqrt(variance))
+        return student + scale.log_jacobian(y)
+
+    def _mixed(self, densities: list[Array]) -> Array:
+        with np.errstate(invalid="ignore"):  # a row that some draw cannot predict stays NaN
+            return np.logaddexp.reduce(np.log(self._parts[1])[:, None] + densities)
+
+    @cached_property
+    def parameters(self) -> ParameterTable:
+        """d from the whole posterior, and the rest from the most probable model."""
+        names, values, covariance = self._parameter_table()
+        rest, (d, weights) = slice(len(self.estimate.spec.held), None), self.posterior.d
+        draws, _, log_weights = self.posterior.samples[self.posterior.best]
+        gaps = draws - softmax(log_weights) @ draws
+        spread = (gaps.T * softmax(log_weights)) @ gaps
+        stretch = np.ones(len(spread))
+        stretch[0] = np.sqrt(weights @ (d - weights @ d) ** 2 / max(spread[0, 0], 1e-300))
+        return ParameterTable(
+            pd.Index([*self.posterior.best.structure.labels, *names[rest]]),
+            np.concatenate([[self.d], medians(self.posterior)[1:], values[rest]]),
+            block_diag(spread * np.outer(stretch, stretch), covariance[rest, rest]),
+        )
+
+    def models(self) -> pd.DataFrame:
+        rows = [
+            _described(model) | {"probability": float(np.exp(sample.log_weights).sum())}
+            for model, sample in self.posterior.samples.items()
+        ]
+        return pd.DataFrame(rows)
+
+    def draws(self) -> pd.DataFrame:
+        tables = []
+        for model, (parameters, sigma2, log_weights) in self.posterior.samples.items():
+            terms = dict(zip(model.structure.labels, parameters.T, strict=True))
+            columns = {"weight": np.exp(log_weights), "d": terms.pop("d")} | _described(model)
+            tables += [pd.DataFrame(columns | {"sigma2": sigma2} | terms)] * bool(len(sigma2))
+        return pd.concat(tables, ignore_index=True)
+
+
+def _described(model: Model) -> dict[str, Any]:
+    structure, trend, power = model
+    power = np.nan if power is None else power
+    return {
+        "p": structure.p,
+        "q": structure.q,
+        "trend": trend,
+        "boxcox": power,
+        "season": structure.season,
+    }

@@ -1,0 +1,1 @@
+"""The checks of a fit for outliers, seasons, autocorrelation and a changing variance."""

@@ -1,0 +1,268 @@
+"""Extreme values, and what the fit would be without them.
+
+A value is *extreme* if it lies far from its interpolation from all the others: the statistic for
+an additive outlier of Chang, Tiao and Chen (1988). The scale is a median, of the whole series or
+of the neighbours if that is larger, so neither a bent fit nor a turbulent spell misleads it.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.signal import fftconvolve
+from scipy.special import ndtri
+
+from skfima._fitted.checks.codes import code_rows
+from skfima._inference.data import RegressionData
+from skfima._inference.estimate import Estimate
+from skfima._inference.uncertainty.sandwich import robust_covariance
+from skfima._model.fractional import FractionalNoise
+from skfima._model.mean import Clock
+from skfima._model.process import Process
+from skfima._solvers.conditional import Conditional
+from skfima._typing import Array
+
+EXTREME = 6.0
+"""Robust standard deviations."""
+
+_SUSPECT = 4.0  # in a one-step error, which sees only one side of an outlier
+_NEIGHBOURS = 10
+_TURBULENCE = 10.0  # neighbours any larger than this are a run of outliers
+_MAX_ROUNDS, _MAX_REFITS, _MAX_SHARE = 12, 3, 0.15
+_MEDIAN_SIZE = float(ndtri(0.75))
+_USUAL_STDERR = 0.1  # of d, for a method that gives none
+
+Found = dict[int, float]
+"""The z of each extreme value, by position."""
+
+Refit = Callable[[RegressionData], Estimate]
+"""From a series that may have gaps to its estimate."""
+
+
+class Outliers(NamedTuple):
+    positions: Array
+    z: Array
+    d_without: float = math.nan
+    """With all of them missing; NaN if nothing is then left to estimate it from."""
+    d_shift: float = 0.0
+    """In robust standard errors of the fit without them."""
+    forecast_shift: float = 0.0
+    """Of the next value, in its standard deviations under that fit."""
+
+    @property
+    def matter(self) -> bool:
+        return max(self.d_shift, self.forecast_shift) > 1
+
+
+NONE = Outliers(np.empty(0, int), np.empty(0))
+
+
+def find_outliers(
+    data: RegressionData, estimate: Estimate, model: Conditional, refit: Refit, lazily: bool = False
+) -> Outliers:
+    """``lazily``, there is no refit for values that are too few and too small to matter."""
+    codes = _codes(model)
+    # A fit can bend so far that it spreads an outlier over all its errors. A change cannot.
+    changes = np.diff(model.sample.y[model.sample.observed])
+    has_leap = np.abs(_robust_z(changes, 2 * EXTREME)).max() >= 2 * EXTREME
+    is_suspect = (np.abs(_robust_z(model.quick_residuals, _SUSPECT)) >= _SUSPECT).any()
+    found = codes or (_extremes(model) if is_suspect else {})
+    if found is not None and not (found or has_leap):
+        return NONE
+    if found and lazily and not has_leap and not _may_matter(found, model):
+        return NONE
+    try:
+        found = codes or _likeliest(model, found)
+        if not found or (lazily and not _may_matter(found, model)):
+            return NONE
+        for attempt in range(_MAX_REFITS):
+            y = data.y.copy()
+            y[list(found)] = np.nan
+            rest = RegressionData(y, data.design, data.mean, data.seasonal_lag, clock=data.clock)
+            if np.nanmin(y) == np.nanmax(y) or rest.differenced(0).is_exact:
+                return _unmeasured(found)
+            without = refit(rest)
+            rest = rest.with_terms(without.mean, without.spec.seasonal_lag)
+            clean = Conditional(without.process, without.sigma2, y, rest.design)
+            if codes or not (more := _extremes(clean)):
+                break
+            if attempt == _MAX_REFITS - 1 or len(found := found | more) > _most(data.n_observed):
+                return NONE  # no few values are the cause
+        gaps, (mean, variance) = np.flatnonzero(np.isnan(y)), clean.interpolate()
+    except ValueError:  # too little is left to fit
+        return _unmeasured(codes) if codes else NONE
+    z = (data.y[gaps] - mean) / np.sqrt(variance)
+    if not (confirmed := np.abs(z) >= _SUSPECT).any():
+        return NONE
+    d_shift = _d_shift(estimate, without, clean)
+    forecast, cleaned = _next(model, estimate, data.clock), _next(clean, without, data.clock)
+    forecast_shift = abs(forecast[0] - cleaned[0]) / cleaned[1]
+    return Outliers(gaps[confirmed], z[confirmed], without.d, d_shift, forecast_shift)
+
+
+def find_new_outliers(
+    data: RegressionData, estimate: Estimate, model: Conditional, first: int
+) -> Outliers:
+    """The outliers from this position on, in rows that the estimate was not made from.
+
+    Nothing is fitted again. How far they would move d is judged by one scoring step.
+    """
+    found = {position: z for position, z in _codes(model).items() if position >= first}
+    z = _robust_z(model.quick_residuals, _SUSPECT)
+    if not found and (np.abs(z[max(first - model.sample.span.start, 0) :]) >= _SUSPECT).any():
+        found = {
+            position: z for position, z in (_extremes(model) or {}).items() if position >= first
+        }
+    if not found:
+        return NONE
+    y = data.y.copy()
+    y[list(found)] = np.nan
+    try:
+        clean = Conditional(model.process, model.sigma2, y, model.design)
+        gaps, (mean, variance) = np.flatnonzero(np.isnan(y)), clean.interpolate()
+    except ValueError:  # too little is left to predict from
+        return _unmeasured(found)
+    z = (data.y[gaps] - mean) / np.sqrt(variance)
+    d_shift = abs(_score_of_d(model.quick_residuals) - _score_of_d(clean.quick_residuals))
+    forecast, cleaned = _next(model, estimate, data.clock), _next(clean, estimate, data.clock)
+    forecast_shift = abs(forecast[0] - cleaned[0]) / cleaned[1]
+    return Outliers(gaps[~np.isnan(z)], z[~np.isnan(z)], estimate.d, d_shift, forecast_shift)
+
+
+def _score_of_d(errors: Array) -> float:
+    """The standard errors by which these errors would move d: Tanaka's (1999) score statistic."""
+    e = np.nan_to_num(errors)
+    products = fftconvolve(e, e[::-1])[len(e) - 1 :]
+    correlations = products[1:] / (products[0] + 1e-300)
+    return math.sqrt(6 * len(e)) / math.pi * float(correlations @ (1 / np.arange(1, len(e))))
+
+
+def _codes(model: Conditional) -> Found:
+    span, errors = model.sample.span, math.sqrt(model.sigma2) * model.quick_residuals
+    rows = span.start + code_rows(model.y[span], errors)
+    middle = np.nanmean(np.delete(model.y, rows)) if len(rows) else 0.0
+    return {int(row): math.copysign(math.inf, model.y[row] - middle) for row in rows}
+
+
+def _unmeasured(found: Found) -> Outliers:
+    """These values, where what is left without them is too little to measure them against."""
+    positions = np.sort(list(found))
+    signs = np.sign([found[position] for position in positions])
+    return Outliers(positions, signs * np.inf, d_shift=math.inf)
+
+
+def _most(n: int) -> float:
+    return max(3, _MAX_SHARE * n)
+
+
+def _robust_z(x: Array, threshold: float) -> Array:
+    """Only the values beyond the threshold are also measured against their neighbours."""
+    seen = np.sort(x[~np.isnan(x)][:: 1 + len(x) // 4_000])
+    centred = x - seen[len(seen) // 2]
+    sizes = np.abs(centred)
+    scale = np.sort(np.abs(seen - seen[len(seen) // 2]))[len(seen) // 2] / _MEDIAN_SIZE
+    rounding = 1e-9 * np.fmax.reduce(sizes)
+    if scale <= rounding:  # most values are the same, as in counts of rare events
+        scale = max(np.nanquantile(sizes, 1 - _MAX_SHARE / 2) / 1.8, rounding, 1e-300)
+    z = centred / scale
+    if len(far := np.flatnonzero(np.abs(z) > threshold)):
+        padded = np.pad(sizes, _NEIGHBOURS, constant_values=np.nan)
+        around = np.sort(padded[far[:, None] + np.arange(2 * _NEIGHBOURS + 1)])
+        local = around[np.arange(len(far)), (np.sum(~np.isnan(around), axis=1) - 1) // 2]
+        z[far] = centred[far] / np.clip(local / _MEDIAN_SIZE, scale, _TURBULENCE * scale)
+    return z
+
+
+def _likeliest(model: Conditional, found: Found | None) -> Found | None:
+    """These, or the extremes under white noise or a random walk, which no outlier has bent.
+
+    The best leave the least variance under any of the three, at a price for each value.
+    """
+    processes = [model.process, *(Process(FractionalNoise(d)) for d in (0.0, 1.0))]
+    options = [
+        found,
+        *(_extremes(Conditional(p, 1.0, model.y, model.design)) for p in processes[1:]),
+    ]
+    distinct = {frozenset(option): option for option in options if option is not None}
+    floor = (1e-12 * np.nanmax(np.abs(model.y))) ** 2
+
+    def cost(option: Found) -> float:
+        y = model.y.copy()
+        y[list(option)] = np.nan
+        variances = [Conditional(p, 1.0, y, model.design).regression.sigma2() for p in processes]
+        return model.sample.n_obs * math.log(max(min(variances), floor)) + _SUSPECT**2 * len(option)
+
+    return (
+        min(distinct.values(), key=cost)
+        if len(distinct) > 1
+        else next(iter(distinct.values()), None)
+    )
+
+
+def _extremes(model: Conditional) -> Found | None:
+    """Their positions and z. The largest go first, since each taints its neighbours.
+
+    None if there are too many to be outliers.
+    """
+    found: Found = {}
+    for _ in range(_MAX_ROUNDS):
+        z = np.nan_to_num(_robust_z(_interpolation_errors(model), EXTREME))
+        sizes = np.abs(z)
+        if sizes.max() < EXTREME:
+            return found
+        taken: list[int] = []
+        reach = model.process.differences.order + _NEIGHBOURS
+        far = np.flatnonzero(sizes >= max(EXTREME, 0.3 * sizes.max()))
+        for row in far[np.argsort(-sizes[far])][:200].tolist():
+            if all(
+                abs(row - other) > reach or sizes[row] > 0.999 * sizes[other] for other in taken
+            ):
+                taken.append(row)
+        found |= {model.sample.span.start + row: float(z[row]) for row in taken}
+        y = model.y.copy()
+        y[list(found)] = np.nan
+        if len(found) > _most(model.sample.n_obs + len(found)):
+            return None
+        try:
+            model = Conditional(model.process, model.sigma2, y, model.design)
+        except ValueError:
+            return None
+        if model.sample.is_exact or np.nanmin(y) == np.nanmax(y):
+            return found
+    return None
+
+
+def _interpolation_errors(model: Conditional) -> Array:
+    """``(Q x)[t] / sqrt(Q[t, t])`` for the noise x, with Q the precision matrix of the levels.
+
+    Its diagonal follows from its first column (Gohberg and Semencul 1972).
+    """
+    sample = model.sample
+    levels = np.vstack([np.eye(1, len(sample.y)), model.noise()])
+    first, products = model.whitening(levels).precision_products()
+    diagonal = np.cumsum(first**2 - np.append(0.0, first[:0:-1]) ** 2) / first[0]
+    return np.where(sample.observed, products / np.sqrt(np.maximum(diagonal, 1e-12)), np.nan)
+
+
+def _may_matter(found: Found, model: Conditional) -> bool:
+    """An outlier of size z moves d by under ``z^2 / sqrt(n)`` standard errors, or about that."""
+    near_end = model.sample.span.stop - 3 * _NEIGHBOURS - 2 * model.process.period
+    return (
+        max(found) >= near_end or sum(z * z for z in found.values()) > math.sqrt(len(model.y)) / 2
+    )
+
+
+def _d_shift(estimate: Estimate, without: Estimate, clean: Conditional) -> float:
+    stderr = without.d_stderr
+    if without.modes and not math.isnan(stderr):
+        d = without.spec.position("d")
+        stderr = math.sqrt(robust_covariance(without, clean.quick_residuals)[d, d])
+    return abs(estimate.d - without.d) / (stderr if stderr > 0 else _USUAL_STDERR)
+
+
+def _next(model: Conditional, estimate: Estimate, clock: Clock) -> tuple[float, float]:
+    """The next value's mean and standard deviation, with the regressors as they last were."""
+    terms = estimate.mean.columns(np.array([len(model.y)]), clock)
+    law = model.forecast(np.vstack([terms, model.design[estimate.mean.size :, -1:]]))
+    return float(law.mean[0]), math.sqrt(law.variance()[0])

@@ -1,0 +1,132 @@
+"""Tests that the residuals are unpredictable, which stay valid when their variance changes."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import chdtrc, ndtr
+
+from skfima._inference.estimate import Estimate
+from skfima._inference.uncertainty.sandwich import cepstral_slopes
+from skfima._typing import Array
+from skfima._warnings import passing, using
+from skfima.exceptions import Remedy
+
+LEVEL = 0.004
+"""The size of each test after a fit, so that together they warn of under 2% of right models."""
+
+DECISIVE = 1e-5
+"""A peak with a higher p-value gives way to far stronger evidence of another cause."""
+
+
+class Verdict(NamedTuple):
+    statistic: float
+    pvalue: float
+    evidence: str = ""
+    """What was seen, as the start of a message."""
+    remedies: tuple[Remedy, ...] = ()
+    """The candidates, best first, as in `PendingWarning`."""
+
+
+def quoted(pvalue: float) -> str:
+    return f"p = {pvalue:.1g}" if pvalue >= 1e-4 else "p < 0.0001"
+
+
+_LAGS = 25  # two years of months, and one more
+_SHARE_OF_MEAN = 0.2  # of the test's size
+
+
+def standardised_correlations(e: Array, lags: Array) -> tuple[Array, Array]:
+    """The sums of lagged products, each over its own standard error, and those errors.
+
+    The errors come from the squared products, as in Diebold (1986). A NaN counts as zero.
+    """
+    padded = np.concatenate([np.where(np.isnan(e), 0.0, e), np.zeros(lags.max())])
+    sums, squares = (np.correlate(x, x[: len(e)])[lags] for x in (padded, padded * padded))
+    errors = np.sqrt(squares) + 1e-300
+    return sums / errors, errors
+
+
+def autocorrelation(
+    estimate: Estimate, residuals: Array, more_terms: tuple[Remedy, ...] = (), level: float = 1.0
+) -> Verdict:
+    """The least likely of a mean, and of portmanteau statistics over a few lags and over many.
+
+    The p-value is Bonferroni's. Above ``level``, only a lower bound on it is found.
+    ``more_terms`` are the remedies for a correlation.
+    """
+    seen, stderr = residuals[~np.isnan(residuals)], estimate.d_stderr
+    n, n_free, mean = len(seen), estimate.n_params, float(seen.sum() / np.sqrt(seen @ seen))
+    # A standard error more in d would widen the spread of that mean by this factor.
+    verdicts = [_mean(estimate, mean / n ** (0.0 if math.isnan(stderr) else min(stderr, 0.15)))]
+    longest = min(max(_LAGS, estimate.spec.longest_lag + 10), max(n // 4, n_free + 2), n - 2)
+    if counts := sorted({count for count in (n_free + 4, longest) if n_free < count <= longest}):
+        lags = np.arange(1, longest + 1)
+        z, errors = standardised_correlations(residuals, lags)
+        factor = len(counts) / (1 - _SHARE_OF_MEAN)
+        for count in counts:
+            statistic = float(z[:count] @ z[:count])
+            if n_free and factor * chdtrc(count - n_free, statistic) <= level:
+                # The fit has used up the directions in which its parameters move the correlations.
+                slopes = cepstral_slopes(estimate, count)[estimate.spec.free][:n_free]
+                slopes /= errors[:count]
+                left = z[:count] - np.linalg.lstsq(slopes.T, z[:count])[0] @ slopes
+                statistic = float(left @ left)
+            pvalue = min(factor * float(chdtrc(count - n_free, statistic)), 1.0)
+            evidence = (
+                f"The residuals are autocorrelated, most at lag {np.abs(z[:count]).argmax() + 1} "
+                f"(Q({count}) = {statistic:.1f}, {quoted(pvalue)}), so d may stand in for short "
+                "memory that the model lacks."
+            )
+            verdicts.append(Verdict(statistic, pvalue, evidence, more_terms))
+    # Residuals with a mean are also correlated, so the mean is the cause.
+    return verdicts[0] if verdicts[0].pvalue < 1e-3 else min(verdicts, key=lambda v: v.pvalue)
+
+
+def _mean(estimate: Estimate, z: float) -> Verdict:
+    pvalue = min(2 * float(ndtr(-abs(z))) / _SHARE_OF_MEAN, 1.0)
+    evidence = (
+        f"The one-step forecasts are too {'low' if z > 0 else 'high'} on average (z = {z:.1f}), "
+        "as when the series has a level or a drift that the model lacks."
+    )
+    order, n_trend = estimate.process.differences, estimate.mean.n_trend
+    lacking = max(order.ordinary + bool(order.seasonal_lag), n_trend)
+    remedies = (passing(trend=("c", "ct")[lacking]),) if lacking < 2 else ()
+    return Verdict(z, pvalue, evidence, (*remedies, passing(boxcox=0)))
+
+
+def hidden_trend(estimate: Estimate) -> Verdict:
+    """The verdict on a fit whose mean has more powers of time than its arguments asked for."""
+    mean = estimate.mean
+    evidence = (
+        f"y contains {mean.polynomial} that trend={mean.trend!r} leaves out. d describes what is "
+        "left after it, and the forecasts extrapolate it."
+    )
+    named = passing(trend="c" if mean.n_trend == 1 else "ct")
+    if mean.n_trend <= 2:
+        return Verdict(math.inf, 0.0, evidence, (named,))
+    own = Remedy("give the powers of time as regressors, if the curve is real")
+    return Verdict(math.inf, 0.0, evidence, (passing(trend="ct", boxcox=0), own))
+
+
+_WINDOW = 20
+_HIGHEST = 3.0  # mean sizes, at which a size is cut, so that heavy tails alone do not count
+
+
+def changing_variance(residuals: Array) -> Verdict:
+    """Whether the size of a residual is correlated with the sum of the sizes before it.
+
+    This is Lee and King's (1993) one-sided test against ARCH, on absolute values.
+    """
+    sizes = np.abs(residuals[~np.isnan(residuals)])
+    sizes = np.minimum(sizes, _HIGHEST * sizes.mean())
+    sizes -= sizes.mean()
+    n, window = len(sizes), max(min(_WINDOW, len(sizes) // 5), 1)
+    earlier = np.cumsum(sizes)[:-1]
+    earlier[window:] = earlier[window:] - earlier[:-window]
+    variance = float(sizes @ sizes) / n
+    z = float(sizes[1:] @ earlier) / (variance * np.sqrt(window * (n - window / 2)) + 1e-300)
+    pvalue = float(ndtr(-z))
+    evidence = f"The variance of the residuals changes over time (z = {z:.1f}, {quoted(pvalue)})"
+    remedies = passing(cov_type="robust"), using("ARFIMA", cov_type="robust")
+    return Verdict(z, pvalue, evidence, remedies)

@@ -1,0 +1,170 @@
+"""What to do about a cycle in the residuals.
+
+A cycle may be fixed, may change from year to year, may grow with the level, or may keep no steady
+phase. Each has its own remedy, so the first ones are tried roughly, on the residuals.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from skfima._fitted.checks.residuals import LEVEL
+from skfima._fitted.checks.seasonality import USUAL_PERIODS, Cycle, steady_share, strongest_cycle
+from skfima._fitted.result import FitResult
+from skfima._input.seasons import SeasonRequest
+from skfima._limits import MAX_HARMONICS, MAX_PERIOD, MAX_SEARCH_PERIOD
+from skfima._model.mean import MeanTerms, waves_of
+from skfima._model.scales import BoxCox
+from skfima._solvers.differenced import bridge
+from skfima._typing import Array
+from skfima._warnings import Caller, passing, using
+from skfima.exceptions import Remedy
+
+_TRIED_HARMONICS = 12
+_REGRESSORS = Remedy("give what drives the cycle, such as working days or holidays, as regressors")
+_STEADY = 0.9  # the share of the power about a peak that a cycle of steady phase holds
+_GROWTH = 3.0  # standard errors of a correlation between the errors' size and the level
+
+
+@dataclass(frozen=True)
+class SeasonalAdvice:
+    """A fit, and the cycle that it leaves."""
+
+    result: FitResult
+    caller: Caller
+    cycle: Cycle
+    periods: Sequence[float]
+    """The periods that the index suggests."""
+    request: SeasonRequest
+    """The caller's ``seasons``."""
+    searches_orders: bool
+    """Whether the method has tried seasonal AR, MA and differences itself."""
+    models_short_memory: bool
+
+    def remedies(self) -> tuple[Remedy, ...]:
+        scale = {"boxcox": 0} if self._grows() else {}
+        fixed, moving = self._harmonics(), self._seasonal_terms(scale)
+        rescaled = (passing(**scale),) if scale else ()
+        if self.result.estimate.spec.period == self.cycle.period:
+            return (*rescaled, *moving, *(passing(**each) for each in fixed), _REGRESSORS)
+        if self._wanders():
+            steady = [passing("if it keeps a steady phase", **each) for each in fixed]
+            return (*self._ar_terms(), *steady * (not self.cycle.is_moving))
+        if self.cycle.is_moving or not fixed:
+            return (*moving, *rescaled) or (*self._ar_terms(), _REGRESSORS)
+        if moving and self._outlasts_harmonics():
+            return (*moving, passing(**fixed[0]))
+        return (passing(**scale, **fixed[0]),)
+
+    def _harmonics(self) -> tuple[dict[str, Any], ...]:
+        """The ``seasons`` that would add this cycle to the model's own, if one would."""
+        estimate, (_, period, harmonic, _) = self.result.estimate, self.cycle
+        seasons, lag = estimate.mean.seasons, estimate.spec.seasonal_lag
+        if lag and lag % period == 0:  # the seasonal difference removes them
+            return ()
+        asked = self._asked()
+        if period not in self.request.counts:
+            return ({"seasons": _as_argument(asked | {period: None})},)
+        most = min(int(period // 2), MAX_HARMONICS)
+        if seasons.get(period, 0) >= most:
+            return ()
+        # The check looks at a few harmonics only, so those that lie beyond are added too.
+        more = most if most <= _TRIED_HARMONICS else max(harmonic, 2 * seasons.get(period, 0))
+        return ({"seasons": _as_argument(asked | {period: min(more, most)})},)
+
+    def _asked(self) -> dict[float, int | None]:
+        """The periods that a new ``seasons`` has to keep, with the harmonics given for each."""
+        estimate, (counts, from_index) = self.result.estimate, self.request
+        in_use = {*estimate.mean.seasons, estimate.spec.period}
+        return {period: k for period, k in counts.items() if period in in_use or not from_index}
+
+    def _seasonal_terms(self, scale: dict[str, Any]) -> tuple[Remedy, ...]:
+        """Seasonal terms that let the pattern change, where the period and the series allow."""
+        estimate, period = self.result.estimate, self.cycle.period
+        order, data = estimate.spec.seasonal_order, self.result.data
+        if not isinstance(period, int) or period > min(MAX_PERIOD, data.n_observed / 3):
+            return ()
+        if self.searches_orders and period <= MAX_SEARCH_PERIOD:
+            return ()
+        data = self.result.training.for_lags(period).data(estimate.mean)  # as those terms have it
+        if (order and order[3] != period) or not data.has_seasons_in_step(period):
+            return ()
+        terms = dict(scale)
+        if order is None:
+            # A pattern with all its harmonics is what a cancelled seasonal difference comes to.
+            is_full = estimate.mean.seasons.get(period) == period // 2
+            is_faint = not self.cycle.harmonic and period not in estimate.mean.seasons
+            wider = (1, 0, 1, period) if is_faint else (0, 1, 1, period)
+            if is_full and not self.cycle.is_sideband:
+                wider = (1, 0, 0, period)
+            if wider[1]:
+                others = {p: k for p, k in self._asked().items() if period % p}
+                terms["seasons"] = _as_argument(others)
+        elif isinstance(order[0], int) and order[0] < 2:
+            wider = (order[0] + 1, *order[1:])
+        else:
+            return ()
+        terms["seasonal_order"] = wider
+        orders = {name: estimate.spec[term].argument for name, term in (("p", "ar"), ("q", "ma"))}
+        orders = {name: value for name, value in orders.items() if value}
+        if "seasonal_order" in self.caller.arguments:
+            return (passing(**terms),)
+        return (using("ARFIMA", **orders, **terms),)
+
+    def _ar_terms(self) -> tuple[Remedy, ...]:
+        if self.result.estimate.spec.p >= 2 or not self.models_short_memory:
+            return ()
+        return using("AutoARFIMA", "whose AR terms follow a cycle that wanders"), passing(p=2)
+
+    def _wanders(self) -> bool:
+        """Whether no calendar has this period, and its phase drifts as AR terms would have it."""
+        if self.cycle.period in (*USUAL_PERIODS, *self.periods) or not self._ar_terms():
+            return False
+        return self.cycle.is_moving or steady_share(self._residuals, self.cycle) < _STEADY
+
+    def _outlasts_harmonics(self) -> bool:
+        """Whether the period still shows in the residuals once their fixed pattern is removed."""
+        period, e = self.cycle.period, self._residuals
+        waves = tuple(waves_of(period, min(int(period // 2), _TRIED_HARMONICS)))
+        clock = self.result.data.clock.since(self.result.conditional.sample.span.start)
+        design, seen = MeanTerms("c", waves).columns(np.arange(len(e)), clock), ~np.isnan(e)
+        left = e - np.linalg.lstsq(design[:, seen].T, e[seen])[0] @ design
+        found = strongest_cycle(_after_ar_terms(left), [period], self.models_short_memory, waves)
+        return found.pvalue < LEVEL and found.period == period
+
+    def _grows(self) -> bool:
+        """Whether the series could be fitted in logarithms, and its errors grow with its level."""
+        training = self.result.training
+        if isinstance(training.scale, BoxCox) or "boxcox" not in self.caller.arguments:
+            return False
+        y = training.y[self.result.conditional.sample.span]
+        level = bridge(y[None], np.flatnonzero(np.isnan(y)))[0]
+        level = uniform_filter1d(level, round(self.cycle.period), mode="reflect")
+        seen = ~np.isnan(self._residuals)
+        if level.max() < 1.5 * level.min():  # logarithms would hardly change such a series
+            return False
+        correlation = np.corrcoef(np.abs(self._residuals[seen]), level[seen])[0, 1]
+        return bool(correlation * np.sqrt(seen.sum()) > _GROWTH)
+
+    @property
+    def _residuals(self) -> Array:
+        return self.result.conditional.quick_residuals
+
+
+def _as_argument(counts: dict[float, int | None]) -> Any:
+    """The plainest value of ``seasons`` for these periods and harmonics."""
+    periods = sorted(counts)
+    if any(count is not None for count in counts.values()):
+        return {period: counts[period] for period in periods}
+    return periods if len(periods) > 1 else next(iter(periods), None)
+
+
+def _after_ar_terms(x: Array) -> Array:
+    """The errors of a least-squares autoregression of order 2, NaN where a lag is missing."""
+    lagged = np.array([np.ones(len(x) - 2), x[1:-1], x[:-2], x[2:]])
+    if (whole := ~np.isnan(lagged).any(axis=0)).sum() < len(x) / 4:
+        return x
+    return lagged[-1] - np.linalg.lstsq(lagged[:-1, whole].T, lagged[-1, whole])[0] @ lagged[:-1]

@@ -1,0 +1,151 @@
+"""The printed account of a fit."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtri, ndtri
+
+from skfima._fitted.result import FitResult
+from skfima._inference.estimate import BoundTrial, Estimate, Selection
+from skfima._inference.selection.bound import SHORT_SERIES
+from skfima._inference.uncertainty.significance import default_lags, portmanteau
+from skfima._model.scales import BoxCox
+from skfima.results import Summary
+
+_SLOPES = ("rescaled range", "detrended fluctuation analysis")
+
+
+def summarise(name: str, result: FitResult, table: pd.DataFrame) -> Summary:
+    estimate = result.estimate
+    process, spec = estimate.process, estimate.spec
+    notes = [warning.message for warning in estimate.warnings]
+    if not any("method='profile'" in note for note in notes):
+        notes += _rivals(estimate)[:1]
+    if estimate.method in _SLOPES:
+        notes.append(
+            "d has no standard error: the points share their data, so the slope's own would be far "
+            "too small. FractionalGaussianNoise and LocalWhittle give one."
+        )
+    if held := [term.name for term in spec.terms if term.n_free < len(term.held)]:
+        notes.append(f"Held fixed: {', '.join(held)}.")
+    if estimate.mean.n_powers:
+        notes.append(
+            f"The differences hid {estimate.mean.polynomial} from the estimate of d. "
+            "Forecasts, residuals and scores keep it in the mean."
+        )
+    if estimate.is_capped:
+        notes.append(
+            f"The bound on d stopped at {estimate.d_max:g}, because fewer than {SHORT_SERIES} "
+            "values cannot pay for another difference. A number for d_max overrides that."
+        )
+    powers = estimate.mean.labels[: estimate.mean.n_trend]
+    trend = zip(powers, result.conditional.sample.identified, strict=False)
+    if lost := " or ".join(name for name, is_identified in trend if not is_identified):
+        causes = ["a seasonal difference"] if process.seasonal_lag else []
+        causes += [f"d of {process.n_diffs - 0.5:g} or more"] if process.n_diffs else []
+        notes.append(f"With {' and '.join(causes)}, no {lost} can be estimated.")
+
+    title = f"{spec.noise.family}({spec['ar'].argument}, {process.d:.3f}, {spec['ma'].argument})"
+    if process.noise.hurst < 1 and not process.noise.spans_differences:
+        title = f"{spec.noise.family}(H = {process.noise.hurst:.3f})"
+    title += str(spec.seasonal_order or "")
+    if result.training.name is not None:
+        title += f" for {result.training.name}"
+    return Summary(title, _facts(name, result), table, notes)
+
+
+def _facts(name: str, result: FitResult) -> dict[str, str]:
+    estimate, data, timeline = result.estimate, result.data, result.training.grid.timeline
+    facts = {"Estimator": f"{name}, by {estimate.method}", "Observations": f"{data.n_observed:,}"}
+    if missing := result.training.grid.n_steps - data.n_observed:
+        facts["Observations"] += f", and {missing:,} missing"
+    if estimate.is_applied:
+        facts["Estimated from"] = "another series, but for the coefficients of the mean"
+    elif estimate.n_observed not in (None, data.n_observed):
+        facts["Estimated from"] = (
+            f"{estimate.n_observed:,} observations; since then only the coefficients of the mean "
+            "have been refreshed"
+        )
+    if timeline is not None:
+        first, last = timeline.labels[[0, -1]].astype(str)
+        facts["Time"] = f"{first} to {last} in {timeline.describe()}"
+    if closed := len(result.training.grid.closed):
+        facts["Time"] += f"; but the seasonal lags take {closed:,} closed slot(s) as missing values"
+    if isinstance(result.training.scale, BoxCox):
+        facts["Scale"] = f"{result.training.scale.describe()}; likelihoods are on the scale of y"
+    if season := _season(estimate):
+        facts["Season"] = season
+    if estimate.bound_path:
+        facts["Bound on d"] = f"d_max = {estimate.d_max:g}"
+    if len(estimate.bound_path) > 1:
+        tried = ", ".join(f"{trial.d_max:g}" for trial in estimate.bound_path)
+        facts["Bound on d"] += f" (tried {tried})"
+    if selection := estimate.selection:
+        facts["Chosen"] = f"from {len(selection.rows)} models, by {selection.criterion.upper()}"
+    if estimate.bandwidth:
+        facts["Bandwidth"] = f"{estimate.bandwidth:,} frequencies"
+    facts["Differences"] = f"{estimate.n_diffs} to estimate, {estimate.process.n_diffs} to forecast"
+    if estimate.spec.seasonal_lag:
+        facts["Differences"] += ", beside the seasonal one"
+    if not np.isnan(hurst := estimate.process.noise.hurst):
+        facts["Hurst exponent"] = f"{hurst:.3f}"
+        if hurst >= 1:
+            facts["Hurst exponent"] += (
+                f", as d + 0.5. From 1 up the series is not stationary: it is the sum of a noise "
+                f"whose exponent is {hurst - 1:.3f}"
+            )
+    if estimate.is_robust:
+        facts["Standard errors"] = "robust to changing variance"
+    criteria = result.criteria
+    facts["Log-likelihood"] = f"{criteria.loglik:.3f}"
+    facts["AIC, AICc, BIC"] = f"{criteria.aic:.3f}, {criteria.aicc:.3f}, {criteria.bic:.3f}"
+
+    residuals, n_free = result.standardised_residuals, estimate.n_params
+    lags = default_lags(data.n_observed, n_free)
+    if lags < criteria.n_obs and np.nanstd(residuals) > 0:
+        test = portmanteau(residuals, lags, n_free)
+        facts["Ljung-Box"] = f"Q({lags}) = {test.statistic:.2f}, p = {test.pvalue:.3f}"
+    return facts
+
+
+def _season(estimate: Estimate) -> str:
+    parts = [
+        f"period {period:g} with {count} harmonic{'s' if count > 1 else ''}"
+        for period, count in estimate.mean.seasons.items()
+    ]
+    if order := estimate.spec.seasonal_order:
+        parts.append(f"seasonal order {order}")
+    return "; ".join(parts)
+
+
+def _rivals(estimate: Estimate) -> list[str]:
+    """A note for each mode that the profile interval holds, and Wald's does not."""
+    if not estimate.is_exact or not estimate.modes or estimate.spec.d is not None:
+        return []
+    floor = estimate.modes[0].loglik - chdtri(1, 0.05) / 2
+    reach = ndtri(0.975) * np.nan_to_num(estimate.d_stderr)
+    return [
+        f"Another maximum, at d = {process.d:.3f}, is outside the interval above. "
+        "conf_int(method='profile') spans both."
+        for process, loglik in estimate.modes[1:]
+        if loglik > floor and abs(process.d - estimate.process.d) > reach
+    ]
+
+
+def modes_table(estimate: Estimate) -> pd.DataFrame:
+    spec = estimate.spec
+    rows = [[*spec.vector(mode.process), mode.loglik] for mode in estimate.modes]
+    return pd.DataFrame(rows, columns=[*spec.labels, "loglik"])
+
+
+def bounds_table(path: Sequence[BoundTrial]) -> pd.DataFrame:
+    table = pd.DataFrame(path)
+    return table.drop(columns=["score", "score_stderr"]) if path[0].score is None else table
+
+
+def candidates_table(selection: Selection) -> pd.DataFrame:
+    table = pd.DataFrame([row.model | row.scores for row in selection.rows])
+    table["warnings"] = [row.warnings for row in selection.rows]
+    table["error"] = [row.error for row in selection.rows]
+    return table

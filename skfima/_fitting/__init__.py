@@ -1,1 +1,0 @@
-"""Finding the parameters: mode search, the bound on d, and standard errors. No pandas."""

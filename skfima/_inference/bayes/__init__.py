@@ -1,0 +1,1 @@
+"""The models, likelihood and sampler of `BayesianARFIMA`."""

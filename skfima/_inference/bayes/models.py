@@ -1,0 +1,115 @@
+"""The models that are averaged over, and the prior of their parameters."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from skfima._model.differences import Differences
+from skfima._model.polynomials import from_partials, lag_polynomial, multiply
+from skfima._model.specification import Specification
+from skfima._typing import Array
+
+D_RANGE = (-1.0, 2.5)
+SEASON_PRIOR = {"none": 0.3, "ar": 0.1, "evolving": 0.6}
+AUTO_POWERS = (0.5, 0.0)
+"""The Box-Cox powers that are averaged with the levels of a positive series."""
+
+SOFTENING = 0.25
+"""The power of the evidence for each trend and scale.
+
+Real series keep neither for long, so the plain evidence is too sure of the one that fitted the
+past. Within a trend and a scale the posterior is the true one.
+"""
+
+_MAX_SEASONAL_AR = 0.9
+_INSIDE = 1e-6  # how far the parameters keep from the ends of their ranges
+
+
+@dataclass(frozen=True)
+class Structure:
+    """The noise of a model. A row of *parameters* is d, the AR and MA terms, and a seasonal one.
+
+    That is a seasonal AR coefficient, or for an ``"evolving"`` pattern ``rho^s``: with
+    ``S(B) = 1 + B + ... + B^(s-1)``, the model's left side gains ``S(B)`` and its right side
+    ``S(rho B)``. d keeps its meaning, and ``rho = 1`` is a fixed pattern.
+    """
+
+    p: int
+    q: int
+    season: str = "none"
+    period: int = 0
+
+    @property
+    def size(self) -> int:
+        return 1 + self.p + self.q + (self.season != "none")
+
+    @property
+    def evolves(self) -> bool:
+        return self.season == "evolving"
+
+    @property
+    def labels(self) -> list[str]:
+        seasonal = {"none": [], "ar": [f"ar.S.L{self.period}"], "evolving": ["persistence"]}
+        return Specification.of(ar=self.p, ma=self.q).labels + seasonal[self.season]
+
+    def parameters(self, z: Array, d_prior: tuple[float, float]) -> Array:
+        """From rows of numbers that are independent and standard normal under the prior."""
+        u = np.clip(ndtr(z), _INSIDE, 1 - _INSIDE)
+        mean, sd = d_prior
+        low, high = ndtr((np.array(D_RANGE) - mean) / sd)
+        d = np.clip(
+            mean + sd * ndtri(low + ndtr(z[:, :1]) * (high - low)),
+            D_RANGE[0] + _INSIDE,
+            D_RANGE[1] - _INSIDE,
+        )
+        ar, ma, last = np.split(u[:, 1:], [self.p, self.p + self.q], axis=1)
+        seasonal = 1 - last**2 if self.evolves else _MAX_SEASONAL_AR * last
+        return np.hstack([d, from_partials(2 * ar - 1), -from_partials(2 * ma - 1), seasonal])
+
+    @cached_property
+    def spec(self) -> Specification:
+        """In the usual terms, where ``S(B) (1 - B)^d`` is ``(1 - B^s) (1 - B)^(d - 1)``."""
+        if self.evolves:
+            spec = Specification.of(ar=self.p, ma=self.q + self.period - 1)
+            return spec.with_season(0, 1, 0, self.period)
+        spec = Specification.of(ar=self.p, ma=self.q)
+        return spec.with_season(int(self.season == "ar"), 0, 0, self.period)
+
+    def vectors(self, parameters: Array) -> Array:
+        """Those of `spec`."""
+        if not self.evolves:
+            return parameters
+        ma = lag_polynomial(parameters[:, 1 + self.p : -1], np.arange(1, self.q + 1))
+        theta = multiply(parameters[:, -1:] ** (np.arange(self.period) / self.period), ma)
+        return np.hstack([parameters[:, :1] - 1, parameters[:, 1 : 1 + self.p], theta[:, 1:]])
+
+    def by_differences(self, vectors: Array) -> Iterator[tuple[Differences, Array]]:
+        """The fewest differences that leave a stationary series, and the rows that need them."""
+        taken = np.maximum(np.floor(vectors[:, 0] + 0.5), 0).astype(int)
+        for n_diffs in np.unique(taken).tolist():
+            yield Differences(n_diffs, self.spec.seasonal_lag), np.flatnonzero(taken == n_diffs)
+
+
+Draws = Mapping[Structure, Array]
+"""Rows of parameters."""
+
+Variant = tuple[str, float | None]
+"""A trend and a power. All of them share the draws of a `Structure`."""
+
+
+class Fit(NamedTuple):
+    """``[draw, variant]``: a restricted likelihood's log-determinant and sum of squares."""
+
+    log_det: Array
+    squares: Array
+
+
+class Model(NamedTuple):
+    structure: Structure
+    trend: str
+    power: float | None
+    """Of the Box-Cox transformation; None for y as it is."""

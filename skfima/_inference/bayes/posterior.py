@@ -1,0 +1,107 @@
+"""Weighted draws of the parameters of each model."""
+
+import dataclasses
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from skfima._inference.bayes.models import Model
+from skfima._inference.bayes.proposals import effective_size
+from skfima._typing import Array
+from skfima._warnings import PendingWarning
+from skfima.exceptions import EffectiveSampleWarning, Remedy
+
+_NEGLIGIBLE = 14.0  # in log weight, below the heaviest draw of any model
+_FEWEST_EFFECTIVE = 100
+_KEPT = 16  # draws of even the least likely model
+
+
+class Sample(NamedTuple):
+    parameters: Array
+    sigma2: Array
+    log_weights: Array
+
+
+class Draw(NamedTuple):
+    model: Model
+    parameters: Array
+    sigma2: float
+    weight: float
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """The weights sum to 1, over all the models."""
+
+    samples: Mapping[Model, Sample]
+    degrees: int
+    """Of freedom, of a forecast given a draw."""
+    ess: float
+
+    @classmethod
+    def of(cls, samples: Mapping[Model, Sample], degrees: int, ess: float) -> "Posterior":
+        """From weights of any size, most probable model first, without the draws that have none."""
+        floor = (
+            max(sample.log_weights.max(initial=-np.inf) for sample in samples.values())
+            - _NEGLIGIBLE
+        )
+        kept = {}
+        for model, sample in samples.items():
+            logs = sample.log_weights
+            rows = np.isfinite(logs) & (
+                logs >= min(floor, np.sort(logs)[-_KEPT:].min(initial=np.inf))
+            )
+            kept[model] = Sample(*(part[rows] for part in sample))
+        totals = {model: np.logaddexp.reduce(sample.log_weights) for model, sample in kept.items()}
+        total = np.logaddexp.reduce(list(totals.values()))
+        ranked = {
+            model: kept[model]._replace(log_weights=kept[model].log_weights - total)
+            for model in sorted(kept, key=lambda model: -totals[model])
+        }
+        return cls(ranked, degrees, ess)
+
+    @property
+    def best(self) -> Model:
+        return next(iter(self.samples))
+
+    @cached_property
+    def d(self) -> tuple[Array, Array]:
+        """Its values and their weights, in the order of the models."""
+        samples = self.samples.values()
+        weights = np.exp(np.concatenate([sample.log_weights for sample in samples]))
+        return np.concatenate([sample.parameters[:, 0] for sample in samples]), weights
+
+    def without_transformations(self) -> "Posterior | None":
+        """For a series that is no longer positive; None if every model has one."""
+        left = {m: s for m, s in self.samples.items() if m.power is None and len(s.sigma2)}
+        if not left:
+            return None
+        posterior = Posterior.of(left, self.degrees, self.ess)
+        return dataclasses.replace(posterior, ess=min(self.ess, effective_size(posterior.d[1])))
+
+    def warnings(self, remedies: tuple[Remedy, ...]) -> tuple[PendingWarning, ...]:
+        if self.ess >= _FEWEST_EFFECTIVE:
+            return ()
+        fact = f"The effective sample is only {self.ess:.0f} draws, so the posterior is rough."
+        return (PendingWarning(EffectiveSampleWarning, fact, remedies),)
+
+    def thinned(self, count: int) -> Iterator[Draw]:
+        """A systematic resample (Kitagawa 1996), in the order of the models and then of d."""
+        reached, taken = 0.0, 0
+        for model, (parameters, sigma2, log_weights) in self.samples.items():
+            order = np.argsort(parameters[:, 0], kind="stable")
+            totals = reached + np.cumsum(np.exp(log_weights[order]))
+            copies = np.diff(np.floor(count * totals + 0.5), prepend=taken)
+            for row, number in zip(order[copies > 0], copies[copies > 0], strict=True):
+                yield Draw(model, parameters[row], float(sigma2[row]), number / count)
+            reached, taken = totals.max(initial=reached), taken + int(copies.sum())
+
+
+def quantiles(values: Array, weights: Array, levels: Array | float) -> Array:
+    """Of a weighted sample, between the middles of its steps. Models share draws: ties are one."""
+    distinct, rows = np.unique(values, return_inverse=True)
+    steps = np.bincount(rows, weights)
+    return np.interp(np.multiply(levels, steps.sum()), np.cumsum(steps) - steps / 2, distinct)

@@ -1,0 +1,323 @@
+"""Maximise the exact likelihood under a given bound on d."""
+
+import enum
+import functools
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from skfima._inference.data import RegressionData
+from skfima._inference.estimate import EXACT_METHODS, Estimate, Mode, with_sigma2
+from skfima._inference.search.chebyshev import interpolated_peak, lag_one_d
+from skfima._inference.search.doubts import as_modes, review
+from skfima._inference.search.exact_starts import SharedStarts, exact_starts, surface_for
+from skfima._inference.search.maximiser import LocalMaximum, Objective
+from skfima._inference.search.modes import (
+    find_modes,
+    onto_flat_edges,
+    search_further,
+    worth_reporting,
+)
+from skfima._inference.search.polish import Stencil, polish
+from skfima._inference.search.walls import pinned, within_walls
+from skfima._inference.selection.bound import BND_STEPS, usable_bounds
+from skfima._model.factors import make_core
+from skfima._model.noise import bound_diffs
+from skfima._model.process import Process
+from skfima._model.space import Space
+from skfima._model.specification import Specification
+from skfima._model.terms import DRange
+from skfima._solvers.base import regress
+from skfima._solvers.choice import suits_batch, suits_interpolation, suits_newton
+from skfima._solvers.fft.batch import batch_loglik
+from skfima._typing import Array
+
+
+class Effort(enum.IntEnum):
+    """How much of a fit is done. All but the whole are for fits that will be dropped."""
+
+    ONE_START = enum.auto()
+    """The most promising start alone is followed, and the curvature is not measured."""
+    ALL_STARTS = enum.auto()
+    """The search is complete, and the curvature is not measured."""
+    WHOLE = enum.auto()
+
+
+def describe(restricted: bool) -> str:
+    return EXACT_METHODS[restricted]
+
+
+class ExactLikelihood:
+    """The likelihood of the ``n_diffs``-th differences, as a function of the noise model."""
+
+    def __init__(
+        self,
+        data: RegressionData,
+        n_diffs: int,
+        restricted: bool = False,
+        effort: Effort = Effort.WHOLE,
+    ) -> None:
+        self.data, self.n_diffs, self.restricted = data, n_diffs, restricted
+        self._effort, self._thorough = effort, effort > Effort.ONE_START
+        self._sample = data.differenced(n_diffs)
+        self._count = self._sample.n_obs - restricted * len(self._sample.design)
+        self._jacobian = data.jacobian_of(n_diffs)
+        # Steps in the AR and MA parts leave the core as it was.
+        self._maker = functools.lru_cache(maxsize=3)(make_core)
+        self._known: dict[Specification, dict[bytes, list[float]]] = {}
+
+    def evaluate(self, spec: Specification, vectors: Array) -> Array:
+        """A row of log-likelihoods and one of innovation variances, by the quicker path."""
+        known = self._known.setdefault(spec, {})
+        keys = [vector.tobytes() for vector in vectors]
+        new = [row for row, key in enumerate(keys) if key not in known]
+        if new:
+            found = self._evaluate_new(spec, vectors[new])
+            known.update(zip([keys[row] for row in new], found.T.tolist(), strict=True))
+            if len(new) == len(keys):
+                return found
+        return np.array([known[key] for key in keys]).reshape(-1, 2).T
+
+    def _evaluate_new(self, spec: Specification, vectors: Array) -> Array:
+        self.data.count_evaluations(len(vectors))
+        if suits_batch(self._sample, spec, len(vectors)):
+            found = batch_loglik(self._sample, spec, vectors, self.restricted)
+        else:
+            found = np.full((2, len(vectors)), np.nan)
+        for i in np.isnan(found[0]).nonzero()[0]:
+            found[:, i] = self._evaluate_one(spec.process(vectors[i]))
+        return found
+
+    def _evaluate_one(self, process: Process) -> tuple[float, float]:
+        try:
+            fit = regress(self._sample, process, self._maker)
+        except np.linalg.LinAlgError:  # singular to working precision: the search turns back
+            return -np.inf, np.nan
+        return fit.loglik(self.restricted), fit.sigma2(self.restricted)
+
+    def __call__(self, process: Process) -> float:
+        return self._evaluate_one(process)[0] + self._jacobian
+
+    def objective(self, space: Space) -> Objective:
+        return within_walls(
+            lambda points: self.evaluate(space.spec, space.vectors(points))[0], space
+        )
+
+    def space(self, spec: Specification, d_range: tuple[float, float] | None = None) -> Space:
+        """Where to search; by default, wherever this likelihood exists."""
+        low, high = d_range or spec.noise.d_domain(self.n_diffs)
+        return Space(spec, DRange(low, high, spec.noise.d_limit(self.n_diffs)))
+
+    def search(
+        self,
+        space: Space,
+        nested: Sequence[Process],
+        starts: Array | None = None,
+        will_polish: bool = False,
+    ) -> list[LocalMaximum]:
+        """The maxima from these parameter vectors, or by default from its own; best first."""
+        objective = self.objective(space)
+        if not space.size:
+            return [LocalMaximum(np.empty(0), objective(np.empty((1, 0)))[0], np.empty((0, 0)))]
+        if starts is None:
+            starts = exact_starts(self.data, self.n_diffs, space, nested, self._thorough)
+        surface = surface_for(self.data, self.n_diffs, space)
+        by_newton = suits_newton(self._sample, space.spec) and not space.has_walls
+        return find_modes(
+            objective, space, surface, starts, nested, self._thorough, will_polish, by_newton
+        )
+
+    def search_further(self, space: Space, maxima: list[LocalMaximum]) -> list[LocalMaximum]:
+        """The same list, unless more starts around the best of a short series find a higher one."""
+        if not self._thorough or not space.size or space.has_walls:
+            return maxima
+        surface = surface_for(self.data, self.n_diffs, space)
+        return search_further(self.objective(space), space, surface, maxima)
+
+    def profile(
+        self,
+        spec: Specification,
+        d: float,
+        nested: Sequence[Process] = (),
+        off_circle: bool = False,
+    ) -> Process:
+        """The best process with this d.
+
+        ``off_circle`` prefers one with no MA root at 1, which would only cancel a difference.
+        """
+        space = self.space(spec.holding(d=float(d)))
+        if not space.size:
+            return space.process(np.empty(0))
+        found = [space.process(maximum.point) for maximum in self.search(space, nested)]
+        tolerance = 1 / len(self._sample.y) if off_circle else -np.inf
+        return next((each for each in found if 1 + sum(each.ma) > tolerance), found[0])
+
+    def modes(
+        self, spec: Specification, d_range: tuple[float, float], *nested: Process
+    ) -> tuple[Mode, ...]:
+        """Every maximum that the search finds, best first, with no standard errors."""
+        space = self.space(spec, d_range)
+        return as_modes(space, self.search(space, nested), self._jacobian)
+
+    def maximise(
+        self,
+        spec: Specification,
+        d_range: tuple[float, float] | None = None,
+        nested: Sequence[Process] = (),
+    ) -> Estimate:
+        """The highest maximum, which is at least as high as each of the ``nested`` in the range."""
+        space = self.space(spec, d_range)
+        if suits_interpolation(self._sample, spec, self.restricted) and (
+            estimate := self._interpolated(space)
+        ):
+            return estimate
+        maxima = self.search(space, nested, will_polish=self._effort is Effort.WHOLE)
+        return self.estimate(space, self.search_further(space, maxima))
+
+    def estimate(self, space: Space, maxima: Sequence[LocalMaximum]) -> Estimate:
+        """At the first of the maxima, with standard errors from the observed information.
+
+        With less than the whole effort, the search's own guess at the information stands in.
+        """
+        best, *rivals = maxima
+        if not np.isfinite(best.value):
+            raise ValueError(
+                "The likelihood cannot be computed in double precision at these parameters. "
+                "Move the AR roots away from the unit circle, and raise d instead."
+            )
+        space = pinned(space, best, len(self._sample.y))
+
+        def variances(points: Array) -> Array:
+            return self.evaluate(space.spec, space.vectors(points))[1]
+
+        if self._effort is Effort.WHOLE:
+            best, stencil = self._polished(space, best)
+            inside, is_maximum, slope = stencil.inside, stencil.is_maximum, stencil.slope(variances)
+        else:
+            inside, is_maximum, slope = space.sides(best.point) == 0, True, np.zeros(space.size)
+        sigma2 = float(variances(best.point[None])[0])
+        slopes = np.vstack([space.jacobians(best.point[None])[0], slope / sigma2])
+        slopes = np.nan_to_num(slopes[:, inside])
+        joint = slopes @ np.linalg.solve(best.information[np.ix_(inside, inside)], slopes.T)
+        known = space.interior(best.point) & is_maximum
+        return self._report(space, best, rivals, sigma2, joint, known)
+
+    def _interpolated(self, space: Space) -> Estimate | None:
+        """For a model with d alone free."""
+        spec = space.spec
+
+        def evaluate(d: Array) -> Array:
+            return self.evaluate(spec, spec.held + d[:, None] * spec.free)
+
+        guess = lag_one_d(self.data.differenced(0).residuals, self.n_diffs)
+        if not (peak := interpolated_peak(evaluate, guess, space.d_range)):
+            return None
+        point = space.points((spec.held + peak.d * spec.free)[None])[0]
+        best = LocalMaximum(point, peak.loglik, np.empty((0, 0)))
+        slopes = np.append(spec.free, peak.sigma2_slope / peak.sigma2)
+        joint = slopes[:, None] * slopes / peak.information
+        return self._report(space, best, (), peak.sigma2, joint, spec.free)
+
+    def _report(
+        self,
+        space: Space,
+        best: LocalMaximum,
+        rivals: Sequence[LocalMaximum],
+        sigma2: float,
+        joint: Array,
+        known: Array,
+    ) -> Estimate:
+        """``joint`` is the covariance of the parameter vector and of the profiled log sigma2."""
+        n, d = len(self._sample.y), space.spec.position("d")
+        maxima = worth_reporting(space, [best, *rivals], n)
+        modes = as_modes(space, maxima, self._jacobian)
+        return Estimate(
+            space.spec,
+            self.data.mean,
+            modes[0].process if maxima[0] is best else space.process(best.point),
+            sigma2,
+            self.n_diffs,
+            with_sigma2(joint[:-1, :-1], known, sigma2, self._count, joint[-1]),
+            modes,
+            self.restricted,
+            review(space, best, modes, float(np.sqrt(joint[d, d])), n, has_profile=True),
+        )
+
+    def _polished(self, space: Space, found: LocalMaximum) -> tuple[LocalMaximum, Stencil]:
+        objective = self.objective(space)
+        best, stencil = polish(objective, found, space)
+        edged = onto_flat_edges(objective, space, best, self._count / 2)
+        if (edged.point != best.point).any():
+            best, stencil = polish(objective, edged, space)
+        converged = best.converged and stencil.is_maximum
+        return LocalMaximum(best.point, best.value, best.information, converged), stencil
+
+
+class ExactFits:
+    """`BoundedFits` by exact likelihood."""
+
+    def __init__(
+        self,
+        data: RegressionData,
+        spec: Specification,
+        d_min: float,
+        restricted: bool = False,
+        nested: Sequence[Process] = (),
+        effort: Effort = Effort.WHOLE,
+    ) -> None:
+        self.data, self.spec, self._d_min = data, spec, d_min
+        self._restricted, self._nested, self._effort = restricted, nested, effort
+        self._trials: dict[float, tuple[ExactLikelihood, Space, list[LocalMaximum]]] = {}
+
+    @property
+    def most_diffs(self) -> int:
+        return self.data.most_diffs(self.spec.demand)
+
+    def _likelihood(self, d_max: float, effort: Effort) -> ExactLikelihood:
+        return ExactLikelihood(self.data, bound_diffs(d_max), self._restricted, effort)
+
+    def below(self, d_max: float) -> Estimate:
+        likelihood = self._likelihood(d_max, self._effort)
+        return likelihood.maximise(self.spec, (self._d_min, d_max), self._nested)
+
+    @cached_property
+    def _shared(self) -> SharedStarts:
+        highest = usable_bounds(self, self._d_min)[-1]
+        widest = Space(self.spec, DRange(self._d_min, highest, highest))
+        return SharedStarts(self.data, bound_diffs(highest), widest, self._nested)
+
+    def on_trial(self, d_max: float) -> Estimate:
+        """From the shared starts where they serve, and without `ExactLikelihood.search_further`."""
+        if not any(term.n_free for term in self.spec.polynomials):
+            return self.below(d_max)
+        likelihood = self._likelihood(d_max, self._effort)
+        space = likelihood.space(self.spec, (self._d_min, d_max))
+        maxima = likelihood.search(
+            space, self._nested, self._shared.under(likelihood.n_diffs, space), will_polish=True
+        )
+        self._trials[d_max] = likelihood, space, maxima
+        return likelihood.estimate(space, maxima)
+
+    def completed(self, estimate: Estimate, d_max: float) -> Estimate:
+        if d_max not in self._trials:
+            return estimate
+        likelihood, space, maxima = self._trials.pop(d_max)
+        further = likelihood.search_further(space, maxima)
+        return estimate if further is maxima else likelihood.estimate(space, further)
+
+    def is_rising(self, estimate: Estimate, d_max: float) -> bool:
+        # With the other parameters at their best midway, this is the profile's difference to
+        # second order.
+        for effort in (Effort.ONE_START, Effort.ALL_STARTS):
+            likelihood = self._likelihood(d_max, effort)
+            middle = likelihood.profile(
+                self.spec, d_max - float(np.mean(BND_STEPS)), off_circle=True
+            )
+            vectors = np.tile(self.spec.vector(middle), (2, 1))
+            vectors[:, self.spec.position("d")] = d_max - np.array(BND_STEPS)
+            nearer, farther = likelihood.evaluate(self.spec, vectors)[0]
+            # A rise with an MA root at 1 calls for a search for a mode off the circle.
+            if nearer < farther or 1 + sum(middle.ma) > 0.05:
+                break
+        return bool(nearer >= farther)

@@ -1,0 +1,223 @@
+"""The methods of estimation: an estimator's checked arguments, and what is done with them."""
+
+import dataclasses
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from skfima._inference import exact, whittle
+from skfima._inference.data import RegressionData
+from skfima._inference.degenerate import perfect_fit, require_length
+from skfima._inference.estimate import Estimate
+from skfima._inference.exact import Effort, ExactFits
+from skfima._inference.selection.bound import BoundedFits, BoundRule, fit_adaptive, under_bound
+from skfima._inference.selection.crossval import fit_cross_validated
+from skfima._inference.selection.harmonics import with_harmonics
+from skfima._inference.selection.polynomial import with_demanded_mean
+from skfima._input.seasons import SeasonRequest
+from skfima._limits import MAX_SEARCH_PERIOD
+from skfima._model.noise import bound_diffs
+from skfima._model.process import Process
+from skfima._model.specification import Specification
+from skfima._model.terms import DRange
+from skfima._warnings import Caller, PendingWarning, passing, using
+from skfima.exceptions import Remedy
+
+
+@dataclass(frozen=True)
+class Method(ABC):
+    spec: Specification
+
+    @property
+    @abstractmethod
+    def description(self) -> str:
+        """How a summary names the method."""
+
+    @property
+    def handles_gaps(self) -> bool:
+        return False
+
+    @property
+    def shows_progress(self) -> bool:
+        """Whether it has a progress bar of its own, in place of a count of evaluations."""
+        return False
+
+    @property
+    def models_short_memory(self) -> bool:
+        """Whether d is estimated with the ARMA part, so that the residuals have to be white."""
+        return True
+
+    def quietly(self) -> "Method":
+        """Without a progress bar."""
+        return self
+
+    @abstractmethod
+    def estimate(self, data: RegressionData) -> Estimate:
+        """Fit a series that is long enough, and has noise in it."""
+
+    def without_noise(self, estimate: Estimate) -> Estimate:
+        """Add to a perfect fit whatever else this method reports."""
+        return estimate
+
+    @property
+    def searches_seasonal_orders(self) -> bool:
+        return False
+
+    @property
+    def exponent(self) -> tuple[str, float]:
+        """What the method's users call its estimate, and what that adds to d."""
+        return "d", 0.0
+
+    def quoted(self, d: float) -> str:
+        name, offset = self.exponent
+        return f"{name} = {d + offset:.2f}"
+
+    def worded(self, warning: PendingWarning, estimate: Estimate, caller: Caller) -> PendingWarning:
+        """The warning, with the remedies that could change this method's estimate."""
+        return warning.worded_for(caller)
+
+    def more_terms(self, estimate: Estimate) -> tuple[Remedy, ...]:
+        """The remedies for short memory that the model lacks."""
+        if not (order := estimate.spec.seasonal_order):
+            return (using("AutoARFIMA", "which chooses p and q"),)
+        if order[3] <= MAX_SEARCH_PERIOD:
+            periods = sorted({*estimate.mean.seasons, order[3]})
+            seasons = periods if len(periods) > 1 else order[3]
+            return (using("AutoARFIMA", "which chooses p and q", seasons=seasons),)
+        return (passing(p=estimate.spec.p + 2),)
+
+    def for_seasons(self, data: RegressionData, seasons: SeasonRequest) -> "Method":
+        """The method to use, once the data have their harmonics."""
+        return self
+
+    @property
+    def period(self) -> int:
+        """The period of the seasonal lags that the method fits, or 0 if it fits none."""
+        return self.spec.period
+
+    def period_for(self, data: RegressionData, seasons: SeasonRequest) -> int:
+        """The period of the seasonal lags that `fit` would try on these data, or 0 for none."""
+        data = with_harmonics(data, seasons)
+        if perfect_fit(data, self.spec):
+            return self.period
+        require_length(data, self.spec)
+        return self.for_seasons(data, seasons).period
+
+    def fit(self, data: RegressionData, seasons: SeasonRequest, caller: Caller) -> Estimate:
+        """The estimate that the user gets, with its warnings worded for the caller."""
+        data = with_harmonics(data.with_terms(data.mean, self.spec.seasonal_lag), seasons)
+        if perfect := perfect_fit(data, self.spec):
+            estimate = self.without_noise(perfect)
+        else:
+            require_length(data, self.spec)
+            estimate = self.for_seasons(data, seasons).estimate(data)
+        return dataclasses.replace(
+            estimate,
+            warnings=tuple(self.worded(warning, estimate, caller) for warning in estimate.warnings),
+            method=self.description,
+            n_observed=data.n_observed,
+        )
+
+
+@dataclass(frozen=True)
+class BoundedMethod(Method):
+    """A likelihood under a bound on d that is given, adaptive or cross-validated."""
+
+    rule: BoundRule
+
+    @abstractmethod
+    def fits(self, data: RegressionData) -> BoundedFits: ...
+
+    def adaptive(self, data: RegressionData) -> Estimate:
+        return fit_adaptive(self.fits(data), self.rule)
+
+    def _fixed_bound(self, process: Process) -> float:
+        d_max = self.rule.d_max
+        return process.n_diffs + 0.5 if isinstance(d_max, str) else d_max
+
+    def estimate(self, data: RegressionData) -> Estimate:
+        if self.spec.d is None and self.rule.d_max == "auto":
+            return self.adaptive(data)
+        if self.spec.d is None and self.rule.d_max == "cv":
+            return fit_cross_validated(data, self.fits, self.rule)
+        d_max = self._fixed_bound(self.spec.without_memory())
+        if bound_diffs(d_max) > data.most_diffs(self.spec.demand):
+            raise ValueError(
+                f"The series is too short for d_max={d_max:g}, which takes {bound_diffs(d_max)} "
+                "difference(s). Lower d_max, or use a longer series."
+            )
+        return under_bound(self.fits(data).below(d_max), d_max)
+
+    def without_noise(self, estimate: Estimate) -> Estimate:
+        return under_bound(estimate, self._fixed_bound(estimate.process))
+
+
+@dataclass(frozen=True)
+class ExactMethod(BoundedMethod):
+    restricted: bool = False
+    nested: Sequence[Process] = ()
+    """Fits of smaller models, which this one must not end below."""
+    effort: Effort = Effort.WHOLE
+
+    @property
+    def description(self) -> str:
+        return exact.describe(self.restricted)
+
+    @property
+    def handles_gaps(self) -> bool:
+        return True
+
+    def estimate(self, data: RegressionData) -> Estimate:
+        return with_demanded_mean(data, super().estimate(data))
+
+    def fits(self, data: RegressionData) -> ExactFits:
+        return ExactFits(
+            data, self.spec, self.rule.d_min, self.restricted, self.nested, self.effort
+        )
+
+
+@dataclass(frozen=True)
+class WhittleMethod(BoundedMethod):
+    log_term: bool
+    tests_bounds: bool
+    """Whether the adaptive bound is found by BND or BFR, and not by the normal range."""
+
+    @property
+    def description(self) -> str:
+        return whittle.METHOD
+
+    def fits(self, data: RegressionData) -> whittle.WhittleFits:
+        return whittle.WhittleFits(data, self.spec, self.rule.d_min, self.log_term)
+
+    def adaptive(self, data: RegressionData) -> Estimate:
+        return super().adaptive(data) if self.tests_bounds else self.fits(data).in_normal_range()
+
+
+@dataclass(frozen=True)
+class StationaryMethod(Method):
+    """A likelihood of given differences, which are stationary over all of a range of d."""
+
+    d_range: tuple[float, float]
+    likelihood: str = "ml"
+    """``"ml"``, ``"reml"`` or ``"whittle"``."""
+    nested: Sequence[Process] = ()
+    effort: Effort = Effort.WHOLE
+    n_diffs: int = 0
+
+    @property
+    def description(self) -> str:
+        return exact.describe(self.likelihood == "reml") if self.handles_gaps else whittle.METHOD
+
+    @property
+    def handles_gaps(self) -> bool:
+        return self.likelihood != "whittle"
+
+    def estimate(self, data: RegressionData) -> Estimate:
+        if self.likelihood == "whittle":
+            return whittle.fit_whittle(
+                data, self.spec, DRange(*self.d_range), self.n_diffs, log_term=False
+            )
+        likelihood = exact.ExactLikelihood(
+            data, self.n_diffs, self.likelihood == "reml", self.effort
+        )
+        return likelihood.maximise(self.spec, self.d_range, self.nested)

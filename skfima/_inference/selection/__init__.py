@@ -1,0 +1,1 @@
+"""The choices that the data make: the bound on d, the terms of the mean, and the orders."""

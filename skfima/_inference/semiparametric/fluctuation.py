@@ -1,0 +1,107 @@
+"""Detrended fluctuation analysis (Peng and others 1994)."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from skfima._inference.data import RegressionData
+from skfima._inference.periodogram import Residuals, periodogram
+from skfima._inference.semiparametric.rescaled import check_largest
+from skfima._inference.semiparametric.two_step import MemoryFit
+from skfima._input.parameters import check_integer
+from skfima._typing import Array
+from skfima._warnings import PendingWarning, passing, raising, using
+from skfima.exceptions import Remedy, ShortSeriesWarning, ValidRangeWarning
+
+ALPHA = "alpha", 0.5
+"""The name of DFA's exponent, and what it adds to d."""
+
+_N_WINDOWS, _MAX_ORDER = 20, 7
+_FEWEST = 100  # values, below which the RMSE of alpha for white noise is over 0.12
+_NEIGHBOURS = 5  # ordinates on each side of a cycle
+
+
+def windows(n: int, order: Any, min_window: Any, max_window: Any) -> Array:
+    """Geometrically spaced sizes, by default from 8 to a quarter of the series."""
+    order = check_integer("order", order, 0, _MAX_ORDER)
+    largest = max(n // 4, order + 4) if max_window is None else max_window
+    largest = check_largest(largest, n)
+    smallest = max(order + 2, min(max(8, 2 * order + 4), largest // 2))
+    if min_window is not None:
+        smallest = check_integer(f"With order={order}, min_window", min_window, order + 2)
+    if largest - smallest < 2:
+        raise ValueError(
+            f"Windows from {smallest:,} to {largest:,} are too few for a slope, which needs three "
+            "sizes. Lower min_window, raise max_window, or use a longer series."
+        )
+    return np.unique(np.rint(np.geomspace(smallest, largest, _N_WINDOWS)).astype(int))
+
+
+def fluctuations(x: Residuals, sizes: Array, order: int) -> Array:
+    """The root mean square of the cumulated series about a polynomial in each whole block.
+
+    Removing a cycle took noise with it, which is put back at the level of the spectrum beside it.
+    """
+    squares = _mean_squares(x.values, sizes, order)
+    if squares.min() <= 1e-28 * np.abs(np.cumsum(x.values - x.values.mean())).max() ** 2:
+        raise ValueError(
+            f"Nothing is left of y in windows of {sizes[squares.argmin()]:,} once a polynomial of "
+            f"order {order} is removed. Raise min_window, or check that y is the measured series."
+        )
+    if len(x.cycles):
+        power = x.periodogram(fill=True)[1]
+        for cycle in x.cycles:
+            peak = int(periodogram(cycle)[1].argmax())
+            reach = min(peak, _NEIGHBOURS)
+            level = power[peak - reach : peak + reach + 1].mean()
+            squares += level * _mean_squares(cycle, sizes, order)
+    return np.sqrt(squares)
+
+
+def _mean_squares(x: Array, sizes: Array, order: int) -> Array:
+    profile, found = np.cumsum(x - x.mean()), np.empty(len(sizes))
+    for i, size in enumerate(sizes):
+        basis = np.linalg.qr(np.polynomial.legendre.legvander(np.linspace(-1, 1, size), order))[0]
+        blocks = profile[: len(x) - len(x) % size].reshape(-1, size)
+        errors = blocks - (blocks @ basis) @ basis.T
+        found[i] = np.vdot(errors, errors) / errors.size
+    return found
+
+
+def detrended_fluctuation(
+    data: RegressionData, order: Any, min_window: Any, max_window: Any
+) -> MemoryFit:
+    x = data.residuals(0)
+    sizes = windows(len(x), order, min_window, max_window)
+    alpha = float(np.polyfit(np.log(sizes), np.log(fluctuations(x, sizes, order)), 1)[0])
+    warnings = _outside_range(alpha, x.values, order) + _too_short(alpha, len(x))
+    return MemoryFit(alpha - 0.5, math.nan, 0, None, warnings, tuple(sizes.tolist()))
+
+
+def _too_short(alpha: float, n: int) -> tuple[PendingWarning, ...]:
+    if n >= _FEWEST:
+        return ()
+    fact = (
+        f"With {n} values, alpha = {alpha:.2f} means little: DFA needs {_FEWEST} for windows of "
+        "sizes that differ enough to give a slope."
+    )
+    remedies = (using("ARFIMA", "whose d + 0.5 has a standard error"),)
+    return (PendingWarning(ShortSeriesWarning, fact, remedies),)
+
+
+def _outside_range(alpha: float, x: Array, order: int) -> tuple[PendingWarning, ...]:
+    """A warning if alpha is not in the range where DFA of this order works."""
+    highest = order + 0.9  # the exponent levels off at one more than the order
+    if 0 < alpha < highest:
+        return ()
+    fact = f"alpha = {alpha:.3f} is outside (0, {highest:g}), where DFA of order {order} is valid."
+    if alpha > 0:
+        cause, remedies = "", (*[raising(order=order + 1)] * (order < _MAX_ORDER), using("ARFIMA"))
+    elif x[1:] @ x[:-1] < 0:
+        cause = "The series may be overdifferenced."
+        remedies = (Remedy("apply DFA to its cumulative sum, and subtract 1 from alpha"),)
+    else:
+        cause = "A short stretch holds most of the variation, as in a growth that explodes."
+        remedies = passing(boxcox=0), Remedy("take logarithms of y if it is positive")
+    return (PendingWarning(ValidRangeWarning, fact, remedies, cause),)

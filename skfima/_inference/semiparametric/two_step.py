@@ -1,0 +1,123 @@
+"""Complete a semiparametric estimate of d with an ARMA part."""
+
+import dataclasses
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from skfima._inference.data import RegressionData
+from skfima._inference.estimate import Estimate
+from skfima._inference.exact import ExactLikelihood
+from skfima._inference.methods import Method
+from skfima._inference.selection.polynomial import demanded_mean, hidden_from_periodogram
+from skfima._inference.whittle_surface import asymptotic_information
+from skfima._limits import MAX_D
+from skfima._model.noise import stationary_diffs
+from skfima._model.specification import Specification
+from skfima._typing import Array
+from skfima._warnings import PendingWarning, using
+from skfima.exceptions import BoundaryWarning, Remedy, ValidRangeWarning
+
+
+@dataclass(frozen=True)
+class MemoryFit:
+    """The fields of `skfima.memory.MemoryEstimate`, and the warnings about them."""
+
+    d: float
+    stderr: float
+    n_diffs: int
+    bandwidth: int | None
+    warnings: tuple[PendingWarning, ...] = ()
+    windows: tuple[int, ...] = ()
+
+
+def outside(d: float, low: float, high: float, *remedies: Remedy) -> tuple[PendingWarning, ...]:
+    """A warning if d is not in the range where its method is known to work.
+
+    The remedies are for a d that is too high.
+    """
+    if low < d < high:
+        return ()
+    fact, cause = f"d = {d:.3f} is outside ({low:g}, {high:g}), where this estimate is valid.", ""
+    if d <= low:
+        cause = "The series may be overdifferenced."
+        remedies = (using("ARFIMA", "which handles any d"),)
+    return (PendingWarning(ValidRangeWarning, fact, remedies, cause),)
+
+
+@dataclass(frozen=True)
+class TwoStepMethod(Method):
+    name: str
+    find_d: Callable[[RegressionData], MemoryFit]
+    has_bandwidth: bool = True
+    own_exponent: tuple[str, float] = ("d", 0.0)
+
+    @property
+    def exponent(self) -> tuple[str, float]:
+        return self.own_exponent
+
+    @property
+    def description(self) -> str:
+        return self.name
+
+    @property
+    def models_short_memory(self) -> bool:
+        return False
+
+    def estimate(self, data: RegressionData) -> Estimate:
+        found = self.find_d(data)
+        estimate = fit_given_d(data, self.spec, found.d, found.stderr, found.n_diffs)
+        warnings = found.warnings + estimate.warnings
+        return dataclasses.replace(
+            estimate, warnings=warnings, bandwidth=found.bandwidth, windows=found.windows
+        )
+
+    def without_noise(self, estimate: Estimate) -> Estimate:
+        return dataclasses.replace(estimate, bandwidth=0 if self.has_bandwidth else None)
+
+
+def fit_given_d(
+    data: RegressionData, spec: Specification, d: float, stderr: float, n_diffs: int
+) -> Estimate:
+    """Fit the rest by exact likelihood with d held, and pass d's error on to the ARMA part."""
+    # The limit of stationarity itself is out of reach, and a short series supports few differences.
+    high = min(MAX_D, max(data.most_diffs(spec.demand), 0) + 0.5) - 0.01
+    warnings: tuple[PendingWarning, ...] = ()
+    if not -MAX_D <= d <= high:
+        message = (
+            f"d was estimated as {d:.3f}, and cut to the range from {-MAX_D:g} to {high:g} that "
+            "this series can be modelled in."
+        )
+        warnings = (PendingWarning(BoundaryWarning, message, (using("ARFIMA"),)),)
+        d, stderr = min(max(d, -MAX_D), high), math.nan
+    held, taken = spec.holding(d=float(d)), max(n_diffs, stationary_diffs(d))
+    # The first fit has every hidden power, or else an AR root would stand in for a drift.
+    hidden = hidden_from_periodogram(n_diffs)
+    fullest = data.mean.with_powers(hidden) if hidden > data.mean.n_trend else data.mean
+    given = ExactLikelihood(data.with_terms(fullest), taken).maximise(held)
+    if (data := data.with_terms(demanded_mean(data, given.process, hidden))).mean != fullest:
+        given = ExactLikelihood(data, taken).maximise(held)
+    covariance = given.covariance if math.isnan(stderr) else _with_error_of_d(given, stderr)
+    warnings += given.warnings
+    return Estimate(
+        spec, data.mean, given.process, given.sigma2, n_diffs, covariance, warnings=warnings
+    )
+
+
+def _with_error_of_d(given: Estimate, stderr: float) -> Array:
+    """The covariance of a two-step estimate (Murphy and Topel 1985), with independent steps.
+
+    The other estimates move with d along the ridge of the information matrix.
+    """
+    spec, covariance = given.spec, given.covariance.copy()
+    d, free = spec.position("d"), np.flatnonzero(spec.free)
+    direction = np.zeros(len(covariance))
+    direction[d] = 1.0
+    if len(free):
+        information = asymptotic_information(spec, spec.vector(given.process))
+        direction[free] = -np.linalg.lstsq(information[np.ix_(free, free)], information[free, d])[0]
+    covariance[d] = covariance[:, d] = np.where(np.isnan(covariance.diagonal()), np.nan, 0.0)
+    covariance[d, d] = 0.0
+    return covariance + stderr**2 * np.outer(direction, direction)

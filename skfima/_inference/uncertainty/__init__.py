@@ -1,0 +1,1 @@
+"""Robust covariances, profile intervals and significance tests."""

@@ -1,1 +1,0 @@
-"""Whether a fitted model describes its series: the tests, and the warnings that they give."""

@@ -1,0 +1,220 @@
+"""Maps from a box of coordinates to parameters, chosen to make the likelihood near quadratic.
+
+Each works on a batch: one point in each row.
+"""
+
+import functools
+import math
+from abc import ABC, abstractmethod
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from skfima._model.polynomials import from_partials, to_partials
+from skfima._typing import Array
+
+MAX_ANGLE = math.pi / 2 - 0.002  # a partial autocorrelation of 0.999998
+
+
+class Transform(ABC):
+    lower: Array
+    upper: Array
+    has_wall = False
+    spread = 0.8
+    """How far scattered starts reach to either side of the plain one."""
+
+    @abstractmethod
+    def values(self, coordinates: Array) -> Array:
+        """The parameters."""
+
+    @abstractmethod
+    def jacobians(self, coordinates: Array) -> Array:
+        """``[point, parameter, coordinate]``: the derivatives of `values`."""
+
+    @abstractmethod
+    def coordinates(self, values: Array) -> Array:
+        """The inverse of `values`. It may lie outside the box."""
+
+    def scatter(self, shares: Array) -> Array:
+        """Coordinates that are spread evenly, from numbers between -1 and 1."""
+        ends = self.values(np.array([self.lower, self.upper]))
+        return self.coordinates(ends.mean(axis=0) + shares * (ends[1] - ends[0]) / 2)
+
+    def flat_edge(self, coordinates: Array) -> tuple[Array, Array]:
+        """The edge on which the likelihood levels off, and the distance to it in the parameter.
+
+        It levels off within about one over the length of the series.
+        """
+        return coordinates, np.full(coordinates.shape, np.inf)
+
+    def faces(self, distance: float) -> list[tuple[int, float]]:
+        """Coordinates, and values of them, that put a root about this far from the unit circle."""
+        return []
+
+    def margins(self, coordinates: Array) -> Array:
+        """For a region that is not the whole box: a row that is positive inside its *wall*."""
+        return np.empty((len(coordinates), 0))
+
+    def towards_centre(self, coordinates: Array, share: float) -> Array:
+        """Moved by this share of the way to a point well inside the wall, if there is one."""
+        return coordinates
+
+
+class Identity(Transform):
+    def __init__(self, low: float, high: float) -> None:
+        self.lower, self.upper = np.array([low]), np.array([high])
+
+    def values(self, coordinates: Array) -> Array:
+        return coordinates
+
+    def jacobians(self, coordinates: Array) -> Array:
+        return np.ones((len(coordinates), 1, 1))
+
+    def coordinates(self, values: Array) -> Array:
+        return values
+
+
+class Logarithm(Transform):
+    def __init__(self, low: float, high: float, spread: float) -> None:
+        self.lower, self.upper, self.spread = np.log([low]), np.log([high]), spread
+
+    def values(self, coordinates: Array) -> Array:
+        return np.exp(coordinates)
+
+    def jacobians(self, coordinates: Array) -> Array:
+        return np.exp(coordinates)[:, :, None]
+
+    def coordinates(self, values: Array) -> Array:
+        return np.log(values)
+
+    def scatter(self, shares: Array) -> Array:
+        return self.upper - 7 * ((1 - shares) / 2) ** 2  # the lower values are all alike
+
+    def flat_edge(self, coordinates: Array) -> tuple[Array, Array]:
+        return self.lower, np.exp(coordinates)
+
+
+class LogDistance(Transform):
+    """``-log(limit - d)``, in which the fall of the likelihood at `Noise.d_limit` is a line."""
+
+    def __init__(self, low: float, high: float, limit: float) -> None:
+        self._limit = limit
+        self.lower, self.upper = self.coordinates(np.array([[low], [high]]))
+
+    def values(self, coordinates: Array) -> Array:
+        return self._limit - np.exp(-coordinates)
+
+    def jacobians(self, coordinates: Array) -> Array:
+        return np.exp(-coordinates)[:, :, None]
+
+    def coordinates(self, values: Array) -> Array:
+        return -np.log(np.maximum(self._limit - values, 1e-7))
+
+
+class PartialAngles(Transform):
+    """The arcsines of the partial autocorrelations of ``1 + sign * (c[0] B + ...)``.
+
+    Every point has its roots outside the unit circle (Barndorff-Nielsen and Schou 1973), and the
+    information is about the same all over the box. Each face of the box puts roots on the circle.
+    """
+
+    spread = 1.45
+
+    def __init__(self, order: int, sign: float) -> None:
+        self._order, self._sign = order, sign
+        self.lower, self.upper = np.full(order, -MAX_ANGLE), np.full(order, MAX_ANGLE)
+        self._unit_steps = np.eye(order + 1, order)
+
+    def values(self, coordinates: Array) -> Array:
+        partials = np.sin(coordinates)
+        return -self._sign * (from_partials(partials) if self._order > 1 else partials)
+
+    def jacobians(self, coordinates: Array) -> Array:
+        if self._order == 1:
+            return -self._sign * np.cos(coordinates)[:, :, None]
+        # The coefficients are linear in each partial, so a unit step is an exact derivative.
+        moved = from_partials(np.sin(coordinates)[:, None] + self._unit_steps)
+        slopes = (moved[:, :-1] - moved[:, -1:]) * np.cos(coordinates)[:, :, None]
+        return -self._sign * slopes.transpose(0, 2, 1)
+
+    def coordinates(self, values: Array) -> Array:
+        return np.arcsin(to_partials(-self._sign * values))
+
+    def scatter(self, shares: Array) -> Array:
+        return self.spread * shares
+
+    def flat_edge(self, coordinates: Array) -> tuple[Array, Array]:
+        return np.where(coordinates > 0, self.upper, self.lower), 1 - np.abs(np.sin(coordinates))
+
+    def faces(self, distance: float) -> list[tuple[int, float]]:
+        # The first partial gives a root at 1 or -1, and the second a pair. The later ones put
+        # three or more on the circle at once, which is rare.
+        angle = min(math.asin(1 - min(distance, 0.2)), MAX_ANGLE)
+        return [(j, side * angle) for j in range(min(self._order, 2)) for side in (1, -1)]
+
+
+_MAX_PARTIAL = np.sin(MAX_ANGLE)
+
+
+class NoAdmissibleValuesError(ValueError):
+    """The held coefficients put a root on or inside the unit circle, whatever the others are."""
+
+
+class SubsetCoefficients(Transform):
+    """The free coefficients as they are, within a wall where a root reaches the unit circle.
+
+    ``entries`` are the rising lags, each with its held value or None.
+    """
+
+    has_wall = True
+
+    def __init__(self, entries: tuple[tuple[int, float | None], ...], sign: float) -> None:
+        self._sign, self._held = sign, np.zeros(entries[-1][0])
+        for lag, value in entries:
+            self._held[lag - 1] = value or 0.0
+        self._free = np.array([lag - 1 for lag, value in entries if value is None])
+        self.upper = np.full(len(self._free), np.inf)
+        self.lower = -self.upper
+        self._centre = self._admissible_point()
+
+    def values(self, coordinates: Array) -> Array:
+        return coordinates
+
+    def jacobians(self, coordinates: Array) -> Array:
+        return np.tile(np.eye(len(self._free)), (len(coordinates), 1, 1))
+
+    def coordinates(self, values: Array) -> Array:
+        return values
+
+    def margins(self, coordinates: Array) -> Array:
+        coefficients = np.tile(self._held, (len(coordinates), 1))
+        coefficients[:, self._free] = coordinates
+        return _MAX_PARTIAL - np.abs(to_partials(-self._sign * coefficients))
+
+    def towards_centre(self, coordinates: Array, share: float) -> Array:
+        return coordinates + share * (self._centre - coordinates)
+
+    def flat_edge(self, coordinates: Array) -> tuple[Array, Array]:
+        return coordinates, np.full(coordinates.shape, self.margins(coordinates[None]).min())
+
+    def _admissible_point(self) -> Array:
+        """Zeros if they will do; or else from partial autocorrelations that give what is held."""
+        order, point = len(self._held), np.zeros(len(self._free))
+        fixed = np.delete(np.arange(order), self._free)
+
+        def misses(angles: Array, ridge: float) -> Array:
+            coefficients = -self._sign * from_partials(np.sin(angles))
+            return np.append((coefficients - self._held)[fixed], ridge * angles)
+
+        starts = iter(np.random.default_rng(0).uniform(-1, 1, (8, order)) / np.sqrt(order))
+        while self.margins(point[None]).min() <= 0:
+            if (angles := next(starts, None)) is None:
+                raise NoAdmissibleValuesError
+            for ridge in (1e-2, 1e-5):  # which keeps the point away from the wall
+                box = (-MAX_ANGLE, MAX_ANGLE)
+                angles = least_squares(misses, angles, bounds=box, args=(ridge,), max_nfev=50).x
+            point = -self._sign * from_partials(np.sin(angles))[self._free]
+        return point
+
+
+subset_transform = functools.lru_cache(maxsize=32)(SubsetCoefficients)

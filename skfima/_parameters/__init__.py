@@ -1,1 +1,0 @@
-"""What is estimated: the terms of a model, their order and names, and their search coordinates."""

@@ -1,1 +1,0 @@
-"""A model with given parameters: its polynomials, covariances, filters and draws. No data."""

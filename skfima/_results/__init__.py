@@ -1,1 +1,0 @@
-"""A fitted model, and everything that is worked out from it."""

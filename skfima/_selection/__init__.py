@@ -1,1 +1,0 @@
-"""Comparing fitted models, and fitting many."""

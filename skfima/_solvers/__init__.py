@@ -1,0 +1,1 @@
+"""Exact likelihoods, one-step errors, forecasts and interpolations at given parameters."""

@@ -1,0 +1,200 @@
+"""A series and its regressors, prepared once for many evaluations of the likelihood."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from skfima._limits import MAX_CELLS
+from skfima._model.differences import Differences
+from skfima._solvers.algebra import orthogonalise
+from skfima._typing import Array
+
+_ROUNDING = 1e-13  # a column that keeps less of its length than this is a copy of the others
+_ROUNDING_OF_CYCLES = 1e-10  # the sine of a large angle has fewer digits
+
+
+class DifferencedData:
+    """The observations whose ``n_diffs``-th differences a likelihood describes.
+
+    Parameters
+    ----------
+    y : (n,) array
+        NaN where missing. Missing values at either end are dropped.
+    design : (c, n) array
+        The trend and the regressors. Their values are not used where y is missing.
+    n_diffs : int
+    seasonal_lag : int
+        Of a seasonal difference, which is taken as well; 0 for none.
+
+    Attributes
+    ----------
+    span : slice
+        The part of the series that is left.
+    y, design : array
+        That part, with the gaps bridged, and without the regressors that are not identified.
+    observed, missing : array
+        A mask of the observed values within it, and the positions of the others.
+    identified : (c,) bool array
+        False for a regressor that differencing, or the regressors before it, leave nothing of.
+    is_exact : bool
+        Whether they also leave nothing of y.
+    n_obs : int
+        The number of differences that can be formed from the observed values.
+    """
+
+    def __init__(self, y: Array, design: Array, n_diffs: int, seasonal_lag: int = 0) -> None:
+        observed = ~np.isnan(y)
+        self.span = slice(int(observed.argmax()), len(y) - int(observed[::-1].argmax()))
+        y, design, observed = y[self.span], design[:, self.span], observed[self.span]
+        self.n_diffs, self.seasonal_lag = n_diffs, seasonal_lag
+        self.observed = observed
+        self.missing = np.flatnonzero(~observed)
+        self.n_obs = len(y) - len(self.missing) - n_diffs - seasonal_lag
+        kept = _identified(np.vstack([design, y]), observed, Differences(n_diffs, seasonal_lag))
+        self.identified, self.is_exact = kept[:-1], not kept[-1]
+        self.y = bridge(y[None], self.missing)[0]
+        self.design = bridge(design if kept.all() else design[self.identified], self.missing)
+        self._columns: dict[int, tuple[Array, Array]] = {}
+        self._levels: dict[int, tuple[Array, Array]] = {}
+
+    def columns(self, n_diffs: int) -> tuple[Array, Array]:
+        """The polynomials, regressors and y after ``n_diffs`` of the sample's differences.
+
+        The differences not taken become polynomials with a flat prior, which gives the same
+        density and is far better conditioned. The columns are orthogonalised, so that no
+        offset costs digits; the second result undoes that for the regressors and y. For the
+        equality of the two densities, see Harville (1974).
+        """
+        if n_diffs not in self._columns:
+            data = Differences(n_diffs, self.seasonal_lag).apply(np.vstack([self.design, self.y]))
+            count = self.n_diffs - n_diffs
+            columns = np.vstack([polynomials(data.shape[1], count), data]) if count else data
+            self._columns[n_diffs] = columns, orthogonalise(columns)[0][count:, count:]
+        return self._columns[n_diffs]
+
+    def from_level(self, columns: Array) -> Array:
+        return Differences(self.n_diffs, self.seasonal_lag).from_level(columns)
+
+    def levels(self, n_diffs: int) -> tuple[Array, Array]:
+        """What `columns` are the differences of."""
+        if n_diffs not in self._levels:
+            differences, count = Differences(n_diffs, self.seasonal_lag), self.n_diffs - n_diffs
+            flat = polynomials(len(self.y) - differences.order, count)
+            flat = differences.integrate(np.pad(flat, ((0, 0), (differences.order, 0))))
+            columns = np.vstack([flat, self.from_level(np.vstack([self.design, self.y]))])
+            self._levels[n_diffs] = columns, orthogonalise(columns)[0][count:, count:]
+        return self._levels[n_diffs]
+
+    @property
+    def residuals(self) -> Array:
+        """The differences of y, less their least-squares fit on those of the regressors."""
+        return self.columns(self.n_diffs)[0][-1]
+
+
+def _identified(columns: Array, observed: Array, differences: Differences) -> Array:
+    """A mask of the columns that the differences and the earlier columns leave something of."""
+    n_diffs, lag = differences
+    removed = polynomials(len(observed), n_diffs + bool(lag))[bool(lag) :]
+    levels = np.vstack([removed, columns])
+    levels = levels if observed.all() else levels[:, observed]
+    floors = _ROUNDING * np.sqrt(np.vecdot(levels, levels))
+    if lag:  # it removes a mean for each season, and raises the degree of the polynomials
+        LateStarts.of(differences, observed)
+        floors[:-1] *= _ROUNDING_OF_CYCLES / _ROUNDING
+        seasons = np.flatnonzero(observed) % lag
+        for column in levels:
+            column -= (np.bincount(seasons, column) / np.bincount(seasons))[seasons]
+    return orthogonalise(levels, floors)[1][n_diffs:]
+
+
+def polynomials(length: int, count: int) -> Array:
+    """Polynomials of degree j < ``count`` whose j-th differences are 1: a unit Jacobian."""
+    if not count:
+        return np.empty((0, length))
+    time = np.arange(length) - (length - 1) / 2
+    return np.array([time**degree / math.factorial(degree) for degree in range(count)])
+
+
+def bridge(columns: Array, missing: Array) -> Array:
+    """The columns with straight lines across the missing positions, and flat beyond the ends.
+
+    The values put in never affect a result. Smooth ones keep the rounding small.
+    """
+    if not len(missing):
+        return columns
+    present = np.delete(np.arange(columns.shape[1]), missing)
+    columns = columns.copy()
+    for column in columns:
+        column[missing] = np.interp(missing, present, column[present])
+    return columns
+
+
+def indicators(positions: Array, length: int) -> Array:
+    """One column for each position: 1 there and 0 elsewhere."""
+    if len(positions) * length > MAX_CELLS:
+        raise ValueError(
+            f"This needs a column for each of {len(positions):,} missing values in {length:,} "
+            f"rows, and the limit on their product is {MAX_CELLS:,}. Use a stretch with fewer gaps."
+        )
+    columns = np.zeros((len(positions), length))
+    columns[np.arange(len(positions)), positions] = 1.0
+    return columns
+
+
+class LateStarts(NamedTuple):
+    """Each missing value among the first ones leaves one later observation with no prediction.
+
+    That observation is the first to show a sequence which the differences remove. These are the
+    diffuse observations of Ansley and Kohn (1985).
+    """
+
+    rows: Array
+    """Those observations, rising."""
+    sequences: Array
+    """A row for each: that sequence. It is 1 there, and 0 at every observation before."""
+
+    @classmethod
+    def of(cls, differences: Differences, observed: Array) -> "LateStarts":
+        """For a mask of the observed values, which starts with one."""
+        order = differences.order
+        lost = np.flatnonzero(~observed[:order])
+        if not len(lost):
+            return cls(lost, np.empty((0, len(observed))))
+        # The sequence that is 1 at one of the first values, and 0 at the others.
+        impulses = np.zeros((len(lost), order + len(observed)))
+        impulses[np.arange(len(lost)), order + lost] = 1.0
+        forcing = differences.apply(impulses) * (np.arange(len(observed)) < order)
+        sequences = differences.integrate(forcing)
+        rounding, rows = 1e-11 * (1 + np.abs(sequences).max(axis=0)), []
+        for i in range(len(lost)):  # Gaussian elimination, in the order of time
+            rest = sequences[i:]
+            rest[np.abs(rest) < rounding] = 0.0
+            if not len(shown := np.flatnonzero(rest.any(axis=0) & observed)):
+                raise ValueError(_unidentified(differences))
+            rows.append(row := shown[0])
+            pivot = int(np.abs(rest[:, row]).argmax())
+            rest[[0, pivot]] = rest[[pivot, 0]]
+            rest[0] /= rest[0, row]
+            rest[1:] -= np.outer(rest[1:, row], rest[0])
+        return cls(np.array(rows), sequences)
+
+
+def used_up(differences: Differences, y: Array) -> Array:
+    """The rising positions of the observations that have no density, given those before them."""
+    observed = ~np.isnan(y)
+    origin = int(observed.argmax())
+    observed = observed[origin:]
+    if not differences.seasonal_lag:
+        return origin + np.flatnonzero(observed)[: differences.order]
+    first = np.flatnonzero(observed[: differences.order])
+    return origin + np.append(first, LateStarts.of(differences, observed).rows)
+
+
+def _unidentified(differences: Differences) -> str:
+    lag = differences.seasonal_lag
+    return (
+        f"Some of the {lag} seasons have no observed value, or too few, so the seasonal difference "
+        f"has nothing to start from there. Use seasons={lag} in its place, whose smooth cycle "
+        "spans them."
+    )

@@ -1,0 +1,235 @@
+"""The exact likelihood of many parameter vectors, in one pass of array operations.
+
+On a short series the time of `regress` is Python's overhead, which a batch shares. The steps are
+those of `Whitening`, on arrays indexed ``[column, vector, time]``. The AR initial state is kept as
+plain values, which is quick but loses digits as roots near the unit circle; such vectors are left
+to `regress`.
+"""
+
+import functools
+import math
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import lapack
+
+from skfima._model.differences import Differences
+from skfima._model.factors import TINY
+from skfima._model.filters import decay_powers
+from skfima._model.noise import Core
+from skfima._model.polynomials import multiply, to_partials
+from skfima._model.specification import Specification
+from skfima._solvers import choice as routes
+from skfima._solvers.base import profiled_loglik
+from skfima._solvers.differenced import DifferencedData, indicators
+from skfima._typing import Array
+
+_CELLS = 1 << 16  # numbers in one pass, which then stays in the processor's cache
+_MIN_SHRINKAGE = 1e-5  # the innovations' share of the variance of the AR part
+_MIN_NEAR_ONE = 2e-8  # that times phi(1), since a root near 1 compounds with long memory
+_MAX_LONE_ROOT = 1 - 1e-6
+_DIFFERENCE = np.array([1.0, -1.0])
+
+
+def batch_loglik(
+    sample: DifferencedData, spec: Specification, vectors: Array, restricted: bool = False
+) -> Array:
+    """A row of log-likelihoods and one of innovation variances; NaN where digits would be lost."""
+    phi, theta = spec.products(vectors)
+    p, q = phi.shape[1] - 1, theta.shape[1] - 1
+    count = sample.n_obs - restricted * len(sample.design)
+    result = np.full((2, len(vectors)), np.nan)
+    groups = _groups(sample, spec, vectors, phi)
+    for (n_diffs, n_factors, shared), (all_rows, deltas) in groups.items():
+        columns, n_flat = _columns(sample, n_diffs)
+        length = columns.shape[1] + q + n_factors - p
+        shared_core = None if shared is None else _SharedCore(spec.noise(shared).core(length))
+        size = max(1, _CELLS // ((len(columns) + q + 2 + p * (shared is None)) * len(sample.y)))
+        for start in range(0, len(deltas), size):
+            rows = np.array(all_rows[start : start + size])
+            ma = functools.reduce(multiply, [_DIFFERENCE] * n_factors, theta[rows])
+            x = _undo_ma(ma, columns)
+            try:
+                if shared_core:
+                    white, log_det = shared_core.whiten(phi[rows], x)
+                else:
+                    noise = spec.noise(np.array(deltas[start : start + size])[:, None])  # type: ignore[arg-type]
+                    white, log_det = _whiten(noise.core(length), phi[rows], x)
+            except np.linalg.LinAlgError:
+                continue
+            diagonal = np.linalg.qr(white.transpose(1, 2, 0), mode="raw")[0].diagonal(0, 1, 2) ** 2
+            if integrated := len(x) - 1 if restricted else len(x) - len(columns) + n_flat:
+                log_det = log_det + np.log(diagonal[:, :integrated] + 1e-300).sum(axis=1)
+            sigma2 = diagonal[:, -1] / count
+            result[:, rows] = profiled_loglik(log_det, count, sigma2), sigma2
+    return result
+
+
+class _Kind(NamedTuple):
+    """What the vectors of one pass have in common."""
+
+    n_diffs: int
+    n_factors: int
+    """The factors ``1 - B`` that have moved from the noise to the MA part."""
+    shared: float | None
+    """The d of the core, if they all use one."""
+
+
+def _groups(
+    sample: DifferencedData, spec: Specification, vectors: Array, phi: Array
+) -> dict[_Kind, tuple[list[int], list[float]]]:
+    """The rows of each kind, and the d of each row's core. Those that lose digits are left out."""
+    p, by_d = phi.shape[1] - 1, defaultdict(list)
+    served = _keeps_digits(phi).tolist()
+    for row, d in enumerate(vectors[:, spec.position("d")].tolist()):
+        if served[row]:
+            by_d[d].append(row)
+    groups: dict[_Kind, tuple[list[int], list[float]]] = defaultdict(lambda: ([], []))
+    for d, own in by_d.items():
+        factors = spec.noise(d).factorise(sample.n_diffs)
+        shared = factors.noise.d if routes.suits_shared_core(p, len(own)) else None
+        rows, deltas = groups[_Kind(factors.n_diffs, len(factors.ma), shared)]
+        rows += own
+        deltas += [factors.noise.d] * len(own)
+    return groups
+
+
+def _keeps_digits(phi: Array) -> Array:
+    """A mask. A lone first value has no other to be collinear with, so it can go nearer."""
+    if phi.shape[1] <= 2:
+        return np.abs(phi[:, 1:]).sum(axis=1) < _MAX_LONE_ROOT
+    shrinkage = (1 - to_partials(-phi[:, 1:]) ** 2).prod(axis=1)
+    return (shrinkage > _MIN_SHRINKAGE) & (shrinkage * phi.sum(axis=1) > _MIN_NEAR_ONE)
+
+
+def _columns(sample: DifferencedData, n_diffs: int) -> tuple[Array, int]:
+    """The differenced columns, and how many of them, at the front, have a flat prior."""
+    columns = sample.columns(n_diffs)[0]
+    if len(sample.missing):
+        gaps = indicators(sample.missing, len(sample.y))
+        columns = np.vstack([Differences(n_diffs, sample.seasonal_lag).apply(gaps), columns])
+    return columns, len(sample.missing) + sample.n_diffs - n_diffs
+
+
+def _undo_ma(theta: Array, columns: Array) -> Array:
+    """`Factors.undo_ma` for each polynomial, as one banded system with a block for each."""
+    count, q = len(theta), theta.shape[1] - 1
+    if not q:
+        return columns[:, None].repeat(count, axis=1)
+    length = columns.shape[1] + q
+    x = np.full((q + len(columns), count, length), TINY)
+    x[q:, :, q:] = columns[:, None]
+    bands = theta[:, None].repeat(length, axis=1)
+    for j in range(q):
+        x[j, :, j] = 1.0
+        bands[:, -1 - j, j + 1 :] = 0.0  # no block reaches into the next
+    right = x.reshape(len(x), -1).T
+    solved = lapack.dtbtrs(bands.reshape(-1, q + 1).T, right, "L", diag="U", overwrite_b=True)[0]
+    return solved.T.reshape(x.shape)
+
+
+def _whiten(core: Core, phi: Array, x: Array) -> tuple[Array, Array]:
+    """White columns from x with ``phi(B) x = u``, and the log-determinant of x's covariance."""
+    p = phi.shape[1] - 1
+    if not p:
+        return core.filter(x), np.asarray(core.log_det)
+    weights, powers = _mixture_over(core, phi)
+    lagged = weights @ powers[: core.length + p - 1].T
+    stack = np.empty((p + len(x), len(phi), core.length))
+    for j in range(p):
+        stack[p - 1 - j] = lagged[:, j : j + core.length]
+    stack[p:] = _apply_ar(phi, x)
+    filtered = core.filter(stack)
+    products = filtered[:p].transpose(1, 0, 2) @ filtered.transpose(1, 2, 0)
+    return _with_head(core, phi, x, lagged, filtered[p:], products)
+
+
+class _SharedCore:
+    """`_whiten` for vectors with the same d, which filters each exponential of the mixture once."""
+
+    def __init__(self, core: Core) -> None:
+        self._core = core
+        self._filtered = core.filter(decay_powers(np.arange(core.length), core.mixture()[0]).T)
+        self._gram = self._filtered @ self._filtered.T
+
+    def whiten(self, phi: Array, x: Array) -> tuple[Array, Array]:
+        core, p = self._core, phi.shape[1] - 1
+        weights, powers = _mixture_over(core, phi)
+        u = _apply_ar(phi, x)
+        filtered = core.filter(u.reshape(-1, core.length)).reshape(u.shape)
+        loadings = weights[:, None] * powers[p - 1 :: -1]
+        projected = (filtered.reshape(-1, core.length) @ self._filtered.T).reshape(*u.shape[:2], -1)
+        right = np.concatenate([loadings @ self._gram, projected.transpose(1, 0, 2)], axis=1)
+        products = loadings @ right.transpose(0, 2, 1)
+        return _with_head(core, phi, x, weights @ powers[:p].T, filtered, products)
+
+
+def _apply_ar(phi: Array, x: Array) -> Array:
+    p = phi.shape[1] - 1
+    u = x[..., p:].copy()
+    for lag in np.flatnonzero(phi.any(axis=0))[1:].tolist():
+        u += phi[:, lag, None] * x[..., p - lag : -lag]
+    return u
+
+
+def _mixture_over(core: Core, phi: Array) -> tuple[Array, Array]:
+    """``w / phi(x)`` and the powers of x: ``Cov(x[t], u[t + h]) = sum(w x^(h - 1) / phi(x))``."""
+    log_decays, weights = core.mixture()
+    powers = _powers(log_decays.tobytes(), 1 << math.ceil(math.log2(core.length + phi.shape[1])))
+    return weights / (phi @ powers[: phi.shape[1]]), powers
+
+
+def _with_head(
+    core: Core, phi: Array, x: Array, lagged: Array, filtered: Array, products: Array
+) -> tuple[Array, Array]:
+    """Add the first p values given u, from the products of their filtered covariances with u."""
+    p = phi.shape[1] - 1
+    errors = x[..., :p].transpose(1, 2, 0) - products[:, :, p:]
+    covariance = _yule_walker(core, phi, lagged[:, :p])[:, _lag_tables(p)[0]] - products[:, :, :p]
+    root = np.linalg.cholesky(covariance)
+    head = errors / root if p == 1 else np.linalg.solve(root, errors)
+    white = np.concatenate([filtered, head.transpose(2, 0, 1)], axis=-1)
+    return white, core.log_det + 2 * np.log(root.diagonal(0, 1, 2)).sum(axis=1)
+
+
+def autocovariances(core: Core, phi: Array, length: int) -> Array:
+    """``[lag, vector]``, of x with ``phi(B) x = u``."""
+    p, (log_decays, weights) = phi.shape[1] - 1, core.mixture()
+    powers = _powers(log_decays.tobytes(), 1 << math.ceil(math.log2(length + p + 1)))
+    lagged = powers[: length + p] @ (weights / (phi @ powers[: p + 1])).T
+    gamma = np.vstack([_yule_walker(core, phi, lagged[:p].T).T, lagged[p:]])
+    lags = np.flatnonzero(phi.any(axis=0))[1:]
+    coefficients = np.ascontiguousarray(phi.T[lags])
+    for h in range(p + 1, length if p else 0):
+        gamma[h] -= (coefficients * gamma[h - lags]).sum(axis=0)
+    return gamma[:length]
+
+
+def _yule_walker(core: Core, phi: Array, lagged: Array) -> Array:
+    """The autocovariance of x up to lag p, from ``Cov(x[t], u[t + h])`` for h from 1 to p.
+
+    It solves the Yule-Walker equations with those on their right side, as Brockwell and Davis
+    (1991) do for an ARMA process.
+    """
+    p = phi.shape[1] - 1
+    if not p:
+        return np.reshape(core.variance, (-1, 1))
+    at_zero = core.variance - (phi[:, 1:] * lagged).sum(axis=1, keepdims=True)
+    _, behind, ahead = _lag_tables(p)
+    padded = np.concatenate([phi, np.zeros((len(phi), p))], axis=1)
+    system = padded[:, behind] + padded[:, ahead]
+    return np.linalg.solve(system, np.concatenate([at_zero, lagged], axis=1)[:, :, None])[:, :, 0]
+
+
+@functools.lru_cache(maxsize=16)
+def _lag_tables(p: int) -> tuple[Array, Array, Array]:
+    """``|i - j|`` below p; and up to p, ``i - j`` and ``i + j``, the last with -1 where j is 0."""
+    lags = np.arange(p + 1)
+    behind = lags[:, None] - lags
+    return np.abs(behind[:p, :p]), behind, np.where(lags > 0, lags[:, None] + lags, -1)
+
+
+@functools.lru_cache(maxsize=4)
+def _powers(log_decays: bytes, length: int) -> Array:
+    return decay_powers(np.arange(length), np.frombuffer(log_decays))

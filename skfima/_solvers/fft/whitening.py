@@ -1,0 +1,85 @@
+"""Whiten complete columns, and integrate out the ones that have a flat prior.
+
+``docs/method.md`` derives the terms of the core's presample and of the AR initial state.
+"""
+
+import numpy as np
+
+from skfima._model.factors import CoreMaker, Factors, make_core
+from skfima._solvers.algebra import cholesky, log_det, solve, triangle_of
+from skfima._typing import Array
+
+
+class Whitening:
+    """Differenced ``columns``, of which the first ``n_flat`` are integrated out.
+
+    Attributes
+    ----------
+    triangle : array
+        R such that ``R' R`` holds the GLS inner products of the other columns.
+    log_det : float
+        Of the covariance, with the terms that the flat priors add.
+    """
+
+    def __init__(
+        self, factors: Factors, columns: Array, n_flat: int, maker: CoreMaker = make_core
+    ) -> None:
+        x = factors.undo_ma(columns)
+        core, ar_state = factors.stationary_parts(x.shape[1], maker)
+        state, u = ar_state.split(x)
+        p = ar_state.order
+        white = core.filter(np.concatenate([ar_state.cross, u]) if p else u)
+        self.log_det = core.log_det + ar_state.log_det
+
+        presample = core.presample
+        if len(presample):  # a ridge regression, whose residuals and coefficients are white
+            reach = presample.shape[1]
+            root = cholesky(np.eye(len(presample)) + presample @ presample.T)
+            latent = solve(root, solve(root, presample @ white[:, :reach].T, transposed=True)).T
+            white[:, :reach] -= latent @ presample
+            white = np.hstack([white, latent])
+            self.log_det += log_det(root)
+
+        self._cross, white = white[:p], white[p:]
+        if p:  # the state given u, through a p-by-p Schur complement
+            self._root = cholesky(ar_state.covariance - self._cross @ self._cross.T)
+            head = solve(self._root, state.T - self._cross @ white.T, transposed=True)
+            white = np.concatenate([white, head.T], axis=1)
+            self.log_det += log_det(self._root)
+
+        self._factors, self._core, self._ar_state, self._white = factors, core, ar_state, white
+        self._flat = flat = factors.ma_order + n_flat
+        self._full = triangle_of(white)
+        self.triangle = self._full[flat:, flat:]
+        if flat:
+            self.log_det += log_det(self._full[:flat, :flat])
+
+    def _less(self, count: int) -> Array:
+        """The later columns, less their regression on the first ``count``."""
+        coefficients = solve(self._full[:count, :count], self._full[:count, count:])
+        return self._white[count:] - coefficients.T @ self._white[:count]
+
+    def in_time_order(self) -> Array:
+        """The remaining columns, whitened, with a value for each difference.
+
+        They are the one-step errors, but that what came before the start is estimated from all
+        the rows.
+        """
+        return self._by_time(self._less(self._flat))
+
+    def residuals(self) -> Array:
+        """The same for the last column, less its regression on all the others."""
+        return self._by_time(self._less(len(self._white) - 1))[0]
+
+    def _by_time(self, white: Array) -> Array:
+        head = white[:, white.shape[1] - self._ar_state.order :]
+        rest = white[:, : self._core.length]
+        return np.concatenate([head, rest], axis=1)[:, self._factors.ma_order :]
+
+    def precision_products(self) -> Array:
+        """Q z for each remaining column z, with Q the precision matrix of the levels."""
+        p, length, residuals = self._ar_state.order, self._core.length, self._less(self._flat)
+        state = solve(self._root, residuals[:, -p:].T).T if p else residuals[:, :0]
+        u = self._core.filter_transposed(residuals[:, :length] - state @ self._cross[:, :length])
+        products = self._factors.undo_ma_transposed(self._ar_state.split_transposed(state, u))
+        return self._factors.differences.apply_transposed(products)

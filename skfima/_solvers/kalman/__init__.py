@@ -1,0 +1,1 @@
+"""The solver for series with many gaps, which runs a Kalman filter."""

@@ -1,1 +1,0 @@
-"""Estimators as versioned plain data. Every format that was ever released must still load."""

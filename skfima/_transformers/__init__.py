@@ -1,1 +1,0 @@
-"""What the transformers of scikit-learn and of sktime share."""

@@ -1,0 +1,176 @@
+"""The arguments that several estimators share, checked and turned into a specification."""
+
+import math
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from skfima._inference.selection.bound import DEFAULT_EPSILON, BoundRule
+from skfima._input.parameters import (
+    check_choice,
+    check_flag,
+    check_integer,
+    check_real,
+)
+from skfima._input.splits import check_cv
+from skfima._limits import MAX_D, MAX_LAG, MAX_ORDER, MAX_PERIOD
+from skfima._model.fractional import FractionalNoise
+from skfima._model.noise import Noise
+from skfima._model.polynomials import is_stationary
+from skfima._model.specification import Specification
+from skfima._model.terms import Held, LagPolynomial
+from skfima._model.transforms import NoAdmissibleValuesError
+
+
+def specification(
+    p: Any,
+    q: Any,
+    ar: Any = None,
+    ma: Any = None,
+    noise: type[Noise] = FractionalNoise,
+    **held: float | None,
+) -> Specification:
+    """From the orders and held coefficients, and held parameters of the noise that are checked."""
+    return Specification.of(
+        noise, read_polynomial("ar", p, ar), read_polynomial("ma", q, ma), **held
+    )
+
+
+def held_d(d: Any) -> float | None:
+    return None if d is None else check_real("d", d, -MAX_D, MAX_D, strict=True)
+
+
+def bound_rule(
+    d: float | None,
+    d_min: Any,
+    d_max: Any,
+    cv: Any,
+    epsilon: Any = DEFAULT_EPSILON,
+    look_ahead: Any = True,
+) -> BoundRule:
+    """From the arguments about the range of d, and the value at which it is held."""
+    if cv is not None:
+        check_cv(cv)
+    d_min = check_real("d_min", d_min, -MAX_D, 3.0)
+    if isinstance(d_max, str):
+        d_max = check_choice("d_max, if it is not a number,", d_max, ("auto", "cv"))
+    else:
+        d_max = check_real("d_max", d_max, -MAX_D, MAX_D)
+        name, lowest = ("d_min", d_min) if d is None else ("d", d)
+        if d_max <= lowest:
+            raise ValueError(
+                f"d_max={d_max:g} must be above {name}={lowest:g}. Raise d_max, or leave it at "
+                "'auto'."
+            )
+    epsilon = check_real("epsilon", epsilon, 1e-300, 0.5)
+    return BoundRule(d_min, d_max, epsilon, check_flag("look_ahead", look_ahead), cv)
+
+
+_ORDERS = {"ar": "p", "ma": "q", "seasonal_ar": "P", "seasonal_ma": "Q"}
+
+
+def read_polynomial(name: str, order: Any, values: Any = None, period: int = 1) -> LagPolynomial:
+    """From an order or a list of lags, and a value for each lag, NaN where it is estimated."""
+    letter = _ORDERS[name]
+    lags = _read_lags(letter if period == 1 else f"{letter} in seasonal_order", order, period)
+    held = (None,) * len(lags) if values is None else read_coefficients(name, values)
+    if len(held) != len(lags):
+        where = f"{letter}={order}" if period == 1 else f"{letter}={order} in seasonal_order"
+        raise ValueError(
+            f"{name} has length {len(held)}, which does not match {where}. Give one value for each "
+            f"lag, or pass {letter}={len(held)}, or leave {name} out to estimate it."
+        )
+    rising = np.argsort(lags).tolist()
+    term = LagPolynomial.of(name, tuple(held[i] for i in rising), sorted(lags), period)
+    if values is not None:
+        _require_admissible(term)
+    return term
+
+
+def with_seasonal_order(spec: Specification, order: Any, ar: Any, ma: Any) -> Specification:
+    """From the arguments ``seasonal_order``, ``seasonal_ar`` and ``seasonal_ma``."""
+    if order is None:
+        order = 0, 0, 0, 0
+    if not isinstance(order, list | tuple | np.ndarray) or len(order) != 4:
+        raise ValueError(
+            f"seasonal_order must be (P, D, Q, s), such as (0, 1, 1, 12); got {order!r}."
+        )
+    p, n_diffs, q, period = order
+    n_diffs = check_integer("D in seasonal_order", n_diffs, 0, 1)
+    if not (n_diffs or np.any(p) or np.any(q)):  # as statsmodels' default, which has s = 0
+        for name, values in (("seasonal_ar", ar), ("seasonal_ma", ma)):
+            if values is not None and np.size(values):
+                raise ValueError(f"{name} needs its order and period. Pass seasonal_order too.")
+        return spec
+    if isinstance(period, int | float | np.integer) and (period > MAX_PERIOD or period % 1):
+        raise ValueError(
+            f"s in seasonal_order must be a whole number up to the limit of {MAX_PERIOD}; got "
+            f"{period}. Pass seasons={period} in its place, which takes any period."
+        )
+    if isinstance(period, float) and period.is_integer():
+        period = int(period)
+    period = check_integer("s in seasonal_order, the steps in one cycle,", period, 2)
+    seasonal_ar = read_polynomial("seasonal_ar", p, ar, period)
+    seasonal_ma = read_polynomial("seasonal_ma", q, ma, period)
+    return spec.with_season(seasonal_ar, n_diffs, seasonal_ma, period)
+
+
+def read_coefficients(name: str, values: Any) -> Held:
+    """None for each NaN."""
+    if isinstance(values, str) or np.ndim(values) > 1:
+        raise TypeError(f"{name} must be a list of numbers, lag 1 first; got {values!r}.")
+    values = np.atleast_1d(values).tolist()
+    check_integer(f"The length of {name}", len(values), 0, MAX_ORDER)
+    return tuple(
+        None if isinstance(v, float) and math.isnan(v) else check_real(f"Each value of {name}", v)
+        for v in values
+    )
+
+
+def _read_lags(name: str, order: Any, period: int) -> list[int]:
+    if isinstance(order, list | tuple | range) or np.ndim(order) == 1:
+        check_integer(f"The number of lags in {name}", len(order), 0, MAX_ORDER)
+        if any(isinstance(lag, Real) and lag < 1 for lag in order) or len(set(order)) < len(order):
+            raise ValueError(
+                f"{name} must list lags from 1 up, each once, such as [1, 12]; got {list(order)}. "
+                "List the lags themselves, and not a 0 or 1 for each."
+            )
+        lags = [check_integer(f"Each lag in {name}", lag, 1) for lag in order]
+    else:
+        lags = list(range(1, check_integer(name, order, 0, MAX_ORDER) + 1))
+    if (longest := period * max(lags, default=0)) > MAX_LAG:
+        raise ValueError(
+            f"{name} reaches lag {longest:,}, and the limit is {MAX_LAG}. Lower it, or model a "
+            "long cycle with seasons."
+        )
+    return lags
+
+
+def _require_admissible(term: LagPolynomial) -> None:
+    """Held AR coefficients must be stationary, and held MA ones have no root inside the circle."""
+    name, is_ar = term.name, term.sign < 0
+    shown = f"{name}={[math.nan if value is None else value for value in term.held]}"
+    quality = "stationary" if is_ar else "invertible"
+    if term.n_free:
+        try:
+            term.transform()
+        except NoAdmissibleValuesError:
+            raise ValueError(
+                f"{shown} is not {quality} with any values that were found for its NaN: a root "
+                "stays on or inside the unit circle. Hold smaller values, or fewer of them."
+            ) from None
+        return
+    entries = term.coefficients([value or 0.0 for value in term.held])
+    polynomial = np.append(1.0, term.sign * np.array(entries))
+    if is_ar and not is_stationary(polynomial):
+        raise ValueError(
+            f"{shown} is not stationary: 1 - {name}[0] B - ... has a root on or inside the unit "
+            "circle. Give the coefficients without the leading 1, and put a unit root into "
+            f"{'d' if term.period == 1 else 'D'}."
+        )
+    if not is_ar and not is_stationary(polynomial * (1 - 1e-6) ** np.arange(len(polynomial))):
+        raise ValueError(
+            f"{shown} is not invertible: 1 + {name}[0] B + ... has a root inside the unit "
+            "circle. Replace that root by its reciprocal, which leaves the correlations the same."
+        )
