@@ -21,7 +21,7 @@ from skfima._input.calendar.grid import Placement
 from skfima._model.mean import MeanTerms
 from skfima._model.scales import scale_with
 from skfima._solvers.conditional import Conditional
-from skfima._solvers.fft.forecast import IndependentNormals
+from skfima._solvers.laws import IndependentNormals
 from skfima._typing import Array
 
 _CELLS, _DRAWS = 1_000_000, (32, 128)  # the draws behind a forecast: fewer for a long series

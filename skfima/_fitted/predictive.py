@@ -14,7 +14,7 @@ from scipy.linalg import block_diag
 from scipy.special import logsumexp, ndtr, ndtri, roots_sh_legendre, stdtr, stdtrit
 
 from skfima._model.scales import Scale
-from skfima._solvers.fft.forecast import Law, Subset
+from skfima._solvers.laws import Law, Subset
 from skfima._typing import Array
 from skfima._warnings import PendingWarning, emit_warnings
 from skfima.exceptions import EffectiveSampleWarning

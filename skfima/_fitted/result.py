@@ -16,9 +16,9 @@ from skfima._inference.selection.criteria import Comparison, Criteria, comparabl
 from skfima._inference.uncertainty.sandwich import robust_coefficient_covariance, robust_covariance
 from skfima._input.calendar.grid import Placement, TimeGrid
 from skfima._model.mean import STEPS, Clock
-from skfima._solvers.base import regress
+from skfima._solvers.choice import regress
 from skfima._solvers.conditional import Conditional
-from skfima._solvers.one_step import log_density
+from skfima._solvers.regression import log_density
 from skfima._typing import Array
 
 

@@ -66,7 +66,7 @@ def profile_loglik(result: FitResult, d: Any) -> Any:
         )
     likelihood = ExactLikelihood(result.data, estimate.likelihood_diffs, estimate.restricted)
     profile = [
-        likelihood(likelihood.profile(estimate.spec, value, [estimate.process]))
+        likelihood.at(estimate.spec, likelihood.profile(estimate.spec, value, [estimate.process]))
         for value in values.flat
     ]
     return np.reshape(profile, values.shape)[()]

@@ -1,7 +1,6 @@
 """Maximise the exact likelihood under a given bound on d."""
 
 import enum
-import functools
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -22,15 +21,12 @@ from skfima._inference.search.modes import (
 from skfima._inference.search.polish import Stencil, polish
 from skfima._inference.search.walls import pinned, within_walls
 from skfima._inference.selection.bound import BND_STEPS, usable_bounds
-from skfima._model.factors import make_core
 from skfima._model.noise import bound_diffs
 from skfima._model.process import Process
 from skfima._model.space import Space
 from skfima._model.specification import Specification
 from skfima._model.terms import DRange
-from skfima._solvers.base import regress
-from skfima._solvers.choice import suits_batch, suits_interpolation, suits_newton
-from skfima._solvers.fft.batch import batch_loglik
+from skfima._solvers.choice import solver_for
 from skfima._typing import Array
 
 
@@ -63,8 +59,7 @@ class ExactLikelihood:
         self._sample = data.differenced(n_diffs)
         self._count = self._sample.n_obs - restricted * len(self._sample.design)
         self._jacobian = data.jacobian_of(n_diffs)
-        # Steps in the AR and MA parts leave the core as it was.
-        self._maker = functools.lru_cache(maxsize=3)(make_core)
+        self._solver = solver_for(self._sample.observed)
         self._known: dict[Specification, dict[bytes, list[float]]] = {}
 
     def evaluate(self, spec: Specification, vectors: Array) -> Array:
@@ -81,23 +76,11 @@ class ExactLikelihood:
 
     def _evaluate_new(self, spec: Specification, vectors: Array) -> Array:
         self.data.count_evaluations(len(vectors))
-        if suits_batch(self._sample, spec, len(vectors)):
-            found = batch_loglik(self._sample, spec, vectors, self.restricted)
-        else:
-            found = np.full((2, len(vectors)), np.nan)
-        for i in np.isnan(found[0]).nonzero()[0]:
-            found[:, i] = self._evaluate_one(spec.process(vectors[i]))
-        return found
+        return self._solver.logliks(self._sample, spec, vectors, self.restricted)
 
-    def _evaluate_one(self, process: Process) -> tuple[float, float]:
-        try:
-            fit = regress(self._sample, process, self._maker)
-        except np.linalg.LinAlgError:  # singular to working precision: the search turns back
-            return -np.inf, np.nan
-        return fit.loglik(self.restricted), fit.sigma2(self.restricted)
-
-    def __call__(self, process: Process) -> float:
-        return self._evaluate_one(process)[0] + self._jacobian
+    def at(self, spec: Specification, process: Process) -> float:
+        """The log-likelihood of one process of this model, on the scale of y."""
+        return float(self.evaluate(spec, spec.vector(process)[None])[0, 0]) + self._jacobian
 
     def objective(self, space: Space) -> Objective:
         return within_walls(
@@ -123,7 +106,7 @@ class ExactLikelihood:
         if starts is None:
             starts = exact_starts(self.data, self.n_diffs, space, nested, self._thorough)
         surface = surface_for(self.data, self.n_diffs, space)
-        by_newton = suits_newton(self._sample, space.spec) and not space.has_walls
+        by_newton = False
         return find_modes(
             objective, space, surface, starts, nested, self._thorough, will_polish, by_newton
         )
@@ -168,8 +151,13 @@ class ExactLikelihood:
     ) -> Estimate:
         """The highest maximum, which is at least as high as each of the ``nested`` in the range."""
         space = self.space(spec, d_range)
-        if suits_interpolation(self._sample, spec, self.restricted) and (
-            estimate := self._interpolated(space)
+        if (
+            spec.n_free == 1
+            and spec.d is None
+            and not self.restricted
+            and len(self._sample.y) <= 1000
+            and self._solver.is_quick_in_batches(self._sample, spec)
+            and (estimate := self._interpolated(space))
         ):
             return estimate
         maxima = self.search(space, nested, will_polish=self._effort is Effort.WHOLE)

@@ -22,7 +22,7 @@ from skfima._model.process import Process
 from skfima._model.space import Space
 from skfima._model.specification import Specification
 from skfima._model.terms import DRange
-from skfima._solvers.base import regress
+from skfima._solvers.choice import regress
 from skfima._typing import Array
 from skfima._warnings import PendingWarning, using
 from skfima.exceptions import Remedy, ValidRangeWarning

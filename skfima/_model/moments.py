@@ -9,11 +9,15 @@ from skfima._typing import Array
 
 
 def autocovariance(process: Process, n_lags: int) -> Array:
-    """Lags 0 to ``n_lags`` of a stationary process.
+    """The autocovariance of a stationary process, at lags 0 to ``n_lags``."""
+    return autocovariance_of_differences(Factors.of(process, 0), n_lags)
 
-    From the core's mixture and the AR initial state, as ``docs/method.md`` derives them.
+
+def autocovariance_of_differences(factors: Factors, n_lags: int) -> Array:
+    """The autocovariance of the stationary differences of a process, at lags 0 to ``n_lags``.
+
+    It follows from the core's mixture and the AR initial state, as ``docs/method.md`` derives.
     """
-    factors = Factors.of(process, 0)
     q = factors.ma_order
     core, ar_state = factors.stationary_parts(n_lags + q + factors.ar_order + 2)
     if ar_state.order:

@@ -7,6 +7,9 @@ from scipy.linalg import blas, lapack
 
 from skfima._typing import Array
 
+BLOCK = 96
+"""The rows that a recursion takes at a time, so that LAPACK and not Python does the work."""
+
 
 def triangle_of(columns: Array) -> Array:
     """The square upper-triangular R with ``R' R = columns columns'``."""

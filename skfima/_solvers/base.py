@@ -1,101 +1,111 @@
-"""The exact Gaussian likelihood, with the regression coefficients profiled out.
+"""The interface that every exact solver has, and what is written once on top of it."""
 
-It is the likelihood of Sowell (1992), computed as ``docs/method.md`` describes. The restricted one
-is Patterson and Thompson's (1971), in Harville's (1974) form.
-"""
-
-from dataclasses import dataclass
-from typing import Any
+from abc import ABC, abstractmethod
 
 import numpy as np
 
-from skfima._model.factors import CoreMaker, Factors, make_core
+from skfima._model.factors import Factors
 from skfima._model.process import Process
-from skfima._solvers import choice as routes
-from skfima._solvers.algebra import log_det, solve
-from skfima._solvers.differenced import DifferencedData
-from skfima._solvers.fft.gaps import whiten_with_gaps
-from skfima._solvers.fft.whitening import Whitening
-from skfima._solvers.kalman.filter import KalmanFilter
+from skfima._model.specification import Specification
+from skfima._solvers.differenced import DifferencedData, LateStarts, bridge
+from skfima._solvers.laws import Law
+from skfima._solvers.regression import Regression
 from skfima._typing import Array
 
 
-def profiled_loglik(log_det: Any, count: int, sigma2: Any) -> Any:
-    """The Gaussian log density of ``count`` values whose whitened mean square is ``sigma2``."""
-    return -(log_det + count * (np.log(2 * np.pi * sigma2) + 1)) / 2
+class Solver(ABC):
+    """Exact Gaussian algebra for a series, at given parameters.
 
+    All solvers give the same numbers, to rounding, and differ only in where they are quick.
+    `solver_for` chooses among them. Variances are in units of the innovation variance.
+    """
 
-@dataclass(frozen=True)
-class Regression:
-    """Generalised least squares of y on the indicators of its gaps and on the regressors."""
+    @abstractmethod
+    def regress(
+        self, sample: DifferencedData, process: Process, *, with_residuals: bool = False
+    ) -> Regression:
+        """Fit the sample's regressors by generalised least squares under the process."""
 
-    triangle: Array
-    """R for the indicators, the regressors and y, in that order."""
-    log_det: float
-    """Of the covariance of what was observed."""
-    n_obs: int
-    n_missing: int
-    """The indicators: one for each gap, or none if the Kalman filter has left the gaps out."""
-    residuals: Array | None = None
-    """`Whitening.residuals`, if they were asked for and the series has no gaps."""
+    def logliks(
+        self, sample: DifferencedData, spec: Specification, vectors: Array, restricted: bool = False
+    ) -> Array:
+        """Return a row of log-likelihoods and a row of innovation variances, for these parameters.
 
-    def degrees_of_freedom(self, restricted: bool = False) -> int:
-        """The observations left when, if ``restricted``, the coefficients are integrated out."""
-        return self.n_obs - restricted * (len(self.triangle) - 1 - self.n_missing)
+        A vector whose covariance is singular to working precision gets minus infinity and NaN.
+        """
+        found = np.full((2, len(vectors)), [[-np.inf], [np.nan]])
+        for i, vector in enumerate(vectors):
+            try:
+                fit = self.regress(sample, spec.process(vector))
+            except np.linalg.LinAlgError:
+                continue
+            found[:, i] = fit.loglik(restricted), fit.sigma2(restricted)
+        return found
 
-    def sigma2(self, restricted: bool = False) -> float:
-        """The innovation variance that maximises `loglik`."""
-        return float(self.triangle[-1, -1]) ** 2 / self.degrees_of_freedom(restricted)
+    def is_quick_in_batches(self, sample: DifferencedData, spec: Specification) -> bool:
+        """Whether `logliks` takes little longer for tens of vectors than for one."""
+        return False
 
-    def loglik(self, restricted: bool = False, sigma2: float | None = None) -> float:
-        """The log-likelihood, at the best innovation variance unless one is given."""
-        count, best = self.degrees_of_freedom(restricted), self.sigma2(restricted)
-        total = self.log_det
-        if restricted:
-            total += log_det(self.triangle[self.n_missing : -1, self.n_missing : -1])
-        sigma2 = best if sigma2 is None else sigma2
-        return float(profiled_loglik(total, count, sigma2) + count * (1 - best / sigma2) / 2)
+    def one_step(
+        self, process: Process, y: Array, design: Array | None = None, first: int = 0
+    ) -> tuple[Array, Array]:
+        """Return the mean of each value of y given those before it, and the variance of its error.
 
-    def coefficients(self) -> Array:
-        """Of the indicators, then the regressors."""
-        return solve(self.triangle[:-1, :-1], self.triangle[:-1, -1])
+        y is one series, or a row for each of many that have the same gaps. They then share one
+        whitening, and one row of variances. Rows before ``first``, and those that differencing
+        uses up, get NaN. The coefficients of ``design`` have a flat prior, and the rows before
+        ``first`` must identify them. Its values are not used where y is missing.
+        """
+        factors, series = Factors.of(process, process.n_diffs), np.atleast_2d(y)
+        origin = int(np.isnan(series[0]).argmin())
+        first = max(first, origin + factors.differences.order)
+        mean, variance = np.full(series.shape, np.nan), np.full(series.shape[1], np.nan)
+        if first < len(variance):
+            observed = ~np.isnan(series[0, origin:])
+            late = LateStarts.of(factors.differences, observed)
+            columns = series if design is None else np.vstack([design, series])
+            columns = bridge(columns[:, origin:], np.flatnonzero(~observed))
+            regressors, series = np.split(columns, [-len(series)])
+            errors, variance[first:] = self.prediction_errors(
+                factors, regressors, series, observed, first - origin
+            )
+            mean[:, first:] = series[:, first - origin :] - errors
+            for row, sequence in zip(late.rows, late.sequences, strict=True):
+                undetermined = origin + np.flatnonzero(sequence[: row + 1])
+                mean[:, undetermined] = variance[undetermined] = np.nan
+        return mean.reshape(y.shape), variance
 
-    def error_root(self, first: int = 0) -> Array:
-        """F such that ``sigma2 F F'`` is the covariance of the coefficients from ``first`` on."""
-        triangle = self.triangle[first:-1, first:-1]
-        return solve(triangle, np.eye(len(triangle)))
+    @abstractmethod
+    def prediction_errors(
+        self, factors: Factors, regressors: Array, series: Array, observed: Array, start: int
+    ) -> tuple[Array, Array]:
+        """Return the one-step errors of each series from row ``start`` on, and their variances.
 
+        The first row is observed. The others hold any finite value where they are not, and such
+        a row is predicted too, but tells the later ones nothing.
+        """
 
-def regress(
-    sample: DifferencedData,
-    process: Process,
-    maker: CoreMaker = make_core,
-    *,
-    with_residuals: bool = False,
-) -> Regression:
-    """Fit the sample's regressors under the process, in O(n log n)."""
-    factors = Factors.of(process, sample.n_diffs)
-    taken = factors.differences.ordinary
-    n_flat, count, residuals = sample.n_diffs - taken, len(sample.missing), None
-    if count and routes.likelihood_suits_kalman(sample):
-        return _by_kalman(sample, factors)
-    columns, transform = sample.columns(taken)
-    if count:
-        if not (found := whiten_with_gaps(factors, columns, n_flat, sample.missing, maker)):
-            return _by_kalman(sample, factors)
-        triangle, total = found
-        total += log_det(triangle[:count, :count])
-    else:
-        whitening = Whitening(factors, columns, n_flat, maker)
-        triangle, total = whitening.triangle, whitening.log_det
-        residuals = whitening.residuals() if with_residuals else None
-    triangle[:, count:] = triangle[:, count:] @ transform
-    return Regression(triangle, total, sample.n_obs, count, residuals)
+    @abstractmethod
+    def forecast(
+        self,
+        sample: DifferencedData,
+        process: Process,
+        regression: Regression,
+        sigma2: float,
+        future: Array,
+        skip: int = 0,
+    ) -> Law:
+        """Return the joint law of the values after the sample, but for the first ``skip``.
 
+        ``future`` holds the sample's regressors at those times, and ``regression`` is the result
+        of `regress`. The law allows for the errors of the coefficients (Goldberger 1962).
+        """
 
-def _by_kalman(sample: DifferencedData, factors: Factors) -> Regression:
-    columns, transform = sample.levels(factors.differences.ordinary)
-    triangle, total = KalmanFilter(factors, columns, sample.observed).regress()
-    flat = len(triangle) - len(transform)
-    total += log_det(triangle[:flat, :flat])
-    return Regression(triangle[flat:, flat:] @ transform, total, sample.n_obs, 0)
+    @abstractmethod
+    def interpolate(
+        self, sample: DifferencedData, process: Process, regression: Regression, design: Array
+    ) -> tuple[Array, Array]:
+        """Return the mean and variance of each gap in the sample, given all the observed values.
+
+        ``design`` holds the regressors' true values in the gaps, where the sample bridged them.
+        """

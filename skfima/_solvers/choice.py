@@ -1,68 +1,60 @@
-"""Which of the ways to the same numbers is the quickest. This is the one place that chooses.
+"""The one place that chooses a solver.
 
-Complete series and those with few gaps are whitened by FFT, alone or in a batch. Each gap is then
-an unknown, so their cost grows with the square of their number, or faster. The Kalman filter's
-does not.
+Complete series and those with few gaps are whitened by FFT. Each gap is then an unknown, so the
+cost grows with the square of their number, or faster. The Kalman filter's cost does not.
 """
 
-from skfima._model.specification import Specification
+import enum
+
+import numpy as np
+
+from skfima._model.process import Process
+from skfima._solvers.base import Solver
+from skfima._solvers.columns import MANY_GAPS
 from skfima._solvers.differenced import DifferencedData
+from skfima._solvers.fft.solver import FFTSolver
+from skfima._solvers.kalman.solver import KalmanSolver
+from skfima._solvers.levinson import LevinsonSolver
+from skfima._solvers.regression import Regression
+from skfima._typing import Array
 
-# Beyond this length, or this length times the square of the gaps, overhead is not what takes time.
-_BATCH_LENGTH, _BATCH_GAP_WORK = 3_000, 1_000_000
-_INTERPOLATED_LENGTH, _NEWTON_LENGTH = 1_000, 200
-_LONG_AR, _LONG_AR_LENGTH = 12, 16_000
-
-FEW_GAPS = 8
-"""Up to this many, a column for each is quicker than their block of the precision matrix."""
-
-MANY_GAPS = 100
-"""Beyond this many, the Kalman filter is quicker than a column for each."""
-
-_MOST_IN_BLOCK = 5_000  # which then takes 200 MB
+_MOST_IN_BLOCK = 5_000  # gaps, whose block of the precision matrix then takes 200 MB
+_FILTER_COST, _FILTER_SETUP = 100, 3_000  # a step of the filter in entries of that block; and steps
+_LEVINSON_LENGTH = 500  # values, up to which O(n^2) for all draws at once beats an FFT for each
 
 
-def suits_batch(sample: DifferencedData, spec: Specification, count: int) -> bool:
-    """Whether `batch_loglik` applies, and is the quicker way for this many vectors."""
-    n, gaps = len(sample.y), len(sample.missing)
-    if not spec.noise.has_batch_core:
-        return False
-    if (p := spec.degree(-1)) >= _LONG_AR:  # `regress` inverts 200 matrices of this order
-        return n <= _LONG_AR_LENGTH and gaps <= min(4 * p, MANY_GAPS)
-    return (count > 1 or p > 0) and n <= _BATCH_LENGTH and n * gaps**2 <= _BATCH_GAP_WORK
+class Task(enum.Enum):
+    """What a solver is wanted for, which decides how many gaps each can bear."""
+
+    LIKELIHOOD = enum.auto()
+    PREDICTION = enum.auto()
+    """One-step errors, forecasts or interpolations, which need a column for each gap."""
+    POSTERIOR = enum.auto()
+    """The likelihood of thousands of draws."""
 
 
-def suits_interpolation(sample: DifferencedData, spec: Specification, restricted: bool) -> bool:
-    """Whether d is all that is free, and one batch of its values is quicker than a search.
-
-    The restricted likelihood need not fall at the limit of d, as the interpolation assumes.
-    """
-    is_plain = spec.n_free == 1 and spec.d is None and not restricted
-    return is_plain and len(sample.y) <= _INTERPOLATED_LENGTH and suits_batch(sample, spec, 2)
-
-
-def suits_newton(sample: DifferencedData, spec: Specification) -> bool:
-    """Whether a batch that gives the Hessian costs little more than one for the gradient."""
-    is_small = spec.n_free <= 3 and spec.longest_lag <= 3 and len(sample.y) <= _NEWTON_LENGTH
-    return is_small and suits_batch(sample, spec, 2)
+def solver_for(observed: Array, task: Task = Task.LIKELIHOOD) -> Solver:
+    """The quickest solver for a series with this mask of observed values."""
+    length = len(observed)
+    gaps = length - int(np.count_nonzero(observed))
+    if task is Task.POSTERIOR and length <= _LEVINSON_LENGTH and gaps <= MANY_GAPS:
+        return LevinsonSolver()
+    if task is Task.PREDICTION:
+        has_many_gaps = gaps > MANY_GAPS
+    else:
+        has_many_gaps = gaps > _MOST_IN_BLOCK or gaps**2 > _FILTER_COST * (length + _FILTER_SETUP)
+    return KalmanSolver(FFTSolver()) if has_many_gaps else FFTSolver()
 
 
-def suits_shared_core(ar_order: int, count: int) -> bool:
-    """Whether vectors with one d should filter its 200 exponentials, and not p rows each."""
-    return ar_order >= _LONG_AR and ar_order * count > 600
+def regress(sample: DifferencedData, process: Process, with_residuals: bool = False) -> Regression:
+    """`Solver.regress`, by the quickest solver."""
+    return solver_for(sample.observed).regress(sample, process, with_residuals=with_residuals)
 
 
-def likelihood_suits_kalman(sample: DifferencedData) -> bool:
-    """Whether the filter is quicker than the gaps' block of the precision matrix."""
-    gaps = len(sample.missing)
-    return gaps > _MOST_IN_BLOCK or gaps**2 > 100 * (len(sample.y) + 3_000)
-
-
-def columns_suit_kalman(n_gaps: int) -> bool:
-    """Whether the filter is quicker than a column for each gap, which predictions need."""
-    return n_gaps > MANY_GAPS
-
-
-def suits_levinson(sample: DifferencedData) -> bool:
-    """Whether thousands of draws are whitened sooner by the O(n^2) recursion than by FFT."""
-    return len(sample.y) <= 500 and len(sample.missing) <= MANY_GAPS
+def one_step(
+    process: Process, y: Array, design: Array | None = None, first: int = 0
+) -> tuple[Array, Array]:
+    """`Solver.one_step`, by the quickest solver."""
+    observed = ~np.isnan(np.atleast_2d(y)[0])
+    solver = solver_for(observed[observed.argmax() :], Task.PREDICTION)
+    return solver.one_step(process, y, design, first)

@@ -9,13 +9,12 @@ import numpy as np
 
 from skfima._model.factors import Factors
 from skfima._model.process import Process
-from skfima._solvers import choice as routes
-from skfima._solvers.base import regress
+from skfima._solvers.base import Solver
+from skfima._solvers.choice import Task, one_step, regress, solver_for
 from skfima._solvers.differenced import DifferencedData, polynomials
-from skfima._solvers.fft.forecast import Forecast, Law
 from skfima._solvers.fft.whitening import Whitening
-from skfima._solvers.kalman.solver import KalmanForecast, smooth
-from skfima._solvers.one_step import log_density, one_step
+from skfima._solvers.laws import Law
+from skfima._solvers.regression import log_density
 from skfima._typing import Array
 
 
@@ -152,10 +151,14 @@ class Conditional:
         future = np.hstack([unobserved, design])[self.sample.identified]
         return self._law(future, unobserved.shape[1])
 
+    @property
+    def _solver(self) -> Solver:
+        return solver_for(self.sample.observed, Task.PREDICTION)
+
     def _law(self, future: Array, skip: int = 0) -> Law:
-        if routes.columns_suit_kalman(len(self.sample.missing)):
-            return KalmanForecast(self.process, self.sigma2, self.sample, future, skip)
-        return Forecast(self.process, self.sigma2, self.sample, self.regression, future, skip)
+        return self._solver.forecast(
+            self.sample, self.process, self.regression, self.sigma2, future, skip
+        )
 
     def interpolate(self) -> tuple[Array, Array]:
         """The mean and variance of each missing value given all the observed ones."""
@@ -168,17 +171,9 @@ class Conditional:
         return mean, variance
 
     def _in_gaps(self) -> Array:
-        sample, count = self.sample, self.regression.n_missing
-        # The sample bridged the regressors at the gaps; their true values count here.
-        true = self.design[sample.identified, sample.span]
-        if routes.columns_suit_kalman(len(sample.missing)):
-            mean, variance = smooth(self.process, sample, true)
-        else:
-            shift = (true - sample.design)[:, sample.missing].T
-            fills, beta = np.split(self.regression.coefficients(), [count])
-            root = self.regression.error_root()
-            mean = sample.y[sample.missing] - fills + shift @ beta
-            variance = ((shift @ root[count:] - root[:count]) ** 2).sum(axis=1)
+        sample = self.sample
+        design = self.design[sample.identified, sample.span]
+        mean, variance = self._solver.interpolate(sample, self.process, self.regression, design)
         return np.array([mean, self.sigma2 * variance])
 
     def _after_last_observation(self) -> Array:

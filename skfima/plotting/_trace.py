@@ -44,7 +44,7 @@ class Trace:
             starts = [self._points[x].process for x in (below, above) if x is not None]
             starts += sorted(self._known, key=lambda process: abs(process.d - d))[:2]
             process = self._likelihood.profile(self._estimate.spec, d, starts)
-            self._points[d] = Mode(process, self._likelihood(process))
+            self._points[d] = Mode(process, self._likelihood.at(self._estimate.spec, process))
             self._on_point()
         return self._points[d].loglik
 

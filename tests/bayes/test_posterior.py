@@ -129,7 +129,7 @@ def test_the_recursion_and_the_fft_agree(p, q, season, gaps, scales, seed):
     draws = {structure: structure.parameters(rng.uniform(-2, 2, (8, structure.size)), (0.7, 1))}
     wanted, found = {structure: np.ones(2 * len(scales), bool)}, []
     for is_short in (True, False):
-        with mock.patch("skfima._inference.bayes.likelihood.suits_levinson", return_value=is_short):
+        with mock.patch("skfima._solvers.choice._LEVINSON_LENGTH", 500 * is_short):
             found.append(likelihood_of(y, np.empty((0, 60)), 5, scales)(draws, wanted)[structure])
     assert np.isfinite(found).all()
     assert_allclose(*found, rtol=1e-5)

@@ -50,6 +50,7 @@ def check(model, X, y, trend, noise, tolerance):
     assert_allclose(variances, sigma2 * covariance.diagonal(), rtol=1e-5)
 
 
+@pytest.mark.usefixtures("stable_solver")
 @settings(max_examples=100)
 @given(st.data(), st.integers(0, 3), ar_parts(), polynomial(), trends, st.just([]) | gaps, seeds)
 def test_arfima(data, n_diffs, ar, ma, trend, missing, seed):
@@ -58,6 +59,7 @@ def test_arfima(data, n_diffs, ar, ma, trend, missing, seed):
     check(model, *series(seed, d, missing), trend, (d, ar, ma), 1e-7)
 
 
+@pytest.mark.usefixtures("stable_solver")
 @settings(max_examples=60)
 @given(memory(-1, 3), rounded(-6, 0.47), ar_parts(0.9), polynomial(), trends, gaps, seeds)
 def test_artfima(d, log_tempering, ar, ma, trend, missing, seed):
@@ -66,6 +68,7 @@ def test_artfima(d, log_tempering, ar, ma, trend, missing, seed):
     check(model, *series(seed, d, missing), trend, (d, ar, ma, tempering), 1e-5)
 
 
+@pytest.mark.usefixtures("stable_solver")
 @settings(max_examples=25)
 @given(memory(-1, 1.4999), ar_parts(0.9), polynomial(0.9), gaps, seeds)
 def test_restricted_likelihood(d, ar, ma, missing, seed):
@@ -76,6 +79,7 @@ def test_restricted_likelihood(d, ar, ma, missing, seed):
     assert model.sigma2_ == pytest.approx(sigma2, rel=1e-7)
 
 
+@pytest.mark.usefixtures("stable_solver")
 @settings(max_examples=25)
 @given(memory(-1, 2.4), st.sampled_from([0, 0.05]), ar_parts(0.9), polynomial(0.9), gaps, seeds)
 def test_one_step_predictions(d, tempering, ar, ma, missing, seed):

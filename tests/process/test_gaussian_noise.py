@@ -13,7 +13,7 @@ from sklearn.base import clone
 from skfima import ARFIMA, FractionalGaussianNoise, compare, simulate, simulate_fgn
 from skfima.datasets import load_nile_minima
 from skfima.exceptions import BoundaryWarning
-from tests.likelihood.test_kalman import route
+from tests.solving import SOLVERS, solved_by
 from tests.strategies import rounded, seeds
 
 NILE = load_nile_minima()
@@ -54,16 +54,16 @@ def dense(hurst, n_diffs, y, X):
     st.integers(0, 1),
     st.sampled_from([12, 90, 700]),
     st.integers(0, 12),
-    st.booleans(),
+    st.sampled_from(list(SOLVERS)),
     seeds,
 )
-def test_the_likelihood_and_the_predictions(hurst, n_diffs, n, n_gaps, is_kalman, seed):
+def test_the_likelihood_and_the_predictions(hurst, n_diffs, n, n_gaps, solver, seed):
     rng = np.random.default_rng(seed)
     X, y = rng.standard_normal((n + 5, 1)), simulate_fgn(n + 5, hurst, random_state=rng)
     y = 3 + X[:, 0] + (y.cumsum() if n_diffs else y)
     y[rng.integers(1, n, n_gaps * (n > 12))] = y[n:] = np.nan
     loglik, mean, variance = dense(hurst, n_diffs, y, X)
-    with route(is_kalman):
+    with solved_by(solver):
         model = FractionalGaussianNoise(hurst, n_diffs=n_diffs).fit(X[:n], y[:n])
         filled = model.interpolate()
         assert model.loglik_ == pytest.approx(loglik, abs=1e-6)

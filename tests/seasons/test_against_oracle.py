@@ -60,6 +60,7 @@ def design(X, n_diffs, lag):
     return np.column_stack([*trend, np.sin(2 * np.pi * t / 7.5), np.cos(2 * np.pi * t / 7.5), X])
 
 
+@pytest.mark.usefixtures("stable_solver")
 @settings(max_examples=80)
 @given(models(), gaps, seeds)
 def test_likelihood_and_predictions(drawn, missing, seed):
@@ -91,6 +92,7 @@ def test_restricted_likelihood(drawn, missing, seed):
     assert model.modes_["loglik"][0] == pytest.approx(dense.loglik(y, columns, True)[0], abs=1e-6)
 
 
+@pytest.mark.usefixtures("stable_solver")
 @settings(max_examples=40)
 @given(models(), st.lists(st.integers(0, 14), max_size=6, unique=True), seeds)
 def test_one_step_predictions_with_gaps_among_the_first_values(drawn, missing, seed):

@@ -19,9 +19,9 @@ from skfima._inference.bayes.short_series import ShortSeries
 from skfima._inference.data import RegressionData
 from skfima._model.fractional import FractionalNoise
 from skfima._model.process import Process
-from skfima._solvers.base import regress
-from skfima._solvers.choice import suits_levinson
+from skfima._solvers.choice import Task, regress, solver_for
 from skfima._solvers.differenced import bridge
+from skfima._solvers.levinson import LevinsonSolver
 from skfima._typing import Array
 
 _LATER_SHARE = 1e-3  # the least share of a long series' sum of squares that its later values have
@@ -35,7 +35,8 @@ class SharedLikelihood:
         first = next(iter(variants.values()))
         sample = first.differenced(0)
         self.n_later = first.n_observed - n_first
-        self._long = None if suits_levinson(sample) else LongSeries(variants)
+        solver = solver_for(sample.observed, Task.POSTERIOR)
+        self._long = None if isinstance(solver, LevinsonSolver) else LongSeries(variants, solver)
         if self._long:
             heads = {key: _first_values(data, n_first) for key, data in variants.items()}
             self._short = ShortSeries(heads, n_first)

@@ -10,7 +10,7 @@ import numpy as np
 from skfima._inference.bayes.models import Fit, Structure, Variant
 from skfima._inference.data import RegressionData
 from skfima._model.differences import Differences
-from skfima._solvers.base import regress
+from skfima._solvers.base import Solver
 from skfima._solvers.differenced import DifferencedData
 from skfima._typing import Array
 
@@ -24,8 +24,8 @@ class _Joint(NamedTuple):
 
 
 class LongSeries:
-    def __init__(self, variants: Mapping[Variant, RegressionData]) -> None:
-        self._variants = list(variants.items())
+    def __init__(self, variants: Mapping[Variant, RegressionData], solver: Solver) -> None:
+        self._variants, self._solver = list(variants.items()), solver
         self._joints = functools.cache(self._join)
 
     def fit(self, structure: Structure, parameters: Array, wanted: Array) -> Fit:
@@ -39,7 +39,7 @@ class LongSeries:
                 log_dets, triangles = np.full(len(rows), np.nan), np.ones((len(rows), size, size))
                 for i, vector in enumerate(vectors[rows]):
                     with contextlib.suppress(np.linalg.LinAlgError):
-                        regression = regress(sample, spec.process(vector))
+                        regression = self._solver.regress(sample, spec.process(vector))
                         log_dets[i] = regression.log_det
                         triangles[i] = regression.triangle[-size:, -size:]
                 for column, place in places.items():

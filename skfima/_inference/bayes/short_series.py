@@ -12,10 +12,11 @@ import numpy as np
 
 from skfima._inference.bayes.models import Draws, Fit, Structure, Variant
 from skfima._inference.data import RegressionData
+from skfima._model.batch_moments import arfima_autocovariances
 from skfima._model.differences import Differences
 from skfima._solvers.algebra import orthogonalise
 from skfima._solvers.differenced import DifferencedData, indicators
-from skfima._solvers.levinson import arfima_autocovariances, whiten
+from skfima._solvers.levinson import LevinsonSolver
 from skfima._typing import Array
 
 _ROUNDING = 1e-14  # of a sum of squares
@@ -34,6 +35,7 @@ class _Columns(NamedTuple):
 class ShortSeries:
     def __init__(self, variants: Mapping[Variant, RegressionData], n_first: int) -> None:
         self._variants, self._n_first = list(variants.values()), n_first
+        self._solver = LevinsonSolver()
         sample = self._variants[0].differenced(0)
         self._length, self._missing = len(sample.y), sample.missing
         self._columns = functools.cache(self._differenced)
@@ -67,7 +69,9 @@ class ShortSeries:
         step = max(_CELLS // columns.values.size, 1)
         for start in range(0, gamma.shape[1], step):
             part = result[:, start : start + step]
-            white, log_variances = whiten(gamma[:, start : start + step], columns.values)
+            white, log_variances = self._solver.whiten_batch(
+                gamma[:, start : start + step], columns.values
+            )
             gram, head = (x @ x.transpose(0, 2, 1) for x in (white, white[:, count:, :n_first]))
             gram, of_gaps = _without_gaps(gram, count)
             for column, (place, n_trend) in enumerate(zip(*columns[1:], strict=True)):

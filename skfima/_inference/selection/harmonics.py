@@ -22,7 +22,7 @@ from skfima._model.space import Space
 from skfima._model.specification import Specification
 from skfima._model.terms import DRange
 from skfima._solvers.algebra import orthogonalise, triangle_of
-from skfima._solvers.base import regress
+from skfima._solvers.choice import regress
 from skfima._typing import Array
 
 Counts = dict[float, int]

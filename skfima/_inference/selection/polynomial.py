@@ -14,8 +14,9 @@ from skfima._inference.data import RegressionData
 from skfima._inference.estimate import Estimate
 from skfima._model.mean import MeanTerms
 from skfima._model.process import Process
-from skfima._solvers.base import Regression, regress
+from skfima._solvers.choice import regress
 from skfima._solvers.differenced import DifferencedData
+from skfima._solvers.regression import Regression
 
 _LEVEL = 0.001
 """The size of the test. It is small because a false polynomial is costly to extrapolate."""

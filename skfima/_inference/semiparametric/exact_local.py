@@ -14,7 +14,7 @@ from skfima._inference.semiparametric.two_step import MemoryFit, outside
 from skfima._model.filters import fractional_filter
 from skfima._model.fractional import FractionalNoise
 from skfima._model.process import Process
-from skfima._solvers.base import regress
+from skfima._solvers.choice import regress
 from skfima._typing import Array
 from skfima._warnings import using
 

@@ -40,7 +40,8 @@ class Curve:
     def _at(self, d: float) -> float:
         near = sorted(self.modes, key=lambda mode: abs(mode.process.d - d))[:3]
         process = self._likelihood.profile(self._spec, d, [mode.process for mode in near])
-        if (loglik := self._likelihood(process)) > self.best.loglik:  # a mode that was missed
+        loglik = self._likelihood.at(self._spec, process)
+        if loglik > self.best.loglik:  # the search missed a mode
             self.modes += self._likelihood.modes(self._spec, (self.low, self.high), process)
         return loglik
 

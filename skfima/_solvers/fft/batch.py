@@ -7,22 +7,21 @@ to `regress`.
 """
 
 import functools
-import math
 from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
 
+from skfima._model.batch_moments import lag_tables, mixture_over, yule_walker
 from skfima._model.differences import Differences
 from skfima._model.factors import TINY
 from skfima._model.filters import decay_powers
 from skfima._model.noise import Core
 from skfima._model.polynomials import multiply, to_partials
 from skfima._model.specification import Specification
-from skfima._solvers import choice as routes
-from skfima._solvers.base import profiled_loglik
 from skfima._solvers.differenced import DifferencedData, indicators
+from skfima._solvers.regression import profiled_loglik
 from skfima._typing import Array
 
 _CELLS = 1 << 16  # numbers in one pass, which then stays in the processor's cache
@@ -88,7 +87,7 @@ def _groups(
     groups: dict[_Kind, tuple[list[int], list[float]]] = defaultdict(lambda: ([], []))
     for d, own in by_d.items():
         factors = spec.noise(d).factorise(sample.n_diffs)
-        shared = factors.noise.d if routes.suits_shared_core(p, len(own)) else None
+        shared = factors.noise.d if p >= 12 and p * len(own) > 600 else None
         rows, deltas = groups[_Kind(factors.n_diffs, len(factors.ma), shared)]
         rows += own
         deltas += [factors.noise.d] * len(own)
@@ -134,7 +133,7 @@ def _whiten(core: Core, phi: Array, x: Array) -> tuple[Array, Array]:
     p = phi.shape[1] - 1
     if not p:
         return core.filter(x), np.asarray(core.log_det)
-    weights, powers = _mixture_over(core, phi)
+    weights, powers = mixture_over(core, phi)
     lagged = weights @ powers[: core.length + p - 1].T
     stack = np.empty((p + len(x), len(phi), core.length))
     for j in range(p):
@@ -155,7 +154,7 @@ class _SharedCore:
 
     def whiten(self, phi: Array, x: Array) -> tuple[Array, Array]:
         core, p = self._core, phi.shape[1] - 1
-        weights, powers = _mixture_over(core, phi)
+        weights, powers = mixture_over(core, phi)
         u = _apply_ar(phi, x)
         filtered = core.filter(u.reshape(-1, core.length)).reshape(u.shape)
         loadings = weights[:, None] * powers[p - 1 :: -1]
@@ -173,63 +172,14 @@ def _apply_ar(phi: Array, x: Array) -> Array:
     return u
 
 
-def _mixture_over(core: Core, phi: Array) -> tuple[Array, Array]:
-    """``w / phi(x)`` and the powers of x: ``Cov(x[t], u[t + h]) = sum(w x^(h - 1) / phi(x))``."""
-    log_decays, weights = core.mixture()
-    powers = _powers(log_decays.tobytes(), 1 << math.ceil(math.log2(core.length + phi.shape[1])))
-    return weights / (phi @ powers[: phi.shape[1]]), powers
-
-
 def _with_head(
     core: Core, phi: Array, x: Array, lagged: Array, filtered: Array, products: Array
 ) -> tuple[Array, Array]:
     """Add the first p values given u, from the products of their filtered covariances with u."""
     p = phi.shape[1] - 1
     errors = x[..., :p].transpose(1, 2, 0) - products[:, :, p:]
-    covariance = _yule_walker(core, phi, lagged[:, :p])[:, _lag_tables(p)[0]] - products[:, :, :p]
+    covariance = yule_walker(core, phi, lagged[:, :p])[:, lag_tables(p)[0]] - products[:, :, :p]
     root = np.linalg.cholesky(covariance)
     head = errors / root if p == 1 else np.linalg.solve(root, errors)
     white = np.concatenate([filtered, head.transpose(2, 0, 1)], axis=-1)
     return white, core.log_det + 2 * np.log(root.diagonal(0, 1, 2)).sum(axis=1)
-
-
-def autocovariances(core: Core, phi: Array, length: int) -> Array:
-    """``[lag, vector]``, of x with ``phi(B) x = u``."""
-    p, (log_decays, weights) = phi.shape[1] - 1, core.mixture()
-    powers = _powers(log_decays.tobytes(), 1 << math.ceil(math.log2(length + p + 1)))
-    lagged = powers[: length + p] @ (weights / (phi @ powers[: p + 1])).T
-    gamma = np.vstack([_yule_walker(core, phi, lagged[:p].T).T, lagged[p:]])
-    lags = np.flatnonzero(phi.any(axis=0))[1:]
-    coefficients = np.ascontiguousarray(phi.T[lags])
-    for h in range(p + 1, length if p else 0):
-        gamma[h] -= (coefficients * gamma[h - lags]).sum(axis=0)
-    return gamma[:length]
-
-
-def _yule_walker(core: Core, phi: Array, lagged: Array) -> Array:
-    """The autocovariance of x up to lag p, from ``Cov(x[t], u[t + h])`` for h from 1 to p.
-
-    It solves the Yule-Walker equations with those on their right side, as Brockwell and Davis
-    (1991) do for an ARMA process.
-    """
-    p = phi.shape[1] - 1
-    if not p:
-        return np.reshape(core.variance, (-1, 1))
-    at_zero = core.variance - (phi[:, 1:] * lagged).sum(axis=1, keepdims=True)
-    _, behind, ahead = _lag_tables(p)
-    padded = np.concatenate([phi, np.zeros((len(phi), p))], axis=1)
-    system = padded[:, behind] + padded[:, ahead]
-    return np.linalg.solve(system, np.concatenate([at_zero, lagged], axis=1)[:, :, None])[:, :, 0]
-
-
-@functools.lru_cache(maxsize=16)
-def _lag_tables(p: int) -> tuple[Array, Array, Array]:
-    """``|i - j|`` below p; and up to p, ``i - j`` and ``i + j``, the last with -1 where j is 0."""
-    lags = np.arange(p + 1)
-    behind = lags[:, None] - lags
-    return np.abs(behind[:p, :p]), behind, np.where(lags > 0, lags[:, None] + lags, -1)
-
-
-@functools.lru_cache(maxsize=4)
-def _powers(log_decays: bytes, length: int) -> Array:
-    return decay_powers(np.arange(length), np.frombuffer(log_decays))

@@ -3,11 +3,8 @@
 import numpy as np
 
 from skfima._model.factors import Factors
-from skfima._solvers.algebra import cholesky, solve
+from skfima._solvers.algebra import BLOCK, cholesky, solve
 from skfima._typing import Array
-
-BLOCK = 96
-"""Rows that a recursion takes at a time."""
 
 
 class CausalForm:

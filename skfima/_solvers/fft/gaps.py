@@ -1,7 +1,6 @@
-"""Missing values, as unknowns with a flat prior.
+"""The whitening of a series with gaps, through their block of the precision matrix.
 
-This is the additive-outlier form of the likelihood, with its determinant corrected, of Gómez,
-Maravall and Peña (1999).
+It gives what a column for each gap would, in far less time once there are more than a few.
 """
 
 import numpy as np
@@ -10,21 +9,22 @@ from scipy import fft
 from scipy.linalg import lapack
 
 from skfima._model.factors import CoreMaker, Factors
-from skfima._solvers import choice as routes
 from skfima._solvers.algebra import solve
+from skfima._solvers.columns import MANY_GAPS
 from skfima._solvers.differenced import indicators
 from skfima._solvers.fft.whitening import Whitening
 from skfima._typing import Array
 
+_FEW_GAPS = 8  # up to this many, a column for each is quicker than their block
 _MIN_RECIPROCAL_CONDITION = 1e-8  # below it, the precision matrix loses too many digits
 
 
 def whiten_with_gaps(
     factors: Factors, columns: Array, n_flat: int, missing: Array, maker: CoreMaker
 ) -> tuple[Array, float] | None:
-    """`Whitening`'s two results, with an indicator of each missing level put first.
+    """Return `Whitening`'s triangle and log-determinant, with an indicator of each gap put first.
 
-    None if that would take a column for each of too many.
+    The result is None if the block is ill conditioned and the gaps are too many for columns.
     """
     flat, data = columns[:n_flat], columns[n_flat:]
     length = columns.shape[1] + factors.differences.order
@@ -35,7 +35,7 @@ def whiten_with_gaps(
     def differenced_indicators(positions: Array) -> Array:
         return factors.differences.apply(indicators(positions, length))
 
-    if len(missing) > routes.FEW_GAPS:
+    if len(missing) > _FEW_GAPS:
         products = whiten(differenced_indicators(np.array([0])), data).precision_products()
         root = _reliable_root(_precision_block(products[0], missing))
         if root is not None:
@@ -45,7 +45,7 @@ def whiten_with_gaps(
             complete = whiten(data - factors.differences.apply(shifts))
             below = np.zeros((len(data), len(missing)))
             return np.block([[root, cross], [below, complete.triangle]]), complete.log_det
-    if routes.columns_suit_kalman(len(missing)):
+    if len(missing) > MANY_GAPS:
         return None
     whitening = whiten(differenced_indicators(missing), data)
     return whitening.triangle, whitening.log_det

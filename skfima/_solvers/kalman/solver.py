@@ -1,16 +1,73 @@
-"""Predictions from the Kalman filter, for a series with many gaps."""
+"""The solver for series with many gaps, whose time is linear in the length of the series."""
 
 import numpy as np
 
 from skfima._model.factors import Factors
 from skfima._model.filters import Convolution
 from skfima._model.process import Process
-from skfima._solvers.algebra import solve, triangle_of
-from skfima._solvers.differenced import DifferencedData
+from skfima._solvers.algebra import log_det, solve, triangle_of
+from skfima._solvers.base import Solver
+from skfima._solvers.differenced import DifferencedData, LateStarts
 from skfima._solvers.kalman.filter import KalmanFilter
+from skfima._solvers.laws import Law
+from skfima._solvers.recursion import recursive_errors
+from skfima._solvers.regression import Regression
 from skfima._typing import Array
 
 _STRIDE = 256  # forecasts in one product of matrices
+
+
+class KalmanSolver(Solver):
+    """The filter skips the gaps, and carries the flat states of the differences as regressors."""
+
+    def __init__(self, for_first_rows: Solver) -> None:
+        self._for_first_rows = for_first_rows
+
+    def regress(
+        self, sample: DifferencedData, process: Process, *, with_residuals: bool = False
+    ) -> Regression:
+        factors = Factors.of(process, sample.n_diffs)
+        columns, transform = sample.levels(factors.differences.ordinary)
+        triangle, total = KalmanFilter(factors, columns, sample.observed).regress()
+        flat = len(triangle) - len(transform)
+        total += log_det(triangle[:flat, :flat])
+        return Regression(triangle[flat:, flat:] @ transform, total, sample.n_obs, 0)
+
+    def prediction_errors(
+        self, factors: Factors, regressors: Array, series: Array, observed: Array, start: int
+    ) -> tuple[Array, Array]:
+        late = LateStarts.of(factors.differences, observed).rows
+        if len(late) and start <= late[-1]:
+            # The flat states are not known until the last late start, so the few rows up to there
+            # are left to a solver that has a column for each gap.
+            head, count = slice(late[-1] + factors.ar_order + 2), late[-1] + 1 - start
+            first = self._for_first_rows.prediction_errors(
+                factors, regressors[:, head], series[:, head], observed[head], start
+            )
+            rest = self.prediction_errors(factors, regressors, series, observed, late[-1] + 1)
+            return np.hstack([first[0][:, :count], rest[0]]), np.append(first[1][:count], rest[1])
+        columns = factors.differences.from_level(np.vstack([regressors, series]))
+        white, scale = innovations(factors, columns, observed)
+        regressors, series = np.split(white, [-len(series)])
+        n_singly = start + 2 * factors.ar_order + len(regressors)
+        errors, variances = recursive_errors(regressors, series, start, n_singly, observed=observed)
+        return errors * scale[start:], variances * scale[start:] ** 2
+
+    def forecast(
+        self,
+        sample: DifferencedData,
+        process: Process,
+        regression: Regression,
+        sigma2: float,
+        future: Array,
+        skip: int = 0,
+    ) -> Law:
+        return KalmanForecast(process, sigma2, sample, future, skip)
+
+    def interpolate(
+        self, sample: DifferencedData, process: Process, regression: Regression, design: Array
+    ) -> tuple[Array, Array]:
+        return smooth(process, sample, design)
 
 
 def innovations(factors: Factors, columns: Array, observed: Array) -> tuple[Array, Array]:
@@ -61,7 +118,7 @@ def smooth(process: Process, sample: DifferencedData, design: Array) -> tuple[Ar
 
 
 class KalmanForecast:
-    """`Forecast`, from the filter's last state."""
+    """The joint law of the next values, from the filter's last state."""
 
     def __init__(
         self, process: Process, sigma2: float, sample: DifferencedData, future: Array, skip: int = 0
@@ -104,7 +161,7 @@ class KalmanForecast:
 
 
 def _with_coefficients(triangle: Array, errors: Array) -> tuple[Array, Array]:
-    """y's errors less the other columns' at their GLS coefficients, and those ones' loadings."""
+    """Return y's errors less the other columns' GLS share, and the loadings of its error."""
     loadings = solve(triangle[:-1, :-1], errors[:, :-1].T, transposed=True)
     return errors[:, -1] - triangle[:-1, -1] @ loadings, loadings
 

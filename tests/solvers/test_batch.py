@@ -11,8 +11,10 @@ from skfima._inference.exact import ExactLikelihood
 from skfima._model.mean import MeanTerms, waves_of
 from skfima._model.specification import Specification
 from skfima._model.transforms import MAX_ANGLE
-from skfima._solvers.base import regress
+from skfima._solvers.base import Solver
+from skfima._solvers.choice import regress
 from skfima._solvers.fft.batch import batch_loglik
+from skfima._solvers.fft.solver import FFTSolver
 
 
 @settings(max_examples=60, deadline=None, derandomize=True)
@@ -49,7 +51,7 @@ def test_roots_at_the_unit_circle_go_to_the_other_path():
     vectors = np.array([[0.1, 1.9998, -0.99980001], [0.1, 0.5, 0.1], [0.1, 1.2, 0.0]])
     assert list(np.isnan(batch_loglik(data.differenced(0), spec, vectors)[0])) == [1, 0, 1]
     likelihood = ExactLikelihood(data, 0)
-    expected = [likelihood(spec.process(vector)) for vector in vectors]
+    expected = Solver.logliks(FFTSolver(), data.differenced(0), spec, vectors)[0]
     assert_allclose(likelihood.evaluate(spec, vectors)[0], expected, rtol=1e-10)
     assert expected[2] == -np.inf
 

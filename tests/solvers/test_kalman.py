@@ -1,7 +1,4 @@
-"""The Kalman filter gives the oracle's numbers, and those of the other routes on long series."""
-
-import contextlib
-from unittest import mock
+"""On long series with gaps, the Kalman filter agrees with the FFT and with statsmodels."""
 
 import numpy as np
 import pytest
@@ -9,37 +6,7 @@ from numpy.testing import assert_allclose
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 from skfima import ARFIMA, ARTFIMA, simulate
-from skfima._solvers import choice as routes
-from tests.likelihood import test_against_oracle as plain
-from tests.seasons import test_against_oracle as seasonal
-
-
-@contextlib.contextmanager
-def route(is_kalman):
-    with mock.patch.multiple(
-        routes,
-        likelihood_suits_kalman=lambda sample: is_kalman,
-        columns_suit_kalman=lambda n_gaps: is_kalman,
-    ):
-        yield
-
-
-@pytest.mark.parametrize(
-    "check",
-    [
-        plain.test_arfima,
-        plain.test_artfima,
-        plain.test_restricted_likelihood,
-        plain.test_one_step_predictions,
-        seasonal.test_likelihood_and_predictions,
-        seasonal.test_one_step_predictions_with_gaps_among_the_first_values,
-        seasonal.test_paths_have_the_joint_law,
-    ],
-    ids=lambda check: check.__name__,
-)
-def test_against_the_oracle(check):
-    with route(True):
-        check()
+from tests.solving import solved_by
 
 
 @pytest.mark.parametrize(
@@ -52,14 +19,14 @@ def test_against_the_oracle(check):
     ],
     ids=repr,
 )
-def test_the_routes_agree_on_a_long_series(model):
+def test_the_solvers_agree_on_a_long_series(model):
     rng = np.random.default_rng(0)
     X = rng.standard_normal((3_300, 1))
     y = 100 + X[:, 0] + simulate(3_300, model.d, random_state=rng)
     y[rng.random(3_300) < 0.03] = y[1_000:1_070] = y[2_995:3_000] = np.nan
     found = []
-    for is_kalman in (True, False):
-        with route(is_kalman):
+    for solver in ("kalman", "fft"):
+        with solved_by(solver):
             model.fit(X[:3_000], y[:3_000])
             sd = np.sqrt(model.forecast_var(300, X[3_000:]))
             parts = [model.forecast(300, X[3_000:]), sd, model.fittedvalues_, model.std_resid_]
