@@ -2,7 +2,6 @@
 
 import enum
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 
@@ -10,17 +9,12 @@ from skfima._inference.data import RegressionData
 from skfima._inference.estimate import EXACT_METHODS, Estimate, Mode, with_sigma2
 from skfima._inference.search.chebyshev import interpolated_peak, lag_one_d
 from skfima._inference.search.doubts import as_modes, review
-from skfima._inference.search.exact_starts import SharedStarts, exact_starts, surface_for
+from skfima._inference.search.generators import all_starts, approximation
 from skfima._inference.search.maximiser import LocalMaximum, Objective
-from skfima._inference.search.modes import (
-    find_modes,
-    onto_flat_edges,
-    search_further,
-    worth_reporting,
-)
+from skfima._inference.search.modes import constrained, find_modes, onto_flat_edges, worth_reporting
 from skfima._inference.search.polish import Stencil, polish
-from skfima._inference.search.walls import pinned, within_walls
-from skfima._inference.selection.bound import BND_STEPS, usable_bounds
+from skfima._inference.search.starts import whittle_modes
+from skfima._inference.selection.bound import BND_STEPS
 from skfima._model.noise import bound_diffs
 from skfima._model.process import Process
 from skfima._model.space import Space
@@ -28,6 +22,8 @@ from skfima._model.specification import Specification
 from skfima._model.terms import DRange
 from skfima._solvers.choice import solver_for
 from skfima._typing import Array
+
+_INTERPOLATED_LENGTH = 1_000  # values, beyond which 20 evaluations take longer than a climb
 
 
 class Effort(enum.IntEnum):
@@ -83,7 +79,7 @@ class ExactLikelihood:
         return float(self.evaluate(spec, spec.vector(process)[None])[0, 0]) + self._jacobian
 
     def objective(self, space: Space) -> Objective:
-        return within_walls(
+        return constrained(
             lambda points: self.evaluate(space.spec, space.vectors(points))[0], space
         )
 
@@ -93,30 +89,18 @@ class ExactLikelihood:
         return Space(spec, DRange(low, high, spec.noise.d_limit(self.n_diffs)))
 
     def search(
-        self,
-        space: Space,
-        nested: Sequence[Process],
-        starts: Array | None = None,
-        will_polish: bool = False,
+        self, space: Space, nested: Sequence[Process], will_polish: bool = False
     ) -> list[LocalMaximum]:
-        """The maxima from these parameter vectors, or by default from its own; best first."""
+        """The distinct maxima in the space, best first."""
         objective = self.objective(space)
         if not space.size:
             return [LocalMaximum(np.empty(0), objective(np.empty((1, 0)))[0], np.empty((0, 0)))]
-        if starts is None:
-            starts = exact_starts(self.data, self.n_diffs, space, nested, self._thorough)
-        surface = surface_for(self.data, self.n_diffs, space)
-        by_newton = False
-        return find_modes(
-            objective, space, surface, starts, nested, self._thorough, will_polish, by_newton
-        )
-
-    def search_further(self, space: Space, maxima: list[LocalMaximum]) -> list[LocalMaximum]:
-        """The same list, unless more starts around the best of a short series find a higher one."""
-        if not self._thorough or not space.size or space.has_walls:
-            return maxima
-        surface = surface_for(self.data, self.n_diffs, space)
-        return search_further(self.objective(space), space, surface, maxima)
+        surface = approximation(self.data, self.n_diffs, space)
+        if self._thorough:
+            starts = all_starts(self.data, self.n_diffs, space, nested)
+        else:
+            starts = whittle_modes(surface, space, nested)
+        return find_modes(objective, space, surface, starts, nested, self._thorough, will_polish)
 
     def profile(
         self,
@@ -151,17 +135,18 @@ class ExactLikelihood:
     ) -> Estimate:
         """The highest maximum, which is at least as high as each of the ``nested`` in the range."""
         space = self.space(spec, d_range)
-        if (
-            spec.n_free == 1
-            and spec.d is None
-            and not self.restricted
-            and len(self._sample.y) <= 1000
-            and self._solver.is_quick_in_batches(self._sample, spec)
-            and (estimate := self._interpolated(space))
-        ):
+        if self._suits_interpolation(spec) and (estimate := self._interpolated(space)):
             return estimate
-        maxima = self.search(space, nested, will_polish=self._effort is Effort.WHOLE)
-        return self.estimate(space, self.search_further(space, maxima))
+        return self.estimate(space, self.search(space, nested, self._effort is Effort.WHOLE))
+
+    def _suits_interpolation(self, spec: Specification) -> bool:
+        """Whether d is all that is free, and one batch of its values is quicker than a search.
+
+        The restricted likelihood need not fall at the limit of d, as the interpolation assumes.
+        """
+        is_plain = spec.n_free == 1 and spec.d is None and not self.restricted
+        is_short = len(self._sample.y) <= _INTERPOLATED_LENGTH
+        return is_plain and is_short and self._solver.is_quick_in_batches(self._sample, spec)
 
     def estimate(self, space: Space, maxima: Sequence[LocalMaximum]) -> Estimate:
         """At the first of the maxima, with standard errors from the observed information.
@@ -174,7 +159,7 @@ class ExactLikelihood:
                 "The likelihood cannot be computed in double precision at these parameters. "
                 "Move the AR roots away from the unit circle, and raise d instead."
             )
-        space = pinned(space, best, len(self._sample.y))
+        space = space.pinned_at_walls(best.point, len(self._sample.y))
 
         def variances(points: Array) -> Array:
             return self.evaluate(space.spec, space.vectors(points))[1]
@@ -256,7 +241,6 @@ class ExactFits:
     ) -> None:
         self.data, self.spec, self._d_min = data, spec, d_min
         self._restricted, self._nested, self._effort = restricted, nested, effort
-        self._trials: dict[float, tuple[ExactLikelihood, Space, list[LocalMaximum]]] = {}
 
     @property
     def most_diffs(self) -> int:
@@ -268,31 +252,6 @@ class ExactFits:
     def below(self, d_max: float) -> Estimate:
         likelihood = self._likelihood(d_max, self._effort)
         return likelihood.maximise(self.spec, (self._d_min, d_max), self._nested)
-
-    @cached_property
-    def _shared(self) -> SharedStarts:
-        highest = usable_bounds(self, self._d_min)[-1]
-        widest = Space(self.spec, DRange(self._d_min, highest, highest))
-        return SharedStarts(self.data, bound_diffs(highest), widest, self._nested)
-
-    def on_trial(self, d_max: float) -> Estimate:
-        """From the shared starts where they serve, and without `ExactLikelihood.search_further`."""
-        if not any(term.n_free for term in self.spec.polynomials):
-            return self.below(d_max)
-        likelihood = self._likelihood(d_max, self._effort)
-        space = likelihood.space(self.spec, (self._d_min, d_max))
-        maxima = likelihood.search(
-            space, self._nested, self._shared.under(likelihood.n_diffs, space), will_polish=True
-        )
-        self._trials[d_max] = likelihood, space, maxima
-        return likelihood.estimate(space, maxima)
-
-    def completed(self, estimate: Estimate, d_max: float) -> Estimate:
-        if d_max not in self._trials:
-            return estimate
-        likelihood, space, maxima = self._trials.pop(d_max)
-        further = likelihood.search_further(space, maxima)
-        return estimate if further is maxima else likelihood.estimate(space, further)
 
     def is_rising(self, estimate: Estimate, d_max: float) -> bool:
         # With the other parameters at their best midway, this is the profile's difference to

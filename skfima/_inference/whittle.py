@@ -10,10 +10,9 @@ from skfima._inference.estimate import Estimate, with_sigma2
 from skfima._inference.periodogram import leakage, require_power, taper_variance
 from skfima._inference.search.doubts import as_modes, review
 from skfima._inference.search.maximiser import LocalMaximum
-from skfima._inference.search.modes import find_modes, worth_reporting
+from skfima._inference.search.modes import constrained, find_modes, worth_reporting
 from skfima._inference.search.polish import polish
-from skfima._inference.search.starts import starting_values
-from skfima._inference.search.walls import pinned, within_walls
+from skfima._inference.search.starts import whittle_modes
 from skfima._inference.selection.bound import BND_STEPS, trial, with_path
 from skfima._inference.selection.polynomial import demanded_mean, hidden_from_periodogram
 from skfima._inference.whittle_surface import WhittleSurface, asymptotic_information
@@ -91,12 +90,12 @@ def _search(
         )
         return np.concatenate([surface.loglik(space.spec, space.vectors(part)) for part in parts])
 
-    objective = within_walls(loglik, space)
+    objective = constrained(loglik, space)
     if not space.size:
         return space, [LocalMaximum(np.empty(0), objective(np.empty((1, 0)))[0], np.empty((0, 0)))]
     binned = surface.binned(space.spec.longest_lag)
-    first, *rivals = find_modes(objective, space, binned, starting_values(binned, space))
-    space = pinned(space, first, len(data.y))
+    first, *rivals = find_modes(objective, space, binned, whittle_modes(binned, space))
+    space = space.pinned_at_walls(first.point, len(data.y))
     return space, [polish(objective, first, space)[0], *rivals]
 
 
@@ -133,12 +132,6 @@ class WhittleFits:
         return fit_whittle(
             self.data, self.spec, d_range, n_diffs, taper=n_diffs, log_term=self.log_term
         )
-
-    def on_trial(self, d_max: float) -> Estimate:
-        return self.below(d_max)
-
-    def completed(self, estimate: Estimate, d_max: float) -> Estimate:
-        return estimate
 
     def is_rising(self, estimate: Estimate, d_max: float) -> bool:
         # This likelihood does not fall at the bound, so a rising profile puts the estimate there.

@@ -10,6 +10,9 @@ from skfima._model.terms import DRange
 from skfima._typing import Array
 
 ON_EDGE = 1e-9
+"""The distance from a face of the box within which a coordinate counts as on it."""
+
+_UNRESOLVED = 0.1  # over the length of a series: a distance from the unit circle that it cannot see
 
 
 class Space:
@@ -76,13 +79,6 @@ class Space:
         """`Transform.spread`, for every coordinate."""
         return np.array([t.spread for t in self._transforms.values() for _ in t.lower])
 
-    def scatter(self, shares: Array) -> Array:
-        """Points all over the box, from rows of numbers between -1 and 1."""
-        points = np.empty(shares.shape)
-        for name, part in self.parts.items():
-            points[:, part] = self._transforms[name].scatter(shares[:, part])
-        return points
-
     def clip(self, points: Array) -> Array:
         return np.minimum(np.maximum(points, self.lower), self.upper)
 
@@ -113,8 +109,11 @@ class Space:
             points[~admitted] = self.towards_centre(points[~admitted], share)
         return points
 
-    def pinned_at_walls(self, point: Array, tolerance: float) -> "Space":
-        """With the box shrunk onto the point, for each term that is this near to its wall."""
+    def pinned_at_walls(self, point: Array, n: int) -> "Space":
+        """With the box shrunk onto the point, for each term that n values cannot tell from a wall."""
+        if not self.has_walls:
+            return self
+        tolerance = _UNRESOLVED / n
         pinned = copy.copy(self)
         pinned.lower, pinned.upper = self.lower.copy(), self.upper.copy()
         for name, part in self.parts.items():

@@ -189,7 +189,8 @@ class Specification:
         for term in self.polynomials:
             if 0 < term.n_free < len(term.held):
                 entries, free = vector[self.slices[term.name]], self.free[self.slices[term.name]]
-                entries[free] = term.transform().towards_centre(entries[free], 1.0)
+                transform = term.transform()
+                entries[free] = transform.values(transform.towards_centre(entries[None, free], 1.0))
         return self.process(vector)
 
 

@@ -35,11 +35,6 @@ class Transform(ABC):
     def coordinates(self, values: Array) -> Array:
         """The inverse of `values`. It may lie outside the box."""
 
-    def scatter(self, shares: Array) -> Array:
-        """Coordinates that are spread evenly, from numbers between -1 and 1."""
-        ends = self.values(np.array([self.lower, self.upper]))
-        return self.coordinates(ends.mean(axis=0) + shares * (ends[1] - ends[0]) / 2)
-
     def flat_edge(self, coordinates: Array) -> tuple[Array, Array]:
         """The edge on which the likelihood levels off, and the distance to it in the parameter.
 
@@ -86,9 +81,6 @@ class Logarithm(Transform):
 
     def coordinates(self, values: Array) -> Array:
         return np.log(values)
-
-    def scatter(self, shares: Array) -> Array:
-        return self.upper - 7 * ((1 - shares) / 2) ** 2  # the lower values are all alike
 
     def flat_edge(self, coordinates: Array) -> tuple[Array, Array]:
         return self.lower, np.exp(coordinates)
@@ -140,9 +132,6 @@ class PartialAngles(Transform):
     def coordinates(self, values: Array) -> Array:
         return np.arcsin(to_partials(-self._sign * values))
 
-    def scatter(self, shares: Array) -> Array:
-        return self.spread * shares
-
     def flat_edge(self, coordinates: Array) -> tuple[Array, Array]:
         return np.where(coordinates > 0, self.upper, self.lower), 1 - np.abs(np.sin(coordinates))
 
@@ -154,6 +143,7 @@ class PartialAngles(Transform):
 
 
 _MAX_PARTIAL = np.sin(MAX_ANGLE)
+_LEAST_GAIN = 1e-5  # of a polynomial at 1, which keeps that face of the box inside the constraint
 
 
 class NoAdmissibleValuesError(ValueError):
@@ -161,9 +151,13 @@ class NoAdmissibleValuesError(ValueError):
 
 
 class SubsetCoefficients(Transform):
-    """The free coefficients as they are, within a wall where a root reaches the unit circle.
+    """The free coefficients of a polynomial with lags left out or held, under a constraint.
 
-    ``entries`` are the rising lags, each with its held value or None.
+    The constraint keeps every root outside the unit circle. The root that most often reaches it is
+    1, so the first coordinate is the square root of the polynomial's value there. That makes this
+    root a face of the box, with the even information that `PartialAngles` has. The other
+    coordinates are the other coefficients. ``entries`` are the rising lags, each with its held
+    value or None.
     """
 
     has_wall = True
@@ -174,28 +168,37 @@ class SubsetCoefficients(Transform):
             self._held[lag - 1] = value or 0.0
         self._free = np.array([lag - 1 for lag, value in entries if value is None])
         self.upper = np.full(len(self._free), np.inf)
-        self.lower = -self.upper
-        self._centre = self._admissible_point()
+        self.lower = np.append(math.sqrt(_LEAST_GAIN), -self.upper[1:])
+        self._centre = self.coordinates(self._admissible_point()[None])[0]
 
     def values(self, coordinates: Array) -> Array:
-        return coordinates
+        total = self._sign * (coordinates[:, 0] ** 2 - 1) - self._held.sum()
+        return np.column_stack([total - coordinates[:, 1:].sum(axis=1), coordinates[:, 1:]])
 
     def jacobians(self, coordinates: Array) -> Array:
-        return np.tile(np.eye(len(self._free)), (len(coordinates), 1, 1))
+        jacobians = np.tile(np.eye(len(self._free)), (len(coordinates), 1, 1))
+        jacobians[:, 0] = -1.0
+        jacobians[:, 0, 0] = 2 * self._sign * coordinates[:, 0]
+        return jacobians
 
     def coordinates(self, values: Array) -> Array:
-        return values
+        gains = 1 + self._sign * (self._held.sum() + values.sum(axis=1))
+        return np.column_stack([np.sqrt(np.maximum(gains, 0.0)), values[:, 1:]])
 
     def margins(self, coordinates: Array) -> Array:
-        coefficients = np.tile(self._held, (len(coordinates), 1))
-        coefficients[:, self._free] = coordinates
+        return self._margins_of(self.values(coordinates))
+
+    def _margins_of(self, values: Array) -> Array:
+        coefficients = np.tile(self._held, (len(values), 1))
+        coefficients[:, self._free] = values
         return _MAX_PARTIAL - np.abs(to_partials(-self._sign * coefficients))
 
     def towards_centre(self, coordinates: Array, share: float) -> Array:
         return coordinates + share * (self._centre - coordinates)
 
     def flat_edge(self, coordinates: Array) -> tuple[Array, Array]:
-        return coordinates, np.full(coordinates.shape, self.margins(coordinates[None]).min())
+        edges = np.append(self.lower[0], coordinates[1:])
+        return edges, np.full(coordinates.shape, self.margins(coordinates[None]).min())
 
     def _admissible_point(self) -> Array:
         """Zeros if they will do; or else from partial autocorrelations that give what is held."""
@@ -207,7 +210,7 @@ class SubsetCoefficients(Transform):
             return np.append((coefficients - self._held)[fixed], ridge * angles)
 
         starts = iter(np.random.default_rng(0).uniform(-1, 1, (8, order)) / np.sqrt(order))
-        while self.margins(point[None]).min() <= 0:
+        while self._margins_of(point[None]).min() <= 0:
             if (angles := next(starts, None)) is None:
                 raise NoAdmissibleValuesError
             for ridge in (1e-2, 1e-5):  # which keeps the point away from the wall

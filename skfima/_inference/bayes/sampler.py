@@ -18,8 +18,7 @@ from skfima._inference.bayes.models import SOFTENING, Model, Structure
 from skfima._inference.bayes.posterior import Posterior, Sample
 from skfima._inference.bayes.proposals import Mixture, effective_size
 from skfima._inference.data import RegressionData
-from skfima._inference.search.maximiser import LocalMaximum, maximise
-from skfima._inference.search.modes import distinct
+from skfima._inference.search.maximiser import LocalMaximum, Patience, climb
 from skfima._inference.search.polish import Stencil
 from skfima._inference.whittle_surface import WhittleSurface
 from skfima._typing import Array
@@ -28,6 +27,7 @@ _LONG = 150  # values, from which the prior alone is too wide a start
 _ENOUGH = 0.3  # of the draws, as an effective sample
 _NEGLIGIBLE = 12.0  # in log probability, below the best model
 _FEWEST = 16  # draws from one proposal
+_TO_MODE = Patience(tolerance=1e-3, max_steps=150)  # a proposal need not sit exactly on its mode
 _SHARES = (0.5, 0.25, 0.25)  # of the draws, in each round
 _SHARES_IF_LONG = (0.06, 0.1, 0.1, 0.07, 0.07, 0.1, 0.15, 0.15, 0.2)
 
@@ -181,7 +181,7 @@ def _near_modes(
         rows = values.argmax(axis=1) + values.shape[1] * np.arange(len(values))
         guess = 0.1 * surface.count * np.eye(size)
         starts = [LocalMaximum(scatter[row], -np.inf, guess) for row in rows]
-        maxima = distinct(maximise(objective, starts, box, 1e-3))
+        maxima = climb(objective, starts, box, _TO_MODE)
         maxima = [mode for mode in maxima if mode.value > maxima[0].value - _NEGLIGIBLE]
         shares += list(softmax([0.3 * mode.value for mode in maxima]))
         for mode in maxima:

@@ -1,30 +1,42 @@
-"""Quasi-Newton maximisation within a box, from several starts at once.
+"""The one maximiser: damped Newton steps within a box, from many starts at once.
 
-SciPy's optimisers take one start, and call the objective for one point at a time. Here every
-step of every start, with its gradient, is one call of a batched objective, and Whittle's
-information is the first Hessian. ``examples/benchmarks/optimiser.py`` measures the gain.
+It is the method of Levenberg and Marquardt (Nocedal and Wright 2006, section 10.3). SciPy's
+optimisers take one start and one point at a time. Here a step of all the starts is one call of a
+batched objective. ``examples/benchmarks/optimiser.py`` measures the gain.
 """
 
-import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from skfima._model.space import ON_EDGE
 from skfima._typing import Array
 
 Objective = Callable[[Array], Array]
-"""The value at each row of points; minus infinity where there is none."""
+"""It gives the value at each row of points, or minus infinity where there is none."""
 
-Pruning = Callable[[Array, Array, Array, Array], Array]
-"""From points, values, information and the rises that they promise: a mask of those to give up."""
+Expansion = Callable[[Array, Array], tuple[Array, Array, Array | None]]
+"""From points and a guess at their information, it gives their values, gradients and information.
 
-_MAX_STEPS = 150
-_MAX_MOVE = 1.0  # in any one coordinate, at one step
-_MAX_FAILURES = 12  # steps in a row that do not rise
-_FLATTEST = 0.01  # the least curvature that a measured Hessian is given
+One that cannot measure the information gives None for it, and the guess is then improved by BFGS.
+"""
+
+MAX_MOVE = 1.0
+"""The longest step in one coordinate. A longer one could carry a climb out of its own basin."""
+
+_SHORTEST, _LONGEST = 0.1, 0.5  # the shares of a failed step that the next try may take
+_RELIEF = 5.0  # the factor by which a step that rises lowers the damping
+_MAX_FAILURES = 12  # steps in a row that do not rise, after which the rest is rounding
+_NEARLY = 100.0  # a climb that stops within this many tolerances of its top has converged
+_POWELL = 0.8  # the most of its curvature along a step that one update may take from the guess
+_QUOTIENT_STEP = 3e-4  # of a forward difference, in standard errors, which balances its two errors
+_MAX_QUOTIENT_STEP = 1e-4  # the same in the coordinates, for a direction that is flat
+_SAME_MAXIMUM = 0.25  # the squared standard errors within which two maxima are one
+_TINY = 1e-100  # keeps a denominator from zero
+_ROUNDING = 1e-12  # the share of its largest entry that keeps a matrix from being singular
+_NO_MOVE = 1e-14  # in squared standard errors: a move so short tells nothing of the curvature
+_RIGID = 1e30  # a damping that holds a coordinate still
 
 
 class Box(Protocol):
@@ -34,164 +46,179 @@ class Box(Protocol):
 
 @dataclass(frozen=True)
 class LocalMaximum:
-    """Where a search ended, or where one is to begin."""
+    """The point at which a climb ended, or at which one is to begin."""
 
     point: Array
     value: float
     information: Array
-    """Minus the Hessian, or the search's estimate of it."""
+    """Minus the Hessian, or the climb's estimate of it."""
     converged: bool = True
 
 
+class Patience(NamedTuple):
+    """When a climb ends, and when it is given up."""
+
+    tolerance: float
+    """It ends when its next step is predicted to gain less than this."""
+    max_steps: int
+    margin: float = np.inf
+    """It is given up if it cannot come this near to the highest value."""
+    safety_factor: float = 1.0
+    """The most that it may still gain, as a multiple of its next step's predicted gain."""
+    merging: float = 0.0
+    """It is also given up within this many squared standard errors of a higher climb."""
+    handover: float = 0.0
+    """The last climb left takes a step that gains less than this unchecked, for the polish."""
+
+
+class Climbs(NamedTuple):
+    """The state of some climbs, with a row for each."""
+
+    points: Array
+    values: Array
+    information: Array
+    converged: Array
+    is_kept: Array
+
+    def maxima(self) -> list[LocalMaximum]:
+        """Those that were not given up."""
+        return [
+            LocalMaximum(self.points[i], float(self.values[i]), self.information[i], bool(flag))
+            for i, flag in enumerate(self.converged)
+            if self.is_kept[i]
+        ]
+
+
 def maximise(
-    objective: Objective,
-    starts: Sequence[LocalMaximum],
+    expand: Expansion,
+    points: Array,
+    information: Array,
     box: Box,
-    tolerance: float = 1e-4,
-    prune: Pruning | None = None,
-    trust: float = 0.0,
-    by_newton: bool = False,
-) -> list[LocalMaximum]:
-    """Damped BFGS from each start, until its step promises less than ``tolerance``.
+    patience: Patience,
+    *,
+    damping: float = 0.0,
+    held: Array | None = None,
+) -> Climbs:
+    """Climb from each of the points, with a guess at the information there.
 
-    Nocedal and Wright (2006), with backtracking. Pruned starts are left out of the result.
-    A lone search whose step promises less than ``trust`` takes that step and ends, with the value
-    that was promised: for a caller that goes on to evaluate it. With ``by_newton`` a lone search
-    measures its Hessian, and takes fewer steps of more points. Rivals do not, since its longer
-    steps can carry one out of its own basin.
+    ``damping`` is first added to every curvature. ``held`` masks coordinates that are not to move.
     """
-    points = np.array([start.point for start in starts])
-    information = np.array([start.information for start in starts])
-    expand = _with_hessians if by_newton and len(points) == 1 else _with_gradients
-    values, gradients, information = expand(objective, points, information)
-    steps, promises = np.zeros(points.shape), np.zeros(len(points))
-    radii, failures = np.full(len(points), _MAX_MOVE), np.zeros(len(points))
-    kept = np.isfinite(values) | ~np.isfinite(values).any()
-    for _ in range(_MAX_STEPS):
-        steps = newton_steps(points, gradients, information, box)
-        promises = np.vecdot(gradients, steps) / 2
-        if prune and kept.sum() > 1:
-            kept[kept] = ~prune(points[kept], values[kept], information[kept], promises[kept])
-        live = np.flatnonzero(kept & (promises >= tolerance) & (failures < _MAX_FAILURES))
-        if not len(live):
+    points, (count, size) = points.copy(), points.shape
+    values, gradients, measured = expand(points, information)
+    information = information.copy() if measured is None else measured
+    dampings, failures, gains = np.full(count, damping), np.zeros(count), np.zeros(count)
+    is_kept = np.isfinite(values) | ~np.isfinite(values).any()
+    live, identity = np.flatnonzero(is_kept), np.eye(size)
+    for remaining in range(patience.max_steps, -1, -1):
+        here, slopes = points[live], gradients[live]
+        is_still = np.where(slopes > 0, here >= box.upper, here <= box.lower)
+        is_still = is_still if held is None else is_still | held[live]
+        added = np.where(is_still, _RIGID, dampings[live, None])
+        steps = np.linalg.solve(information[live] + identity * added[:, None], slopes[:, :, None])
+        steps = steps[:, :, 0]
+        # The damping's share is counted too, or a heavy one would pass for convergence.
+        gains[live] = np.vecdot(steps, slopes) / 2 * (1 + dampings[live])
+        if count > 1:
+            highest = values[live] + patience.safety_factor * gains[live]
+            is_kept[live] = highest >= values.max() - patience.margin
+            if patience.merging:
+                kept = (each[is_kept] for each in (points, values, information))
+                is_kept[is_kept] = ~repeats(*kept, square=patience.merging)
+        going = (
+            is_kept[live] & (gains[live] >= patience.tolerance) & (failures[live] < _MAX_FAILURES)
+        )
+        if not (remaining and going.any()):
             break
-        trials = step_within(points[live], steps[live], box, radii[live])
-        if kept.sum() == 1 and promises[live[0]] < trust and not failures[live[0]]:
-            return [
-                LocalMaximum(trials[0], float((values + promises)[live[0]]), information[live[0]])
-            ]
-        if by_newton and kept.sum() == 1:
-            expand = _with_hessians
-        new_values, new_gradients, measured = expand(objective, trials, information[live])
-        moves, rises = trials - points[live], new_values - values[live]
-        slopes = np.vecdot(gradients[live], moves)
-        rose = rises > 1e-3 * slopes
-        shorter = _backtrack(slopes, rises) * np.abs(moves).max(axis=1)
-        radii[live] = np.where(rose, np.minimum(3 * radii[live], _MAX_MOVE), shorter)
-        failures[live] = np.where(rose, 0, failures[live] + 1)
+        if not going.all():
+            live, here, slopes, steps = live[going], here[going], slopes[going], steps[going]
+
+        steps /= np.abs(steps).max(axis=1, keepdims=True, initial=MAX_MOVE) / MAX_MOVE
+        trials = np.minimum(np.maximum(here + steps, box.lower), box.upper)
+        if is_kept.sum() == 1 and gains[live[0]] < patience.handover and not failures[live[0]]:
+            points[live], values[live], gains[live] = trials, values[live] + gains[live], 0.0
+            break
+        new_values, new_gradients, measured = expand(trials, information[live])
+        rises = new_values - values[live]
+        rose = rises > 0
         moved = live[rose]
-        if expand is _with_hessians:
-            information[moved] = measured[rose]
+        if measured is None:
+            changes = slopes[rose] - new_gradients[rose]
+            information[moved] = _bfgs_update(information[moved], (trials - here)[rose], changes)
         else:
-            changes = gradients[moved] - new_gradients[rose]
-            information[moved] = _bfgs_update(information[moved], moves[rose], changes)
+            information[moved] = measured[rose]
         points[moved], values[moved] = trials[rose], new_values[rose]
-        gradients[moved] = new_gradients[rose]
-    converged = promises < 100 * tolerance
-    return [
-        LocalMaximum(points[i], float(values[i]), information[i], bool(converged[i]))
-        for i in np.flatnonzero(kept)
-    ]
+        gradients[moved], failures[moved] = new_gradients[rose], 0
+        dampings[moved] /= _RELIEF
+        if not rose.all():
+            failed = ~rose
+            dampings[live[failed]] += _shortening(steps[failed], slopes[failed], rises[failed])
+            failures[live[failed]] += 1
+    return Climbs(points, values, information, gains < _NEARLY * patience.tolerance, is_kept)
 
 
-def _with_gradients(
-    objective: Objective, points: Array, information: Array
-) -> tuple[Array, Array, Array]:
-    """Values, forward differences less the bias that the information gives them, and that."""
-    count, size = points.shape
-    curvature = information.diagonal(0, 1, 2)
-    lengths = np.minimum(3e-4 / np.sqrt(curvature), 1e-4)
-    around = points[:, None] + _offsets(size)[: size + 1] * lengths[:, None]
-    values = objective(around.reshape(-1, size)).reshape(count, size + 1)
-    with np.errstate(invalid="ignore"):
-        rises = values[:, 1:] - values[:, :1]
-    gradients = np.where(np.isfinite(rises), rises / lengths + lengths * curvature / 2, 0.0)
-    return values[:, 0].copy(), gradients, information
-
-
-def _with_hessians(
-    objective: Objective, points: Array, information: Array
-) -> tuple[Array, Array, Array]:
-    """Values, gradients, and minus the Hessians with their eigenvalues made positive."""
-    count, size = points.shape
-    lengths = np.minimum(2e-3 / np.sqrt(information.diagonal(0, 1, 2)), 5e-4)
-    around = points[:, None] + _offsets(size) * lengths[:, None]
-    values = objective(around.reshape(-1, size)).reshape(count, -1)
-    if not np.isfinite(values).all():
-        return _with_gradients(objective, points, information)
-    derivatives = (values - values[:, :1]) @ _differences(size)
-    hessians = (
-        derivatives[:, size:].reshape(count, size, size) / lengths[:, None] / lengths[:, :, None]
-    )
-    sizes, axes = np.linalg.eigh(hessians)
-    information = (axes * np.maximum(np.abs(sizes), _FLATTEST)[:, None]) @ axes.transpose(0, 2, 1)
-    return values[:, 0].copy(), derivatives[:, :size] / lengths, information
-
-
-@functools.cache
-def _offsets(size: int) -> Array:
-    """The centre, a step ahead on each axis, one behind, and one ahead on each pair of axes."""
-    axes, (i, j) = np.eye(size), np.tril_indices(size, -1)
-    return np.vstack([np.zeros(size), axes, -axes, axes[i] + axes[j]])
-
-
-@functools.cache
-def _differences(size: int) -> Array:
-    """From values at the `_offsets` to the gradient and Hessian of the quadratic through them."""
-    offsets = _offsets(size)
-    products = (offsets[:, :, None] * offsets[:, None]).reshape(len(offsets), -1)
-    return np.linalg.pinv(np.hstack([offsets, products / 2])).T
-
-
-def newton_steps(points: Array, gradients: Array, information: Array, box: Box) -> Array:
-    """Newton's steps, with each coordinate that one would push off an edge held still."""
-    at_lower, at_upper = points <= box.lower + ON_EDGE, points >= box.upper - ON_EDGE
-    if not (at_lower | at_upper).any():
-        return np.linalg.solve(information, gradients[:, :, None])[:, :, 0]
-    held = (at_lower & (gradients <= 0)) | (at_upper & (gradients >= 0))
-    while True:
-        system = information
-        if held.any():
-            system = np.where(held[:, None] | held[:, :, None], np.eye(held.shape[1]), information)
-        steps = np.linalg.solve(system, (gradients * ~held)[:, :, None])[:, :, 0]
-        leaving = ((at_lower & (steps < 0)) | (at_upper & (steps > 0))) & ~held
-        if not leaving.any():
-            return steps
-        held |= leaving
-
-
-def step_within(points: Array, steps: Array, box: Box, radii: Array | float = _MAX_MOVE) -> Array:
-    """Where the steps lead, once cut at the box and at the radius in each coordinate."""
-    room = np.where(steps > 0, box.upper - points, points - box.lower)
-    room = np.maximum(np.minimum(room, np.reshape(radii, (-1, 1))), 1e-100)
-    excess = np.maximum((np.abs(steps) / room).max(axis=1, keepdims=True), 1.0)
-    return np.minimum(np.maximum(points + steps / excess, box.lower), box.upper)
-
-
-def _backtrack(slopes: Array, rises: Array) -> Array:
-    """The share of a failed step at which a parabola through its ends peaks, within limits."""
-    return np.minimum(np.maximum(slopes / np.maximum(2 * (slopes - rises), 1e-100), 0.1), 0.5)
+def _shortening(steps: Array, gradients: Array, rises: Array) -> Array:
+    """The damping that shortens each failed step to where a parabola through its ends peaks."""
+    slopes = np.vecdot(steps, gradients)
+    shares = np.clip(slopes / np.maximum(2 * (slopes - rises), _TINY), _SHORTEST, _LONGEST)
+    return (1 / shares - 1) * slopes / np.maximum(np.vecdot(steps, steps), _TINY)
 
 
 def _bfgs_update(information: Array, moves: Array, changes: Array) -> Array:
     """The BFGS update, with Powell's (1978) damping to keep it positive definite."""
     pushed = (information @ moves[:, :, None])[:, :, 0]
-    expected = (moves * pushed).sum(axis=1, keepdims=True)
+    expected = np.maximum((moves * pushed).sum(axis=1, keepdims=True), _TINY)
     seen = (moves * changes).sum(axis=1, keepdims=True)
-    expected = np.maximum(expected, 1e-100)
-    share = 0.8 * expected / np.maximum(expected - seen, 0.8 * expected) * (expected > 1e-14)
+    share = _POWELL * expected / np.maximum(expected - seen, _POWELL * expected)
+    share *= expected > _NO_MOVE
     changes = share * changes + (1 - share) * pushed
     gained = changes / np.sqrt(share * seen + (1 - share) * expected)
     lost = pushed / np.sqrt(expected)
     updated = information + gained[:, None] * gained[:, :, None] - lost[:, None] * lost[:, :, None]
-    return updated + 1e-12 * updated.max(axis=(1, 2), keepdims=True) * np.eye(moves.shape[1])
+    return updated + _ROUNDING * updated.max(axis=(1, 2), keepdims=True) * np.eye(moves.shape[1])
+
+
+def by_differences(objective: Objective) -> Expansion:
+    """The expansion of an objective by forward differences, less the bias of its curvature."""
+
+    def expand(points: Array, information: Array) -> tuple[Array, Array, None]:
+        count, size = points.shape
+        curvatures = information.diagonal(0, 1, 2)
+        lengths = np.minimum(_QUOTIENT_STEP / np.sqrt(curvatures), _MAX_QUOTIENT_STEP)
+        around = points[:, None] + np.eye(size + 1, size, -1) * lengths[:, None]
+        values = objective(around.reshape(-1, size)).reshape(count, size + 1)
+        with np.errstate(invalid="ignore"):
+            gradients = (values[:, 1:] - values[:, :1]) / lengths + curvatures * lengths / 2
+        return values[:, 0].copy(), np.where(np.isfinite(gradients), gradients, 0.0), None
+
+    return expand
+
+
+def climb(
+    objective: Objective, starts: Sequence[LocalMaximum], box: Box, patience: Patience
+) -> list[LocalMaximum]:
+    """The distinct maxima that `maximise` reaches for an objective with no derivatives."""
+    points = np.array([start.point for start in starts])
+    information = np.array([start.information for start in starts])
+    return distinct(
+        maximise(by_differences(objective), points, information, box, patience).maxima()
+    )
+
+
+def repeats(
+    points: Array, values: Array, information: Array, *, square: float = _SAME_MAXIMUM
+) -> Array:
+    """A mask of the points that are within ``sqrt(square)`` standard errors of a higher one."""
+    gaps = points - points[:, None]
+    near = ((gaps @ information + gaps) * gaps).sum(axis=2) < square
+    order = np.argsort(-values, kind="stable").argsort()
+    return (near & (order[:, None] < order)).any(axis=0)
+
+
+def distinct(maxima: Sequence[LocalMaximum]) -> list[LocalMaximum]:
+    """The maxima, best first, without those that repeat a higher one."""
+    if len(maxima) < 2:
+        return list(maxima)
+    maxima = sorted(maxima, key=lambda found: -found.value)
+    points, values = np.array([m.point for m in maxima]), np.array([m.value for m in maxima])
+    repeated = repeats(points, values, np.array([m.information for m in maxima]))
+    return [maxima[i] for i in np.flatnonzero(~repeated)]

@@ -8,7 +8,7 @@ high stretch of the periodogram, and a search finds it only from within the band
 import numpy as np
 from scipy import fft
 
-from skfima._inference.search.starts import starting_values
+from skfima._inference.search.starts import whittle_modes
 from skfima._inference.whittle_surface import LogSpectrum, WhittleSurface
 from skfima._model.filters import difference_gain
 from skfima._model.polynomials import multiply
@@ -31,7 +31,7 @@ def narrow_band_starts(surface: WhittleSurface, space: Space, x: Array) -> Array
     smaller = spec.with_orders(spec.p - 2, spec.q - 2)
     base = smaller.held
     if smaller.n_free:
-        base = starting_values(surface, Space(smaller, space.d_range))[0]
+        base = whittle_modes(surface, Space(smaller, space.d_range))[0]
     frequencies, ar_radii, ma_radii = _scan(
         _residual_correlations(smaller, base, x, surface.n_diffs)
     )

@@ -1,69 +1,81 @@
-"""The observed information at a maximum, and the last Newton step that it allows."""
+"""The polish: the observed information at a maximum, and the last Newton step that it allows."""
 
 import numpy as np
 
 from skfima._inference.search.maximiser import (
+    MAX_MOVE,
     Box,
     LocalMaximum,
     Objective,
-    maximise,
-    newton_steps,
-    step_within,
+    Patience,
+    climb,
 )
 from skfima._model.space import ON_EDGE
 from skfima._typing import Array
 
 _MAX_ROUNDS = 6
+_RESUMED = Patience(tolerance=1e-5, max_steps=150)  # stricter than the climb that stopped early
+_LAST_STEP = 1e-3  # a predicted gain below this is under a twentieth of a standard error away
+_CONVERGED = 0.01  # a predicted gain that no step can realise is forgiven up to this
+_QUADRATIC, _ROUNDING = 0.02, 2e-7  # the share and the amount by which a gain may miss its forecast
+_FRACTIONS = 3.0 ** -np.arange(8)  # of a step, which are tried in turn
+_STENCIL, _MAX_STENCIL = 0.01, 0.003  # its step in standard errors, and at most in the coordinates
+_FLATTEST = 1e-6  # the least curvature that is reported, so that the information can be inverted
+_SADDLE, _ESCAPE = -0.01, 0.2  # a curvature below the first is left by a step of the second
 
 
 def polish(objective: Objective, maximum: LocalMaximum, box: Box) -> tuple[LocalMaximum, "Stencil"]:
     """Measure the Hessian at a maximum, and spend it on a last Newton step.
 
-    Where it shows that the search stopped early, on a ridge or a saddle, the search resumes.
+    Where it shows that the climb stopped early, on a ridge or at a saddle, the climb resumes.
     """
     for attempt in range(_MAX_ROUNDS):
         stencil = Stencil(objective, maximum, box)
-        point, information = maximum.point, stencil.information
-        here = LocalMaximum(point, stencil.value, information)
-        step = newton_steps(point[None], stencil.gradient[None], information[None], box)[0]
-        promise = float(stencil.gradient @ step) / 2
+        here = LocalMaximum(maximum.point, stencil.value, stencil.information)
         moved = (
-            here if stencil.escape is None else _best_along(objective, here, stencil.escape, box)
+            here if stencil.escape is None else _first_rise(objective, here, stencil.escape, box)
         )
-        if moved.value < here.value + 1e-6:
-            moved = here
-            if promise > 1e-11:
-                moved = _best_along(objective, here, step, box, 1 if promise < 1e-3 else 8)
-            # On a curved ridge, the step falls short of its promise or overshoots.
-            is_quadratic = abs(moved.value - here.value - promise) < 0.02 * promise + 2e-7
-            if promise < 1e-3 and not is_quadratic and moved is not here and attempt < 2:
+        if moved.value < here.value + _ROUNDING:
+            step = np.linalg.solve(stencil.information, stencil.gradient)
+            gain = float(stencil.gradient @ step) / 2
+            moved = _first_rise(objective, here, step, box, is_last := gain < _LAST_STEP)
+            # On a curved ridge the step misses its predicted gain, so the Hessian is measured anew.
+            miss = abs(moved.value - here.value - gain)
+            is_settled = miss < _QUADRATIC * gain + _ROUNDING or attempt >= 2
+            if moved is here or (is_last and is_settled):
+                is_converged = gain < _CONVERGED
+                return LocalMaximum(
+                    moved.point, moved.value, here.information, is_converged
+                ), stencil
+            if is_last:
                 maximum = moved
                 continue
-            if promise < 1e-3 or moved is here:
-                return LocalMaximum(moved.point, moved.value, information, promise < 0.01), stencil
-        maximum = maximise(objective, [moved], box, 1e-5)[0]
+        maximum = climb(objective, [moved], box, _RESUMED)[0]
     return LocalMaximum(maximum.point, maximum.value, maximum.information, converged=False), stencil
 
 
-def _best_along(
-    objective: Objective, start: LocalMaximum, step: Array, box: Box, tries: int = 8
+def _first_rise(
+    objective: Objective, start: LocalMaximum, step: Array, box: Box, is_whole: bool = False
 ) -> LocalMaximum:
-    """The first of a step and its fractions that rises, or else the start."""
-    move = step_within(start.point[None], step[None], box) - start.point
-    for shrunk in range(tries):
-        trial = start.point + move / 3**shrunk
-        if (value := float(objective(trial)[0])) > start.value:
-            return LocalMaximum(trial[0], value, start.information)
+    """The first of a step and its fractions that rises within the box, or else the start."""
+    room = np.minimum(
+        np.where(step > 0, box.upper - start.point, start.point - box.lower), MAX_MOVE
+    )
+    step = step / np.max(np.abs(step) / np.maximum(room, ON_EDGE), initial=1.0)
+    for fraction in _FRACTIONS[: 1 if is_whole else None]:
+        trial = np.clip(start.point + fraction * step, box.lower, box.upper)
+        if (value := float(objective(trial[None])[0])) > start.value:
+            return LocalMaximum(trial, value, start.information)
     return start
 
 
 def _conjugate_steps(information: Array) -> Array:
-    """A row for each axis, of a hundredth of a standard error or less.
+    """Return a step along each axis of the information, as the rows of a triangle.
 
     Only the first moves the first coordinate, which is d, so the others share the noise's core.
     """
     values, axes = np.linalg.eigh(information)
-    longest = np.minimum(0.01 / np.sqrt(np.maximum(values, 1e-12)), 0.003)
+    longest = np.minimum(_STENCIL / np.sqrt(np.maximum(values, _FLATTEST)), _MAX_STENCIL)
     return np.linalg.qr((axes * longest).T)[1]
 
 
@@ -103,10 +115,12 @@ class Stencil:
         second[i, j] = second[j, i] = ahead[i] + ahead[j] - corners
         self.gradient = self._gradient(rises[: 2 * size])
         values, axes = np.linalg.eigh(self._dual @ second @ self._dual.T)
-        self.information[block] = (axes * np.maximum(np.abs(values), 1e-6)) @ axes.T
-        if len(values) and values[0] < -1e-2:
+        self.information[block] = (axes * np.maximum(np.abs(values), _FLATTEST)) @ axes.T
+        if len(values) and values[0] < _SADDLE:
             self.is_maximum, self.escape = False, np.zeros(len(centre))
-            self.escape[inside] = np.copysign(0.2, self.gradient[inside] @ axes[:, 0]) * axes[:, 0]
+            self.escape[inside] = (
+                np.copysign(_ESCAPE, self.gradient[inside] @ axes[:, 0]) * axes[:, 0]
+            )
 
     def _gradient(self, values: Array) -> Array:
         ahead, behind = values.reshape(2, -1)

@@ -1,12 +1,14 @@
-"""Starting values: the maxima of the cheap, binned Whittle likelihood, sought all at once."""
+"""Starting values: the maxima of the binned Whittle likelihood, which is cheap to climb."""
 
 import functools
-from collections.abc import Mapping, Sequence
+import os
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from scipy.stats import qmc
 
+from skfima._inference.search.maximiser import Patience, maximise, repeats
 from skfima._inference.whittle_surface import WhittleSurface
 from skfima._model.process import Process
 from skfima._model.space import Space
@@ -14,31 +16,42 @@ from skfima._model.specification import Specification
 from skfima._model.terms import DRange
 from skfima._typing import Array
 
-_MAX_STEPS = 40
-_MARGIN = 10.0  # a mode this far below the best, in log-likelihood, is no rival
-_MAX_MODES = 6
-_MAX_MODES_ON_FACE = 2
-_FACE_DISTANCE = 1.0  # from the unit circle, in units of one over the number of frequencies
+E = lambda k, v: float(os.environ.get(k, v))
+
+_PATIENCE = Patience(tolerance=0.003, max_steps=40, margin=10.0, safety_factor=100)
+"""The exact likelihood seldom ranks first a mode that Whittle's puts 10 below its best.
+
+A climb along a curved ridge gains far more than one step predicts, so the safety factor is large.
+"""
+
+_FIRST_DAMPING = 0.02  # times the number of frequencies, since the first points are far from a top
+_SCATTER_PER_TERM, _MAX_SCATTER = 6, 30  # Sobol points, which are cheap on this surface
+_PER_FACE = 8  # the first points that are copied onto each face with an MA root on the circle
+_SHORT = 150  # frequencies, up to which Whittle's likelihood lacks some of the exact modes
+_MAX_MODES, _MAX_MODES_ON_FACE = 6, 2  # each that is kept costs a climb of the exact likelihood
+
+SHORT_OF_LIMIT = 0.01
+"""The starts stay this far below `Noise.d_limit`, as Whittle's likelihood does not fall there."""
 
 _ARMA_RIVALS: tuple[Mapping[str, float], ...] = (
-    # An AR root near 1 stands in for a difference,
+    # An AR root near 1 stands in for a difference.
     {"d": -1.0, "ar": 0.99},
     {"d": -0.8, "ar": 0.9},
     {"d": -0.3, "ar": 0.6},
-    # an MA root near 1 cancels one,
+    # An MA root near 1 cancels a difference.
     {"d": 1.0, "ma": -0.99},
     {"d": 0.6, "ma": -0.8},
-    # and an AR and an MA root can nearly cancel each other.
+    # An AR root and an MA root can nearly cancel each other.
     *({"d": 0.0, "ar": root, "ma": -0.95 * root} for root in (0.99, 0.9, -0.9, -0.99)),
     # A seasonal pattern that hardly changes has seasonal roots near 1.
     {"d": 0.0, "seasonal_ar": 0.9},
     {"d": 0.0, "seasonal_ma": -0.7},
     {"d": 0.0, "seasonal_ar": 0.99, "seasonal_ma": -0.8},
 )
-"""Shifts of d, and first coefficients."""
+"""The usual rivals of the plain start, each as a shift of d and some first coefficients."""
 
 
-def starting_values(
+def whittle_modes(
     surface: WhittleSurface, space: Space, hints: Sequence[Process] = (), on_circle: bool = False
 ) -> Array:
     """The parameter vectors of the distinct, competitive maxima of the surface.
@@ -48,31 +61,36 @@ def starting_values(
     face of the box are added.
     """
     low, high, limit = space.d_range
-    if limit is not None:  # this surface does not fall there as the exact one does
-        high = min(high, max(limit - 0.01, (low + high) / 2))
+    if limit is not None:
+        high = min(high, max(limit - SHORT_OF_LIMIT, (low + high) / 2))
     space = Space(space.spec, DRange(low, high))
-    points = _first_points(surface, space, hints)
-    faces = np.full(len(points), -1)
-    held = np.zeros(points.shape, bool)
-    if on_circle:
-        points, held, faces = _with_faces(surface, space, points)
-    points, values, information = _ascend(surface, space, points, held)
-
-    kept = []
-    for face in np.unique(faces):
-        rows = np.flatnonzero((faces == face) & (values >= values.max() - _MARGIN))
+    inner = _first_points(surface, space, hints)
+    groups = [
+        (inner, np.zeros(inner.shape, bool)),
+        *(_on_faces(surface, space, inner) if on_circle else ()),
+    ]
+    first, held = (np.vstack(part) for part in zip(*groups, strict=True))
+    points, values, information, *_ = maximise(
+        lambda points, _: expand(surface, space, points),
+        first,
+        np.empty(0),
+        space,
+        _PATIENCE,
+        damping=_FIRST_DAMPING * surface.count,
+        held=held,
+    )
+    kept, group_of = [], np.repeat(range(len(groups)), [len(each) for each, _ in groups])
+    for group in range(len(groups)):
+        rows = np.flatnonzero((group_of == group) & (values >= values.max() - _PATIENCE.margin))
         rows = rows[np.argsort(-values[rows])]
         rows = rows[~repeats(points[rows], values[rows], information[rows])]
-        kept += list(rows[: _MAX_MODES if face < 0 else _MAX_MODES_ON_FACE])
+        kept += list(rows[: _MAX_MODES_ON_FACE if group else _MAX_MODES])
     return space.vectors(points[kept])
 
 
-def repeats(points: Array, values: Array, information: Array, square: float = 0.25) -> Array:
-    """A mask of the points within half a standard error, or ``sqrt(square)``, of a higher one."""
-    gaps = points - points[:, None]
-    near = ((gaps @ information + gaps) * gaps).sum(axis=2) < square
-    order = np.argsort(-values, kind="stable").argsort()
-    return (near & (order[:, None] < order)).any(axis=0)
+def is_short(surface: WhittleSurface) -> bool:
+    """Whether the series is so short that this approximation is a poor guide to the exact modes."""
+    return surface.count <= _SHORT
 
 
 def expand(surface: WhittleSurface, space: Space, points: Array) -> tuple[Array, Array, Array]:
@@ -97,13 +115,26 @@ def _first_points(surface: WhittleSurface, space: Space, hints: Sequence[Process
     ]
     vectors = [_vector(spec, {**rival, "d": d + rival["d"]}) for rival in rivals]
     points = space.points(np.array([*vectors, *map(spec.vector, hints)]))
-    count = min(6 * sum(term.n_free for term in spec.polynomials), 30)
+    count = min(_SCATTER_PER_TERM * sum(term.n_free for term in spec.polynomials), _MAX_SCATTER)
     scatter = points[0] + sobol(space.size)[:count] * space.spread if count else points[:0]
     return np.vstack([points, space.inside(scatter)])
 
 
+def _on_faces(
+    surface: WhittleSurface, space: Space, points: Array
+) -> Iterator[tuple[Array, Array]]:
+    """Yield copies of some points with an MA root beside the circle, and the coordinate held.
+
+    The root lies as near to the circle as the frequencies of the series can resolve.
+    """
+    for coordinate, value in space.unit_ma_faces(1 / surface.count):
+        copies = points[:: max(1, len(points) // _PER_FACE)].copy()
+        copies[:, coordinate] = value
+        yield copies, np.broadcast_to(np.arange(space.size) == coordinate, copies.shape)
+
+
 def _log_periodogram_d(surface: WhittleSurface) -> float:
-    """Geweke and Porter-Hudak's (1983) regression, on the lower half of the ordinates."""
+    """Geweke and Porter-Hudak's (1983) estimate of d, from the lower half of the ordinates."""
     low = slice(0, max(3, len(surface.power) // 2))
     x = -2 * np.log(2 * np.sin(surface.frequencies[low] / 2))
     slope = (x - x.mean()) @ np.log(surface.power[low]) / (len(x) * x.var())
@@ -120,54 +151,5 @@ def _vector(spec: Specification, first_entries: Mapping[str, Any]) -> Array:
 
 @functools.lru_cache(maxsize=32)
 def sobol(dimension: int) -> Array:
-    """Sobol's points from -1 to 1, without the corner and the centre."""
+    """Thirty of Sobol's points from -1 to 1: the first 32 without the corner and the centre."""
     return 2 * qmc.Sobol(dimension, scramble=False).random_base2(5)[:1:-1] - 1
-
-
-def _with_faces(surface: WhittleSurface, space: Space, points: Array) -> tuple[Array, Array, Array]:
-    """The points, then copies of some held beside each face; that mask; and each one's face."""
-    blocks, masks, faces = [points], [np.zeros(points.shape, bool)], [np.full(len(points), -1)]
-    for face, (coordinate, value) in enumerate(space.unit_ma_faces(_FACE_DISTANCE / surface.count)):
-        copies = points[:: max(1, len(points) // 8)].copy()
-        copies[:, coordinate] = value
-        blocks.append(copies)
-        masks.append(np.broadcast_to(np.arange(space.size) == coordinate, copies.shape))
-        faces.append(np.full(len(copies), face))
-    return np.vstack(blocks), np.vstack(masks), np.concatenate(faces)
-
-
-def _ascend(
-    surface: WhittleSurface, space: Space, points: Array, fixed: Array
-) -> tuple[Array, Array, Array]:
-    """Levenberg-Marquardt from every point. Each stops when it converges or falls behind."""
-    values, gradient, information = expand(surface, space, points)
-    ends = points, values, information
-    identity, highest = np.eye(space.size), values.max()
-    # From here on, the arrays hold only the searches that are still going.
-    live, damping = np.arange(len(points)), np.full(len(points), 0.02 * surface.count)
-    for remaining in range(_MAX_STEPS, -1, -1):
-        held = np.where(gradient > 0, points >= space.upper, points <= space.lower) | fixed
-        system = information + identity * np.where(held, 1e30, damping[:, None])[:, None]
-        steps = np.linalg.solve(system, gradient[:, :, None])[:, :, 0]
-        promise = np.vecdot(steps, gradient)
-        going = promise > np.where(damping > 1, 1e-6, 1e-3)
-        going &= values + 3 * remaining * promise > highest - _MARGIN
-        if not (remaining and going.all()):
-            for end, now in zip(ends, (points, values, information), strict=True):
-                end[live] = now
-            if not (remaining and going.any()):
-                break
-            live, points, values, gradient, information, damping, fixed, steps = (
-                each[going]
-                for each in (live, points, values, gradient, information, damping, fixed, steps)
-            )
-        trials = space.clip(points + steps / np.abs(steps).max(axis=1, keepdims=True, initial=1.0))
-        new = expand(surface, space, trials)
-        better = new[0] > values
-        for old, update in zip(
-            (points, values, gradient, information), (trials, *new), strict=True
-        ):
-            old[better] = update[better]
-        damping = np.where(better, damping / 4 + 1e-3, 8 * damping + 1)
-        highest = max(highest, values.max())
-    return ends

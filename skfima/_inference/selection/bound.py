@@ -7,6 +7,7 @@ ours.
 """
 
 import dataclasses
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -67,12 +68,6 @@ class BoundedFits(Protocol):
     def below(self, d_max: float) -> Estimate:
         """The estimate under this bound."""
 
-    def on_trial(self, d_max: float) -> Estimate:
-        """The same for a bound that may be dropped, with only the search that its tests need."""
-
-    def completed(self, estimate: Estimate, d_max: float) -> Estimate:
-        """An estimate on trial, after the rest of its search: itself, if that finds no better."""
-
     def is_rising(self, estimate: Estimate, d_max: float) -> bool:
         """BND's test: whether the profile likelihood of d is still rising at the bound."""
 
@@ -124,12 +119,7 @@ def is_clear(estimate: Estimate, bound: float, z: float) -> bool:
 def fit_adaptive(fits: BoundedFits, rule: BoundRule) -> Estimate:
     """Fit under the lowest bound that passes the tests."""
     bounds, z = automatic_bounds(fits, rule), rule.z
-    estimates: dict[float, Estimate] = {}
-
-    def below(bound: float) -> Estimate:
-        if bound not in estimates:
-            estimates[bound] = fits.on_trial(bound)
-        return estimates[bound]
+    below = functools.cache(fits.below)
 
     # Below a bound that is too low, the rival mode (d - 1, an AR root near 1) is the only one,
     # and it passes both tests. So with AR terms the next bound's estimate has to agree.
@@ -146,11 +136,7 @@ def fit_adaptive(fits: BoundedFits, rule: BoundRule) -> Estimate:
 
     trials = []
     for bound in bounds:
-        reason, first = objection(bound), below(bound)
-        if not reason or bound == bounds[-1]:
-            estimates[bound] = fits.completed(first, bound)
-            if estimates[bound] is not first:
-                reason = objection(bound)
+        reason = objection(bound)
         trials.append(trial(bound, below(bound), reason))
         if not reason:
             break

@@ -9,7 +9,7 @@ from scipy.special import ndtri
 
 from skfima._inference.data import RegressionData
 from skfima._inference.exact import Effort, ExactLikelihood
-from skfima._inference.search.starts import starting_values
+from skfima._inference.search.starts import whittle_modes
 from skfima._inference.selection.criteria import Criteria
 from skfima._input.parameters import check_cells
 from skfima._input.seasons import SeasonRequest
@@ -109,7 +109,7 @@ def _noise(data: RegressionData) -> Process:
     spec = _noise_model(data)
     if data.differenced(0).is_exact:
         return spec.without_memory()
-    return spec.process(starting_values(data.binned_whittle(2), Space(spec, DRange(*_D_RANGE)))[0])
+    return spec.process(whittle_modes(data.binned_whittle(2), Space(spec, DRange(*_D_RANGE)))[0])
 
 
 def _best_counts(

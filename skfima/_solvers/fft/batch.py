@@ -25,9 +25,13 @@ from skfima._solvers.regression import profiled_loglik
 from skfima._typing import Array
 
 _CELLS = 1 << 16  # numbers in one pass, which then stays in the processor's cache
-_MIN_SHRINKAGE = 1e-5  # the innovations' share of the variance of the AR part
-_MIN_NEAR_ONE = 2e-8  # that times phi(1), since a root near 1 compounds with long memory
+# The batch keeps seven decimals while the innovations hold these shares of the AR part's variance.
+_MIN_SHRINKAGE, _MIN_WITH_MEMORY = 2e-6, 1e-5
+_MIN_NEAR_ONE = 2e-8  # that share times phi(1), since a root near 1 compounds with long memory
 _MAX_LONE_ROOT = 1 - 1e-6
+# From this AR order, and this many rows in all, filtering the mixture's 200 exponentials once is
+# quicker than filtering p rows for each vector. At p = 50 it is four times as quick.
+_SHARED_ORDER, _SHARED_ROWS = 12, 600
 _DIFFERENCE = np.array([1.0, -1.0])
 
 
@@ -79,27 +83,29 @@ def _groups(
     sample: DifferencedData, spec: Specification, vectors: Array, phi: Array
 ) -> dict[_Kind, tuple[list[int], list[float]]]:
     """The rows of each kind, and the d of each row's core. Those that lose digits are left out."""
-    p, by_d = phi.shape[1] - 1, defaultdict(list)
-    served = _keeps_digits(phi).tolist()
+    by_d = defaultdict(list)
     for row, d in enumerate(vectors[:, spec.position("d")].tolist()):
-        if served[row]:
-            by_d[d].append(row)
+        by_d[d].append(row)
+    is_served = _keeps_digits(phi).tolist()
     groups: dict[_Kind, tuple[list[int], list[float]]] = defaultdict(lambda: ([], []))
     for d, own in by_d.items():
         factors = spec.noise(d).factorise(sample.n_diffs)
-        shared = factors.noise.d if p >= 12 and p * len(own) > 600 else None
-        rows, deltas = groups[_Kind(factors.n_diffs, len(factors.ma), shared)]
-        rows += own
-        deltas += [factors.noise.d] * len(own)
+        if own := [row for row in own if is_served[factors.noise.d > 0][row]]:
+            is_shared = phi.shape[1] > _SHARED_ORDER and phi.shape[1] * len(own) > _SHARED_ROWS
+            shared = factors.noise.d if is_shared else None
+            rows, deltas = groups[_Kind(factors.n_diffs, len(factors.ma), shared)]
+            rows += own
+            deltas += [factors.noise.d] * len(own)
     return groups
 
 
 def _keeps_digits(phi: Array) -> Array:
-    """A mask. A lone first value has no other to be collinear with, so it can go nearer."""
-    if phi.shape[1] <= 2:
-        return np.abs(phi[:, 1:]).sum(axis=1) < _MAX_LONE_ROOT
+    """Return a mask of the AR polynomials that a core with d <= 0 can take, and one for d > 0."""
+    if phi.shape[1] <= 2:  # a lone first value has no other to be collinear with
+        return np.tile(np.abs(phi[:, 1:]).sum(axis=1) < _MAX_LONE_ROOT, (2, 1))
     shrinkage = (1 - to_partials(-phi[:, 1:]) ** 2).prod(axis=1)
-    return (shrinkage > _MIN_SHRINKAGE) & (shrinkage * phi.sum(axis=1) > _MIN_NEAR_ONE)
+    is_clear = (shrinkage > _MIN_WITH_MEMORY) & (shrinkage * phi.sum(axis=1) > _MIN_NEAR_ONE)
+    return np.array([shrinkage > _MIN_SHRINKAGE, is_clear])
 
 
 def _columns(sample: DifferencedData, n_diffs: int) -> tuple[Array, int]:
