@@ -15,13 +15,13 @@ from examples.support import markdown
 from skfima import simulate
 from skfima._inference.data import RegressionData
 from skfima._inference.exact import ExactLikelihood
-from skfima._inference.search.maximiser import LocalMaximum, maximise
-from skfima._inference.search.starts import expand, starting_values
+from skfima._inference.search.maximiser import LocalMaximum, Patience, climb
+from skfima._inference.search.starts import expand, whittle_modes
 from skfima._model.specification import Specification
 
 
 def ours(objective, starts, space):
-    return max(found.value for found in maximise(objective, starts, space))
+    return max(found.value for found in climb(objective, starts, space, Patience(1e-4, 150)))
 
 
 def scipy_method(method):
@@ -32,7 +32,7 @@ def scipy_method(method):
             values = -np.maximum(objective(point + steps), -1e10)
             return values[0], (values[1:] - values[0]) / 1e-6
 
-        def climb(start):
+        def from_start(start):
             options = {}
             if method == "trust-constr":
                 first = (start.information + start.information.T) / 2
@@ -42,7 +42,7 @@ def scipy_method(method):
                 loss, start.point, jac=True, method=method, bounds=bounds, **options
             ).fun
 
-        return max(map(climb, starts))
+        return max(map(from_start, starts))
 
     return search
 
@@ -51,7 +51,7 @@ def run(search, y):
     data = RegressionData.of(y)
     likelihood, surface = ExactLikelihood(data, 0), data.binned_whittle(0)
     space = likelihood.space(Specification.of(ar=1, ma=1), (-1.0, 0.5))
-    points = space.points(starting_values(surface, space))
+    points = space.points(whittle_modes(surface, space))
     guesses = expand(surface, space, points)[2] + np.eye(space.size) / 2
     starts = [LocalMaximum(point, 0.0, guess) for point, guess in zip(points, guesses, strict=True)]
     start = time.process_time()

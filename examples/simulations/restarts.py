@@ -22,7 +22,7 @@ from skfima._model.polynomials import from_partials
 from skfima.datasets import load_nile_minima
 
 RESTARTS = 30
-FIRST_SEED = 70_000  # the search was developed on problems with lower seeds
+FIRST_SEED = 90_000  # the search was developed on problems with lower seeds
 
 
 def real_series():

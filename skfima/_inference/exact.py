@@ -159,7 +159,7 @@ class ExactLikelihood:
                 "The likelihood cannot be computed in double precision at these parameters. "
                 "Move the AR roots away from the unit circle, and raise d instead."
             )
-        space = space.pinned_at_walls(best.point, len(self._sample.y))
+        space = space.pinned_at_constraints(best.point, len(self._sample.y))
 
         def variances(points: Array) -> Array:
             return self.evaluate(space.spec, space.vectors(points))[1]

@@ -95,7 +95,7 @@ def _search(
         return space, [LocalMaximum(np.empty(0), objective(np.empty((1, 0)))[0], np.empty((0, 0)))]
     binned = surface.binned(space.spec.longest_lag)
     first, *rivals = find_modes(objective, space, binned, whittle_modes(binned, space))
-    space = space.pinned_at_walls(first.point, len(data.y))
+    space = space.pinned_at_constraints(first.point, len(data.y))
     return space, [polish(objective, first, space)[0], *rivals]
 
 

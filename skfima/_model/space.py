@@ -43,7 +43,7 @@ class Space:
         }
         self.lower = np.concatenate([[], *(t.lower for t in self._transforms.values())])
         self.upper = np.concatenate([[], *(t.upper for t in self._transforms.values())])
-        self.has_walls = any(t.has_wall for t in self._transforms.values())
+        self.is_constrained = any(t.is_constrained for t in self._transforms.values())
 
     def vectors(self, points: Array) -> Array:
         """The parameter vector of each row of coordinates."""
@@ -88,8 +88,8 @@ class Space:
         return np.hstack([np.empty((len(points), 0)), *blocks])
 
     def admits(self, points: Array) -> Array:
-        """A mask of the points that are within every wall."""
-        if not self.has_walls:
+        """A mask of the points that are within every constraint."""
+        if not self.is_constrained:
             return np.ones(len(points), bool)
         return self.margins(points).min(axis=1) > 0
 
@@ -101,17 +101,17 @@ class Space:
         )
 
     def inside(self, points: Array) -> Array:
-        """The points cut to the box, and drawn in until they are within the walls."""
+        """The points cut to the box, and drawn in until they are within the constraints."""
         points = self.clip(points)
-        for share in (0.01, 0.1, 0.2, 0.3, 0.5, 0.5, 0.5, 1.0) if self.has_walls else ():
+        for share in (0.01, 0.1, 0.2, 0.3, 0.5, 0.5, 0.5, 1.0) if self.is_constrained else ():
             if (admitted := self.admits(points)).all():
                 break
             points[~admitted] = self.towards_centre(points[~admitted], share)
         return points
 
-    def pinned_at_walls(self, point: Array, n: int) -> "Space":
-        """With the box shrunk onto the point, for each term that n values cannot tell from a wall."""
-        if not self.has_walls:
+    def pinned_at_constraints(self, point: Array, n: int) -> "Space":
+        """With the box shrunk onto the point, for each term that n values cannot tell from its limit."""
+        if not self.is_constrained:
             return self
         tolerance = _UNRESOLVED / n
         pinned = copy.copy(self)

@@ -19,7 +19,7 @@ MAX_ANGLE = math.pi / 2 - 0.002  # a partial autocorrelation of 0.999998
 class Transform(ABC):
     lower: Array
     upper: Array
-    has_wall = False
+    is_constrained = False
     spread = 0.8
     """How far scattered starts reach to either side of the plain one."""
 
@@ -47,11 +47,11 @@ class Transform(ABC):
         return []
 
     def margins(self, coordinates: Array) -> Array:
-        """For a region that is not the whole box: a row that is positive inside its *wall*."""
+        """For a region that is not the whole box: a row that is positive where its constraint holds."""
         return np.empty((len(coordinates), 0))
 
     def towards_centre(self, coordinates: Array, share: float) -> Array:
-        """Moved by this share of the way to a point well inside the wall, if there is one."""
+        """Moved by this share of the way to a point well inside the constraint, if there is one."""
         return coordinates
 
 
@@ -160,7 +160,7 @@ class SubsetCoefficients(Transform):
     value or None.
     """
 
-    has_wall = True
+    is_constrained = True
 
     def __init__(self, entries: tuple[tuple[int, float | None], ...], sign: float) -> None:
         self._sign, self._held = sign, np.zeros(entries[-1][0])
@@ -213,7 +213,7 @@ class SubsetCoefficients(Transform):
         while self._margins_of(point[None]).min() <= 0:
             if (angles := next(starts, None)) is None:
                 raise NoAdmissibleValuesError
-            for ridge in (1e-2, 1e-5):  # which keeps the point away from the wall
+            for ridge in (1e-2, 1e-5):  # which keeps the point off the unit circle
                 box = (-MAX_ANGLE, MAX_ANGLE)
                 angles = least_squares(misses, angles, bounds=box, args=(ridge,), max_nfev=50).x
             point = -self._sign * from_partials(np.sin(angles))[self._free]

@@ -13,8 +13,7 @@ from statsmodels.tsa.arima.model import ARIMA
 
 from examples.simulations.restarts import problem
 from skfima import ARFIMA, ARTFIMA, Whittle, simulate
-from skfima._inference.search import maximiser as optimiser
-from skfima._inference.search import polish as curvature
+from skfima._inference.search import maximiser, polish
 from skfima.datasets import load_nile_minima
 from skfima.exceptions import (
     BoundaryWarning,
@@ -134,8 +133,8 @@ def test_a_rival_mode_is_reported_when_it_is_close():
 
 
 def test_an_unfinished_search_is_reported(monkeypatch):
-    for module in (optimiser, curvature):  # no step goes anywhere
-        monkeypatch.setattr(module, "step_within", lambda points, *arguments: points)
+    monkeypatch.setattr(maximiser, "MAX_MOVE", 1e-9)  # no step goes anywhere
+    monkeypatch.setattr(polish, "MAX_MOVE", 1e-9)
     with pytest.warns(ConvergenceWarning):
         ARFIMA(1, 1, d_max=0.5).fit(load_nile_minima()[:100])
 

@@ -10,12 +10,11 @@ from numpy.testing import assert_allclose
 
 from skfima import ARFIMA, AutoARFIMA, simulate
 from skfima._inference import exact
-from skfima._inference.search import exact_starts
+from skfima._inference.search import modes
 from skfima._inference.search.chebyshev import interpolated_peak
 from skfima._model.fractional import FractionalNoise
 from skfima._model.process import Process
 from skfima._model.terms import DRange
-from skfima._solvers import choice as routes
 from skfima._solvers.conditional import Conditional
 
 SEEDS = st.integers(0, 10_000)
@@ -38,7 +37,7 @@ def test_interpolation_in_d_agrees_with_the_search(d, d_max, arguments, n_missin
     y = simulate(int(rng.integers(15, 400)), d, random_state=rng)
     y[rng.integers(len(y), size=n_missing)] = np.nan
     quick = ARFIMA(d_max=d_max, **arguments).fit(y)
-    with mock.patch.object(routes, "_INTERPOLATED_LENGTH", 0):
+    with mock.patch.object(exact, "_INTERPOLATED_LENGTH", 0):
         plain = ARFIMA(d_max=d_max, **arguments).fit(y)
     assert quick.loglik_ == pytest.approx(plain.loglik_, abs=1e-6)
     assert quick.modes_["loglik"][0] == pytest.approx(quick.loglik_, abs=1e-7)
@@ -64,12 +63,12 @@ def test_interpolation_declines_a_curve_that_it_cannot_follow():
     assert interpolated_peak(kinked, 0.0, DRange(-1.0, 0.5, 0.5)) is None
 
 
-@settings(max_examples=20, deadline=None, derandomize=True)
+@settings(max_examples=12)
 @given(st.sampled_from([(1, 0), (0, 1), (1, 1), (2, 0)]), st.floats(-0.4, 1.2), SEEDS)
-def test_newtons_steps_end_where_bfgs_does(order, d, seed):
-    y = simulate(100, d, ar=[0.5], ma=[0.3], random_state=seed)
+def test_the_handover_to_the_polish_loses_nothing(order, d, seed):
+    y = simulate(1_500, d, ar=[0.5], ma=[0.3], random_state=seed)
     quick = ARFIMA(*order, d_max=1.5).fit(y)
-    with mock.patch.object(routes, "_NEWTON_LENGTH", 0):
+    with mock.patch.object(modes, "_HANDOVER", 0.0):
         plain = ARFIMA(*order, d_max=1.5).fit(y)
     assert quick.loglik_ == pytest.approx(plain.loglik_, abs=1e-5)
     assert_allclose(quick.stderr_, plain.stderr_, rtol=0.03)
@@ -89,12 +88,13 @@ def test_the_chosen_bound_has_the_maximum_of_a_separate_fit(order, d, drift, see
     assert model.loglik_ == pytest.approx(alone.loglik_, abs=1e-4)
 
 
-def test_bounds_that_do_not_bind_share_one_search_for_starts():
-    y = simulate(500, 0.1, ar=[-0.5], random_state=0)
-    with spy(exact_starts, "starting_values") as starts:
-        path = ARFIMA(1).fit(y).d_max_path_
-    assert len(path) > 1
-    assert sum(call.args[1].spec.d is None for call in starts.call_args_list) == 1
+def test_a_root_at_one_does_not_stall_a_polynomial_with_lags_left_out():
+    """The rival with d - 1 lies at that root, where a climb once took hundreds of steps."""
+    y = simulate(2_000, 0.3, random_state=0)
+    with spy(exact.ExactLikelihood, "evaluate") as calls:
+        model = ARFIMA(p=[1, 24], d_max=0.5).fit(y)
+    assert calls.call_count < 40
+    assert model.loglik_ >= ARFIMA(p=1, d_max=0.5).fit(y).loglik_
 
 
 def test_an_order_search_measures_no_curvature_for_the_models_that_it_drops():

@@ -28,6 +28,7 @@ MAX_MOVE = 1.0
 _SHORTEST, _LONGEST = 0.1, 0.5  # the shares of a failed step that the next try may take
 _RELIEF = 5.0  # the factor by which a step that rises lowers the damping
 _MAX_FAILURES = 12  # steps in a row that do not rise, after which the rest is rounding
+_TELLING = 10.0  # a step that falls by less than this still tells the curvature near its start
 _NEARLY = 100.0  # a climb that stops within this many tolerances of its top has converged
 _POWELL = 0.8  # the most of its curvature along a step that one update may take from the guess
 _QUOTIENT_STEP = 3e-4  # of a forward difference, in standard errors, which balances its two errors
@@ -142,8 +143,9 @@ def maximise(
         rose = rises > 0
         moved = live[rose]
         if measured is None:
-            changes = slopes[rose] - new_gradients[rose]
-            information[moved] = _bfgs_update(information[moved], (trials - here)[rose], changes)
+            near = rises > -_TELLING
+            moves, changes = (trials - here)[near], (slopes - new_gradients)[near]
+            information[live[near]] = _bfgs_update(information[live[near]], moves, changes)
         else:
             information[moved] = measured[rose]
         points[moved], values[moved] = trials[rose], new_values[rose]

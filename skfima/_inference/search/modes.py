@@ -46,11 +46,11 @@ def find_modes(
     if len(points) > 1 and not is_wide:
         points = points[_competitive(objective, space, surface, points, thorough)]
     patience = _IF_SHORT if is_wide else _PATIENCE
-    if will_polish and not space.has_walls:  # the polish cannot follow a constraint
+    if will_polish and not space.is_constrained:  # the polish cannot follow a constraint
         patience = patience._replace(handover=min(_HANDOVER * surface.count, _MAX_HANDOVER))
     maxima = climb(objective, _begin(surface, space, points), space, patience)
     maxima = _off_the_circle(objective, space, surface, maxima)
-    if space.has_walls:
+    if space.is_constrained:
         floor = maxima[0].value
         maxima = [_along_constraints(objective, space, m, surface.count, floor) for m in maxima]
     return distinct([onto_flat_edges(objective, space, found, surface.count) for found in maxima])
@@ -129,7 +129,7 @@ def onto_flat_edges(
 
 def constrained(objective: Objective, space: Space) -> Objective:
     """The objective, with minus infinity where a root is inside the unit circle."""
-    if not space.has_walls:
+    if not space.is_constrained:
         return objective
 
     def within(points: Array) -> Array:

@@ -99,7 +99,7 @@ def expand(surface: WhittleSurface, space: Space, points: Array) -> tuple[Array,
     jacobians = space.jacobians(points)
     transposed = jacobians.transpose(0, 2, 1)
     return (
-        np.where(space.admits(points), values, -np.inf) if space.has_walls else values,
+        np.where(space.admits(points), values, -np.inf) if space.is_constrained else values,
         (transposed @ gradient[:, :, None])[:, :, 0],
         transposed @ information @ jacobians,
     )
