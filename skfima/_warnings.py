@@ -40,6 +40,7 @@ class Caller(NamedTuple):
 
     name: str = ""
     arguments: Mapping[str, Any] = {}
+    is_function: bool = False
 
     def without(self, *names: str) -> "Caller":
         return self._replace(arguments={k: v for k, v in self.arguments.items() if k not in names})
@@ -133,6 +134,10 @@ class PendingWarning(NamedTuple):
     @property
     def message(self) -> str:
         return " ".join(filter(None, (self.fact, self.cause, advice_from(self.remedies))))
+
+    def is_among(self, others: Iterable["PendingWarning"]) -> bool:
+        """Whether one of the others says the same. A stored warning keeps only its message."""
+        return any(other.message == self.message for other in others)
 
     def worded_for(self, caller: Caller) -> "PendingWarning":
         return self._replace(remedies=caller.offer(self.remedies))

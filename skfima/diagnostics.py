@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from skfima._fitted.checks.review import Review
 from skfima._fitted.checks.table import checks_table, outliers_table
 from skfima._inference.semiparametric.reading import read_data
 from skfima._inference.semiparametric.rescaled import adjusted_range
@@ -22,7 +23,7 @@ from skfima._input.parameters import check_integer, check_real
 from skfima._model.filters import lagged_products
 from skfima._typing import Array
 from skfima._warnings import Caller, emit_warnings
-from skfima.estimators._fitting import review_of
+from skfima.estimators._fitting import plan_of
 from skfima.estimators._unwrap import estimator_of, result_of
 from skfima.exceptions import Remedy
 from skfima.results import SignificanceResult
@@ -67,7 +68,7 @@ def check(model: Any) -> pd.DataFrame:
     >>> table.loc[~table["passed"], "remedy"].to_dict()
     {'autocorrelation': 'Use AutoARFIMA, which chooses p and q.'}
     """
-    return checks_table(review_of(estimator_of(model)))
+    return checks_table(_review(model))
 
 
 def outliers(model: Any) -> pd.DataFrame:
@@ -95,7 +96,7 @@ def outliers(model: Any) -> pd.DataFrame:
     >>> outliers(ARFIMA().fit(y)).loc[900].round(1).to_dict()
     {'value': 0.0, 'z': -19.2, 'd_without': 0.4}
     """
-    return outliers_table(review_of(estimator_of(model)))
+    return outliers_table(_review(model))
 
 
 def ljung_box(model: Any, lags: int | None = None) -> SignificanceResult:
@@ -223,6 +224,12 @@ def spurious_memory(
     emit_warnings(each.worded_for(Caller()) for each in outside(d, -0.5, NORMAL_BELOW, remedy))
     null = _qu_null(min(m, _NULL_FREQUENCIES), trim)
     return SignificanceResult(statistic, float(1 + np.sum(null >= statistic)) / (1 + len(null)))
+
+
+def _review(model: Any) -> Review:
+    estimator = estimator_of(model)
+    result = result_of(estimator)
+    return plan_of(estimator).review(result)
 
 
 def _centred_logs(m: int) -> Array:

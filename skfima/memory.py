@@ -29,6 +29,7 @@ from skfima._docstrings import (
 from skfima._fitted.checks.review import Review
 from skfima._fitted.result import FitResult
 from skfima._fitted.training import Training
+from skfima._inference.estimate import MethodKind
 from skfima._inference.semiparametric import (
     contaminated,
     differencing,
@@ -37,7 +38,7 @@ from skfima._inference.semiparametric import (
     rescaled,
 )
 from skfima._inference.semiparametric.reading import read_data
-from skfima._inference.semiparametric.two_step import MemoryFit, TwoStepMethod, fit_given_d
+from skfima._inference.semiparametric.two_step import MemoryFit, TwoStepMethod
 from skfima._input.seasons import read_seasons
 from skfima._input.series import read_rows
 from skfima._model.scales import Scale
@@ -59,27 +60,26 @@ __all__ = [
 
 
 def _run(
+    kind: MethodKind,
     function: Callable[..., MemoryFit],
     y: Any,
     *arguments: Any,
     seasons: Any,
     trend: str = "c",
-    exponent: tuple[str, float] = ("d", 0.0),
 ) -> MemoryEstimate:
+    """Estimate d by this function, and give the warnings that the matching estimator would."""
     data = read_data(y, function.__name__, trend, seasons)
     found = function(data, *arguments)
+
     _, *names = inspect.signature(function).parameters
-    caller = Caller(function.__name__, dict(zip(names, arguments, strict=True), seasons=seasons))
+    given = dict(zip(names, arguments, strict=True), seasons=seasons)
+    caller = Caller(function.__name__, given, is_function=True)
+    method = TwoStepMethod(Specification.of(), kind, lambda rest: function(rest, *arguments))
     own = tuple(warning.worded_for(caller) for warning in found.warnings)
-    method = TwoStepMethod(
-        Specification.of(), "", lambda rest: function(rest, *arguments), own_exponent=exponent
-    )
-    training = Training.of(read_rows(None, y), Scale())
-    estimate = dataclasses.replace(
-        fit_given_d(data, method.spec, found.d, found.stderr, found.n_diffs), warnings=own
-    )
-    request = read_seasons(seasons, training.grid.timeline)
-    emit_warnings(Review(FitResult(training, estimate), method, request, caller).warnings())
+    estimate = dataclasses.replace(method.completed(data, found), warnings=own)
+    result = FitResult(Training.of(read_rows(None, y), Scale()), estimate)
+    request = read_seasons(seasons, result.training.grid.timeline)
+    emit_warnings(Review(result, method, request, caller).warnings())
     return MemoryEstimate(found.d, found.stderr, found.n_diffs, found.bandwidth)
 
 
@@ -98,7 +98,9 @@ def gph(
     --------
     skfima.GPH : The estimator, with its references.
     """
-    return _run(differencing.gph, y, bandwidth, n_diffs, seasons=seasons)
+    return _run(
+        MethodKind.LOG_PERIODOGRAM, differencing.gph, y, bandwidth, n_diffs, seasons=seasons
+    )
 
 
 @fill_docstring(SMOOTHED)
@@ -122,7 +124,13 @@ def smoothed_periodogram(
     skfima.SmoothedPeriodogram : The estimator, with its references.
     """
     return _run(
-        differencing.smoothed_periodogram, y, bandwidth, truncation, n_diffs, seasons=seasons
+        MethodKind.SMOOTHED_PERIODOGRAM,
+        differencing.smoothed_periodogram,
+        y,
+        bandwidth,
+        truncation,
+        n_diffs,
+        seasons=seasons,
     )
 
 
@@ -146,7 +154,15 @@ def trimmed_log_periodogram(
     --------
     skfima.TrimmedLogPeriodogram : The estimator, with its references.
     """
-    return _run(differencing.trimmed_log_periodogram, y, bandwidth, trim, n_diffs, seasons=seasons)
+    return _run(
+        MethodKind.TRIMMED_LOG_PERIODOGRAM,
+        differencing.trimmed_log_periodogram,
+        y,
+        bandwidth,
+        trim,
+        n_diffs,
+        seasons=seasons,
+    )
 
 
 @fill_docstring(AVERAGED)
@@ -169,7 +185,15 @@ def averaged_periodogram(
     --------
     skfima.AveragedPeriodogram : The estimator, with its references.
     """
-    return _run(differencing.averaged_periodogram, y, bandwidth, ratio, n_diffs, seasons=seasons)
+    return _run(
+        MethodKind.AVERAGED_PERIODOGRAM,
+        differencing.averaged_periodogram,
+        y,
+        bandwidth,
+        ratio,
+        n_diffs,
+        seasons=seasons,
+    )
 
 
 @fill_docstring(TWO_STEP)
@@ -192,7 +216,15 @@ def local_whittle(
     --------
     skfima.LocalWhittle : The estimator, with its references.
     """
-    return _run(contaminated.local_whittle, y, bandwidth, n_diffs, robust_to, seasons=seasons)
+    return _run(
+        MethodKind.LOCAL_WHITTLE,
+        contaminated.local_whittle,
+        y,
+        bandwidth,
+        n_diffs,
+        robust_to,
+        seasons=seasons,
+    )
 
 
 @fill_docstring(TWO_STEP)
@@ -210,7 +242,14 @@ def exact_local_whittle(
     --------
     skfima.ExactLocalWhittle : The estimator, with its references.
     """
-    return _run(exact_local.exact_local_whittle, y, bandwidth, trend=trend, seasons=seasons)
+    return _run(
+        MethodKind.EXACT_LOCAL_WHITTLE,
+        exact_local.exact_local_whittle,
+        y,
+        bandwidth,
+        trend=trend,
+        seasons=seasons,
+    )
 
 
 @fill_docstring(RESCALED)
@@ -236,7 +275,15 @@ def rescaled_range(
     skfima.RescaledRange : The estimator, with its references.
     """
     return _run(
-        rescaled.rescaled_range, y, method, windows, min_window, n_lags, max_window, seasons=seasons
+        MethodKind.RESCALED_RANGE,
+        rescaled.rescaled_range,
+        y,
+        method,
+        windows,
+        min_window,
+        n_lags,
+        max_window,
+        seasons=seasons,
     )
 
 
@@ -261,11 +308,11 @@ def detrended_fluctuation(
     skfima.DetrendedFluctuation : The estimator, with its references.
     """
     return _run(
+        MethodKind.FLUCTUATION,
         fluctuation.detrended_fluctuation,
         y,
         order,
         min_window,
         max_window,
         seasons=seasons,
-        exponent=fluctuation.ALPHA,
     )

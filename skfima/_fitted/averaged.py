@@ -13,10 +13,11 @@ from scipy.special import softmax
 
 from skfima._fitted.predictive import Normal, Predictive, StudentMixture
 from skfima._fitted.result import FitResult, ParameterTable
-from skfima._fitted.training import design_of
+from skfima._fitted.training import Training, design_of
 from skfima._inference.bayes.method import medians, summary_of
 from skfima._inference.bayes.models import Model
 from skfima._inference.bayes.posterior import Draw, Posterior, quantiles
+from skfima._inference.estimate import Estimate
 from skfima._input.calendar.grid import Placement
 from skfima._model.mean import MeanTerms
 from skfima._model.scales import scale_with
@@ -29,7 +30,10 @@ _CELLS, _DRAWS = 1_000_000, (32, 128)  # the draws behind a forecast: fewer for 
 
 @dataclass(frozen=True)
 class AveragedResult(FitResult):
-    posterior: Posterior
+    @property
+    def posterior(self) -> Posterior:
+        assert self.estimate.posterior is not None
+        return self.estimate.posterior
 
     @cached_property
     def d(self) -> float:
@@ -49,9 +53,7 @@ class AveragedResult(FitResult):
         cause = "A value is not positive, so only the models in levels are left: fit again."
         rough = tuple(w._replace(cause=cause) for w in left.warnings(()))
         estimate = dataclasses.replace(estimate, warnings=self.estimate.warnings + rough)
-        return AveragedResult(
-            dataclasses.replace(self.training, scale=scale_with(None)), estimate, left
-        )
+        return result_for(self.training, estimate)
 
     def _mean(self, model: Model) -> MeanTerms:
         return MeanTerms(model.trend, self.estimate.mean.waves)
@@ -159,6 +161,14 @@ class AveragedResult(FitResult):
             columns = {"weight": np.exp(log_weights), "d": terms.pop("d")} | _described(model)
             tables += [pd.DataFrame(columns | {"sigma2": sigma2} | terms)] * bool(len(sigma2))
         return pd.concat(tables, ignore_index=True)
+
+
+def result_for(training: Training, estimate: Estimate) -> FitResult:
+    """The result for any estimate. A posterior's rows are on its most probable model's scale."""
+    if estimate.posterior is None:
+        return FitResult(training, estimate)
+    scale = scale_with(estimate.posterior.best.power)
+    return AveragedResult(dataclasses.replace(training, scale=scale), estimate)
 
 
 def _described(model: Model) -> dict[str, Any]:

@@ -153,7 +153,8 @@ def applied(result: FitResult, rows: Rows) -> FitResult:
     if estimate.mean.waves or process.period:
         require_same_step(result.training.grid.timeline, training.grid.timeline)
     fewest = process.differences.order + len(data.design) + estimate.spec.degree(-1) + 2
-    if data.n_observed < (fewest := max(fewest + math.ceil(abs(process.d)), MIN_LENGTH)):
+    fewest = max(fewest + math.ceil(abs(process.d)), MIN_LENGTH)
+    if data.n_observed < (fewest := min(fewest, estimate.n_observed or fewest)):
         raise ValueError(
             f"The series is too short: y has {data.n_observed} sample(s), and this model needs at "
             f"least {fewest} to be applied. Use a longer series."

@@ -1,63 +1,95 @@
 """The printed account of a fit."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 from scipy.special import chdtri, ndtri
 
+from skfima._fitted.averaged import AveragedResult
 from skfima._fitted.result import FitResult
 from skfima._inference.estimate import BoundTrial, Estimate, Selection
 from skfima._inference.selection.bound import SHORT_SERIES
 from skfima._inference.uncertainty.significance import default_lags, portmanteau
 from skfima._model.scales import BoxCox
+from skfima.exceptions import RivalModeWarning
 from skfima.results import Summary
-
-_SLOPES = ("rescaled range", "detrended fluctuation analysis")
 
 
 def summarise(name: str, result: FitResult, table: pd.DataFrame) -> Summary:
-    estimate = result.estimate
-    process, spec = estimate.process, estimate.spec
-    notes = [warning.message for warning in estimate.warnings]
-    if not any("method='profile'" in note for note in notes):
-        notes += _rivals(estimate)[:1]
-    if estimate.method in _SLOPES:
-        notes.append(
+    """The account of a fit by the estimator of this name, around its table of parameters."""
+    facts = _facts(name, result)
+    if isinstance(result, AveragedResult):
+        facts |= _facts_of_posterior(result)
+    return Summary(_title(result), facts, table, list(_notes(result)))
+
+
+def _title(result: FitResult) -> str:
+    spec, noise = result.estimate.spec, result.estimate.process.noise
+    if isinstance(result, AveragedResult):
+        structure = result.posterior.best.structure
+        title = f"ARFIMA({structure.p}, {result.d:.3f}, {structure.q})"
+    elif noise.hurst < 1 and not noise.spans_differences:
+        title = f"{noise.family}(H = {noise.hurst:.3f}){spec.seasonal_order or ''}"
+    else:
+        orders = f"{spec['ar'].argument}, {noise.d:.3f}, {spec['ma'].argument}"
+        title = f"{noise.family}({orders}){spec.seasonal_order or ''}"
+    return title if result.training.name is None else f"{title} for {result.training.name}"
+
+
+def _notes(result: FitResult) -> Iterator[str]:
+    """Yield the warnings, and then whatever else a reader should know."""
+    estimate, process = result.estimate, result.estimate.process
+    yield from (warning.message for warning in estimate.warnings)
+    if not any(warning.category is RivalModeWarning for warning in estimate.warnings):
+        yield from _rivals(estimate)[:1]
+    if estimate.method.uses_windows:
+        yield (
             "d has no standard error: the points share their data, so the slope's own would be far "
             "too small. FractionalGaussianNoise and LocalWhittle give one."
         )
-    if held := [term.name for term in spec.terms if term.n_free < len(term.held)]:
-        notes.append(f"Held fixed: {', '.join(held)}.")
+    if held := [term.name for term in estimate.spec.terms if term.n_free < len(term.held)]:
+        yield f"Held fixed: {', '.join(held)}."
     if estimate.mean.n_powers:
-        notes.append(
+        yield (
             f"The differences hid {estimate.mean.polynomial} from the estimate of d. "
             "Forecasts, residuals and scores keep it in the mean."
         )
     if estimate.is_capped:
-        notes.append(
+        yield (
             f"The bound on d stopped at {estimate.d_max:g}, because fewer than {SHORT_SERIES} "
             "values cannot pay for another difference. A number for d_max overrides that."
         )
     powers = estimate.mean.labels[: estimate.mean.n_trend]
     trend = zip(powers, result.conditional.sample.identified, strict=False)
-    if lost := " or ".join(name for name, is_identified in trend if not is_identified):
+    lost = " or ".join(name for name, is_identified in trend if not is_identified)
+    if lost and not estimate.pattern_evolves:
         causes = ["a seasonal difference"] if process.seasonal_lag else []
         causes += [f"d of {process.n_diffs - 0.5:g} or more"] if process.n_diffs else []
-        notes.append(f"With {' and '.join(causes)}, no {lost} can be estimated.")
+        yield f"With {' and '.join(causes)}, no {lost} can be estimated."
 
-    title = f"{spec.noise.family}({spec['ar'].argument}, {process.d:.3f}, {spec['ma'].argument})"
-    if process.noise.hurst < 1 and not process.noise.spans_differences:
-        title = f"{spec.noise.family}(H = {process.noise.hurst:.3f})"
-    title += str(spec.seasonal_order or "")
-    if result.training.name is not None:
-        title += f" for {result.training.name}"
-    return Summary(title, _facts(name, result), table, notes)
+
+def _facts_of_posterior(result: AveragedResult) -> dict[str, str]:
+    """The facts that replace or follow those of the most probable model."""
+    posterior, structure = result.posterior, result.posterior.best.structure
+    facts = {"Hurst exponent": f"{result.d + 0.5:.3f}, as d + 0.5"}
+    if structure.period:
+        form = "a pattern that evolves" if structure.evolves else "a seasonal AR term"
+        facts["Season"] = f"{form}, of period {structure.period}"
+    probability = np.exp(posterior.samples[posterior.best].log_weights).sum()
+    facts["Posterior"] = (
+        f"{len(posterior.samples)} models and {posterior.ess:,.0f} effective draws. But for d, the "
+        f"figures are those of the most probable, at {probability:.0%}"
+    )
+    return facts
 
 
 def _facts(name: str, result: FitResult) -> dict[str, str]:
     estimate, data, timeline = result.estimate, result.data, result.training.grid.timeline
-    facts = {"Estimator": f"{name}, by {estimate.method}", "Observations": f"{data.n_observed:,}"}
+    facts = {
+        "Estimator": f"{name}, by {estimate.method.value}",
+        "Observations": f"{data.n_observed:,}",
+    }
     if missing := result.training.grid.n_steps - data.n_observed:
         facts["Observations"] += f", and {missing:,} missing"
     if estimate.is_applied:
@@ -85,9 +117,11 @@ def _facts(name: str, result: FitResult) -> dict[str, str]:
         facts["Chosen"] = f"from {len(selection.rows)} models, by {selection.criterion.upper()}"
     if estimate.bandwidth:
         facts["Bandwidth"] = f"{estimate.bandwidth:,} frequencies"
-    facts["Differences"] = f"{estimate.n_diffs} to estimate, {estimate.process.n_diffs} to forecast"
-    if estimate.spec.seasonal_lag:
-        facts["Differences"] += ", beside the seasonal one"
+    if estimate.posterior is None:  # each of a posterior's draws has its own
+        taken = f"{estimate.n_diffs} to estimate, {estimate.process.n_diffs} to forecast"
+        facts["Differences"] = taken + ", beside the seasonal one" * bool(
+            estimate.spec.seasonal_lag
+        )
     if not np.isnan(hurst := estimate.process.noise.hurst):
         facts["Hurst exponent"] = f"{hurst:.3f}"
         if hurst >= 1:
@@ -121,7 +155,7 @@ def _season(estimate: Estimate) -> str:
 
 def _rivals(estimate: Estimate) -> list[str]:
     """A note for each mode that the profile interval holds, and Wald's does not."""
-    if not estimate.is_exact or not estimate.modes or estimate.spec.d is not None:
+    if not estimate.method.is_exact or not estimate.modes or estimate.spec.d is not None:
         return []
     floor = estimate.modes[0].loglik - chdtri(1, 0.05) / 2
     reach = ndtri(0.975) * np.nan_to_num(estimate.d_stderr)

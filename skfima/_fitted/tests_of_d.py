@@ -27,7 +27,7 @@ def wald_test(result: FitResult, value: float, alternative: str) -> Significance
 def profile_of(result: FitResult, d_min: Any, d_max: Any) -> Profile:
     """For an estimator with these arguments, which may be None."""
     estimate = result.estimate
-    if not estimate.is_exact or not estimate.modes or estimate.spec.d is not None:
+    if not estimate.method.is_exact or not estimate.modes or estimate.spec.d is not None:
         raise ValueError(
             "The profile interval and the likelihood-ratio test need d to be estimated by the "
             "exact likelihood. Fit ARFIMA with d free, or use method='wald'."
@@ -49,7 +49,7 @@ def profile_of(result: FitResult, d_min: Any, d_max: Any) -> Profile:
 
 def d_domain(result: FitResult) -> tuple[float, float]:
     """The range of d in which the likelihood of this fit exists."""
-    if result.estimate.d_offset:
+    if result.estimate.pattern_evolves:
         raise ValueError(
             "A model whose seasonal pattern evolves has no profile likelihood here. Use "
             "plot_posterior or posterior_, or fit ARFIMA with a seasonal_order."

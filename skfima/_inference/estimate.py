@@ -1,17 +1,58 @@
 """What every method of estimation returns."""
 
+import enum
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from skfima._inference.bayes.posterior import Posterior
 from skfima._model.mean import MeanTerms
 from skfima._model.process import Process
 from skfima._model.specification import Specification
 from skfima._typing import Array
 from skfima._warnings import PendingWarning
 
-EXACT_METHODS = ("exact likelihood", "restricted exact likelihood")
+
+class MethodKind(enum.Enum):
+    """How d was estimated. A stored model holds the value, so none may ever change."""
+
+    EXACT = "exact likelihood"
+    RESTRICTED = "restricted exact likelihood"
+    WHITTLE = "Whittle likelihood"
+    POSTERIOR = "posterior median"
+    LOG_PERIODOGRAM = "log-periodogram regression"
+    SMOOTHED_PERIODOGRAM = "smoothed periodogram regression"
+    TRIMMED_LOG_PERIODOGRAM = "trimmed log-periodogram regression"
+    AVERAGED_PERIODOGRAM = "averaged periodogram"
+    LOCAL_WHITTLE = "local Whittle likelihood"
+    EXACT_LOCAL_WHITTLE = "exact local Whittle likelihood"
+    RESCALED_RANGE = "rescaled range"
+    FLUCTUATION = "detrended fluctuation analysis"
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether the estimate maximises an exact likelihood."""
+        return self in (MethodKind.EXACT, MethodKind.RESTRICTED)
+
+    @property
+    def models_short_memory(self) -> bool:
+        """Whether d is estimated with the ARMA part, so that the residuals have to be white."""
+        return self.is_exact or self in (MethodKind.WHITTLE, MethodKind.POSTERIOR)
+
+    @property
+    def uses_windows(self) -> bool:
+        """Whether d is a slope over sizes of window, which has no bandwidth or standard error."""
+        return self in (MethodKind.RESCALED_RANGE, MethodKind.FLUCTUATION)
+
+    @property
+    def exponent(self) -> tuple[str, float]:
+        """What the method's users call its estimate, and what that adds to d."""
+        return ("alpha", 0.5) if self is MethodKind.FLUCTUATION else ("d", 0.0)
+
+    def quoted(self, d: float) -> str:
+        name, offset = self.exponent
+        return f"{name} = {d + offset:.2f}"
 
 
 class Mode(NamedTuple):
@@ -67,8 +108,7 @@ class Estimate:
     """The distinct maxima, best first."""
     restricted: bool = False
     warnings: tuple[PendingWarning, ...] = ()
-    method: str = ""
-    """How a summary names the method."""
+    method: MethodKind = MethodKind.EXACT
     n_observed: int | None = None
     """The observations that it was estimated from; None if a stored model did not say."""
     bound_path: tuple[BoundTrial, ...] = ()
@@ -78,30 +118,31 @@ class Estimate:
     """Whether the covariances are sandwiches."""
     is_applied: bool = False
     """Whether it now stands beside another series than its own."""
-    d_offset: int = 0
-    """1 where the unit root in the process's seasonal difference counts as part of d."""
     windows: tuple[int, ...] = ()
     is_capped: bool = False
     """Whether the automatic bound would have risen further on a longer series."""
+    posterior: Posterior | None = None
+    """The posterior that this estimate stands for, as its most probable model at its medians."""
+
+    @property
+    def pattern_evolves(self) -> bool:
+        """Whether the process restates a posterior's evolving season as a seasonal difference."""
+        return self.posterior is not None and self.posterior.best.structure.evolves
 
     @property
     def d(self) -> float:
-        return self.process.d + self.d_offset
+        """The memory parameter. It includes the unit root of such a seasonal difference."""
+        return self.process.d + self.pattern_evolves
 
     @property
     def n_params(self) -> int:
-        """Of the noise. The MA terms that restate an evolving season come from one."""
-        return self.spec.n_free - self.d_offset * (self.spec.period - 2)
+        """The number of the noise's parameters that were estimated."""
+        return self.posterior.best.structure.size if self.posterior else self.spec.n_free
 
     @property
     def d_stderr(self) -> float:
         d = self.spec.position("d")
         return float(np.sqrt(self.covariance[d, d]))
-
-    @property
-    def is_exact(self) -> bool:
-        """Whether it maximises an exact likelihood."""
-        return self.method in EXACT_METHODS
 
     @property
     def d_max(self) -> float | None:

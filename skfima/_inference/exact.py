@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from skfima._inference.data import RegressionData
-from skfima._inference.estimate import EXACT_METHODS, Estimate, Mode, with_sigma2
+from skfima._inference.estimate import Estimate, Mode, with_sigma2
 from skfima._inference.search.chebyshev import interpolated_peak, lag_one_d
 from skfima._inference.search.doubts import as_modes, review
 from skfima._inference.search.generators import all_starts, approximation
@@ -34,10 +34,6 @@ class Effort(enum.IntEnum):
     ALL_STARTS = enum.auto()
     """The search is complete, and the curvature is not measured."""
     WHOLE = enum.auto()
-
-
-def describe(restricted: bool) -> str:
-    return EXACT_METHODS[restricted]
 
 
 class ExactLikelihood:

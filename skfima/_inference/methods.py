@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from skfima._inference import exact, whittle
 from skfima._inference.data import RegressionData
 from skfima._inference.degenerate import perfect_fit, require_length
-from skfima._inference.estimate import Estimate
+from skfima._inference.estimate import Estimate, MethodKind
 from skfima._inference.exact import Effort, ExactFits
 from skfima._inference.selection.bound import BoundedFits, BoundRule, fit_adaptive, under_bound
 from skfima._inference.selection.crossval import fit_cross_validated
@@ -23,6 +23,12 @@ from skfima._model.terms import DRange
 from skfima._warnings import Caller, PendingWarning, passing, using
 from skfima.exceptions import Remedy
 
+_LIKELIHOODS = {
+    "ml": MethodKind.EXACT,
+    "reml": MethodKind.RESTRICTED,
+    "whittle": MethodKind.WHITTLE,
+}
+
 
 @dataclass(frozen=True)
 class Method(ABC):
@@ -30,22 +36,22 @@ class Method(ABC):
 
     @property
     @abstractmethod
-    def description(self) -> str:
-        """How a summary names the method."""
+    def kind(self) -> MethodKind:
+        """How the method estimates d."""
 
     @property
     def handles_gaps(self) -> bool:
+        return self.kind.is_exact
+
+    @property
+    def accepts_constant(self) -> bool:
+        """Whether the method can fit a series that never varies."""
         return False
 
     @property
     def shows_progress(self) -> bool:
         """Whether it has a progress bar of its own, in place of a count of evaluations."""
         return False
-
-    @property
-    def models_short_memory(self) -> bool:
-        """Whether d is estimated with the ARMA part, so that the residuals have to be white."""
-        return True
 
     def quietly(self) -> "Method":
         """Without a progress bar."""
@@ -62,15 +68,6 @@ class Method(ABC):
     @property
     def searches_seasonal_orders(self) -> bool:
         return False
-
-    @property
-    def exponent(self) -> tuple[str, float]:
-        """What the method's users call its estimate, and what that adds to d."""
-        return "d", 0.0
-
-    def quoted(self, d: float) -> str:
-        name, offset = self.exponent
-        return f"{name} = {d + offset:.2f}"
 
     def worded(self, warning: PendingWarning, estimate: Estimate, caller: Caller) -> PendingWarning:
         """The warning, with the remedies that could change this method's estimate."""
@@ -114,7 +111,7 @@ class Method(ABC):
         return dataclasses.replace(
             estimate,
             warnings=tuple(self.worded(warning, estimate, caller) for warning in estimate.warnings),
-            method=self.description,
+            method=self.kind,
             n_observed=data.n_observed,
         )
 
@@ -160,12 +157,8 @@ class ExactMethod(BoundedMethod):
     effort: Effort = Effort.WHOLE
 
     @property
-    def description(self) -> str:
-        return exact.describe(self.restricted)
-
-    @property
-    def handles_gaps(self) -> bool:
-        return True
+    def kind(self) -> MethodKind:
+        return MethodKind.RESTRICTED if self.restricted else MethodKind.EXACT
 
     def estimate(self, data: RegressionData) -> Estimate:
         return with_demanded_mean(data, super().estimate(data))
@@ -183,8 +176,8 @@ class WhittleMethod(BoundedMethod):
     """Whether the adaptive bound is found by BND or BFR, and not by the normal range."""
 
     @property
-    def description(self) -> str:
-        return whittle.METHOD
+    def kind(self) -> MethodKind:
+        return MethodKind.WHITTLE
 
     def fits(self, data: RegressionData) -> whittle.WhittleFits:
         return whittle.WhittleFits(data, self.spec, self.rule.d_min, self.log_term)
@@ -205,19 +198,15 @@ class StationaryMethod(Method):
     n_diffs: int = 0
 
     @property
-    def description(self) -> str:
-        return exact.describe(self.likelihood == "reml") if self.handles_gaps else whittle.METHOD
-
-    @property
-    def handles_gaps(self) -> bool:
-        return self.likelihood != "whittle"
+    def kind(self) -> MethodKind:
+        return _LIKELIHOODS[self.likelihood]
 
     def estimate(self, data: RegressionData) -> Estimate:
-        if self.likelihood == "whittle":
+        if self.kind is MethodKind.WHITTLE:
             return whittle.fit_whittle(
                 data, self.spec, DRange(*self.d_range), self.n_diffs, log_term=False
             )
         likelihood = exact.ExactLikelihood(
-            data, self.n_diffs, self.likelihood == "reml", self.effort
+            data, self.n_diffs, self.kind is MethodKind.RESTRICTED, self.effort
         )
         return likelihood.maximise(self.spec, self.d_range, self.nested)

@@ -26,8 +26,6 @@ from skfima._typing import Array
 from skfima._warnings import PendingWarning, using
 from skfima.exceptions import Remedy, ValidRangeWarning
 
-METHOD = "Whittle likelihood"
-
 NORMAL_BELOW = 0.75
 """Periodogram estimates are asymptotically normal below this d (Velasco and Robinson 2000)."""
 

@@ -110,7 +110,7 @@ class Space:
         return points
 
     def pinned_at_constraints(self, point: Array, n: int) -> "Space":
-        """With the box shrunk onto the point, for each term that n values cannot tell from its limit."""
+        """A copy whose box holds still each term that n values cannot tell from its constraint."""
         if not self.is_constrained:
             return self
         tolerance = _UNRESOLVED / n

@@ -47,7 +47,7 @@ class Transform(ABC):
         return []
 
     def margins(self, coordinates: Array) -> Array:
-        """For a region that is not the whole box: a row that is positive where its constraint holds."""
+        """Return a row for each point, which is positive where any constraint holds."""
         return np.empty((len(coordinates), 0))
 
     def towards_centre(self, coordinates: Array, share: float) -> Array:

@@ -13,7 +13,6 @@ from skfima._fitted import prediction, tests_of_d
 from skfima._fitted.result import FitResult
 from skfima._fitted.storage.fits import decode_result, encode_result
 from skfima._fitted.summary import summarise
-from skfima._inference.methods import Method
 from skfima._inference.uncertainty.profile import Profile
 from skfima._inference.uncertainty.significance import normal_interval
 from skfima._input.parameters import (
@@ -26,38 +25,20 @@ from skfima._input.parameters import (
     check_random_state,
     check_real,
 )
-from skfima._input.series import Rows, read_rows
+from skfima._input.series import read_rows
 from skfima._input.values import as_floats, check_finite
 from skfima._limits import MAX_HORIZON
-from skfima._model.mean import TREND_NAMES
 from skfima._model.moments import autocovariance
 from skfima._typing import Array, RandomState
 from skfima._warnings import emit_warnings
 from skfima.estimators._attributes import FittedAttributes
 from skfima.estimators._display import QuickDisplay
-from skfima.estimators._fitting import counting, fit_quietly, learn, take_rows
+from skfima.estimators._fitting import Planned, fit_quietly, take_rows
 from skfima.estimators._new_rows import check_steps, future_of, read_new_rows, read_regressors
 from skfima.results import SignificanceResult, Summary
 
 
-class LongMemoryRegressor(FittedAttributes, QuickDisplay, RegressorMixin, BaseEstimator):
-    trend: str
-    seasons: Any = None
-    boxcox: Any = None
-    cov_type: str = "observed"
-    _averages_scales = False
-
-    def _learn(self, rows: Rows) -> FitResult:
-        return learn(self, rows)
-
-    def _trend(self) -> str:
-        """Check the argument, and say which trend the fit begins with."""
-        return check_choice("trend", self.trend, tuple(TREND_NAMES))
-
-    def _method(self) -> Method:
-        """Check the arguments, and say what is to be estimated, and how."""
-        raise NotImplementedError
-
+class LongMemoryRegressor(FittedAttributes, QuickDisplay, Planned, RegressorMixin, BaseEstimator):
     def fit(self, X: Any = None, y: Any = None) -> Self:
         """Fit the model, as ``fit(y)`` or, with regressors, as ``fit(X, y)``.
 
@@ -320,7 +301,7 @@ class LongMemoryRegressor(FittedAttributes, QuickDisplay, RegressorMixin, BaseEs
         coverage = check_coverage(coverage)
         table = pd.DataFrame(normal_interval(self.params_, self.stderr_, coverage))
         if check_choice("method", method, ("wald", "profile")) == "profile":
-            with counting(self, self._result.data):
+            with self._plan().counting(self._result.data):
                 table.loc["d"] = self._profile().interval(coverage)
         return table
 
@@ -346,7 +327,7 @@ class LongMemoryRegressor(FittedAttributes, QuickDisplay, RegressorMixin, BaseEs
         """
         check_choice("alternative", alternative, ("two-sided", "less", "greater"))
         if check_choice("method", method, ("wald", "lr")) == "lr":
-            with counting(self, self._result.data):
+            with self._plan().counting(self._result.data):
                 return self._profile().test(check_real("value", value), alternative)
         return tests_of_d.wald_test(self._result, check_real("value", value), alternative)
 
@@ -371,7 +352,7 @@ class LongMemoryRegressor(FittedAttributes, QuickDisplay, RegressorMixin, BaseEs
         float or ndarray
             Of the shape of d.
         """
-        with counting(self, self._result.data):
+        with self._plan().counting(self._result.data):
             return tests_of_d.profile_loglik(self._result, d)
 
     def autocovariance(self, n_lags: int) -> Array:

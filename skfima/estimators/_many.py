@@ -11,7 +11,7 @@ from skfima._input.containers import columns_of, index_of
 from skfima._input.series import read_rows
 from skfima._parallel import in_parallel
 from skfima.estimators._base import LongMemoryRegressor
-from skfima.estimators._fitting import fit_quietly, method_of
+from skfima.estimators._fitting import fit_quietly, plan_of
 from skfima.estimators._unwrap import unfitted_copy
 
 
@@ -47,7 +47,7 @@ def fit_many(
     [0.3, 0.3]
     """
     estimator = unfitted_copy(estimator)
-    method_of(estimator)  # a bad argument is one error, not one for each series
+    plan_of(estimator)  # a bad argument is one error, not one for each series
     names, columns = _columns(data)
     rows = in_parallel(_fit_one, [(estimator, column) for column in columns], n_jobs, verbose)
     last = ["d_max", "n_diffs", "n_obs", "loglik", "warnings", "error"]

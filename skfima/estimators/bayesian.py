@@ -1,9 +1,7 @@
 """ARFIMA, averaged over its parameters and over models."""
 
-import dataclasses
 import math
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,11 +10,9 @@ from scipy.special import softmax
 
 from skfima._docstrings import MODEL, fill_docstring
 from skfima._fitted.averaged import AveragedResult
-from skfima._fitted.result import FitResult
 from skfima._fitted.storage.estimators import fit_of
-from skfima._fitted.training import Training
-from skfima._inference.bayes.method import BayesianMethod, summary_of
-from skfima._inference.bayes.models import AUTO_POWERS, D_RANGE
+from skfima._inference.bayes.method import MOST_DRAWS, BayesianMethod, medians
+from skfima._inference.bayes.models import D_RANGE
 from skfima._inference.bayes.posterior import quantiles
 from skfima._input.parameters import (
     check_choice,
@@ -25,22 +21,15 @@ from skfima._input.parameters import (
     check_random_state,
     check_real,
 )
-from skfima._input.seasons import SeasonRequest, read_seasons
-from skfima._input.series import Rows, require_variation
 from skfima._limits import MAX_SEARCH_ORDER
-from skfima._model.mean import TREND_NAMES, MeanTerms
-from skfima._model.scales import BoxCox, scale_with
+from skfima._model.mean import TREND_NAMES
+from skfima._model.scales import BoxCox, Scale
 from skfima._model.specification import Specification
 from skfima._typing import Array, RandomState
-from skfima._warnings import PendingWarning, raising
 from skfima.estimators._base import LongMemoryRegressor
-from skfima.estimators._fitting import caller_of, method_of, on_its_grid, scale_of
-from skfima.exceptions import PerfectFitWarning, Remedy
 from skfima.results import SignificanceResult, Summary
 
 __all__ = ["BayesianARFIMA"]
-
-_MOST_DRAWS = 1 << 20
 
 
 @fill_docstring(MODEL)
@@ -96,8 +85,6 @@ class BayesianARFIMA(LongMemoryRegressor):
     (0.6, {1285: 1120.0})
     """
 
-    _averages_scales = True
-
     def __init__(
         self,
         orders: Sequence[tuple[int, int]] = ((0, 0), (1, 0), (0, 1), (1, 1)),
@@ -150,60 +137,24 @@ class BayesianARFIMA(LongMemoryRegressor):
             list(dict.fromkeys(orders)),
             ("c", "ct") if self.trend == "auto" else (self._trend(),),
             (mean, sd),
-            check_integer("n_draws", self.n_draws, 64, _MOST_DRAWS),
+            check_integer("n_draws", self.n_draws, 64, MOST_DRAWS),
             self.random_state,
             self.verbose,
+            scale.power if isinstance(scale := self._scale(), BoxCox) else None,
+            # A mean of zero on another scale would depend on the unit of y.
+            self._averages_scales and self.trend != "n",
         )
 
-    def _learn(self, rows: Rows) -> FitResult:
-        method, training = method_of(self), Training.of(rows, scale_of(self))
-        if np.isnan(y := training.y).all():
-            require_variation(y)
-        mean, seasons = MeanTerms(self._trend()), read_seasons(self.seasons, training.grid.timeline)
-        average = partial(self._average, method, mean, seasons)
-        return on_its_grid(average, training, method, mean, seasons)
+    def _scale(self) -> Scale:
+        return Scale() if self._averages_scales else super()._scale()
 
-    def _average(
-        self, method: BayesianMethod, mean: MeanTerms, seasons: SeasonRequest, training: Training
-    ) -> FitResult:
-        """The posterior of all the models, on the grid of these rows."""
-        scales = {
-            power: dataclasses.replace(training, scale=scale_with(power)).data(mean)
-            for power in self._powers(training)
-        }
-        posterior, waves = method.posterior(scales, seasons)
-        estimate = summary_of(posterior, waves, int(np.sum(~np.isnan(training.y))))
-        training = dataclasses.replace(training, scale=scale_with(posterior.best.power))
-        result = AveragedResult(training, estimate, posterior)
-
-        if result.conditional.sample.is_exact:
-            message = (
-                "y is constant, or exactly its trend, season and regressors. The forecasts "
-                "continue it with no doubt, and d is no more than its prior."
-            )
-            warnings: tuple[PendingWarning, ...] = (PendingWarning(PerfectFitWarning, message),)
-        else:
-            more = raising(n_draws=min(4 * method.n_draws, _MOST_DRAWS))
-            remedies = caller_of(self, training).offer([more, Remedy("use lower orders")])
-            warnings = posterior.warnings(remedies)
-        return result.amended(warnings=warnings)
-
-    def _powers(self, training: Training) -> list[float | None]:
-        if isinstance(training.scale, BoxCox):
-            return [training.scale.power]
-        low, high = np.nanmin(training.y), np.nanmax(training.y)
-        # A mean of zero on another scale would depend on the unit of y.
-        if self.boxcox is None or self.trend == "n" or not 0 < low < high:
-            return [None]
-        return [None, *(power for power in AUTO_POWERS if BoxCox(power).resolves(high))]
+    @property
+    def _averages_scales(self) -> bool:
+        return isinstance(self.boxcox, str) and self.boxcox == "auto"
 
     @property
     def _averaged(self) -> AveragedResult:
         return fit_of(self)
-
-    def _terms(self, prefix: str) -> Array:
-        params = self.params_[: self._averaged.posterior.best.structure.size]
-        return params[params.index.str.startswith(prefix)].to_numpy()
 
     @property
     def d_(self) -> float:
@@ -218,7 +169,8 @@ class BayesianARFIMA(LongMemoryRegressor):
     @property
     def ma_(self) -> Array:
         """The MA coefficients, as in ``1 + ma_[0] B + ...``."""
-        return self._terms("ma.L")
+        structure = self._averaged.posterior.best.structure
+        return medians(self._averaged.posterior)[1 + structure.p :][: structure.q]
 
     @property
     def posterior_(self) -> pd.DataFrame:
@@ -292,19 +244,6 @@ class BayesianARFIMA(LongMemoryRegressor):
         Summary
             It prints as a table, in a terminal and in a notebook.
         """
-        summary, models = super().summary(), self.models_
-        notes = [note for note in summary.notes if not note.startswith("With a seasonal diff")]
-        best, structure = models.iloc[0], self._averaged.posterior.best.structure
+        summary = super().summary()
         summary.table.loc["d", "p"] = self.test_d(0).pvalue
-        facts = {key: value for key, value in summary.facts.items() if key != "Differences"}
-        facts["Hurst exponent"] = f"{self.hurst_:.3f}, as d + 0.5"
-        if structure.period:
-            form = "a pattern that evolves" if structure.evolves else "a seasonal AR term"
-            facts["Season"] = f"{form}, of period {structure.period}"
-        facts["Posterior"] = (
-            f"{len(models)} models and {self.ess_:,.0f} effective draws. But for d, the figures "
-            f"are those of the most probable, at {best['probability']:.0%}"
-        )
-        title = f"ARFIMA({best['p']}, {self.d_:.3f}, {best['q']})"
-        title += "".join(summary.title.partition(" for ")[1:])
-        return dataclasses.replace(summary, title=title, facts=facts, notes=notes)
+        return summary

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from skfima._docstrings import FLUCTUATION, fill_docstring
+from skfima._inference.estimate import MethodKind
 from skfima._inference.semiparametric import fluctuation
 from skfima._inference.semiparametric.two_step import TwoStepMethod
 from skfima._typing import Array
@@ -79,10 +80,4 @@ class DetrendedFluctuation(LongMemoryRegressor):
             max_window=self.max_window,
         )
         spec = specification(self.p, self.q)
-        return TwoStepMethod(
-            spec,
-            "detrended fluctuation analysis",
-            find_d,
-            has_bandwidth=False,
-            own_exponent=fluctuation.ALPHA,
-        )
+        return TwoStepMethod(spec, MethodKind.FLUCTUATION, find_d)

@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 from skfima._docstrings import TWO_STEP, fill_docstring
+from skfima._inference.estimate import MethodKind
 from skfima._inference.semiparametric import contaminated, exact_local
 from skfima._inference.semiparametric.two_step import TwoStepMethod
 from skfima.estimators import _attributes
@@ -75,7 +76,7 @@ class LocalWhittle(LongMemoryRegressor):
             n_diffs=self.n_diffs,
             robust_to=self.robust_to,
         )
-        return TwoStepMethod(specification(self.p, self.q), "local Whittle likelihood", find_d)
+        return TwoStepMethod(specification(self.p, self.q), MethodKind.LOCAL_WHITTLE, find_d)
 
 
 @fill_docstring(TWO_STEP)
@@ -126,6 +127,4 @@ class ExactLocalWhittle(LongMemoryRegressor):
 
     def _method(self) -> TwoStepMethod:
         find_d = partial(exact_local.exact_local_whittle, bandwidth=self.bandwidth)
-        return TwoStepMethod(
-            specification(self.p, self.q), "exact local Whittle likelihood", find_d
-        )
+        return TwoStepMethod(specification(self.p, self.q), MethodKind.EXACT_LOCAL_WHITTLE, find_d)

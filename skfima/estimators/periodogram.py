@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 from skfima._docstrings import AVERAGED, SMOOTHED, TRIMMED, TWO_STEP, fill_docstring
+from skfima._inference.estimate import MethodKind
 from skfima._inference.semiparametric import differencing
 from skfima._inference.semiparametric.two_step import TwoStepMethod
 from skfima.estimators import _attributes
@@ -60,7 +61,7 @@ class GPH(LongMemoryRegressor):
 
     def _method(self) -> TwoStepMethod:
         find_d = partial(differencing.gph, bandwidth=self.bandwidth, n_diffs=self.n_diffs)
-        return TwoStepMethod(specification(self.p, self.q), "log-periodogram regression", find_d)
+        return TwoStepMethod(specification(self.p, self.q), MethodKind.LOG_PERIODOGRAM, find_d)
 
 
 @fill_docstring(SMOOTHED)
@@ -118,9 +119,7 @@ class SmoothedPeriodogram(LongMemoryRegressor):
             truncation=self.truncation,
             n_diffs=self.n_diffs,
         )
-        return TwoStepMethod(
-            specification(self.p, self.q), "smoothed periodogram regression", find_d
-        )
+        return TwoStepMethod(specification(self.p, self.q), MethodKind.SMOOTHED_PERIODOGRAM, find_d)
 
 
 @fill_docstring(TRIMMED)
@@ -179,7 +178,7 @@ class TrimmedLogPeriodogram(LongMemoryRegressor):
             n_diffs=self.n_diffs,
         )
         return TwoStepMethod(
-            specification(self.p, self.q), "trimmed log-periodogram regression", find_d
+            specification(self.p, self.q), MethodKind.TRIMMED_LOG_PERIODOGRAM, find_d
         )
 
 
@@ -241,4 +240,4 @@ class AveragedPeriodogram(LongMemoryRegressor):
             ratio=self.ratio,
             n_diffs=self.n_diffs,
         )
-        return TwoStepMethod(specification(self.p, self.q), "averaged periodogram", find_d)
+        return TwoStepMethod(specification(self.p, self.q), MethodKind.AVERAGED_PERIODOGRAM, find_d)

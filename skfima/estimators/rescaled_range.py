@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 from skfima._docstrings import RESCALED, fill_docstring
+from skfima._inference.estimate import MethodKind
 from skfima._inference.semiparametric import rescaled
 from skfima._inference.semiparametric.two_step import TwoStepMethod
 from skfima.estimators._arguments import specification
@@ -79,6 +80,4 @@ class RescaledRange(LongMemoryRegressor):
             n_lags=self.n_lags,
             max_window=self.max_window,
         )
-        return TwoStepMethod(
-            specification(self.p, self.q), "rescaled range", find_d, has_bandwidth=False
-        )
+        return TwoStepMethod(specification(self.p, self.q), MethodKind.RESCALED_RANGE, find_d)

@@ -10,11 +10,12 @@ from skfima._inference.data import RegressionData
 from skfima._inference.semiparametric.fluctuation import fluctuations
 from skfima._inference.semiparametric.reading import read_data
 from skfima._inference.semiparametric.rescaled import curve
+from skfima._inference.semiparametric.two_step import MemoryFit, TwoStepMethod
 from skfima._inference.uncertainty.significance import normal_interval
 from skfima._input.series import read_rows, require_no_gaps
 from skfima._typing import Array
 from skfima.estimators._base import LongMemoryRegressor
-from skfima.estimators._fitting import method_of, scale_of
+from skfima.estimators._fitting import plan_of
 from skfima.estimators._unwrap import result_of, unfrozen
 from skfima.estimators.fluctuation import DetrendedFluctuation
 from skfima.estimators.local_whittle import LocalWhittle
@@ -50,7 +51,7 @@ def plot_bandwidth(y: Any, estimator: Any = None, *, bandwidths: Any = None, ax:
         n = data.n_observed - data.seasonal_lag
         counts = np.geomspace(max(n**0.4, 4), max(min(n**0.85, n // 2 - 3), 4), 30)
         bandwidths = np.unique(counts.astype(int)).tolist()
-    found = [method_of(clone(estimator).set_params(bandwidth=b)).find_d(data) for b in bandwidths]
+    found = [_first_step(clone(estimator).set_params(bandwidth=b), data) for b in bandwidths]
     d, stderr, counts = np.array([(fit.d, fit.stderr, fit.bandwidth) for fit in found]).T
     band = normal_interval(d, stderr, 0.95)
 
@@ -90,7 +91,7 @@ def plot_rescaled_range(y: Any, estimator: Any = None, *, ax: Any = None) -> Any
     if not isinstance(estimator, RescaledRange):
         raise TypeError(f"estimator must be a RescaledRange; got {estimator!r}.")
     data = _data(y, "plot_rescaled_range", estimator)
-    hurst = method_of(estimator).find_d(data).d + 0.5
+    hurst = _first_step(estimator, data).d + 0.5
     x = data.differenced(0).residuals
     sizes, ratios = curve(x, estimator.windows, estimator.min_window, estimator.max_window)
     return _draw_scaling(ax, sizes, ratios, hurst, f"R/S, {estimator.windows}", "rescaled range")
@@ -118,7 +119,7 @@ def plot_fluctuation(y: Any, estimator: Any = None, *, ax: Any = None) -> Any:
     if not isinstance(estimator, DetrendedFluctuation):
         raise TypeError(f"estimator must be a DetrendedFluctuation; got {estimator!r}.")
     data = _data(y, "plot_fluctuation", estimator)
-    found = method_of(estimator).find_d(data)
+    found = _first_step(estimator, data)
     sizes = np.array(found.windows)
     values = fluctuations(data.residuals(0), sizes, estimator.order)
     return _draw_scaling(
@@ -152,6 +153,13 @@ def _data(y: Any, name: str, estimator: LongMemoryRegressor) -> RegressionData:
         require_no_gaps(data.y, name)
         return data
     if estimator.boxcox is not None:
-        training = Training.of(read_rows(None, y), scale_of(estimator))
+        training = Training.of(read_rows(None, y), plan_of(estimator).scale)
         y = training.by_row(training.transformed(training.y))
     return read_data(y, name, estimator.trend, estimator.seasons)
+
+
+def _first_step(estimator: LongMemoryRegressor, data: RegressionData) -> MemoryFit:
+    """The estimate of d alone, by a two-step estimator."""
+    method = plan_of(estimator).method
+    assert isinstance(method, TwoStepMethod)
+    return method.find_d(data)

@@ -102,7 +102,7 @@ def _drop(result: FitResult) -> float:
 
 
 def _has_free_d(estimate: Estimate) -> bool:
-    return estimate.is_exact and bool(estimate.modes) and estimate.spec.d is None
+    return estimate.method.is_exact and bool(estimate.modes) and estimate.spec.d is None
 
 
 def _given(result: FitResult, values: Array, on_point: Callable[[], object]) -> _Drawing:

@@ -10,7 +10,7 @@ from skfima._fitted.storage.estimators import FORMAT, check_format
 from skfima._input.calendar.calendars import joined
 from skfima._warnings import silenced
 from skfima.estimators._base import LongMemoryRegressor
-from skfima.estimators._fitting import method_of
+from skfima.estimators._fitting import plan_of
 from skfima.estimators._unwrap import unfitted_copy
 from skfima.estimators.arfima import ARFIMA
 
@@ -70,7 +70,7 @@ def fresh(estimator: Any) -> LongMemoryRegressor:
 
 def handles_gaps(estimator: Any) -> bool:
     try:
-        return method_of(fresh(estimator)).handles_gaps
+        return plan_of(fresh(estimator)).method.handles_gaps
     except (TypeError, ValueError):  # so that fit reports the wrong argument, and not a gap
         return True
 

@@ -16,7 +16,7 @@ from skfima._input.values import as_series
 from skfima._parallel import in_parallel
 from skfima._typing import Array
 from skfima._warnings import Caller, PendingWarning, emit_warnings
-from skfima.estimators._fitting import method_of
+from skfima.estimators._fitting import plan_of
 from skfima.estimators.fluctuation import DetrendedFluctuation
 from skfima.estimators.gaussian_noise import FractionalGaussianNoise
 from skfima.estimators.local_whittle import ExactLocalWhittle, LocalWhittle
@@ -84,7 +84,7 @@ def _estimate(row: Array, methods: list[str], where: str) -> tuple[list[float], 
     estimates, doubts = [], []
     for name in methods:
         try:
-            value, warnings = _feature(method_of(_ESTIMATORS[name]()), data)
+            value, warnings = _feature(plan_of(_ESTIMATORS[name]()).method, data)
         except ValueError:
             estimates.append(np.nan)
         else:

@@ -11,8 +11,21 @@ from sklearn.base import clone
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from skfima import ARFIMA, AutoARFIMA, BayesianARFIMA, FractionalDifferencer, simulate
-from skfima.exceptions import CollinearityWarning, EffectiveSampleWarning, OutlierWarning
+from skfima import (
+    ARFIMA,
+    AutoARFIMA,
+    BayesianARFIMA,
+    FractionalDifferencer,
+    LocalWhittle,
+    Whittle,
+    simulate,
+)
+from skfima.exceptions import (
+    AutocorrelationWarning,
+    CollinearityWarning,
+    EffectiveSampleWarning,
+    OutlierWarning,
+)
 from skfima.sktime import LongMemoryForecaster
 from tests.catalogue import REGRESSORS, each
 from tests.caught import caught, noise
@@ -151,3 +164,35 @@ def test_a_step_within_the_first_day_still_gives_an_interval(first):
     hours = pd.Series(y, pd.date_range("2020", periods=len(y), freq="h"))
     assert not caught(model.fit, hours, category=EffectiveSampleWarning)
     assert_allclose(model.forecast_interval(1).iloc[0], [11.7, 14.7], atol=0.25)
+
+
+def test_rows_that_leave_a_kept_trend_ask_once_for_a_new_fit():
+    line, flat = 200 + np.arange(80) + noise(80), 280 + noise(40, 1)
+    model = ARFIMA().fit(line)
+    assert not caught(model.apply, 200 + np.arange(120) + noise(120, 2))
+    (applied,) = caught(model.apply, np.append(line, flat), category=AutocorrelationWarning)
+    (updated,) = [w for y in flat for w in caught(model.update, y, category=AutocorrelationWarning)]
+    assert str(applied) == str(updated)
+    assert "Fit it again" in str(updated)
+
+
+@each([ARFIMA(), ARFIMA(1, 1), LocalWhittle()])
+def test_rows_from_the_same_model_give_no_warning(estimator):
+    for y in simulate(1_000, 0.3, size=10, random_state=0):
+        assert not caught(clone(estimator).fit(y[:500]).update, y[500:])
+
+
+def test_rare_counts_warn_in_an_update_only_where_they_would_in_a_fit():
+    y = (noise(260) > 1.5).astype(float)
+    model = ARFIMA().fit(y[:200])
+    for stop in range(201, 261):
+        if caught(model.update, y[stop - 1], category=OutlierWarning):
+            assert caught(ARFIMA().fit, y[:stop], category=OutlierWarning)
+    assert y[200:].sum() > 1
+
+
+@each([Whittle(), LocalWhittle(), ARFIMA(look_ahead=False)])
+def test_apply_takes_the_series_that_fit_took(estimator):
+    y = np.arange(11.0) ** 3 + noise(11) / 10
+    model = clone(estimator).fit(y)
+    assert_allclose(model.apply(y).forecast(2), model.forecast(2))

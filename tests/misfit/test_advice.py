@@ -196,3 +196,26 @@ def test_dfa_does_not_call_a_hyperinflation_overdifferenced():
     (warning,) = caught(DetrendedFluctuation().fit, prices, category=ValidRangeWarning)
     assert "overdifferenced" not in str(warning)
     assert warning.remedies[0].arguments == {"boxcox": 0}
+
+
+@pytest.mark.parametrize("rows", [slice(80, None), noise(100, 1) > 0.7, slice(None, None, 4)])
+@pytest.mark.parametrize("spread", [170, 400])
+def test_a_code_of_nines_need_not_lie_far_from_the_values(rows, spread):
+    y = 1_000 + spread * noise(100)
+    y[rows] = -999
+    (warning,) = caught(ARFIMA().fit, y, category=OutlierWarning)
+    assert "-999 at" in str(warning)
+    assert len(outliers(ARFIMA().fit(y))) == np.sum(y == -999)
+
+
+def test_peaks_in_december_are_a_season_and_no_outliers():
+    y = months(np.exp(np.arange(84) / 35 + 1.5 * (np.arange(84) % 12 == 11) + noise(84) / 8))
+    first = caught(ARFIMA().fit, y)[0]
+    assert isinstance(first, SeasonalityWarning)
+    assert first.remedies[0].arguments["boxcox"] == 0
+
+
+@each([ARFIMA(), DetrendedFluctuation()])
+def test_a_smooth_short_series_has_no_season(estimator):
+    for y in simulate(26, 3, size=40, random_state=0):
+        assert not caught(clone(estimator).fit, y, category=SeasonalityWarning)

@@ -8,7 +8,7 @@ import numpy as np
 
 from skfima._typing import Array
 
-_APART = 12.0  # standard deviations of the measured values
+_ZERO_APART = 12.0  # standard deviations of the other values, within which a zero is a measurement
 _FEWEST_MEASURED = 3  # distinct values, since a series with fewer is a switch between levels
 _MOST_CODES = 3
 
@@ -26,6 +26,8 @@ def code_rows(y: Array, errors: Array) -> Array:
             if not _stands_apart(values, counts, measured):
                 continue
             is_code = np.isin(y, np.delete(values, measured))
+            if is_all_nines(y[is_code]).all():
+                return np.flatnonzero(is_code)
             seen = np.flatnonzero(~np.isnan(y))
             switches = np.flatnonzero(np.diff(is_code[seen]))
             leaps, misses = np.diff(y[seen])[switches], np.nan_to_num(errors[seen[switches + 1]])
@@ -35,7 +37,10 @@ def code_rows(y: Array, errors: Array) -> Array:
 
 
 def _stands_apart(values: Array, counts: Array, measured: slice) -> bool:
-    """Whether the other values are all repeated, and further from these than these are spread."""
+    """Whether the other values are all repeated, and lie well beyond these measured ones.
+
+    A value needs a gap as wide as their range, or one standard deviation if it is all nines.
+    """
     kept, weights = values[measured], counts[measured]
     repeats = [*counts[: measured.start], *counts[measured.stop :]]
     if len(values) - len(repeats) < _FEWEST_MEASURED or min(repeats) < 2:
@@ -43,4 +48,11 @@ def _stands_apart(values: Array, counts: Array, measured: slice) -> bool:
     codes, mean = np.delete(values, measured), np.average(kept, weights=weights)
     spread = np.sqrt(np.average((kept - mean) ** 2, weights=weights))
     gaps = np.maximum(kept[0] - codes, codes - kept[-1])
-    return bool(gaps.min() > np.ptp(kept) and np.abs(codes - mean).min() > _APART * spread)
+    is_apart = np.where(is_all_nines(codes), gaps > spread, gaps > np.ptp(kept))
+    return bool((is_apart & ((codes != 0) | (abs(mean) > _ZERO_APART * spread))).all())
+
+
+def is_all_nines(values: Array) -> Array:
+    """A mask of the usual codes: 99, -99.9, -999, 9999 and so on."""
+    digits = [f"{abs(value):.10g}".replace(".", "") for value in values]
+    return (np.abs(values) >= 99) & np.array([set(each) == {"9"} for each in digits], bool)

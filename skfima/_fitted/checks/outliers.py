@@ -10,10 +10,10 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.signal import fftconvolve
 from scipy.special import ndtri
 
 from skfima._fitted.checks.codes import code_rows
+from skfima._fitted.result import FitResult
 from skfima._inference.data import RegressionData
 from skfima._inference.estimate import Estimate
 from skfima._inference.uncertainty.sandwich import robust_covariance
@@ -54,14 +54,18 @@ class Outliers(NamedTuple):
     def matter(self) -> bool:
         return max(self.d_shift, self.forecast_shift) > 1
 
+    def since(self, first: int) -> "Outliers":
+        """The outliers from this position on."""
+        is_new = self.positions >= first
+        return self._replace(positions=self.positions[is_new], z=self.z[is_new])
+
 
 NONE = Outliers(np.empty(0, int), np.empty(0))
 
 
-def find_outliers(
-    data: RegressionData, estimate: Estimate, model: Conditional, refit: Refit, lazily: bool = False
-) -> Outliers:
-    """``lazily``, there is no refit for values that are too few and too small to matter."""
+def find_outliers(result: FitResult, refit: Refit, lazily: bool = False) -> Outliers:
+    """Find a fit's outliers. If ``lazily``, those too few and too small to matter are ignored."""
+    data, estimate, model = result.data, result.estimate, result.conditional
     codes = _codes(model)
     # A fit can bend so far that it spreads an outlier over all its errors. A change cannot.
     changes = np.diff(model.sample.y[model.sample.observed])
@@ -101,41 +105,12 @@ def find_outliers(
     return Outliers(gaps[confirmed], z[confirmed], without.d, d_shift, forecast_shift)
 
 
-def find_new_outliers(
-    data: RegressionData, estimate: Estimate, model: Conditional, first: int
-) -> Outliers:
-    """The outliers from this position on, in rows that the estimate was not made from.
-
-    Nothing is fitted again. How far they would move d is judged by one scoring step.
-    """
-    found = {position: z for position, z in _codes(model).items() if position >= first}
-    z = _robust_z(model.quick_residuals, _SUSPECT)
-    if not found and (np.abs(z[max(first - model.sample.span.start, 0) :]) >= _SUSPECT).any():
-        found = {
-            position: z for position, z in (_extremes(model) or {}).items() if position >= first
-        }
-    if not found:
-        return NONE
-    y = data.y.copy()
-    y[list(found)] = np.nan
-    try:
-        clean = Conditional(model.process, model.sigma2, y, model.design)
-        gaps, (mean, variance) = np.flatnonzero(np.isnan(y)), clean.interpolate()
-    except ValueError:  # too little is left to predict from
-        return _unmeasured(found)
-    z = (data.y[gaps] - mean) / np.sqrt(variance)
-    d_shift = abs(_score_of_d(model.quick_residuals) - _score_of_d(clean.quick_residuals))
-    forecast, cleaned = _next(model, estimate, data.clock), _next(clean, estimate, data.clock)
-    forecast_shift = abs(forecast[0] - cleaned[0]) / cleaned[1]
-    return Outliers(gaps[~np.isnan(z)], z[~np.isnan(z)], estimate.d, d_shift, forecast_shift)
-
-
-def _score_of_d(errors: Array) -> float:
-    """The standard errors by which these errors would move d: Tanaka's (1999) score statistic."""
-    e = np.nan_to_num(errors)
-    products = fftconvolve(e, e[::-1])[len(e) - 1 :]
-    correlations = products[1:] / (products[0] + 1e-300)
-    return math.sqrt(6 * len(e)) / math.pi * float(correlations @ (1 / np.arange(1, len(e))))
+def has_new_extremes(model: Conditional, first: int) -> bool:
+    """Whether a value from this position on is a code, or is extreme under the model."""
+    if max(_codes(model), default=-1) >= first:
+        return True
+    z = _robust_z(model.quick_residuals, _SUSPECT)[max(first - model.sample.span.start, 0) :]
+    return bool((np.abs(z) >= _SUSPECT).any()) and max(_extremes(model) or [-1]) >= first
 
 
 def _codes(model: Conditional) -> Found:

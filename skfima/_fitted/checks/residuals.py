@@ -8,6 +8,7 @@ from scipy.special import chdtrc, ndtr
 
 from skfima._inference.estimate import Estimate
 from skfima._inference.uncertainty.sandwich import cepstral_slopes
+from skfima._model.filters import lagged_products
 from skfima._typing import Array
 from skfima._warnings import passing, using
 from skfima.exceptions import Remedy
@@ -32,6 +33,7 @@ def quoted(pvalue: float) -> str:
     return f"p = {pvalue:.1g}" if pvalue >= 1e-4 else "p < 0.0001"
 
 
+_OUTDATED = 8.0  # standard errors, which are many since every update looks again
 _LAGS = 25  # two years of months, and one more
 _SHARE_OF_MEAN = 0.2  # of the test's size
 
@@ -95,6 +97,22 @@ def _mean(estimate: Estimate, z: float) -> Verdict:
     return Verdict(z, pvalue, evidence, (*remedies, passing(boxcox=0)))
 
 
+def outdated(residuals: Array) -> Verdict | None:
+    """A verdict if the residuals would move d far, by Tanaka's (1999) score statistic."""
+    e = np.nan_to_num(residuals)
+    products = lagged_products(e, len(e) - 1)
+    score = products[1:] @ (1 / np.arange(1, len(e))) / (products[0] + 1e-300)
+    if abs(z := math.sqrt(6 * len(e)) / math.pi * float(score)) < _OUTDATED:
+        return None
+    evidence = (
+        "The rows since the fit do not follow the model: its one-step errors are now predictable, "
+        "so its forecasts may contradict the series."
+    )
+    return Verdict(
+        z, 2 * float(ndtr(-abs(z))), evidence, (Remedy("fit it again, to all the rows"),)
+    )
+
+
 def hidden_trend(estimate: Estimate) -> Verdict:
     """The verdict on a fit whose mean has more powers of time than its arguments asked for."""
     mean = estimate.mean
@@ -104,7 +122,9 @@ def hidden_trend(estimate: Estimate) -> Verdict:
     )
     named = passing(trend="c" if mean.n_trend == 1 else "ct")
     if mean.n_trend <= 2:
-        return Verdict(math.inf, 0.0, evidence, (named,))
+        return Verdict(
+            math.inf, 0.0, evidence, (named, *[passing(trend="ct", boxcox=0)] * (mean.n_trend == 2))
+        )
     own = Remedy("give the powers of time as regressors, if the curve is real")
     return Verdict(math.inf, 0.0, evidence, (passing(trend="ct", boxcox=0), own))
 

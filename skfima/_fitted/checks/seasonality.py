@@ -20,15 +20,18 @@ from skfima._fitted.checks.residuals import (
     quoted,
     standardised_correlations,
 )
+from skfima._fitted.result import FitResult
 from skfima._limits import MAX_PERIOD
-from skfima._model.mean import Wave
+from skfima._model.mean import Wave, waves_of
 from skfima._typing import Array
 from skfima._warnings import passing
 from skfima.exceptions import Remedy
 
 _NEIGHBOURS = 20  # on each side
 _CANDIDATES = 6
-_LOWEST = 5  # cycles in the series, for a period that the index does not suggest
+# A period that the index does not suggest has to show this many cycles, or in a short series fewer.
+_LOWEST, _LOWEST_IF_SHORT, _SHORT = 5, 2.9, 200
+_WANDERING = 0.8  # the first autocorrelation of residuals that are not stationary
 _LOW_HARMONICS = 12  # higher ones lie so close together that any peak is beside one
 _SIDEBAND = 3.5  # Fourier frequencies from a harmonic, within which a peak belongs to it
 USUAL_PERIODS = (4, 7, 12, 24, 52.18, 168, 365.25)
@@ -56,7 +59,7 @@ class _Spectrum:
 
     def peak(self, index: int, n_tests: float, is_known: bool = False) -> _Peak:
         """The chance of such a ratio to the median of m neighbours is a product (Rényi 1953)."""
-        reach = _NEIGHBOURS if is_known or self.n < 200 else min(_NEIGHBOURS, index // 2 - 1)
+        reach = _NEIGHBOURS if is_known or self.n < _SHORT else min(_NEIGHBOURS, index // 2 - 1)
         # The Fourier frequencies on each side, from the second nearest on, but for the lowest.
         below = self._power[2 + index % 2 : max(index - 3, 0) : 2][::-1][: max(reach, 0)]
         above = self._power[index + 4 :: 2][: max(reach, 0)]
@@ -77,7 +80,7 @@ class _Spectrum:
             medians = np.sort(power[: count * width].reshape(count, width)[:, ::2])[:, width // 4]
             centres = width * (np.arange(count) + 0.5)
             ratios /= np.interp(np.arange(len(power)), centres, medians) + 1e-300
-        ratios[: math.ceil(_LOWEST / self._step) if self.n >= 200 else 5] = 0.0
+        ratios[: math.ceil((_LOWEST if self.n >= _SHORT else _LOWEST_IF_SHORT) / self._step)] = 0.0
         peaks = []
         for _ in range(_CANDIDATES):
             if not ratios[index := int(ratios.argmax())]:
@@ -119,6 +122,34 @@ class Cycle(NamedTuple):
         return self.is_sideband or not self.harmonic
 
 
+def cycle_left_by(
+    result: FitResult, periods: Sequence[float], given: Sequence[float], is_too_smooth: bool
+) -> Cycle:
+    """The strongest cycle in a fit's residuals.
+
+    The index suggests the ``periods``, and the caller has named the ``given`` ones.
+    ``is_too_smooth`` says that the fit is known to have taken too few differences.
+    """
+    estimate, clock, span = result.estimate, result.data.clock, result.conditional.sample.span
+    lag, positions = estimate.spec.seasonal_lag, np.arange(len(result.data.y))[span]
+    waves = (*estimate.mean.waves, *waves_of(lag, lag // 2))
+    given = [*given, *[estimate.spec.period] * bool(estimate.spec.period)]
+    residuals, is_white = result.conditional.quick_residuals, estimate.method.models_short_memory
+    e = np.nan_to_num(residuals)
+    if is_too_smooth or e[1:] @ e[:-1] > _WANDERING * (e @ e):
+        residuals = np.diff(residuals, prepend=np.nan)  # or a slow swing would pass for a cycle
+    if slipping := [period for period in periods if clock.slips(period)]:
+        cycle = _calendar_cycle(residuals, clock.slots(positions), slipping, waves)
+        if cycle.pvalue < DECISIVE:
+            return cycle
+    cycle = strongest_cycle(residuals, periods, is_white, waves, given)
+    if len(clock.closed) and cycle.period and not clock.follows(cycle.period):
+        # Such a period is counted in steps, and a closed slot is none.
+        residuals = residuals[~np.isin(positions, clock.closed)]
+        cycle = strongest_cycle(residuals, periods, is_white, waves, given)
+    return cycle
+
+
 def strongest_cycle(
     residuals: Array,
     periods: Sequence[float],
@@ -140,7 +171,7 @@ def strongest_cycle(
     return cycle
 
 
-def calendar_cycle(
+def _calendar_cycle(
     residuals: Array, slots: Array, periods: Sequence[float], waves: Sequence[Wave]
 ) -> Cycle:
     """Of these periods alone, with each residual at its open slot, so that holidays keep theirs."""

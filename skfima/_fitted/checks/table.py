@@ -50,8 +50,8 @@ def _largest_error(e: Array) -> Verdict:
     largest = float(np.nanmax(np.abs(e)))
     pvalue = -math.expm1(len(e) * math.log1p(-2 * stats.norm.sf(largest)))
     remedy = (
-        "no single value of y is at fault, so look for a step or a turbulent spell at the largest "
-        "of std_resid_"
+        "look at the largest of std_resid_, which may be a step, a turbulent spell or a value that "
+        "is extreme but harmless"
     )
     return Verdict(largest, pvalue, remedies=(Remedy(remedy),))
 

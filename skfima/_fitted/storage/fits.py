@@ -5,7 +5,7 @@ import dataclasses
 import numpy as np
 
 from skfima import exceptions
-from skfima._fitted.averaged import AveragedResult
+from skfima._fitted.averaged import result_for
 from skfima._fitted.result import FitResult
 from skfima._fitted.storage.grids import (
     State,
@@ -19,7 +19,14 @@ from skfima._fitted.storage.migration import current_fit
 from skfima._fitted.training import Training
 from skfima._inference.bayes.models import Model, Structure
 from skfima._inference.bayes.posterior import Posterior, Sample
-from skfima._inference.estimate import BoundTrial, CandidateRow, Estimate, Mode, Selection
+from skfima._inference.estimate import (
+    BoundTrial,
+    CandidateRow,
+    Estimate,
+    MethodKind,
+    Mode,
+    Selection,
+)
 from skfima._model.fractional import FractionalNoise
 from skfima._model.fractional_gaussian import FractionalGaussian
 from skfima._model.mean import MeanTerms, Wave
@@ -68,16 +75,13 @@ def encode_result(result: FitResult) -> State:
         "modes": [(by_term(mode.process), mode.loglik) for mode in estimate.modes],
         "restricted": estimate.restricted,
         "warnings": [(warning.category.__name__, warning.message) for warning in estimate.warnings],
-        "method": estimate.method,
+        "method": estimate.method.value,
         "n_observed": estimate.n_observed,
         "bound_path": [trial._asdict() for trial in estimate.bound_path],
         "bandwidth": estimate.bandwidth,
         "is_robust": estimate.is_robust,
         "windows": estimate.windows,
-        "d_offset": estimate.d_offset,
-        "posterior": _encode_posterior(result.posterior)
-        if isinstance(result, AveragedResult)
-        else None,
+        "posterior": estimate.posterior and _encode_posterior(estimate.posterior),
         "is_applied": estimate.is_applied,
         "selection": selection and (selection.criterion, [row._asdict() for row in selection.rows]),
     }
@@ -124,20 +128,18 @@ def decode_result(state: State, version: int) -> FitResult:
         tuple(Mode(process(mode), loglik) for mode, loglik in state["modes"]),
         state["restricted"],
         tuple(PendingWarning(getattr(exceptions, name), text) for name, text in state["warnings"]),
-        state["method"],
+        MethodKind(state["method"]),
         state["n_observed"],
         tuple(BoundTrial(**trial) for trial in state["bound_path"]),
         state["bandwidth"],
         selection,
         state["is_robust"],
         state["is_applied"],
-        state["d_offset"],
         state["windows"],
         state["is_capped"],
+        _decode_posterior(state["posterior"]) if state["posterior"] else None,
     )
-    if state["posterior"]:
-        return AveragedResult(training, estimate, _decode_posterior(state["posterior"]))
-    return FitResult(training, estimate)
+    return result_for(training, estimate)
 
 
 def _encode_posterior(posterior: Posterior) -> State:

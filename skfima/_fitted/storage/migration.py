@@ -54,7 +54,6 @@ def _from_format_1(old: State) -> State:
         "seasonal_diffs": 0,
         "is_robust": False,
         "windows": (),
-        "d_offset": 0,
         "posterior": None,
         "is_applied": False,
         "bound_path": details.get("d_max_path", []),

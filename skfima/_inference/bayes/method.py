@@ -10,12 +10,12 @@ from scipy.special import softmax
 from tqdm.auto import tqdm
 
 from skfima._inference.bayes.likelihood import SharedLikelihood
-from skfima._inference.bayes.models import SEASON_PRIOR, Structure
+from skfima._inference.bayes.models import AUTO_POWERS, SEASON_PRIOR, Structure
 from skfima._inference.bayes.posterior import Posterior, quantiles
 from skfima._inference.bayes.sampler import sample_posterior
 from skfima._inference.data import RegressionData
 from skfima._inference.degenerate import MIN_LENGTH
-from skfima._inference.estimate import Estimate, with_sigma2
+from skfima._inference.estimate import Estimate, MethodKind, with_sigma2
 from skfima._inference.methods import Method
 from skfima._inference.selection.harmonics import with_harmonics
 from skfima._input.parameters import spawning_generator
@@ -23,12 +23,14 @@ from skfima._input.seasons import SeasonRequest
 from skfima._limits import MAX_SEARCH_PERIOD
 from skfima._model.mean import MeanTerms, Wave
 from skfima._model.polynomials import from_partials, to_partials
+from skfima._model.scales import BoxCox
 from skfima._solvers.differenced import DifferencedData
 from skfima._typing import Array, RandomState
-from skfima._warnings import Caller, passing
-from skfima.exceptions import Remedy
+from skfima._warnings import Caller, PendingWarning, passing, raising
+from skfima.exceptions import PerfectFitWarning, Remedy
 
-DESCRIPTION = "posterior median"
+MOST_DRAWS = 1 << 20
+_ROUGH_DRAWS = 1_024  # enough for the check of outliers, which needs only d and one forecast
 _WIDER_ORDERS = ((2, 0), (2, 1), (4, 0))  # advised where the residuals are correlated
 _FEWEST_LATER = 4  # values that all the models predict, beyond the regressors
 
@@ -41,13 +43,25 @@ class BayesianMethod(Method):
     n_draws: int
     random_state: RandomState
     verbose: bool
+    power: float | None = None
+    """The Box-Cox power of the scale that the data are on, or None for their levels."""
+    averages_scales: bool = False
+    """Whether levels that are positive are averaged with their `AUTO_POWERS`."""
 
     @property
-    def description(self) -> str:
-        return DESCRIPTION
+    def kind(self) -> MethodKind:
+        return MethodKind.POSTERIOR
 
     @property
     def handles_gaps(self) -> bool:
+        return True
+
+    @property
+    def accepts_constant(self) -> bool:
+        return True
+
+    @property
+    def shows_progress(self) -> bool:
         return True
 
     @property
@@ -59,15 +73,41 @@ class BayesianMethod(Method):
         return passing(orders=wider), Remedy("give what drives the series as regressors")
 
     def quietly(self) -> Method:
-        """And roughly, since it is for the check of outliers."""
-        return dataclasses.replace(self, verbose=False, n_draws=min(self.n_draws, 1_024))
+        """The method for the check of outliers, which is rough and keeps to the data's scale."""
+        n_draws = min(self.n_draws, _ROUGH_DRAWS)
+        return dataclasses.replace(self, verbose=False, n_draws=n_draws, averages_scales=False)
 
     def estimate(self, data: RegressionData) -> Estimate:
         return self.fit(data, SeasonRequest({}), Caller())
 
     def fit(self, data: RegressionData, seasons: SeasonRequest, caller: Caller) -> Estimate:
-        """On the scale of these data alone."""
-        return summary_of(*self.posterior({None: data}, seasons), data.n_observed)
+        """The posterior chooses its own seasonal forms, and has no trouble with a perfect fit."""
+        scales = self._scales(data)
+        estimate = summary_of(*self.posterior(scales, seasons), data.n_observed)
+        assert estimate.posterior is not None
+        best = scales[estimate.posterior.best.power].with_terms(estimate.mean)
+        if DifferencedData(best.y, best.design, *estimate.process.differences).is_exact:
+            message = (
+                "y is constant, or exactly its trend, season and regressors. The forecasts "
+                "continue it with no doubt, and d is no more than its prior."
+            )
+            warnings: tuple[PendingWarning, ...] = (PendingWarning(PerfectFitWarning, message),)
+        else:
+            more = raising(n_draws=min(4 * self.n_draws, MOST_DRAWS))
+            warnings = estimate.posterior.warnings(caller.offer([more, Remedy("use lower orders")]))
+        return dataclasses.replace(estimate, warnings=warnings)
+
+    def _scales(self, data: RegressionData) -> dict[float | None, RegressionData]:
+        """The series under each power that is averaged over."""
+        scales = {self.power: data}
+        if self.averages_scales and 0 < np.nanmin(data.y) < (highest := np.nanmax(data.y)):
+            for scale in map(BoxCox, AUTO_POWERS):
+                if scale.resolves(highest):
+                    y, jacobian = scale.forward(data.y), scale.log_jacobian(data.y)
+                    scales[scale.power] = RegressionData(
+                        y, data.design, data.mean, 0, jacobian, data.clock
+                    )
+        return scales
 
     def period_for(self, data: RegressionData, seasons: SeasonRequest) -> int:
         """The one short, whole period that gets seasonal forms in place of harmonics, or 0."""
@@ -163,7 +203,7 @@ def summary_of(posterior: Posterior, waves: tuple[Wave, ...], n_observed: int) -
         sigma2,
         process.n_diffs,
         with_sigma2(np.diag(known * (spread + 1e-12)), known, sigma2, posterior.degrees),
-        method=DESCRIPTION,
+        method=MethodKind.POSTERIOR,
         n_observed=n_observed,
-        d_offset=int(structure.evolves),
+        posterior=posterior,
     )

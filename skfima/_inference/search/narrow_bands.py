@@ -58,7 +58,7 @@ def _residual_correlations(spec: Specification, vector: Array, x: Array, n_diffs
 
 
 def _scan(correlations: Array) -> Array:
-    """The frequencies, AR radii and MA radii of the pairs that promise most.
+    """The frequencies, AR radii and MA radii of the pairs with the largest predicted gain.
 
     With ``z = exp(i w) B``, the factor ``(1 - a z) / (1 - r z)`` is ``1 - (a - r) z / (1 - r z)``.
     So to first order ``a - r`` is the slope of the residuals on their own past, weighted by

@@ -1,7 +1,6 @@
 """Starting values: the maxima of the binned Whittle likelihood, which is cheap to climb."""
 
 import functools
-import os
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -15,8 +14,6 @@ from skfima._model.space import Space
 from skfima._model.specification import Specification
 from skfima._model.terms import DRange
 from skfima._typing import Array
-
-E = lambda k, v: float(os.environ.get(k, v))
 
 _PATIENCE = Patience(tolerance=0.003, max_steps=40, margin=10.0, safety_factor=100)
 """The exact likelihood seldom ranks first a mode that Whittle's puts 10 below its best.

@@ -161,5 +161,10 @@ def _capped(estimate: Estimate, bound: float) -> Estimate:
         )
         remedies = passing(trend="ct"), passing(boxcox=0), raising(d_max=bound + 1)
         cause = "The series may have a trend, or grow at a steady rate."
-        warnings = (PendingWarning(BoundaryWarning, fact, remedies, cause, True), *others)
+        warnings = (
+            PendingWarning(
+                BoundaryWarning, fact, remedies, cause, outlasts_misfit=True, explains_misfit=True
+            ),
+            *others,
+        )
     return dataclasses.replace(estimate, warnings=warnings, is_capped=True)

@@ -9,10 +9,9 @@ from typing import Any
 from joblib import Parallel, delayed
 from tqdm.auto import tqdm
 
-from skfima._inference import exact
 from skfima._inference.data import RegressionData
 from skfima._inference.degenerate import MIN_LENGTH
-from skfima._inference.estimate import Estimate, Selection
+from skfima._inference.estimate import Estimate, MethodKind, Selection
 from skfima._inference.exact import Effort
 from skfima._inference.methods import Method
 from skfima._inference.selection.bound import under_bound
@@ -54,12 +53,8 @@ class OrderSearch(Method):
     verbose: bool
 
     @property
-    def description(self) -> str:
-        return exact.describe(restricted=False)
-
-    @property
-    def handles_gaps(self) -> bool:
-        return True
+    def kind(self) -> MethodKind:
+        return MethodKind.EXACT
 
     @property
     def shows_progress(self) -> bool:

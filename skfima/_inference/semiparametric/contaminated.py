@@ -14,9 +14,9 @@ from scipy.optimize import minimize
 
 from skfima._inference.data import RegressionData
 from skfima._inference.semiparametric import differencing
+from skfima._inference.semiparametric.kernels import local_whittle_stderr
 from skfima._inference.semiparametric.spectral import (
     count_frequencies,
-    local_whittle_stderr,
     low_frequencies,
 )
 from skfima._inference.semiparametric.two_step import MemoryFit, outside

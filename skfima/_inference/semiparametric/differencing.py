@@ -11,6 +11,7 @@ from skfima._inference.data import RegressionData
 from skfima._inference.degenerate import MIN_LENGTH
 from skfima._inference.periodogram import Residuals
 from skfima._inference.semiparametric import spectral
+from skfima._inference.semiparametric.kernels import plug_in_bandwidth
 from skfima._inference.semiparametric.spectral import LOCAL_WHITTLE_BANDWIDTH, count_frequencies
 from skfima._inference.semiparametric.two_step import MemoryFit, outside
 from skfima._inference.whittle import NORMAL_BELOW
@@ -83,7 +84,7 @@ def trimmed_log_periodogram(
         wanted = bandwidth
         if wanted is None:
             d = spectral.smoothed_periodogram(x, count_frequencies(0.5, len(x)), 0.9)[0]
-            wanted = spectral.plug_in_bandwidth(d, len(x), trim)
+            wanted = plug_in_bandwidth(d, len(x), trim)
         return _with_bandwidth(wanted, spectral.log_periodogram, trim, fewest=trim + 2)(x)
 
     return _differenced(data, n_diffs, method)

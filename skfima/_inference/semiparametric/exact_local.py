@@ -9,7 +9,8 @@ from scipy.optimize import minimize_scalar
 from skfima._inference.data import RegressionData
 from skfima._inference.periodogram import Residuals
 from skfima._inference.semiparametric import differencing
-from skfima._inference.semiparametric.spectral import count_frequencies, local_whittle_stderr
+from skfima._inference.semiparametric.kernels import local_whittle_stderr
+from skfima._inference.semiparametric.spectral import count_frequencies
 from skfima._inference.semiparametric.two_step import MemoryFit, outside
 from skfima._model.filters import fractional_filter
 from skfima._model.fractional import FractionalNoise

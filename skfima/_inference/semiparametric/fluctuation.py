@@ -14,9 +14,6 @@ from skfima._typing import Array
 from skfima._warnings import PendingWarning, passing, raising, using
 from skfima.exceptions import Remedy, ShortSeriesWarning, ValidRangeWarning
 
-ALPHA = "alpha", 0.5
-"""The name of DFA's exponent, and what it adds to d."""
-
 _N_WINDOWS, _MAX_ORDER = 20, 7
 _FEWEST = 100  # values, below which the RMSE of alpha for white noise is over 0.12
 _NEIGHBOURS = 5  # ordinates on each side of a cycle

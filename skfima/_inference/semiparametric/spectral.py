@@ -1,24 +1,19 @@
-"""Estimates of d from the lowest frequencies of a stationary series.
+"""The lowest frequencies of a stationary series: their number, and the estimates from them.
 
-Each takes the series and the number m of frequencies, and returns d and its standard error.
+Each estimate takes the series and m frequencies, and returns d and its standard error.
 """
 
 import math
 from typing import Any
 
 import numpy as np
-from scipy import fft
-from scipy.optimize import brentq
-from scipy.special import softmax
 
 from skfima._inference.periodogram import Residuals, require_power
+from skfima._inference.semiparametric import kernels
 from skfima._input.parameters import check_real, is_integer
-from skfima._model.filters import difference_gain, lagged_products
 from skfima._typing import Array
 
 LOCAL_WHITTLE_BANDWIDTH = 0.65
-
-_WIDEST_D = 10.0
 
 
 def count_frequencies(bandwidth: Any, n: int, fewest: int = 2) -> int:
@@ -51,81 +46,20 @@ def low_frequencies(x: Residuals, m: int, fill: bool = False) -> tuple[Array, Ar
     return frequencies, power
 
 
-def _log_regression(frequencies: Array, power: Array, variance: float) -> tuple[float, float]:
-    """Minus the slope of log power on log gain, whose errors have this variance."""
-    kept = power > 1e-20 * np.median(power)  # seasonal dummies leave exact zeros
-    gain = np.log(difference_gain(np.sin(frequencies[kept] / 2) ** 2))
-    if len(gain) < 2:
-        raise ValueError("The periodogram is zero at all but one frequency. Raise the bandwidth.")
-    gain -= gain.mean()
-    return float(-gain @ np.log(power[kept]) / (gain @ gain)), math.sqrt(variance / (gain @ gain))
-
-
 def log_periodogram(x: Residuals, m: int, trim: int = 0) -> tuple[float, float]:
-    """Geweke and Porter-Hudak's (1983) regression; with trimming, Robinson's (1995a).
-
-    Its errors are logarithms of exponential variables, whose variance is ``pi^2 / 6``.
-    """
     frequencies, power = low_frequencies(x, m)
     kept = frequencies > 2 * np.pi * (trim + 0.5) / len(x)
-    return _log_regression(frequencies[kept], power[kept], math.pi**2 / 6)
+    return kernels.log_periodogram(frequencies[kept], power[kept])
 
 
 def smoothed_periodogram(x: Residuals, m: int, truncation: float) -> tuple[float, float]:
-    """Reisen's (1994) regression on a smoothed spectrum, and its standard error.
-
-    The window is Parzen's, over ``n ** truncation`` lags.
-    """
-    n, frequencies = len(x), low_frequencies(x, m, fill=True)[0]
-    width = min(max(2, math.floor(n**truncation)), n - 1)
-    u = np.arange(width + 1) / width
-    window = np.where(u <= 0.5, 1 - 6 * u**2 * (1 - u), 2 * (1 - u) ** 3)
-
-    def smoothed(values: Array) -> Array:
-        weighted = window * lagged_products(values - values.mean(), width) / n
-        return 2 * fft.rfft(weighted, n).real[1 : m + 1] - weighted[0]
-
-    leverage = sum(map(smoothed, x.cycles))  # see `Residuals`
-    spectrum = smoothed(x.values) / np.maximum(1 - leverage, 1e-3)
-    return _log_regression(frequencies, spectrum, 151 / 280 * width / n)  # the window's square
-
-
-def plug_in_bandwidth(pilot: float, n: int, trim: int) -> int:
-    """The rule of Reisen, Abraham and Toscano for Robinson's estimator.
-
-    It is the unnumbered formula for m in their section 2.1, with their tau = 0.5 and A = 1.
-    """
-    size = min(max(abs(pilot), 0.25), 0.5)
-    return min(max(math.floor(n ** (0.5 / (1.5 - 2 * size)) + 1e-9), trim + 3), n // 2)
+    frequencies = low_frequencies(x, m, fill=True)[0]
+    return kernels.smoothed_periodogram(x.values, x.cycles, frequencies, truncation)
 
 
 def averaged_periodogram(x: Residuals, m: int, ratio: float) -> tuple[float, float]:
-    """Lobato and Robinson's (1996) ratio of cumulated power; normal only for d below 0.25."""
-    power = low_frequencies(x, m, fill=True)[1]
-    share = max(power[: math.floor(ratio * m + 1e-9)].sum() / power.sum(), 1e-30)
-    d = 0.5 - math.log(share) / (2 * math.log(ratio))
-    if d >= 0.25:
-        return d, math.nan
-    variance = (1 + 1 / ratio - 2 * ratio ** (-2 * d)) * (0.5 - d) ** 2 / (1 - 4 * d)
-    return d, math.sqrt(variance / m) / -math.log(ratio)
+    return kernels.averaged_periodogram(low_frequencies(x, m, fill=True)[1], ratio)
 
 
 def local_whittle(x: Residuals, m: int) -> tuple[float, float]:
-    """Robinson's (1995b) Gaussian semiparametric estimate: the root of its objective's slope."""
-    frequencies, power = low_frequencies(x, m)
-    centred = np.log(frequencies) - np.log(frequencies).mean()
-    log_power = np.log(np.maximum(power, 1e-30 * power.max()))
-
-    def slope(d: float) -> float:
-        return float(centred @ softmax(log_power + 2 * d * centred))
-
-    if slope(-_WIDEST_D) * slope(_WIDEST_D) < 0:
-        d = brentq(slope, -_WIDEST_D, _WIDEST_D, xtol=1e-12)
-    else:
-        d = -math.copysign(_WIDEST_D, slope(0.0))
-    return float(d), local_whittle_stderr(len(power))
-
-
-def local_whittle_stderr(m: int) -> float:
-    """Robinson (1995b); the same for the exact form (Shimotsu and Phillips 2005)."""
-    return 1 / (2 * math.sqrt(m))
+    return kernels.local_whittle(*low_frequencies(x, m))

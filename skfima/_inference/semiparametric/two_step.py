@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from skfima._inference.data import RegressionData
-from skfima._inference.estimate import Estimate
+from skfima._inference.estimate import Estimate, MethodKind
 from skfima._inference.exact import ExactLikelihood
 from skfima._inference.methods import Method
 from skfima._inference.selection.polynomial import demanded_mean, hidden_from_periodogram
@@ -49,46 +49,43 @@ def outside(d: float, low: float, high: float, *remedies: Remedy) -> tuple[Pendi
 
 @dataclass(frozen=True)
 class TwoStepMethod(Method):
-    name: str
+    """It finds d first, and then fits the rest with d held there."""
+
+    first_step: MethodKind
     find_d: Callable[[RegressionData], MemoryFit]
-    has_bandwidth: bool = True
-    own_exponent: tuple[str, float] = ("d", 0.0)
 
     @property
-    def exponent(self) -> tuple[str, float]:
-        return self.own_exponent
-
-    @property
-    def description(self) -> str:
-        return self.name
-
-    @property
-    def models_short_memory(self) -> bool:
-        return False
+    def kind(self) -> MethodKind:
+        return self.first_step
 
     def estimate(self, data: RegressionData) -> Estimate:
-        found = self.find_d(data)
-        estimate = fit_given_d(data, self.spec, found.d, found.stderr, found.n_diffs)
+        return self.completed(data, self.find_d(data))
+
+    def completed(self, data: RegressionData, found: MemoryFit) -> Estimate:
+        """The second step, for the d that the first has found."""
+        estimate = _fit_given_d(data, self.spec, found, self.kind)
         warnings = found.warnings + estimate.warnings
         return dataclasses.replace(
             estimate, warnings=warnings, bandwidth=found.bandwidth, windows=found.windows
         )
 
     def without_noise(self, estimate: Estimate) -> Estimate:
-        return dataclasses.replace(estimate, bandwidth=0 if self.has_bandwidth else None)
+        return dataclasses.replace(estimate, bandwidth=None if self.kind.uses_windows else 0)
 
 
-def fit_given_d(
-    data: RegressionData, spec: Specification, d: float, stderr: float, n_diffs: int
+def _fit_given_d(
+    data: RegressionData, spec: Specification, found: MemoryFit, kind: MethodKind
 ) -> Estimate:
     """Fit the rest by exact likelihood with d held, and pass d's error on to the ARMA part."""
+    d, stderr, n_diffs = found.d, found.stderr, found.n_diffs
     # The limit of stationarity itself is out of reach, and a short series supports few differences.
     high = min(MAX_D, max(data.most_diffs(spec.demand), 0) + 0.5) - 0.01
     warnings: tuple[PendingWarning, ...] = ()
     if not -MAX_D <= d <= high:
+        name, offset = kind.exponent
         message = (
-            f"d was estimated as {d:.3f}, and cut to the range from {-MAX_D:g} to {high:g} that "
-            "this series can be modelled in."
+            f"{name} was estimated as {d + offset:.3f}, and cut to the range from "
+            f"{offset - MAX_D:g} to {offset + high:g} that this series can be modelled in."
         )
         warnings = (PendingWarning(BoundaryWarning, message, (using("ARFIMA"),)),)
         d, stderr = min(max(d, -MAX_D), high), math.nan
@@ -102,7 +99,14 @@ def fit_given_d(
     covariance = given.covariance if math.isnan(stderr) else _with_error_of_d(given, stderr)
     warnings += given.warnings
     return Estimate(
-        spec, data.mean, given.process, given.sigma2, n_diffs, covariance, warnings=warnings
+        spec,
+        data.mean,
+        given.process,
+        given.sigma2,
+        n_diffs,
+        covariance,
+        warnings=warnings,
+        method=kind,
     )
 
 

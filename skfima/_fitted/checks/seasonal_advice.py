@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from skfima._fitted.checks.residuals import LEVEL
+from skfima._fitted.checks.residuals import LEVEL, Verdict
 from skfima._fitted.checks.seasonality import USUAL_PERIODS, Cycle, steady_share, strongest_cycle
 from skfima._fitted.result import FitResult
+from skfima._inference.methods import Method
 from skfima._input.seasons import SeasonRequest
 from skfima._limits import MAX_HARMONICS, MAX_PERIOD, MAX_SEARCH_PERIOD
 from skfima._model.mean import MeanTerms, waves_of
@@ -40,9 +41,14 @@ class SeasonalAdvice:
     """The periods that the index suggests."""
     request: SeasonRequest
     """The caller's ``seasons``."""
-    searches_orders: bool
-    """Whether the method has tried seasonal AR, MA and differences itself."""
-    models_short_memory: bool
+    method: Method
+
+    def verdict(self) -> Verdict:
+        """The cycle's verdict, with its effect and its remedies."""
+        evidence = self.cycle.verdict.evidence
+        if not self.cycle.is_moving:
+            evidence += f" So {self.method.kind.quoted(self.result.estimate.d)} may be wrong."
+        return self.cycle.verdict._replace(evidence=evidence, remedies=self.remedies())
 
     def remedies(self) -> tuple[Remedy, ...]:
         scale = {"boxcox": 0} if self._grows() else {}
@@ -87,7 +93,8 @@ class SeasonalAdvice:
         order, data = estimate.spec.seasonal_order, self.result.data
         if not isinstance(period, int) or period > min(MAX_PERIOD, data.n_observed / 3):
             return ()
-        if self.searches_orders and period <= MAX_SEARCH_PERIOD:
+        is_searched = self.method.searches_seasonal_orders and period in self.request.counts
+        if is_searched and period <= MAX_SEARCH_PERIOD:
             return ()
         data = self.result.training.for_lags(period).data(estimate.mean)  # as those terms have it
         if (order and order[3] != period) or not data.has_seasons_in_step(period):
@@ -115,7 +122,7 @@ class SeasonalAdvice:
         return (using("ARFIMA", **orders, **terms),)
 
     def _ar_terms(self) -> tuple[Remedy, ...]:
-        if self.result.estimate.spec.p >= 2 or not self.models_short_memory:
+        if self.result.estimate.spec.p >= 2 or not self.method.kind.models_short_memory:
             return ()
         return using("AutoARFIMA", "whose AR terms follow a cycle that wanders"), passing(p=2)
 
@@ -132,7 +139,9 @@ class SeasonalAdvice:
         clock = self.result.data.clock.since(self.result.conditional.sample.span.start)
         design, seen = MeanTerms("c", waves).columns(np.arange(len(e)), clock), ~np.isnan(e)
         left = e - np.linalg.lstsq(design[:, seen].T, e[seen])[0] @ design
-        found = strongest_cycle(_after_ar_terms(left), [period], self.models_short_memory, waves)
+        found = strongest_cycle(
+            _after_ar_terms(left), [period], self.method.kind.models_short_memory, waves
+        )
         return found.pvalue < LEVEL and found.period == period
 
     def _grows(self) -> bool:

@@ -1,0 +1,106 @@
+"""The one path from an estimator's arguments and its rows to a checked result."""
+
+import contextlib
+import dataclasses
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from tqdm.auto import tqdm
+
+from skfima._fitted.averaged import result_for
+from skfima._fitted.checks.review import Review
+from skfima._fitted.result import FitResult
+from skfima._fitted.training import Training
+from skfima._inference.data import RegressionData
+from skfima._inference.degenerate import left_out
+from skfima._inference.methods import Method
+from skfima._input.seasons import SeasonRequest, read_seasons
+from skfima._input.series import Rows, require_no_gaps, require_variation
+from skfima._model.mean import MeanTerms
+from skfima._model.scales import Scale
+from skfima._warnings import Caller
+from skfima.exceptions import CollinearityWarning
+
+
+@dataclass(frozen=True)
+class Plan:
+    """An estimator's arguments, once they have been checked."""
+
+    method: Method
+    trend: str
+    seasons: Any
+    """The argument as it was given, since ``"auto"`` takes its periods from the rows' index."""
+    scale: Scale
+    is_robust: bool
+    verbose: bool
+    caller: Caller
+
+    def fit(self, rows: Rows) -> FitResult:
+        """Estimate the model, and check it for every kind of misfit.
+
+        Seasonal lags need a grid that holds the calendar's closed slots. A method that weighs such
+        lags fits all its models on that grid, and so on the same observations. If it keeps none of
+        them, it starts afresh without the closed slots.
+        """
+        training = Training.of(rows, self.scale)
+        if not self.method.accepts_constant or np.isnan(training.y).all():
+            require_variation(training.y)
+        seasons = self._seasons_for(training)
+        result = self._estimate(training.for_lags(self._period_to_try(training, seasons)), seasons)
+        if len(result.training.grid.closed) and not result.lag_period:
+            result = self._estimate(training, seasons)
+        if (final := result.training.for_lags(result.lag_period)) is not result.training:
+            result = dataclasses.replace(result, training=final)  # later rows may be closed
+        return self.checked(result.with_robust_errors() if self.is_robust else result)
+
+    def checked(self, result: FitResult, first_new: int | None = None) -> FitResult:
+        """Add the warnings that the rows deserve. This is the last step of fit, update and apply.
+
+        ``first_new`` is the position of the first row that the estimate was not made from, if any.
+        """
+        estimate = result.estimate
+        kept = (each for each in estimate.warnings if each.category is not CollinearityWarning)
+        lost = left_out(result.data, estimate.process, result.training.regressors)
+        review = self.review(result.amended(warnings=(*kept, *lost)))
+        warnings = review.warnings() if first_new is None else review.warnings_since(first_new)
+        return result.amended(warnings=warnings)
+
+    def review(self, result: FitResult) -> Review:
+        training = result.training
+        return Review(result, self.method, self._seasons_for(training), self._caller_for(training))
+
+    @contextlib.contextmanager
+    def counting(self, data: RegressionData) -> Iterator[None]:
+        """Show the evaluations of the likelihood of these data, if the estimator is verbose."""
+        if not self.verbose:
+            yield
+            return
+        with tqdm(desc=self.caller.name, unit=" evaluations") as bar:
+            data.on_evaluation = bar.update
+            try:
+                yield
+            finally:
+                data.on_evaluation = None
+
+    def _estimate(self, training: Training, seasons: SeasonRequest) -> FitResult:
+        method, data = self.method, training.data(MeanTerms(self.trend))
+        if not method.handles_gaps:
+            require_no_gaps(data.y, f"{self.caller.name} by {method.kind.value}")
+        with contextlib.nullcontext() if method.shows_progress else self.counting(data):
+            return result_for(training, method.fit(data, seasons, self._caller_for(training)))
+
+    def _period_to_try(self, training: Training, seasons: SeasonRequest) -> int:
+        """The period of the method's seasonal lags. A search is asked only if slots are closed."""
+        for period in seasons.counts if self.method.searches_seasonal_orders else ():
+            if isinstance(period, int) and len((spread := training.for_lags(period)).grid.closed):
+                return self.method.period_for(spread.data(MeanTerms(self.trend)), seasons)
+        return self.method.period
+
+    def _seasons_for(self, training: Training) -> SeasonRequest:
+        return read_seasons(self.seasons, training.grid.timeline)
+
+    def _caller_for(self, training: Training) -> Caller:
+        """The caller, who can use ``boxcox`` only if the series is positive."""
+        return self.caller.without("boxcox") if (training.y <= 0).any() else self.caller
