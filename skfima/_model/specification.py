@@ -190,7 +190,8 @@ class Specification:
             if 0 < term.n_free < len(term.held):
                 entries, free = vector[self.slices[term.name]], self.free[self.slices[term.name]]
                 transform = term.transform()
-                entries[free] = transform.values(transform.towards_centre(entries[None, free], 1.0))
+                centre = transform.towards_centre(entries[None, free], 1.0)
+                entries[free] = transform.values(centre)[0]
         return self.process(vector)
 
 

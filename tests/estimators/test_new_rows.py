@@ -176,7 +176,7 @@ def test_rows_that_leave_a_kept_trend_ask_once_for_a_new_fit():
     assert "Fit it again" in str(updated)
 
 
-@each([ARFIMA(), ARFIMA(1, 1), LocalWhittle()])
+@each([ARFIMA(), Whittle(), LocalWhittle()])
 def test_rows_from_the_same_model_give_no_warning(estimator):
     for y in simulate(1_000, 0.3, size=10, random_state=0):
         assert not caught(clone(estimator).fit(y[:500]).update, y[500:])

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+from scipy.stats import linregress
 
 from skfima._fitted.checks.residuals import LEVEL, Verdict
 from skfima._fitted.checks.seasonality import USUAL_PERIODS, Cycle, steady_share, strongest_cycle
@@ -19,7 +19,6 @@ from skfima._input.seasons import SeasonRequest
 from skfima._limits import MAX_HARMONICS, MAX_PERIOD, MAX_SEARCH_PERIOD
 from skfima._model.mean import MeanTerms, waves_of
 from skfima._model.scales import BoxCox
-from skfima._solvers.differenced import bridge
 from skfima._typing import Array
 from skfima._warnings import Caller, passing, using
 from skfima.exceptions import Remedy
@@ -27,7 +26,9 @@ from skfima.exceptions import Remedy
 _TRIED_HARMONICS = 12
 _REGRESSORS = Remedy("give what drives the cycle, such as working days or holidays, as regressors")
 _STEADY = 0.9  # the share of the power about a peak that a cycle of steady phase holds
-_GROWTH = 3.0  # standard errors of a correlation between the errors' size and the level
+_WIDE = 1.5  # the ratio of the highest level to the lowest, below which logarithms change little
+_GROWTH = 3.0  # the standard errors by which the spread has to rise with the level
+_SHORTEST_BLOCK = _FEWEST_BLOCKS = 4  # the least that give a spread, and a slope with an error
 
 
 @dataclass(frozen=True)
@@ -145,18 +146,23 @@ class SeasonalAdvice:
         return found.pvalue < LEVEL and found.period == period
 
     def _grows(self) -> bool:
-        """Whether the series could be fitted in logarithms, and its errors grow with its level."""
+        """Whether the series could be fitted in logarithms, and its errors grow with its level.
+
+        The test is a regression of each cycle's log spread on its log level (Box and Cox 1964).
+        """
         training = self.result.training
         if isinstance(training.scale, BoxCox) or "boxcox" not in self.caller.arguments:
             return False
-        y = training.y[self.result.conditional.sample.span]
-        level = bridge(y[None], np.flatnonzero(np.isnan(y)))[0]
-        level = uniform_filter1d(level, round(self.cycle.period), mode="reflect")
-        seen = ~np.isnan(self._residuals)
-        if level.max() < 1.5 * level.min():  # logarithms would hardly change such a series
+        seen, length = ~np.isnan(self._residuals), max(round(self.cycle.period), _SHORTEST_BLOCK)
+        y, e = training.y[self.result.conditional.sample.span][seen], self._residuals[seen]
+        if (count := len(y) // length) < _FEWEST_BLOCKS:
             return False
-        correlation = np.corrcoef(np.abs(self._residuals[seen]), level[seen])[0, 1]
-        return bool(correlation * np.sqrt(seen.sum()) > _GROWTH)
+        y, e = (x[-count * length :].reshape(count, length) for x in (y, e))
+        levels, spreads = y.mean(axis=1), e.std(axis=1)
+        if levels.max() < _WIDE * levels.min() or not spreads.all():
+            return False
+        line = linregress(np.log(levels), np.log(spreads))
+        return bool(line.slope > _GROWTH * line.stderr)
 
     @property
     def _residuals(self) -> Array:

@@ -35,7 +35,7 @@ def all_starts(
     modes = whittle_modes(surface, space, nested, on_circle=True)
     starts = [modes, *_under_other_differences(data, n_diffs, space, surface)]
     starts.append(narrow_band_starts(surface, space, data.differenced(surface.n_diffs).residuals))
-    if is_short(surface):
+    if is_short(surface, space):
         starts += _restatements(space, modes[0])
     return np.concatenate(starts)
 

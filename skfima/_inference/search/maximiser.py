@@ -68,6 +68,8 @@ class Patience(NamedTuple):
     """The most that it may still gain, as a multiple of its next step's predicted gain."""
     merging: float = 0.0
     """It is also given up within this many squared standard errors of a higher climb."""
+    first_move: float = MAX_MOVE
+    """The longest first step. Each later one may be twice as long, as the guess is improved."""
     handover: float = 0.0
     """The last climb left takes a step that gains less than this unchecked, for the polish."""
 
@@ -125,17 +127,20 @@ def maximise(
             if patience.merging:
                 kept = (each[is_kept] for each in (points, values, information))
                 is_kept[is_kept] = ~repeats(*kept, square=patience.merging)
-        going = (
-            is_kept[live] & (gains[live] >= patience.tolerance) & (failures[live] < _MAX_FAILURES)
+        hands_over = is_kept.sum() == 1 and (gains[live] < patience.handover) & (
+            failures[live] == 0
         )
+        is_rising = (gains[live] >= patience.tolerance) & (failures[live] < _MAX_FAILURES)
+        going = is_kept[live] & (is_rising | hands_over)
         if not (remaining and going.any()):
             break
         if not going.all():
             live, here, slopes, steps = live[going], here[going], slopes[going], steps[going]
 
-        steps /= np.abs(steps).max(axis=1, keepdims=True, initial=MAX_MOVE) / MAX_MOVE
+        radius = min(patience.first_move * 2.0 ** (patience.max_steps - remaining), MAX_MOVE)
+        steps /= np.abs(steps).max(axis=1, keepdims=True, initial=radius) / radius
         trials = np.minimum(np.maximum(here + steps, box.lower), box.upper)
-        if is_kept.sum() == 1 and gains[live[0]] < patience.handover and not failures[live[0]]:
+        if np.any(hands_over & going):
             points[live], values[live], gains[live] = trials, values[live] + gains[live], 0.0
             break
         new_values, new_gradients, measured = expand(trials, information[live])

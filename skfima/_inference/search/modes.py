@@ -11,7 +11,9 @@ from skfima._model.process import Process
 from skfima._model.space import Space
 from skfima._typing import Array
 
-_PATIENCE = Patience(tolerance=1e-4, max_steps=150, margin=3.0, safety_factor=4.0, merging=0.05)
+_PATIENCE = Patience(
+    tolerance=1e-4, max_steps=150, margin=3.0, safety_factor=4.0, merging=0.05, first_move=0.2
+)
 """A mode 3 below the best is outside every usual interval, so it is not worth the climb."""
 
 _IF_SHORT = _PATIENCE._replace(safety_factor=20.0)
@@ -42,7 +44,7 @@ def find_modes(
     points = space.points(np.vstack([starts, *map(space.spec.vector, nested)]))
     if space.d_range.limit is not None and "d" in space.parts:
         _approach_limit(surface, space, points[: len(starts)])
-    is_wide = thorough and is_short(surface)
+    is_wide = thorough and is_short(surface, space)
     if len(points) > 1 and not is_wide:
         points = points[_competitive(objective, space, surface, points, thorough)]
     patience = _IF_SHORT if is_wide else _PATIENCE

@@ -13,7 +13,8 @@ from skfima._inference.search.maximiser import (
 from skfima._model.space import ON_EDGE
 from skfima._typing import Array
 
-_MAX_ROUNDS = 6
+_MAX_ROUNDS, _REMEASURED = 6, 2  # Hessians in all, and those that only confirm a last step
+_SAME_CURVATURE = 0.01  # in the coordinates: a move that changes a standard error by under 1%
 _RESUMED = Patience(tolerance=1e-5, max_steps=150)  # stricter than the climb that stopped early
 _LAST_STEP = 1e-3  # a predicted gain below this is under a twentieth of a standard error away
 _CONVERGED = 0.01  # a predicted gain that no step can realise is forgiven up to this
@@ -39,9 +40,12 @@ def polish(objective: Objective, maximum: LocalMaximum, box: Box) -> tuple[Local
             step = np.linalg.solve(stencil.information, stencil.gradient)
             gain = float(stencil.gradient @ step) / 2
             moved = _first_rise(objective, here, step, box, is_last := gain < _LAST_STEP)
-            # On a curved ridge the step misses its predicted gain, so the Hessian is measured anew.
+            # After a long step, or one that misses its gain on a curved ridge, it is measured anew.
             miss = abs(moved.value - here.value - gain)
-            is_settled = miss < _QUADRATIC * gain + _ROUNDING or attempt >= 2
+            is_near = np.abs(moved.point - here.point).max(initial=0.0) < _SAME_CURVATURE
+            is_settled = (
+                is_near and miss < _QUADRATIC * gain + _ROUNDING
+            ) or attempt >= _REMEASURED
             if moved is here or (is_last and is_settled):
                 is_converged = gain < _CONVERGED
                 return LocalMaximum(

@@ -25,6 +25,7 @@ _FIRST_DAMPING = 0.02  # times the number of frequencies, since the first points
 _SCATTER_PER_TERM, _MAX_SCATTER = 6, 30  # Sobol points, which are cheap on this surface
 _PER_FACE = 8  # the first points that are copied onto each face with an MA root on the circle
 _SHORT = 150  # frequencies, up to which Whittle's likelihood lacks some of the exact modes
+_SHORT_FOR_MA = 400  # the same with two MA terms, whose deep troughs are filled by leakage
 _MAX_MODES, _MAX_MODES_ON_FACE = 6, 2  # each that is kept costs a climb of the exact likelihood
 
 SHORT_OF_LIMIT = 0.01
@@ -82,12 +83,16 @@ def whittle_modes(
         rows = rows[np.argsort(-values[rows])]
         rows = rows[~repeats(points[rows], values[rows], information[rows])]
         kept += list(rows[: _MAX_MODES_ON_FACE if group else _MAX_MODES])
-    return space.vectors(points[kept])
+    points = points[kept]
+    for coordinate, value in space.unit_ma_faces(1 / surface.count):
+        # On the unit circle the exact likelihood has no slope, so no start is left nearer to it.
+        points[points[:, coordinate] / value > 1, coordinate] = value
+    return space.vectors(points)
 
 
-def is_short(surface: WhittleSurface) -> bool:
+def is_short(surface: WhittleSurface, space: Space) -> bool:
     """Whether the series is so short that this approximation is a poor guide to the exact modes."""
-    return surface.count <= _SHORT
+    return surface.count <= (_SHORT_FOR_MA if space.spec["ma"].n_free > 1 else _SHORT)
 
 
 def expand(surface: WhittleSurface, space: Space, points: Array) -> tuple[Array, Array, Array]:
