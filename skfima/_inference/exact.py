@@ -23,6 +23,7 @@ from skfima._model.terms import DRange
 from skfima._solvers.choice import solver_for
 from skfima._typing import Array
 
+_OFF_CIRCLE = 0.05  # an MA polynomial that is larger than this at 1 cancels no difference
 _INTERPOLATED_LENGTH = 1_000  # values, beyond which 20 evaluations take longer than a climb
 
 
@@ -261,6 +262,6 @@ class ExactFits:
             vectors[:, self.spec.position("d")] = d_max - np.array(BND_STEPS)
             nearer, farther = likelihood.evaluate(self.spec, vectors)[0]
             # A rise with an MA root at 1 calls for a search for a mode off the circle.
-            if nearer < farther or 1 + sum(middle.ma) > 0.05:
+            if nearer < farther or 1 + sum(middle.ma) > _OFF_CIRCLE:
                 break
         return bool(nearer >= farther)

@@ -16,10 +16,13 @@ from scipy.optimize import brentq
 from skfima._model.terms import DRange
 from skfima._typing import Array
 
-_COUNT = 20
-_REACH = 0.25  # of a window of d, to either side of its centre
-_MAX_WINDOWS = 4
-_TOLERANCE = 1e-8  # in the log-likelihood
+_COUNT = 20  # points, which is enough to reach the tolerance over one window
+_REACH = 0.25  # a window of d extends this far to either side of its centre
+_STRIDE = 1.6  # a window moves by this many reaches, so that it overlaps the last one
+_MAX_WINDOWS = 4  # after so many, a climb would have been quicker
+_TOLERANCE = 1e-8  # the error that the polynomial may have, in the log-likelihood
+_OFF_LIMIT = 1e-7  # the slope is taken this far below the limit of d, where it is still finite
+_STATIONARY = 0.6  # a first autocorrelation below this shows that d is well below 0.5
 
 _NODES, _DEGREES = chebyshev.chebpts1(_COUNT), np.arange(_COUNT)
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _COUNT - 1))
@@ -39,7 +42,7 @@ def lag_one_d(x: Array, most_diffs: int) -> float:
     for n_diffs in range(most_diffs + 1):
         x = np.diff(x) if n_diffs else x
         correlation = float(x[1:] @ x[:-1] / (x @ x))
-        if correlation < 0.6:
+        if correlation < _STATIONARY:
             break
     return n_diffs + correlation / (1 + correlation)
 
@@ -47,10 +50,10 @@ def lag_one_d(x: Array, most_diffs: int) -> float:
 def interpolated_peak(
     evaluate: Callable[[Array], Array], guess: float, d_range: DRange
 ) -> Peak | None:
-    """``evaluate`` gives a row of log-likelihoods and one of variances, at values of d.
+    """The maximum over d, or None if it is on an end of the range or the polynomial is inaccurate.
 
-    The window moves uphill from the guess until it holds the peak. None if that is on an end of
-    the range, or if the polynomial is not accurate.
+    ``evaluate`` gives a row of log-likelihoods and one of variances, at values of d. The window
+    moves uphill from the guess until it holds the peak.
     """
     low, high, limit = d_range
     assert limit is not None
@@ -60,13 +63,13 @@ def interpolated_peak(
         window = _Window(evaluate, centre, reach, limit)
         if not window.error < _TOLERANCE:
             return None
-        left, right = centre - reach, min(centre + reach, limit - 1e-7)
+        left, right = centre - reach, min(centre + reach, limit - _OFF_LIMIT)
         if window.slope(left) <= 0:
-            guess = centre - 1.6 * reach
+            guess = centre - _STRIDE * reach
         elif window.slope(right) >= 0:
-            guess = centre + 1.6 * reach
+            guess = centre + _STRIDE * reach
         else:
-            peak = window.at(brentq(window.slope, left, right, xtol=1e-12))
+            peak = window.at(brentq(window.slope, left, right))
             return peak if peak.information > 0 else None
         if centre == min(max(guess, low + reach), high - reach):
             break
@@ -93,7 +96,7 @@ class _Window:
         return (np.cos(angle * _DEGREES) @ self._series).tolist()
 
     def slope(self, d: float) -> float:
-        """Of the log-likelihood in ``-log(limit - d)``, which stays finite at the limit."""
+        """The slope of the log-likelihood in ``-log(limit - d)``, which is finite at the limit."""
         return self._sums(d)[2] * (self._limit - d) - 0.5
 
     def at(self, d: float) -> Peak:

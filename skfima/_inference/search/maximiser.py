@@ -84,7 +84,7 @@ class Climbs(NamedTuple):
     is_kept: Array
 
     def maxima(self) -> list[LocalMaximum]:
-        """Those that were not given up."""
+        """The ends of the climbs that were not given up."""
         return [
             LocalMaximum(self.points[i], float(self.values[i]), self.information[i], bool(flag))
             for i, flag in enumerate(self.converged)
@@ -127,9 +127,8 @@ def maximise(
             if patience.merging:
                 kept = (each[is_kept] for each in (points, values, information))
                 is_kept[is_kept] = ~repeats(*kept, square=patience.merging)
-        hands_over = is_kept.sum() == 1 and (gains[live] < patience.handover) & (
-            failures[live] == 0
-        )
+        is_last = (failures[live] == 0) & (is_kept.sum() == 1)
+        hands_over = is_last & (gains[live] < patience.handover)
         is_rising = (gains[live] >= patience.tolerance) & (failures[live] < _MAX_FAILURES)
         going = is_kept[live] & (is_rising | hands_over)
         if not (remaining and going.any()):

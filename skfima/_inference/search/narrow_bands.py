@@ -17,11 +17,13 @@ from skfima._model.specification import Specification
 from skfima._typing import Array
 
 _WIDTHS = (1.5, 6.0, 24.0)  # the MA roots' distances from the circle, times the series' length
-_PER_WIDTH = 3  # notches, and as many peaks
+_PER_WIDTH = 3  # notches at each width, and as many peaks
+_WIDEST = 0.7  # a pair of roots with a smaller radius is no narrow band
+_OVERSAMPLING = 8  # frequencies that are scanned for each Fourier frequency
 
 
 def narrow_band_starts(surface: WhittleSurface, space: Space, x: Array) -> Array:
-    """Parameter vectors: the best model with two fewer AR and MA terms, times the likeliest pairs.
+    """Return the best model with two fewer AR and MA terms, times each of the likeliest pairs.
 
     ``x`` is the series whose periodogram the surface holds.
     """
@@ -45,7 +47,7 @@ def narrow_band_starts(surface: WhittleSurface, space: Space, x: Array) -> Array
 
 
 def _residual_correlations(spec: Specification, vector: Array, x: Array, n_diffs: int) -> Array:
-    """From lag 0, of x whitened in the frequency domain."""
+    """The autocorrelations, from lag 0, of x after it is whitened in the frequency domain."""
     size = fft.next_fast_len(2 * len(x), real=True)
     frequencies = 2 * np.pi * fft.rfftfreq(size)[1:]
     log_g = LogSpectrum(spec, frequencies)(vector[None])[0]
@@ -65,10 +67,10 @@ def _scan(correlations: Array) -> Array:
     ``2 r^(h - 1) cos(h w)``, and one FFT gives that slope at every w.
     """
     n, found = len(correlations), []
-    lags, size = np.arange(n), fft.next_fast_len(8 * n, real=True)
+    lags, size = np.arange(n), fft.next_fast_len(_OVERSAMPLING * n, real=True)
     for width in _WIDTHS:
-        radius = max(1 - width / n, 0.7)
-        weights = np.exp(np.maximum((lags - 1) * np.log(radius), -100.0)) * (lags > 0)
+        radius = max(1 - width / n, _WIDEST)
+        weights = radius ** (lags - 1.0) * (lags > 0)
         slopes = fft.rfft(weights * correlations, size).real / (weights**2 @ (1 - lags / n))
         for signed in (-slopes, slopes):
             peaks = 1 + np.flatnonzero((signed[1:-1] > signed[:-2]) & (signed[1:-1] >= signed[2:]))

@@ -14,7 +14,6 @@ from skfima._model.space import ON_EDGE
 from skfima._typing import Array
 
 _MAX_ROUNDS, _REMEASURED = 6, 2  # Hessians in all, and those that only confirm a last step
-_SAME_CURVATURE = 0.01  # in the coordinates: a move that changes a standard error by under 1%
 _RESUMED = Patience(tolerance=1e-5, max_steps=150)  # stricter than the climb that stopped early
 _LAST_STEP = 1e-3  # a predicted gain below this is under a twentieth of a standard error away
 _CONVERGED = 0.01  # a predicted gain that no step can realise is forgiven up to this
@@ -40,9 +39,9 @@ def polish(objective: Objective, maximum: LocalMaximum, box: Box) -> tuple[Local
             step = np.linalg.solve(stencil.information, stencil.gradient)
             gain = float(stencil.gradient @ step) / 2
             moved = _first_rise(objective, here, step, box, is_last := gain < _LAST_STEP)
-            # After a long step, or one that misses its gain on a curved ridge, it is measured anew.
+            # The Hessian is measured anew after a step that leaves the stencil, or misses its gain.
             miss = abs(moved.value - here.value - gain)
-            is_near = np.abs(moved.point - here.point).max(initial=0.0) < _SAME_CURVATURE
+            is_near = np.abs(moved.point - here.point).max(initial=0.0) < _MAX_STENCIL
             is_settled = (
                 is_near and miss < _QUADRATIC * gain + _ROUNDING
             ) or attempt >= _REMEASURED
@@ -133,5 +132,5 @@ class Stencil:
         return gradient
 
     def slope(self, function: Objective) -> Array:
-        """The gradient of another function, from its values at the points already visited."""
+        """The gradient of another function, from its values at the points of the stencil."""
         return self._gradient(function(self._around))

@@ -1,9 +1,9 @@
 """The exact likelihood of many parameter vectors, in one pass of array operations.
 
-On a short series the time of `regress` is Python's overhead, which a batch shares. The steps are
-those of `Whitening`, on arrays indexed ``[column, vector, time]``. The AR initial state is kept as
-plain values, which is quick but loses digits as roots near the unit circle; such vectors are left
-to `regress`.
+On a short series the time of `FFTSolver.regress` is Python's overhead, which a batch shares. The
+steps are those of `Whitening`, on arrays indexed ``[column, vector, time]``. The AR initial state
+is kept as plain values, which is quick but loses digits as roots near the unit circle. The batch
+declines such vectors.
 """
 
 import functools
@@ -38,7 +38,7 @@ _DIFFERENCE = np.array([1.0, -1.0])
 def batch_loglik(
     sample: DifferencedData, spec: Specification, vectors: Array, restricted: bool = False
 ) -> Array:
-    """A row of log-likelihoods and one of innovation variances; NaN where digits would be lost."""
+    """Return the log-likelihoods and the innovation variances, or NaN for a declined vector."""
     phi, theta = spec.products(vectors)
     p, q = phi.shape[1] - 1, theta.shape[1] - 1
     count = sample.n_obs - restricted * len(sample.design)
@@ -118,7 +118,7 @@ def _columns(sample: DifferencedData, n_diffs: int) -> tuple[Array, int]:
 
 
 def _undo_ma(theta: Array, columns: Array) -> Array:
-    """`Factors.undo_ma` for each polynomial, as one banded system with a block for each."""
+    """Do `Factors.undo_ma` for every polynomial, as one banded system with a block for each."""
     count, q = len(theta), theta.shape[1] - 1
     if not q:
         return columns[:, None].repeat(count, axis=1)
@@ -135,7 +135,7 @@ def _undo_ma(theta: Array, columns: Array) -> Array:
 
 
 def _whiten(core: Core, phi: Array, x: Array) -> tuple[Array, Array]:
-    """White columns from x with ``phi(B) x = u``, and the log-determinant of x's covariance."""
+    """Whiten x, with ``phi(B) x = u``, and return the log-determinant of its covariance too."""
     p = phi.shape[1] - 1
     if not p:
         return core.filter(x), np.asarray(core.log_det)
@@ -151,7 +151,7 @@ def _whiten(core: Core, phi: Array, x: Array) -> tuple[Array, Array]:
 
 
 class _SharedCore:
-    """`_whiten` for vectors with the same d, which filters each exponential of the mixture once."""
+    """The whitening for vectors with the same d, which filters the mixture's exponentials once."""
 
     def __init__(self, core: Core) -> None:
         self._core = core

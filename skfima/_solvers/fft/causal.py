@@ -8,7 +8,7 @@ from skfima._typing import Array
 
 
 class CausalForm:
-    """``length`` values of x as a state followed by ``e = z + loadings' eta``.
+    """It writes ``length`` values of x as a state, followed by ``e = z + loadings' eta``.
 
     z is white. The latent eta has the prior information matrix `information`. Its first part is
     the core's presample. Its second part conditions on the AR state; that removes variance, so
@@ -25,7 +25,7 @@ class CausalForm:
         self.information[rank:, rank:] = -ar_state.covariance
 
     def filter(self, x: Array) -> tuple[Array, Array]:
-        """For each column: the prior information vector of eta, and e."""
+        """Return the prior information vector of eta for each column, and that column's e."""
         state, u = self.ar_state.split(x)
         evidence = np.vstack([np.zeros((len(self.core.presample), len(x))), -state.T])
         return evidence, self.core.filter(u)

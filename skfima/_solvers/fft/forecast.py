@@ -16,7 +16,7 @@ _BATCH_CELLS = 1 << 22  # indicator columns are filtered this many numbers at a 
 
 
 class Forecast:
-    """The values that follow ``sample``, at the times of ``future`` but the first ``skip``.
+    """The joint law of the values after ``sample``, at the times of ``future`` from ``skip`` on.
 
     Every column is continued, y by any guess, and passed through the causal filter. A column's
     *innovations* are its filtered continuation less the prediction of that from its filtered past.

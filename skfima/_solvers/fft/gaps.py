@@ -16,7 +16,7 @@ from skfima._solvers.fft.whitening import Whitening
 from skfima._typing import Array
 
 _FEW_GAPS = 8  # up to this many, a column for each is quicker than their block
-_MIN_RECIPROCAL_CONDITION = 1e-8  # below it, the precision matrix loses too many digits
+_MIN_RECIPROCAL_CONDITION = 1e-8  # below this, the precision matrix loses too many digits
 
 
 def whiten_with_gaps(

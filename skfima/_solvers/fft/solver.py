@@ -27,7 +27,7 @@ _CACHED_CORES = 3  # a difference quotient visits three values of d
 
 
 class FFTSolver(ColumnSolver):
-    """The regression and the forecasts bypass `whiten`, since they need no recursion in time."""
+    """It has its own regression and forecasts, which unlike `whiten` need no recursion in time."""
 
     def __init__(self) -> None:
         # A search's steps in the AR and MA parts leave the noise's core as it was.

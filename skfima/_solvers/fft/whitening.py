@@ -11,14 +11,14 @@ from skfima._typing import Array
 
 
 class Whitening:
-    """Differenced ``columns``, of which the first ``n_flat`` are integrated out.
+    """The whitening of differenced ``columns``, of which the first ``n_flat`` are integrated out.
 
     Attributes
     ----------
     triangle : array
         R such that ``R' R`` holds the GLS inner products of the other columns.
     log_det : float
-        Of the covariance, with the terms that the flat priors add.
+        The log-determinant of the covariance, with the terms that the flat priors add.
     """
 
     def __init__(
@@ -68,7 +68,7 @@ class Whitening:
         return self._by_time(self._less(self._flat))
 
     def residuals(self) -> Array:
-        """The same for the last column, less its regression on all the others."""
+        """The last column, whitened and in time order, less its regression on all the others."""
         return self._by_time(self._less(len(self._white) - 1))[0]
 
     def _by_time(self, white: Array) -> Array:
