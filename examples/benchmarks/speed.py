@@ -83,6 +83,21 @@ def draw(n, d=0.3, size=10, **terms):
     return simulate(n, d, size=size, random_state=0, **terms)
 
 
+def varied(n):
+    """Ten series, each with its own d and up to two AR and two MA terms."""
+    rng = np.random.default_rng(22)
+
+    def terms():
+        return -np.atleast_1d(np.poly(rng.uniform(-0.8, 0.8, rng.integers(3))))[1:]
+
+    return np.array(
+        [
+            simulate(n, rng.uniform(0, 0.45), ar=terms(), ma=-terms(), random_state=rng)
+            for _ in range(10)
+        ]
+    )
+
+
 def last_months(n):
     """The ends of 20 monthly series of M3, spread evenly over the collection."""
     return np.array([series["x"][-n:] for series in list(M3.subset("monthly"))[::72]], float)
@@ -109,6 +124,10 @@ def rows():
     yield "(1,d,1), adaptive bound, n = 1,000", arma(1_000), adaptive, *statsmodels((1, 0, 1)), 0.7
     peer = "R forecast::arfima", in_r("arfima(y)", 1)
     yield "AutoARFIMA, n = 1,000", arma(1_000), ours(AutoARFIMA(), 2), *peer, 4
+    yield "AutoARFIMA, ten random models, n = 1,000", varied(1_000), ours(AutoARFIMA(), 2), *peer, 4
+    seasonal = ours(ARFIMA(seasonal_order=(1, 0, 0, 168)), 2)
+    peer = "seasonal_order=(1, 0, 0, 168)", seasonal
+    yield "p = [1, 168], n = 5,000", draw(5_000, size=3), ours(ARFIMA(p=[1, 168]), 2), *peer, 6
     for n in (12, 36):
         peer = "R auto.arima", in_r("auto.arima(ts(y, frequency = 12))", 1)
         months = pd.period_range("2000", periods=n, freq="M")
