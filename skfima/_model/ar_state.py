@@ -28,9 +28,9 @@ class ARInitialState:
     log_det : float
         Minus twice the log Jacobian of that map.
     covariance : (p, p) array
-        Of the state.
+        The covariance of the state.
     cross : (p, core.length) array
-        Between the state and u.
+        The covariance between the state and u.
     """
 
     def __init__(self, factors: Sequence[Array], core: Core) -> None:
@@ -58,11 +58,14 @@ class ARInitialState:
         self.cross = exponential_sums((resolvent @ loading).T, log_decays, core.length)
 
     def state(self, head: Array) -> Array:
-        """The state of each row of p values. A level, which it nearly cancels, is taken apart."""
+        """Return the state of each row of p values.
+
+        The basis nearly cancels a constant, so each row's level is handled apart, to keep digits.
+        """
         return (head - head[:, :1]) @ self.basis.T + head[:, :1] * self._gains
 
     def split(self, x: Array) -> tuple[Array, Array]:
-        """The state and u, for each row of x."""
+        """Return the initial state and the noise u of each row of x."""
         state = self.state(x[:, : self.order])
         for factor in self._factors:
             x = apply_polynomial(factor, x)

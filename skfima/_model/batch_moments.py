@@ -16,7 +16,10 @@ from skfima._typing import Array
 
 
 def mixture_over(core: Core, phi: Array) -> tuple[Array, Array]:
-    """Return ``w / phi(x)`` and the powers of x, whose products sum to ``Cov(x[t], u[t + h])``."""
+    """Return ``w / phi(x)`` and the powers of x, for the weights w and decays x of the mixture.
+
+    Their products sum to the covariance of the AR process with its noise h steps later.
+    """
     log_decays, weights = core.mixture()
     powers = _powers(log_decays.tobytes(), 1 << math.ceil(math.log2(core.length + phi.shape[1])))
     return weights / (phi @ powers[: phi.shape[1]]), powers
@@ -24,7 +27,8 @@ def mixture_over(core: Core, phi: Array) -> tuple[Array, Array]:
 
 def arfima_autocovariances(delta: Array, phi: Array, theta: Array, length: int) -> Array:
     """Return the autocovariances as ``[lag, draw]``, for memory from -2 to 0.5."""
-    while (is_low := delta < -0.75).any():  # as in `FractionalNoise.factorise`
+    # Whole differences move into the MA part, as in `FractionalNoise.factorise`.
+    while (is_low := delta < -0.75).any():
         theta = multiply(theta, np.column_stack([np.ones(len(delta)), -1.0 * is_low]))
         delta = delta + is_low
     q = theta.shape[1] - 1
@@ -50,10 +54,10 @@ def _ar_autocovariances(core: Core, phi: Array, length: int) -> Array:
 
 
 def yule_walker(core: Core, phi: Array, lagged: Array) -> Array:
-    """The autocovariance of x up to lag p, from ``Cov(x[t], u[t + h])`` for h from 1 to p.
+    """Return the autocovariance of x up to lag p, given ``Cov(x[t], u[t + h])`` for h from 1 to p.
 
-    It solves the Yule-Walker equations with those on their right side, as Brockwell and Davis
-    (1991) do for an ARMA process.
+    It solves the Yule-Walker equations with these covariances on the right side, as Brockwell and
+    Davis (1991) do for an ARMA process.
     """
     p = phi.shape[1] - 1
     if not p:

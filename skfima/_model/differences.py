@@ -16,7 +16,7 @@ class Differences(NamedTuple):
 
     @property
     def order(self) -> int:
-        """The first values, which they use up."""
+        """The number of values that the differences use up at the start of a series."""
         return self.ordinary + self.seasonal_lag
 
     def apply(self, x: Array) -> Array:
@@ -24,7 +24,7 @@ class Differences(NamedTuple):
         return np.diff(x[..., lag:] - x[..., :-lag] if lag else x, self.ordinary)
 
     def from_level(self, x: Array) -> Array:
-        """Levels less their first values, if there is a difference to make those free."""
+        """Subtract from each row its first value, if there is a difference to remove a constant."""
         return x - x[..., :1] if self.order else x
 
     def apply_transposed(self, x: Array) -> Array:
@@ -44,7 +44,7 @@ class Differences(NamedTuple):
         return x
 
     def gain(self, frequencies: Array) -> Array:
-        """The factor by which they multiply a spectrum."""
+        """The factor by which the differences multiply a spectrum."""
         gain = difference_gain(np.sin(frequencies / 2) ** 2) ** self.ordinary
         if self.seasonal_lag:
             gain = gain * difference_gain(np.sin(self.seasonal_lag * frequencies / 2) ** 2)

@@ -13,12 +13,13 @@ from skfima._model.process import Process
 from skfima._typing import Array
 
 CoreMaker = Callable[[Noise, int], Core]
-TINY = 1e-150  # keeps decaying responses clear of the slow denormal numbers
+# Adding this keeps decaying responses clear of the slow denormal numbers.
+TINY = 1e-150
 _MIN_GAIN = 1e-4
 
 
 def make_core(noise: Noise, length: int) -> Core:
-    """`Noise.core` as a function, which a search can cache."""
+    """Call `Noise.core`. A search can replace this function with a cached one."""
     return noise.core(length)
 
 
@@ -60,7 +61,7 @@ class Factors:
         return core, ARInitialState(self.ar, core)
 
     def undo_ma(self, rows: Array) -> Array:
-        """x for each row of differences, below one new row for each unknown presample value.
+        """Return x for each row of differences, below one new row for each unknown presample value.
 
         x is `ma_order` values longer than the differences. It is linear in them and in those
         unknowns, with a unit Jacobian, so the new rows are regressors with a flat prior.

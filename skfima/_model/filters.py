@@ -9,8 +9,10 @@ from scipy.signal import lfilter, oaconvolve
 
 from skfima._typing import Array
 
-_NEGLIGIBLE_LOG = -300.0  # powers stop decaying here, well short of the slow denormal numbers
-_FFT_CELLS = 1 << 22  # transform this many numbers at a time, to bound the work space
+# Decaying powers stop at this logarithm, well short of the slow denormal numbers.
+_NEGLIGIBLE_LOG = -300.0
+# The FFT takes this many numbers at a time, to bound the work space.
+_FFT_CELLS = 1 << 22
 
 
 def running_product(ratios: Array) -> Array:
@@ -101,7 +103,7 @@ def fractional_filter(x: Array, d: float, tempering: float = 0.0) -> Array:
 
 
 def decay_powers(exponents: Array, log_decays: Array) -> Array:
-    """``[exponent, decay]``: the powers, held above the denormal numbers."""
+    """Return the powers as ``[exponent, decay]``, held above the denormal numbers."""
     return np.exp(np.maximum(np.multiply.outer(exponents, log_decays), _NEGLIGIBLE_LOG / 3))
 
 
@@ -119,7 +121,10 @@ def exponential_sums(weights: Array, log_decays: Array, length: int) -> Array:
 
 @functools.lru_cache(maxsize=4)
 def _power_tables(log_decays: bytes, width: int) -> tuple[Array, Array]:
-    """Fractional noise has the same decays at every d, so a search needs these only once."""
+    """Return the powers of the decays at each offset within a block, and at each block's start.
+
+    Fractional noise has the same decays at every d, so a search computes these only once.
+    """
     steps, logs = np.arange(width), np.frombuffer(log_decays)
     return decay_powers(steps, logs), decay_powers(width * steps, logs)
 

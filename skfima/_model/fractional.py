@@ -55,22 +55,22 @@ class FractionalNoise(Noise):
 
 
 def _variance(delta: Any) -> Any:
-    """Hosking (1981)."""
+    """The variance of fractional noise with unit innovation variance (Hosking 1981)."""
     return gamma(1 - 2 * delta) / gamma(1 - delta) ** 2
 
 
 def binomial_mixture(delta: float, horizon: float) -> tuple[Array, Array]:
-    """The weights of ``(1 - B)^-delta`` as `ExponentialWeights`, for delta between -1 and 1.
+    """Return the decays and weights of ``(1 - B)^-delta``, for delta between -1 and 1.
 
-    They are a beta integral: ``sin(pi delta) / pi`` times that of ``x^(k + delta - 1) / (1 -
-    x)^delta`` over 0 < x < 1.
+    They are as in `ExponentialWeights`. The coefficient at lag k is a beta integral: ``sin(pi
+    delta) / pi`` times that of ``x^(k + delta - 1) / (1 - x)^delta`` over 0 < x < 1.
     """
     # Near 0.5, most of the variance is in the slowest state.
     step, last = 0.45, min(math.log(horizon) + (19 if 0.4 < delta < 0.5 else 16), 33.0)
     log_x, log_complement, spacing = logit_rule(step, last, np.inf)
     weights = spacing * np.exp((1 + delta) * log_x + (1 - delta) * log_complement)
     weights[-1] /= -math.expm1(-(1 - delta) * step)  # the nodes beyond are a geometric series
-    first = int(np.sum(log_x < -25))  # and those before this one are all x = 0
+    first = int(np.sum(log_x < -25))  # the nodes before this one are all x = 0, in effect
     weights[first - 1] = weights[:first].sum()
     return np.exp(log_x[first - 1 :]), math.sin(math.pi * delta) / math.pi * weights[first - 1 :]
 

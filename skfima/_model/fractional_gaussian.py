@@ -17,13 +17,15 @@ from skfima._warnings import PendingWarning, passing, using
 from skfima.exceptions import BoundaryWarning, Remedy
 
 LOWEST_HURST = 0.005
-_GRID = 1 << 15  # frequencies for the cepstrum, which then errs by under 1e-10
-_NEGLIGIBLE = 1e-9  # an eigenvalue of the presample's covariance
+# The cepstrum errs by under 1e-10 on a grid of this many frequencies.
+_GRID = 1 << 15
+# Eigenvalues of the presample's covariance below this are dropped.
+_NEGLIGIBLE = 1e-9
 
 
 @dataclass(frozen=True)
 class FractionalGaussian(Noise):
-    """With H = d + 0.5 below 1, the noise itself. Each unit more of d sums it once."""
+    """Fractional Gaussian noise with H = d + 0.5 below 1. Each further unit of d sums it once."""
 
     family = "fGn"
 
@@ -48,7 +50,10 @@ class FractionalGaussian(Noise):
         return Convolution(ratio, length)(binomial_weights(-self.d, length))
 
     def exponential_weights(self, horizon: float) -> ExponentialWeights:
-        """Those of fractional noise, which has the same tail, and a fit to the difference."""
+        """Return the weights of fractional noise, which has the same tail, adjusted by a fit.
+
+        The adjustment is a least-squares fit to the difference of the two impulse responses.
+        """
         if not self.d:
             return ExponentialWeights(np.empty(0), np.empty(0))
         length = max(int(horizon), _GRID)
@@ -88,7 +93,10 @@ class FractionalGaussian(Noise):
 
 
 def autocorrelation(hurst: float, length: int) -> Array:
-    """``(|h + 1|^2H - 2 |h|^2H + |h - 1|^2H) / 2``, or its series where that cancels."""
+    """Return the autocorrelations ``(|h + 1|^2H - 2 |h|^2H + |h - 1|^2H) / 2``, from lag 0.
+
+    At long lags the terms cancel, so a power series takes the place of the formula.
+    """
     lags, power = np.arange(float(length)), 2 * hurst
     near, far = lags[:16], lags[16:]
     first = ((near + 1) ** power - 2 * near**power + np.abs(near - 1) ** power) / 2
@@ -105,7 +113,7 @@ def draw(hurst: float, length: int, size: int, rng: np.random.Generator) -> Arra
 
 
 def _log_ratio(delta: Any, haversine: Array) -> Array:
-    """Of the spectrum to that of fractional noise with d = delta, less a constant.
+    """The log of the fGn spectrum over that of fractional noise with d = delta, less a constant.
 
     The spectrum is ``sin(w / 2)^2 sum(|w + 2 pi k|^-a)`` over all k, with ``a = 2 delta + 2``
     (Sinai 1976). The terms beside k = 0 are two Hurwitz zeta functions, taken as a power series.
@@ -123,7 +131,10 @@ _NODES, _WEIGHTS = special.roots_sh_legendre(48)
 
 
 def _normalised_log_ratio(delta: Any, haversine: Array) -> Array:
-    """With a mean of zero, so that the innovations have unit variance (Kolmogorov 1941)."""
+    """Return `_log_ratio` less its mean over all frequencies.
+
+    The innovations then have unit variance (Kolmogorov 1941).
+    """
     nodes = np.sin(np.pi * _NODES**4 / 2) ** 2
     values = _log_ratio(delta, np.append(nodes, haversine))
     mean = values[..., : len(nodes)] @ (4 * _NODES**3 * _WEIGHTS)
@@ -132,14 +143,14 @@ def _normalised_log_ratio(delta: Any, haversine: Array) -> Array:
 
 
 class _Factor:
-    """The causal factor of that ratio, from its cepstrum.
+    """The causal factor of the fGn spectrum over that of fractional noise, from its cepstrum.
 
     Attributes
     ----------
     level : float
-        Its value at frequency zero.
+        The factor's value at frequency zero.
     variance : float
-        Of the noise, when its innovations have unit variance.
+        The variance of the noise, when its innovations have unit variance.
     """
 
     def __init__(self, delta: float, length: int) -> None:
@@ -228,4 +239,4 @@ class GaussianCore:
 
 
 _recent_core = functools.lru_cache(maxsize=2)(GaussianCore)
-"""The fit, its check and its residuals all need the core of the estimate."""
+"""A cache of cores, since the fit, its check and its residuals all need that of the estimate."""

@@ -20,7 +20,7 @@ class Clock(NamedTuple):
     """
 
     cycle: int = 0
-    """The open slots after which the calendar repeats; 0 where they are just the steps."""
+    """The number of open slots after which the calendar repeats; 0 if they are just the steps."""
     starts: Array = np.zeros(1, int)
     leads: Array = np.zeros(1, int)
     """The slots by which the calendar is ahead of the grid, from each of the ``starts`` on."""
@@ -29,7 +29,7 @@ class Clock(NamedTuple):
 
     @classmethod
     def of(cls, cycle: int, positions: Array, slots: Array) -> "Clock":
-        """From the open slot of each of these rising positions."""
+        """Build the clock from rising positions on the grid and the open slot of each."""
         leads = slots - positions
         changes = np.append(0, 1 + np.flatnonzero(np.diff(leads)))
         return cls(cycle, positions[changes], leads[changes] - leads[0])
@@ -59,7 +59,7 @@ class Clock(NamedTuple):
         return positions + self.leads[np.searchsorted(self.starts, positions, side="right") - 1]
 
     def since(self, start: int) -> "Clock":
-        """For a stretch that counts its positions from here."""
+        """Return the clock of a stretch that counts its positions from ``start``."""
         return self._replace(starts=self.starts - start, closed=self.closed - start)
 
 
@@ -82,13 +82,13 @@ class Wave(NamedTuple):
         return getattr(np, self.function)(2 * np.pi * turns)
 
     def repeats_after(self, lag: int) -> bool:
-        """Whether a seasonal difference of this lag removes it."""
+        """Whether a seasonal difference of this lag removes the wave."""
         turns = lag * self.harmonic / self.period
         return lag > 0 and math.isclose(turns, round(turns))
 
 
 def waves_of(period: float, count: int) -> Iterator[Wave]:
-    """The first harmonics. The sine at half the period is zero, and is left out."""
+    """Yield the waves of the first harmonics, but not the zero sine at half the period."""
     for harmonic in range(1, count + 1):
         if 2 * harmonic != period:
             yield Wave(period, harmonic, "sin")
@@ -101,7 +101,7 @@ class MeanTerms(NamedTuple):
     trend: str = "c"
     waves: tuple[Wave, ...] = ()
     n_powers: int = 0
-    """The powers of time, from the zeroth, where the data demand more than ``trend``; else 0."""
+    """The number of powers of time, from the zeroth, if ``trend`` has too few; else 0."""
 
     @property
     def labels(self) -> list[str]:
@@ -132,7 +132,7 @@ class MeanTerms(NamedTuple):
         return {wave.period: wave.harmonic for wave in self.waves}
 
     def columns(self, positions: Array, clock: Clock = STEPS) -> Array:
-        """At these zero-based positions. The trend counts time from 1."""
+        """Return a row for each term at these zero-based positions. The trend counts from 1."""
         columns = np.ones((self.size, len(positions)))
         for power in range(1, self.n_trend):
             columns[power] = (positions + 1.0) ** power
@@ -141,5 +141,5 @@ class MeanTerms(NamedTuple):
         return columns
 
     def after_difference(self, lag: int) -> "MeanTerms":
-        """Without the waves that a seasonal difference of this lag removes."""
+        """Return the terms without the waves that a seasonal difference of this lag removes."""
         return self._replace(waves=tuple(w for w in self.waves if not w.repeats_after(lag)))

@@ -38,7 +38,7 @@ class Core(Protocol):
         """``log x, w`` such that the autocovariance at lag h >= 1 is ``sum(w x^(h - 1))``."""
 
     def filter(self, u: Array) -> Array:
-        """e from u."""
+        """Apply the causal filter to the noise u, and return e."""
 
     def filter_transposed(self, e: Array) -> Array:
         """The transpose of `filter`."""
@@ -57,7 +57,7 @@ class Shape(NamedTuple):
     low: float
     high: float
     start: float
-    """Where a search begins."""
+    """The value at which a search begins."""
     spread: float
     """How far, in logarithms, scattered starts reach to either side."""
     neutral: float
@@ -79,10 +79,10 @@ class ExponentialWeights(NamedTuple):
     """The moving-average weights, as ``sum(weights * decays^(k - 1))`` at each lag k >= 1."""
 
     decays: Array
-    """Rising, and below 1."""
+    """The decay rates, which rise and are below 1."""
     weights: Array
     variance: float = 0.0
-    """Of the noise, if the sum leaves out some of it at frequencies too low to be seen."""
+    """The noise's variance, if the sum omits some at frequencies too low to be seen; else 0."""
 
 
 @dataclass(frozen=True)
@@ -138,11 +138,14 @@ class Noise(ABC):
 
     @abstractmethod
     def core(self, length: int) -> Core:
-        """The algebra of ``length`` values, for a noise that `factorise` has left."""
+        """Return the `Core` of ``length`` values, for a noise that `factorise` has left."""
 
     @abstractmethod
     def exponential_weights(self, horizon: float) -> ExponentialWeights:
-        """Good for this many lags, for a noise that `factorise` has left."""
+        """Return moving-average weights that are accurate for ``horizon`` lags.
+
+        The noise must be one that `factorise` has left.
+        """
 
     @abstractmethod
     def impulse_response(self, length: int) -> Array:
@@ -154,14 +157,20 @@ class Noise(ABC):
 
     @abstractmethod
     def log_spectrum_slopes(self, haversine: Array) -> dict[str, Array]:
-        """Its derivative in each parameter."""
+        """The derivative of `log_spectrum` with respect to each parameter, by name."""
 
     def bound_warning(self, side: int) -> PendingWarning | None:
-        """For d on its lower bound, -1, or its upper, 1, if the family has its own words for it."""
+        """Return the family's own warning for d on a bound, or None if it has none.
+
+        ``side`` is -1 for the lower bound and 1 for the upper.
+        """
         return None
 
     def shape_warnings(self, edges: Mapping[str, int], n: int) -> list[PendingWarning]:
-        """The doubts about shapes estimated from n values; an edge is -1 or 1 on that bound."""
+        """Return the warnings about shape parameters that were estimated from n values.
+
+        ``edges`` holds -1 for a parameter on its lower bound, 1 for one on its upper, and else 0.
+        """
         return []
 
 

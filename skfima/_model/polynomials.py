@@ -24,7 +24,10 @@ def from_partials(partials: Array) -> Array:
 
 
 def to_partials(coefficients: Array) -> Array:
-    """The inverse of `from_partials`, in double precision. Some are 1 in size if it has none."""
+    """Return the partial autocorrelations of AR coefficients, in double precision.
+
+    This inverts `from_partials`. If the polynomial is not stationary, some are 1 in size.
+    """
     partials = np.array(coefficients, dtype=float)
     for order in reversed(range(1, partials.shape[-1])):
         last, lower = partials[..., order, None], partials[..., :order]
@@ -60,11 +63,11 @@ class Lattice:
     errors: Array
     """Row j is the prediction-error filter of order j over its standard deviation."""
     gains: Array
-    """The sums of those rows, free of their cancellation."""
+    """The sum of each row of `errors`, computed without cancellation."""
 
     @classmethod
     def of(cls, factors: Sequence[Array]) -> "Lattice":
-        """Step down from the product of ``factors``; a `LinAlgError` if it is not stationary.
+        """Step down from the product of ``factors``; raise `LinAlgError` if it is not stationary.
 
         Each step divides by ``1 - partial^2``, so roots near the unit circle would use up
         double precision. These few operations are done with 80 digits instead.

@@ -38,7 +38,7 @@ class Process:
 
     @property
     def ma_factors(self) -> tuple[Array, ...]:
-        """The same for the MA part."""
+        """The MA polynomials in B that have any lags, lag 0 first."""
         return self._factors(self.ma, self.seasonal_ma, 1.0)
 
     def _factors(
@@ -57,12 +57,12 @@ class Process:
 
     @property
     def seasonal_lag(self) -> int:
-        """Of the seasonal difference; 0 if there is none."""
+        """The lag of the seasonal difference, or 0 if there is none."""
         return self.period * self.seasonal_diffs
 
     @property
     def differences(self) -> Differences:
-        """All that it takes to make the process stationary."""
+        """The ordinary and seasonal differences that make the process stationary."""
         return Differences(self.n_diffs, self.seasonal_lag)
 
     def impulse_response(self, length: int) -> Array:
@@ -86,6 +86,6 @@ class Process:
                 power = power * np.abs(np.polyval(factor[::-1], unit)) ** exponent
         with np.errstate(divide="ignore", invalid="ignore"):
             power = power / Differences(0, self.seasonal_lag).gain(frequencies)
-            if not self.d:  # white noise, even at frequency zero
+            if not self.d:  # d = 0 is white noise, even at frequency zero
                 return power
             return power * np.exp(self.noise.log_spectrum(np.sin(frequencies / 2) ** 2))

@@ -10,14 +10,15 @@ from scipy import special
 
 from skfima._typing import Array
 
-_REACH = 8.5  # standard deviations, beyond which the normal density is negligible
+# The normal density is negligible beyond this many standard deviations.
+_REACH = 8.5
 _NODES, _WEIGHTS = special.roots_sh_legendre(96)
 _HERMITE_TERMS = 40
 
 
 @dataclass(frozen=True)
 class Scale:
-    """The scale z on which y is modelled. This one is y's own."""
+    """The scale z on which y is modelled. In this base class, z is y itself."""
 
     lowest: ClassVar[float] = -math.inf
     """The least value of y. It takes the probability of any z below the scale's range."""
@@ -32,19 +33,19 @@ class Scale:
         return np.broadcast_to(0.0, y.shape)
 
     def mean(self, mean: Array, variance: Array) -> Array:
-        """Of y, for normal z."""
+        """The mean of y, when z is normal with this mean and variance."""
         return mean
 
     def variance(self, mean: Array, variance: Array) -> Array:
-        """Of y, for normal z."""
+        """The variance of y, when z is normal with this mean and variance."""
         return variance
 
     def covariance(self, mean: Array, covariance: Array) -> Array:
-        """Of y, for jointly normal z."""
+        """The covariance of y, when z is jointly normal with this mean and covariance."""
         return covariance
 
     def quantiles(self, mean: Array, variance: Array, levels: Array) -> Array:
-        """Of y, for normal z: a column for each level."""
+        """The quantiles of y when z is normal, with a column for each level."""
         return self.inverse(mean[:, None] + np.outer(np.sqrt(variance), special.ndtri(levels)))
 
 
@@ -60,7 +61,7 @@ class BoxCox(Scale):
         return special.boxcox(y, self.power)
 
     def inverse(self, z: Array) -> Array:
-        """y, cut at 0 where z is below the transformation's range."""
+        """Return y, which is cut at 0 where z is below the transformation's range."""
         below = self.power * z <= -1
         return np.where(below, 0.0, special.inv_boxcox(z, self.power))
 
@@ -68,7 +69,7 @@ class BoxCox(Scale):
         return (self.power - 1) * np.log(y)
 
     def resolves(self, largest: float) -> bool:
-        """Whether the powers of values up to this keep their digits beside the 1."""
+        """Whether ``y^power - 1`` keeps enough digits for values of y up to ``largest``."""
         return largest**self.power >= 1e-6
 
     def describe(self) -> str:
@@ -89,7 +90,7 @@ class BoxCox(Scale):
         return second - first**2
 
     def covariance(self, mean: Array, covariance: Array) -> Array:
-        """By Mehler's (1866) expansion in Hermite polynomials."""
+        """The covariance of y, by Mehler's (1866) expansion in Hermite polynomials."""
         variance = covariance.diagonal()
         if not self.power:
             level = np.exp(mean + variance / 2)
@@ -109,10 +110,11 @@ class BoxCox(Scale):
     def _quadrature(
         self, mean: Array, variance: Array, with_cut: bool = True
     ) -> Iterator[tuple[Array, Array, Array]]:
-        """Standard normal values, their weights, and y there less a constant.
+        """Yield standard normal nodes, their weights, and y at the nodes less a constant.
 
         The nodes crowd towards the cut at y = 0, where y has a root singularity. The constant is
-        the median, which keeps a small variance clear of rounding, or without the cut's mass, 0.
+        the median, which keeps a small variance clear of rounding. Unless ``with_cut``, the mass at
+        the cut is left out and the constant is 0.
         """
         sd, base = np.sqrt(variance), 1 + self.power * mean
         cut, centre = -base / (self.power * sd), with_cut * self.inverse(mean)

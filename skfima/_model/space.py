@@ -12,11 +12,14 @@ from skfima._typing import Array
 ON_EDGE = 1e-9
 """The distance from a face of the box within which a coordinate counts as on it."""
 
-_UNRESOLVED = 0.1  # over the length of a series: a distance from the unit circle that it cannot see
+# n values cannot tell a root within _UNRESOLVED / n of the unit circle from one on it.
+_UNRESOLVED = 0.1
 
 
 class Space:
-    """A *point* has one coordinate for each free parameter, through its term's transform.
+    """The box in which the free parameters of a model are searched.
+
+    A *point* has one coordinate for each free parameter, through its term's transform.
 
     Attributes
     ----------
@@ -54,7 +57,7 @@ class Space:
         return vectors
 
     def jacobians(self, points: Array) -> Array:
-        """``[point, parameter, coordinate]``: the derivatives of `vectors`."""
+        """The derivatives of `vectors`, as ``[point, parameter, coordinate]``."""
         result = np.zeros((len(points), len(self.spec.held), self.size))
         for name, part in self.parts.items():
             result[:, self._places[name], part] = self._transforms[name].jacobians(points[:, part])
@@ -76,14 +79,14 @@ class Space:
 
     @property
     def spread(self) -> Array:
-        """`Transform.spread`, for every coordinate."""
+        """How far scattered starts reach to either side, in each coordinate."""
         return np.array([t.spread for t in self._transforms.values() for _ in t.lower])
 
     def clip(self, points: Array) -> Array:
         return np.minimum(np.maximum(points, self.lower), self.upper)
 
     def margins(self, points: Array) -> Array:
-        """`Transform.margins`, of all the terms."""
+        """Return the `Transform.margins` of all the terms side by side, a row for each point."""
         blocks = [t.margins(points[:, self.parts[name]]) for name, t in self._transforms.items()]
         return np.hstack([np.empty((len(points), 0)), *blocks])
 
@@ -94,7 +97,7 @@ class Space:
         return self.margins(points).min(axis=1) > 0
 
     def towards_centre(self, points: Array, share: float) -> Array:
-        """`Transform.towards_centre`, for all the terms."""
+        """Move each point by this share of the way to a point well inside the constraints."""
         parts = self.parts.items()
         return np.hstack(
             [self._transforms[n].towards_centre(points[:, p], share) for n, p in parts]
@@ -131,14 +134,17 @@ class Space:
         return {name: int(max(sides[part], key=abs)) for name, part in self.parts.items()}
 
     def flat_edges(self, point: Array) -> tuple[Array, Array]:
-        """`Transform.flat_edge`, for every coordinate."""
+        """Return the edge and the distance of `Transform.flat_edge`, for every coordinate."""
         edges, distances = np.empty((2, self.size))
         for name, part in self.parts.items():
             edges[part], distances[part] = self._transforms[name].flat_edge(point[part])
         return edges, distances
 
     def unit_ma_faces(self, distance: float) -> list[tuple[int, float]]:
-        """Coordinates, and values of them, that put an MA root about this far from the circle."""
+        """Return pairs of a coordinate and a value that put an MA root this far from the circle.
+
+        The distance from the unit circle is approximate.
+        """
         return [
             (self.parts[term.name].start + coordinate, value)
             for term in self.spec.polynomials
@@ -147,7 +153,11 @@ class Space:
         ]
 
     def off_unit_ma_faces(self, point: Array, distances: Array) -> Array:
-        """Copies of the point at these rising distances from each such face that it is nearer."""
+        """Return copies of the point with an MA root moved to each of these rising distances.
+
+        The distances are from the unit circle. Only a coordinate that puts a root nearer than the
+        first of them is moved.
+        """
         moved = []
         for coordinate, value in self.unit_ma_faces(distances[0]):
             if point[coordinate] / value > 1:

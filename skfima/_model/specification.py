@@ -37,7 +37,10 @@ class Specification:
         ma: LagPolynomial | int = 0,
         **held: float | None,
     ) -> "Specification":
-        """From polynomials, or orders with every lag free, and the held parameters of the noise."""
+        """Build a specification from its polynomials and the held parameters of the noise.
+
+        An order in the place of a polynomial leaves every lag up to it free.
+        """
         terms = (
             Memory("d", (held.get("d"),)),
             *(NoiseShape(shape.name, (held.get(shape.name),), shape) for shape in noise.shapes),
@@ -49,7 +52,7 @@ class Specification:
     def with_season(
         self, ar: LagPolynomial | int, n_diffs: int, ma: LagPolynomial | int, period: int
     ) -> "Specification":
-        """With the seasonal order ``(P, D, Q, s)`` added, unless it has nothing in it."""
+        """Return a copy with the seasonal order ``(P, D, Q, s)`` added, unless that is empty."""
         terms = _polynomial("seasonal_ar", ar, period), _polynomial("seasonal_ma", ma, period)
         if not n_diffs and not any(term.held for term in terms):
             return self
@@ -73,7 +76,7 @@ class Specification:
 
     @cached_property
     def polynomials(self) -> tuple[LagPolynomial, ...]:
-        """Those that have any lags."""
+        """The lag polynomials that have any lags."""
         return tuple(term for term in self.terms if isinstance(term, LagPolynomial) and term.held)
 
     @property
@@ -86,7 +89,7 @@ class Specification:
 
     @property
     def seasonal_order(self) -> tuple[Any, int, Any, int] | None:
-        """As an estimator takes it."""
+        """The seasonal order ``(P, D, Q, s)`` as an estimator takes it, or None."""
         if not self.period:
             return None
         ar, ma = self["seasonal_ar"].argument, self["seasonal_ma"].argument
@@ -94,21 +97,21 @@ class Specification:
 
     @property
     def seasonal_lag(self) -> int:
-        """Of the seasonal difference; 0 if there is none."""
+        """The lag of the seasonal difference, or 0 if there is none."""
         return self.period * self.seasonal_diffs
 
     def degree(self, sign: float) -> int:
-        """Of the product of the AR polynomials, for -1, or of the MA polynomials, for 1."""
+        """The degree of the product of the AR polynomials (sign -1) or the MA polynomials (1)."""
         return sum(term.order * term.period for term in self.polynomials if term.sign == sign)
 
     @cached_property
     def longest_lag(self) -> int:
-        """In any one polynomial."""
+        """The longest lag in any one polynomial."""
         return max((term.order * term.period for term in self.polynomials), default=0)
 
     @property
     def demand(self) -> int:
-        """The observations that the noise takes up: by its parameters, or its AR initial state."""
+        """The number of observations that the parameters, or else the AR initial state, use up."""
         return max(self.n_free + 1, self.degree(-1) - 1)
 
     @property
@@ -122,7 +125,7 @@ class Specification:
 
     @cached_property
     def free(self) -> Array:
-        """A mask over the vector."""
+        """A mask of the free entries of the parameter vector."""
         return np.array([value is None for term in self.terms for value in term.held])
 
     @cached_property
@@ -131,15 +134,15 @@ class Specification:
 
     @cached_property
     def held(self) -> Array:
-        """The vector, with zeros for what is free."""
+        """The parameter vector with its held values, and zeros for the free ones."""
         return np.array([value or 0.0 for term in self.terms for value in term.held])
 
     def position(self, name: str) -> int:
-        """Of a term's first entry in the vector."""
+        """The index of a term's first entry in the parameter vector."""
         return self.slices[name].start
 
     def holding(self, **values: float | None) -> "Specification":
-        """With these parameters of the noise held, or set free by None."""
+        """Return a copy with these parameters of the noise held, or set free by None."""
         terms = tuple(
             dataclasses.replace(term, held=(values[term.name],)) if term.name in values else term
             for term in self.terms
@@ -147,7 +150,7 @@ class Specification:
         return dataclasses.replace(self, terms=terms)
 
     def with_orders(self, p: int, q: int) -> "Specification":
-        """With these AR and MA orders, and every lag of them free."""
+        """Return a copy with these AR and MA orders, and every lag of them free."""
         new = {"ar": _polynomial("ar", p), "ma": _polynomial("ma", q)}
         return dataclasses.replace(self, terms=tuple(new.get(t.name, t) for t in self.terms))
 
@@ -175,7 +178,7 @@ class Specification:
         return sides[-1.0], sides[1.0]
 
     def vector(self, process: Process) -> Array:
-        """Of a process of this model, or of one that is nested in it."""
+        """The parameter vector of a process of this model, or of one that is nested in it."""
         return np.concatenate([term.read(process) for term in self.terms])
 
     def embed(self, process: Process) -> Process:
@@ -183,7 +186,7 @@ class Specification:
         return self.process(self.vector(process))
 
     def without_memory(self) -> Process:
-        """White noise, as far as the held values allow."""
+        """Return the process that is as near to white noise as the held values allow."""
         white = self.vector(Process(FractionalNoise(0.0)))
         vector = np.where(self.free, white, self.held)
         for term in self.polynomials:

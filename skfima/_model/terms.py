@@ -45,7 +45,7 @@ class Term(ABC):
 
     @property
     def labels(self) -> list[str]:
-        """The names of its entries in ``params_``."""
+        """The names of the term's entries in ``params_``."""
         return [self.name]
 
     @property
@@ -54,11 +54,11 @@ class Term(ABC):
 
     @abstractmethod
     def read(self, process: Process) -> Array:
-        """Its entries in a process of this model, or of one nested in it."""
+        """Return the term's entries in a process of this model, or of one nested in it."""
 
     @abstractmethod
     def transform(self, d_range: DRange) -> Transform:
-        """The search coordinates of its free entries."""
+        """Return the map from search coordinates to the term's free entries."""
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ class LagPolynomial(Term):
     def of(
         cls, name: str, held: Held = (), powers: Sequence[int] | None = None, period: int = 1
     ) -> "LagPolynomial":
-        """One of the `POLYNOMIALS`; by default with every lag from 1."""
+        """Build one of the `POLYNOMIALS`, by default with every lag from 1."""
         powers = range(1, len(held) + 1) if powers is None else powers
         return cls(name, held, POLYNOMIALS[name], tuple(powers), period)
 
@@ -135,7 +135,7 @@ class LagPolynomial(Term):
         return np.array([coefficients[power - 1] for power in self.powers])
 
     def coefficients(self, entries: Sequence[float]) -> tuple[float, ...]:
-        """The inverse of `read`: one for every lag up to the order."""
+        """Return a coefficient for every lag up to the order, which inverts `read`."""
         listed = dict(zip(self.powers, entries, strict=True))
         return tuple(listed.get(power, 0.0) for power in range(1, self.order + 1))
 
@@ -145,7 +145,7 @@ class LagPolynomial(Term):
 
     def transform(self, d_range: DRange | None = None) -> Transform:
         used = [(k, value) for k, value in zip(self.powers, self.held, strict=True) if value != 0]
-        step = math.gcd(*(power for power, _ in used))  # it is a polynomial in B^step
+        step = math.gcd(*(power for power, _ in used))  # the polynomial is one in B^step
         if used == [(step * k, None) for k in range(1, len(used) + 1)]:
             return PartialAngles(len(used), self.sign)
         return subset_transform(tuple((k // step, value) for k, value in used), self.sign)

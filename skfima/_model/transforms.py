@@ -13,7 +13,8 @@ from scipy.optimize import least_squares
 from skfima._model.polynomials import from_partials, to_partials
 from skfima._typing import Array
 
-MAX_ANGLE = math.pi / 2 - 0.002  # a partial autocorrelation of 0.999998
+# This angle is the arcsine of a partial autocorrelation of 0.999998.
+MAX_ANGLE = math.pi / 2 - 0.002
 
 
 class Transform(ABC):
@@ -21,15 +22,15 @@ class Transform(ABC):
     upper: Array
     is_constrained = False
     spread = 0.8
-    """How far scattered starts reach to either side of the plain one."""
+    """How far scattered starts reach to either side of the default start."""
 
     @abstractmethod
     def values(self, coordinates: Array) -> Array:
-        """The parameters."""
+        """Return the parameters at each row of coordinates."""
 
     @abstractmethod
     def jacobians(self, coordinates: Array) -> Array:
-        """``[point, parameter, coordinate]``: the derivatives of `values`."""
+        """The derivatives of `values`, as ``[point, parameter, coordinate]``."""
 
     @abstractmethod
     def coordinates(self, values: Array) -> Array:
@@ -43,15 +44,18 @@ class Transform(ABC):
         return coordinates, np.full(coordinates.shape, np.inf)
 
     def faces(self, distance: float) -> list[tuple[int, float]]:
-        """Coordinates, and values of them, that put a root about this far from the unit circle."""
+        """Return pairs of a coordinate and a value that put a root this far from the circle.
+
+        The distance from the unit circle is approximate.
+        """
         return []
 
     def margins(self, coordinates: Array) -> Array:
-        """Return a row for each point, which is positive where any constraint holds."""
+        """Return a row of margins for each point. Each is positive if its constraint holds."""
         return np.empty((len(coordinates), 0))
 
     def towards_centre(self, coordinates: Array, share: float) -> Array:
-        """Moved by this share of the way to a point well inside the constraint, if there is one."""
+        """Move the points this share of the way to one well inside the constraint, if any."""
         return coordinates
 
 
@@ -143,7 +147,8 @@ class PartialAngles(Transform):
 
 
 _MAX_PARTIAL = np.sin(MAX_ANGLE)
-_LEAST_GAIN = 1e-5  # of a polynomial at 1, which keeps that face of the box inside the constraint
+# A polynomial's value at 1 is at least this, which keeps that face inside the constraint.
+_LEAST_GAIN = 1e-5
 
 
 class NoAdmissibleValuesError(ValueError):
@@ -201,7 +206,11 @@ class SubsetCoefficients(Transform):
         return edges, np.full(coordinates.shape, self.margins(coordinates[None]).min())
 
     def _admissible_point(self) -> Array:
-        """Zeros if they will do; or else from partial autocorrelations that give what is held."""
+        """Return free coefficients that put every root outside the unit circle.
+
+        They are zeros if those will do. Otherwise a least-squares search finds partial
+        autocorrelations that reproduce the held coefficients.
+        """
         order, point = len(self._held), np.zeros(len(self._free))
         fixed = np.delete(np.arange(order), self._free)
 
@@ -213,7 +222,7 @@ class SubsetCoefficients(Transform):
         while self._margins_of(point[None]).min() <= 0:
             if (angles := next(starts, None)) is None:
                 raise NoAdmissibleValuesError
-            for ridge in (1e-2, 1e-5):  # which keeps the point off the unit circle
+            for ridge in (1e-2, 1e-5):  # the ridge keeps the point off the unit circle
                 box = (-MAX_ANGLE, MAX_ANGLE)
                 angles = least_squares(misses, angles, bounds=box, args=(ridge,), max_nfev=50).x
             point = -self._sign * from_partials(np.sin(angles))[self._free]

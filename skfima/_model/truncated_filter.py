@@ -11,7 +11,8 @@ from scipy.signal import lfilter, unit_impulse
 from skfima._model.filters import Convolution, binomial_weights, fractional_filter
 from skfima._typing import Array
 
-_MAX_GROWTH = 1e6  # of rounding errors, beyond what the uncut inverse has
+# The cut inverse may magnify rounding errors this many times more than the uncut one does.
+_MAX_GROWTH = 1e6
 
 
 @dataclass(frozen=True)
