@@ -18,9 +18,13 @@ from skfima._solvers.levinson import LevinsonSolver
 from skfima._solvers.regression import Regression
 from skfima._typing import Array
 
-_MOST_IN_BLOCK = 5_000  # gaps, whose block of the precision matrix then takes 200 MB
-_FILTER_COST, _FILTER_SETUP = 100, 3_000  # a step of the filter in entries of that block; and steps
-_LEVINSON_LENGTH = 500  # values, up to which O(n^2) for all draws at once beats an FFT for each
+# With this many gaps, their block of the precision matrix takes 200 MB.
+_MOST_IN_BLOCK = 5_000
+# A step of the Kalman filter costs as much as _FILTER_COST entries of that block, and setting the
+# filter up costs as much as _FILTER_SETUP steps.
+_FILTER_COST, _FILTER_SETUP = 100, 3_000
+# Up to this length, an O(n^2) recursion for all draws at once beats an FFT for each.
+_LEVINSON_LENGTH = 500
 
 
 class Task(enum.Enum):
@@ -47,14 +51,14 @@ def solver_for(observed: Array, task: Task = Task.LIKELIHOOD) -> Solver:
 
 
 def regress(sample: DifferencedData, process: Process, with_residuals: bool = False) -> Regression:
-    """`Solver.regress`, by the quickest solver."""
+    """Fit the sample's regressors by generalised least squares, with the quickest solver."""
     return solver_for(sample.observed).regress(sample, process, with_residuals=with_residuals)
 
 
 def one_step(
     process: Process, y: Array, design: Array | None = None, first: int = 0
 ) -> tuple[Array, Array]:
-    """`Solver.one_step`, by the quickest solver."""
+    """Return the means and variances of `Solver.one_step`, from the quickest solver."""
     observed = ~np.isnan(np.atleast_2d(y)[0])
     solver = solver_for(observed[observed.argmax() :], Task.PREDICTION)
     return solver.one_step(process, y, design, first)

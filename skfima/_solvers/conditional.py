@@ -38,7 +38,7 @@ class Conditional:
         return values
 
     def coefficient_covariance(self) -> Array:
-        """Of the identified coefficients."""
+        """The covariance of the identified GLS coefficients."""
         root = self.regression.error_root(self.regression.n_missing)
         return self.sigma2 * root @ root.T
 
@@ -54,14 +54,14 @@ class Conditional:
         return self._plug_in(len(self.y))
 
     def whitening(self, levels: Array) -> Whitening:
-        """Of complete columns over the sample's span."""
+        """Return the `Whitening` of columns that have no gaps and cover the sample's span."""
         factors = Factors.of(self.process, self.sample.n_diffs)
         taken = factors.differences
         flat = polynomials(levels.shape[1] - taken.order, self.sample.n_diffs - taken.ordinary)
         return Whitening(factors, np.vstack([flat, taken.apply(levels)]), len(flat))
 
     def whitened(self, levels: Array) -> Array:
-        """Those columns, whitened; NaN where nothing was observed."""
+        """Whiten complete columns over the sample's span; NaN where nothing was observed."""
         white, rows = np.full(levels.shape, np.nan), self.whitening(levels).in_time_order()
         white[:, levels.shape[1] - rows.shape[1] :] = rows
         white[:, self.sample.missing] = np.nan
@@ -80,9 +80,10 @@ class Conditional:
 
     @cached_property
     def quick_residuals(self) -> Array:
-        """Standardised one-step errors over the sample's span, or nearly, from one FFT.
+        """Return the standardised one-step errors over the sample's span, or a quick approximation.
 
-        Filling a gap correlates the errors beside it, so with many gaps they are the exact ones.
+        The approximation fills the gaps and whitens by one FFT. Filling a gap correlates the errors
+        beside it, so with many gaps the exact errors are returned.
         """
         sample = self.sample
         count, n = len(sample.missing), len(sample.y)
@@ -125,7 +126,7 @@ class Conditional:
         return log_density(y, *self.predict_next(y, design))
 
     def predict_next(self, y: Array, design: Array) -> Array:
-        """A row of their means, and one of their variances."""
+        """Return a row of one-step means and a row of variances, for values that follow y."""
         start, identified = len(self.y), self.sample.identified
         y, design = np.concatenate([self.y, y]), np.hstack([self.design, design])
 

@@ -10,8 +10,10 @@ from skfima._model.differences import Differences
 from skfima._solvers.algebra import orthogonalise
 from skfima._typing import Array
 
-_ROUNDING = 1e-13  # a column that keeps less of its length than this is a copy of the others
-_ROUNDING_OF_CYCLES = 1e-10  # the sine of a large angle has fewer digits
+# A column that keeps less than this share of its length is a combination of the others.
+_ROUNDING = 1e-13
+# The share is larger under a seasonal difference, since the sine of a large angle has fewer digits.
+_ROUNDING_OF_CYCLES = 1e-10
 
 
 class DifferencedData:
@@ -25,7 +27,7 @@ class DifferencedData:
         The trend and the regressors. Their values are not used where y is missing.
     n_diffs : int
     seasonal_lag : int
-        Of a seasonal difference, which is taken as well; 0 for none.
+        The lag of a seasonal difference, which is taken as well; 0 for none.
 
     Attributes
     ----------
@@ -38,7 +40,7 @@ class DifferencedData:
     identified : (c,) bool array
         False for a regressor that differencing, or the regressors before it, leave nothing of.
     is_exact : bool
-        Whether they also leave nothing of y.
+        Whether differencing and the regressors leave nothing of y.
     n_obs : int
         The number of differences that can be formed from the observed values.
     """
@@ -77,7 +79,7 @@ class DifferencedData:
         return Differences(self.n_diffs, self.seasonal_lag).from_level(columns)
 
     def levels(self, n_diffs: int) -> tuple[Array, Array]:
-        """What `columns` are the differences of."""
+        """Return what `columns` does, but for the levels whose differences those columns are."""
         if n_diffs not in self._levels:
             differences, count = Differences(n_diffs, self.seasonal_lag), self.n_diffs - n_diffs
             flat = polynomials(len(self.y) - differences.order, count)
@@ -99,7 +101,8 @@ def _identified(columns: Array, observed: Array, differences: Differences) -> Ar
     levels = np.vstack([removed, columns])
     levels = levels if observed.all() else levels[:, observed]
     floors = _ROUNDING * np.sqrt(np.vecdot(levels, levels))
-    if lag:  # it removes a mean for each season, and raises the degree of the polynomials
+    # A seasonal difference removes a mean for each season, and polynomials of one degree more.
+    if lag:
         LateStarts.of(differences, observed)
         floors[:-1] *= _ROUNDING_OF_CYCLES / _ROUNDING
         seasons = np.flatnonzero(observed) % lag
@@ -143,20 +146,20 @@ def indicators(positions: Array, length: int) -> Array:
 
 
 class LateStarts(NamedTuple):
-    """Each missing value among the first ones leaves one later observation with no prediction.
+    """The observations that have no prediction: one for each gap among the first values.
 
-    That observation is the first to show a sequence which the differences remove. These are the
-    diffuse observations of Ansley and Kohn (1985).
+    Each is the first to show a sequence which the differences remove. These are the diffuse
+    observations of Ansley and Kohn (1985).
     """
 
     rows: Array
-    """Those observations, rising."""
+    """The positions of the observations that have no prediction, in rising order."""
     sequences: Array
-    """A row for each: that sequence. It is 1 there, and 0 at every observation before."""
+    """The sequence that each of `rows` first shows: 1 there, and 0 at earlier observations."""
 
     @classmethod
     def of(cls, differences: Differences, observed: Array) -> "LateStarts":
-        """For a mask of the observed values, which starts with one."""
+        """Find the late starts from a mask of the observed values, whose first entry is true."""
         order = differences.order
         lost = np.flatnonzero(~observed[:order])
         if not len(lost):

@@ -9,7 +9,7 @@ from skfima._typing import Array
 
 
 class LevinsonSolver(ColumnSolver):
-    """`whiten_batch` runs the recursion for thousands of autocovariances at once."""
+    """A solver by Levinson's recursion, which can run for thousands of autocovariances at once."""
 
     def whiten(self, factors: Factors, differences: Array) -> tuple[Array, Array]:
         gamma = autocovariance_of_differences(factors, differences.shape[1] - 1)

@@ -13,7 +13,8 @@ from skfima._solvers.algebra import BLOCK, solve, triangle_of
 from skfima._typing import Array
 
 _NONE = np.empty(0, int)
-_LAPACK_BLOCK = 32  # the columns that LAPACK reduces at a time, which is its own usual choice
+# LAPACK reduces this many columns at a time, which is its own usual choice.
+_LAPACK_BLOCK = 32
 
 
 def recursive_errors(

@@ -19,21 +19,24 @@ _BLOCK = 64
 
 
 class Step(NamedTuple):
-    """One block. Its *sources* are the standardised errors of the old state, and the new noise."""
+    """A block of rows. Its *sources* are the old state's standardised errors and the new noise."""
 
     rows: slice
     seen: Array
-    """A mask of its observed rows."""
+    """A mask of the block's observed rows."""
     errors: Array
-    """``[row, column]``: each column less its prediction from the earlier blocks."""
+    """Each column less its prediction from the earlier blocks, as ``[row, column]``."""
     white: Array
     """The innovations of the observed rows."""
     triangle: Array
-    """R for the observed rows, the new state, and if asked the other rows and the old sources."""
+    """The triangular factor R of the joint covariance of the observed rows and the new state.
+
+    With ``in_full``, the missing rows and the old state's sources follow them.
+    """
 
 
 class KalmanFilter:
-    """Columns of levels, passed through the filter after one column for each flat state.
+    """A Kalman filter of columns of levels, which it precedes by a column for each flat state.
 
     Attributes
     ----------
@@ -78,7 +81,10 @@ class KalmanFilter:
             yield Step(rows, seen, errors, white, triangle)
 
     def regress(self) -> tuple[Array, float]:
-        """R for all the columns, and the log-determinant of the observed values' covariance."""
+        """Return the triangular factor of all the whitened columns, and a log-determinant.
+
+        The log-determinant is that of the covariance of the observed values.
+        """
         whites, total = [], 0.0
         for step in self.steps():
             whites.append(step.white)

@@ -14,11 +14,12 @@ from skfima._solvers.recursion import recursive_errors
 from skfima._solvers.regression import Regression
 from skfima._typing import Array
 
-_STRIDE = 256  # forecasts in one product of matrices
+# One product of matrices gives this many forecasts.
+_STRIDE = 256
 
 
 class KalmanSolver(Solver):
-    """The filter skips the gaps, and carries the flat states of the differences as regressors."""
+    """A solver that skips the gaps, and carries the differences' flat states as regressors."""
 
     def __init__(self, for_first_rows: Solver) -> None:
         self._for_first_rows = for_first_rows
@@ -161,7 +162,7 @@ class KalmanForecast:
 
 
 def _with_coefficients(triangle: Array, errors: Array) -> tuple[Array, Array]:
-    """Return y's errors less the other columns' GLS share, and the loadings of its error."""
+    """Return y's errors less their GLS fit on the other columns, and that fit's error loadings."""
     loadings = solve(triangle[:-1, :-1], errors[:, :-1].T, transposed=True)
     return errors[:, -1] - triangle[:-1, -1] @ loadings, loadings
 

@@ -29,7 +29,7 @@ class System(NamedTuple):
         return len(self.loading)
 
     def then(self, later: "System") -> "System":
-        """This one's output fed through the other, whose states come first."""
+        """Return the system that feeds this one's output through ``later``, whose states lead."""
         transition = np.block(
             [
                 [later.transition, np.outer(later.loading, self.output)],
@@ -65,13 +65,13 @@ class StateSpace(NamedTuple):
 
     system: System
     n_flat: int
-    """The first states, which belong to the differences and have a flat prior."""
+    """The number of leading states that belong to the differences, and have a flat prior."""
     root: Array
-    """R such that ``R' R`` is the covariance of the others, with zeros for those."""
+    """R such that ``R' R`` is the covariance of the first state, with zeros for the flat states."""
 
     @classmethod
     def of(cls, factors: Factors, length: int) -> "StateSpace":
-        """Good for this many values."""
+        """Build a state-space form that keeps its accuracy for a series of this length."""
         lattice = Lattice.of(factors.ar)
         memory = factors.noise.exponential_weights(max(length, min([1, *lattice.cosines]) ** -2))
         stages = [System(np.diag(memory.decays), np.ones(len(memory.decays)), memory.weights)]
@@ -95,7 +95,7 @@ def _register(coefficients: Array, feeds_back: bool) -> System:
 
 
 def _stationary_root(system: System, memory: ExponentialWeights) -> Array:
-    """Of the state's covariance, by Smith's (1968) doubling in square-root form."""
+    """A square root of the state's stationary covariance, by Smith's (1968) doubling."""
     root, power = np.zeros((system.size + 1, system.size)), system.transition
     root[0] = system.loading
     for _ in range(64):
@@ -104,7 +104,8 @@ def _stationary_root(system: System, memory: ExponentialWeights) -> Array:
         root = _flushed(_compressed(np.vstack([root, root @ power.T])))
         power = _flushed(power @ power)
     if memory.variance:
-        # What the sum leaves out is a constant over the series. The slowest state takes it on.
+        # The variance that the sum of AR(1) states leaves out acts as a constant over the series.
+        # The slowest state takes it on.
         later = system.size - len(memory.decays)  # the states of the AR and MA parts
         deficit = memory.variance - 1 - np.sum((root[:, later:] @ memory.weights) ** 2)
         steady = np.eye(system.size)[-1]
@@ -115,7 +116,7 @@ def _stationary_root(system: System, memory: ExponentialWeights) -> Array:
 
 
 def _compressed(root: Array) -> Array:
-    """The square triangle with the same ``R' R``."""
+    """Return the square triangle R with ``R' R = root' root``."""
     return qr(root, mode="r", check_finite=False)[0][: root.shape[1]] if root.size else root[:0]
 
 
