@@ -20,11 +20,11 @@ class RegressionData:
     Parameters
     ----------
     seasonal_lag : int
-        Of a seasonal difference that every likelihood takes, beside its ordinary ones.
+        The lag of a seasonal difference that every likelihood takes, beside its ordinary ones.
     log_jacobian : array, optional
-        Where y has been transformed: what each row adds to a log density on the user's scale.
+        What each row adds to a log density on the user's scale, if y has been transformed.
     clock : Clock
-        That of the mean's cycles.
+        The clock on which the mean's cycles count time.
     """
 
     def __init__(
@@ -56,7 +56,7 @@ class RegressionData:
         return self.design[self.mean.size :]
 
     def with_terms(self, mean: MeanTerms, seasonal_lag: int | None = None) -> "RegressionData":
-        """The same series and regressors, under another mean or seasonal difference."""
+        """Return the same series and regressors, under another mean or seasonal difference."""
         lag = self.seasonal_lag if seasonal_lag is None else seasonal_lag
         if (mean, lag) == (self.mean, self.seasonal_lag):
             return self
@@ -111,7 +111,7 @@ class RegressionData:
     def residuals(self, n_diffs: int) -> Residuals:
         """The differences of y, less their least-squares fit on those of the design."""
         sample = self.differenced(n_diffs)
-        columns = sample.columns(n_diffs)[0]  # they are orthogonal
+        columns = sample.columns(n_diffs)[0]  # these columns are orthogonal
         waves = slice(*(sample.identified[:k].sum() for k in (self.mean.n_trend, self.mean.size)))
         return Residuals(columns[-1], [wave / np.linalg.norm(wave) for wave in columns[waves]])
 

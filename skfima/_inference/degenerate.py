@@ -16,7 +16,10 @@ MIN_LENGTH = 8
 
 
 def fewest_values(data: RegressionData, spec: Specification) -> int:
-    """Two beyond the model's parameters, and enough for its longest lag to be seen."""
+    """The fewest values that can be fitted: two more than the parameters or the longest lag.
+
+    The values that differencing uses up are added to that.
+    """
     count = len(spec.held) + 1 + len(data.design)
     after_differences = max(count + 2, spec.longest_lag + 2, spec.degree(-1) + len(data.design) + 2)
     return after_differences + spec.without_memory().differences.order

@@ -47,7 +47,7 @@ class MethodKind(enum.Enum):
 
     @property
     def exponent(self) -> tuple[str, float]:
-        """What the method's users call its estimate, and what that adds to d."""
+        """The name that the method's users give its estimate, and that estimate less d."""
         return ("alpha", 0.5) if self is MethodKind.FLUCTUATION else ("d", 0.0)
 
     def quoted(self, d: float) -> str:
@@ -73,7 +73,7 @@ class BoundTrial(NamedTuple):
     score_stderr: float | None = None
     chosen: bool = False
     reason: str = ""
-    """Why the bound was left; empty until one has been chosen, if it passed."""
+    """Why the bound was rejected. For one that passed, it is empty until a bound is chosen."""
 
 
 class CandidateRow(NamedTuple):
@@ -103,21 +103,21 @@ class Estimate:
     n_diffs: int
     """The differences taken to estimate d."""
     covariance: Array
-    """Over the parameter vector, then sigma2; NaN for what has no standard error."""
+    """The covariance of the parameter vector, then sigma2; NaN for what has no standard error."""
     modes: tuple[Mode, ...] = ()
     """The distinct maxima, best first."""
     restricted: bool = False
     warnings: tuple[PendingWarning, ...] = ()
     method: MethodKind = MethodKind.EXACT
     n_observed: int | None = None
-    """The observations that it was estimated from; None if a stored model did not say."""
+    """The number of observations in the fit, or None if a stored model did not record it."""
     bound_path: tuple[BoundTrial, ...] = ()
     bandwidth: int | None = None
     selection: Selection | None = None
     is_robust: bool = False
     """Whether the covariances are sandwiches."""
     is_applied: bool = False
-    """Whether it now stands beside another series than its own."""
+    """Whether the estimate is now applied to a series other than the one it was fitted to."""
     windows: tuple[int, ...] = ()
     is_capped: bool = False
     """Whether the automatic bound would have risen further on a longer series."""
@@ -131,7 +131,7 @@ class Estimate:
 
     @property
     def d(self) -> float:
-        """The memory parameter. It includes the unit root of such a seasonal difference."""
+        """The memory parameter, with the unit root of an evolving season's difference included."""
         return self.process.d + self.pattern_evolves
 
     @property
@@ -154,7 +154,7 @@ class Estimate:
 
     @property
     def likelihood_diffs(self) -> int:
-        """The differences whose density the log-likelihood is."""
+        """The number of differences whose density the log-likelihood is."""
         return max(self.n_diffs, self.process.n_diffs)
 
 

@@ -23,11 +23,12 @@ from skfima._model.terms import DRange
 from skfima._solvers.choice import solver_for
 from skfima._typing import Array
 
-_INTERPOLATED_LENGTH = 1_000  # values, beyond which 20 evaluations take longer than a climb
+# Beyond this length, the 20 evaluations of an interpolation take longer than a climb.
+_INTERPOLATED_LENGTH = 1_000
 
 
 class Effort(enum.IntEnum):
-    """How much of a fit is done. All but the whole are for fits that will be dropped."""
+    """How much of a fit is done. The partial efforts are for fits that will be dropped."""
 
     ONE_START = enum.auto()
     """The most promising start alone is followed, and the curvature is not measured."""
@@ -55,7 +56,7 @@ class ExactLikelihood:
         self._known: dict[Specification, dict[bytes, list[float]]] = {}
 
     def evaluate(self, spec: Specification, vectors: Array) -> Array:
-        """A row of log-likelihoods and one of innovation variances, by the quicker path."""
+        """Return a row of log-likelihoods and a row of innovation variances, and cache them."""
         known = self._known.setdefault(spec, {})
         keys = [vector.tobytes() for vector in vectors]
         new = [row for row, key in enumerate(keys) if key not in known]
@@ -80,7 +81,7 @@ class ExactLikelihood:
         )
 
     def space(self, spec: Specification, d_range: tuple[float, float] | None = None) -> Space:
-        """Where to search; by default, wherever this likelihood exists."""
+        """Return the space to search. By default d ranges wherever this likelihood exists."""
         low, high = d_range or spec.noise.d_domain(self.n_diffs)
         return Space(spec, DRange(low, high, spec.noise.d_limit(self.n_diffs)))
 
@@ -129,7 +130,10 @@ class ExactLikelihood:
         d_range: tuple[float, float] | None = None,
         nested: Sequence[Process] = (),
     ) -> Estimate:
-        """The highest maximum, which is at least as high as each of the ``nested`` in the range."""
+        """Return the estimate at the highest maximum.
+
+        Its likelihood is at least that of each ``nested`` process whose d is in the range.
+        """
         space = self.space(spec, d_range)
         if self._suits_interpolation(spec) and (estimate := self._interpolated(space)):
             return estimate
@@ -145,7 +149,7 @@ class ExactLikelihood:
         return is_plain and is_short and self._solver.is_quick_in_batches(self._sample, spec)
 
     def estimate(self, space: Space, maxima: Sequence[LocalMaximum]) -> Estimate:
-        """At the first of the maxima, with standard errors from the observed information.
+        """Return the estimate at the first maximum, with errors from the observed information.
 
         With less than the whole effort, the search's own guess at the information stands in.
         """
@@ -173,7 +177,10 @@ class ExactLikelihood:
         return self._report(space, best, rivals, sigma2, joint, known)
 
     def _interpolated(self, space: Space) -> Estimate | None:
-        """For a model with d alone free."""
+        """Maximise by interpolating the likelihood in d, the only free parameter.
+
+        Return None if the peak is at an end of the range, or the interpolation is not accurate.
+        """
         spec = space.spec
 
         def evaluate(d: Array) -> Array:
@@ -197,7 +204,10 @@ class ExactLikelihood:
         joint: Array,
         known: Array,
     ) -> Estimate:
-        """``joint`` is the covariance of the parameter vector and of the profiled log sigma2."""
+        """Assemble the estimate from the maxima, with its covariance and warnings.
+
+        ``joint`` is the covariance of the parameter vector and of the profiled log sigma2.
+        """
         n, d = len(self._sample.y), space.spec.position("d")
         maxima = worth_reporting(space, [best, *rivals], n)
         modes = as_modes(space, maxima, self._jacobian)
@@ -224,7 +234,7 @@ class ExactLikelihood:
 
 
 class ExactFits:
-    """`BoundedFits` by exact likelihood."""
+    """The `BoundedFits` of one model by exact likelihood."""
 
     def __init__(
         self,
@@ -250,8 +260,8 @@ class ExactFits:
         return likelihood.maximise(self.spec, (self._d_min, d_max), self._nested)
 
     def is_rising(self, estimate: Estimate, d_max: float) -> bool:
-        # With the other parameters at their best midway, this is the profile's difference to
-        # second order.
+        # With the other parameters at their best midway between the two values of d, the difference
+        # of the likelihoods is that of the profile, to second order.
         for effort in (Effort.ONE_START, Effort.ALL_STARTS):
             likelihood = self._likelihood(d_max, effort)
             middle = likelihood.profile(

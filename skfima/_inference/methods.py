@@ -50,11 +50,11 @@ class Method(ABC):
 
     @property
     def shows_progress(self) -> bool:
-        """Whether it has a progress bar of its own, in place of a count of evaluations."""
+        """Whether the method shows its own progress bar, in place of a count of evaluations."""
         return False
 
     def quietly(self) -> "Method":
-        """Without a progress bar."""
+        """Return a version of this method that shows no progress bar."""
         return self
 
     @abstractmethod
@@ -118,7 +118,7 @@ class Method(ABC):
 
 @dataclass(frozen=True)
 class BoundedMethod(Method):
-    """A likelihood under a bound on d that is given, adaptive or cross-validated."""
+    """A likelihood method whose bound on d is given, adaptive or cross-validated."""
 
     rule: BoundRule
 
@@ -188,11 +188,11 @@ class WhittleMethod(BoundedMethod):
 
 @dataclass(frozen=True)
 class StationaryMethod(Method):
-    """A likelihood of given differences, which are stationary over all of a range of d."""
+    """A likelihood method for given differences, which are stationary over the whole range of d."""
 
     d_range: tuple[float, float]
     likelihood: str = "ml"
-    """``"ml"``, ``"reml"`` or ``"whittle"``."""
+    """The likelihood to maximise: ``"ml"``, ``"reml"`` or ``"whittle"``."""
     nested: Sequence[Process] = ()
     effort: Effort = Effort.WHOLE
     n_diffs: int = 0

@@ -66,7 +66,7 @@ class Residuals:
         return frequencies[kept], power
 
     def centred(self, length: int) -> "Residuals":
-        """Less the mean, and then padded with zeros to this length."""
+        """Return the residuals less their mean, and padded with zeros to this length."""
         rows = np.zeros((1 + len(self.cycles), length))
         rows[:, : len(self)] = [self.values - self.values.mean(), *self.cycles]
         return Residuals(rows[0], list(rows[1:]))
@@ -78,9 +78,10 @@ def taper_variance(taper: int) -> float:
 
 
 def leakage(power: Array, x: Array) -> float:
-    """What the jump from the last value back to the first adds at the highest frequencies.
+    """The power that the jump from the last value back to the first adds at high frequencies.
 
-    It adds the spectrum of a random walk, which is given here over the mean ordinate there.
+    The jump adds the spectrum of a random walk. The result is relative to the mean of the highest
+    quarter of the ordinates.
     """
     return float((x[-1] - x[0]) ** 2 / (4 * len(x)) / power[len(power) * 3 // 4 :].mean())
 

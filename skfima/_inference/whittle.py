@@ -30,7 +30,8 @@ NORMAL_BELOW = 0.75
 """Periodogram estimates are asymptotically normal below this d (Velasco and Robinson 2000)."""
 
 _MAX_AUTO_DIFFS = 3
-_CELLS = 1 << 17  # ordinates, over all points, in one pass
+# One pass evaluates about this many ordinates, over all its points.
+_CELLS = 1 << 17
 
 
 def fit_whittle(
@@ -42,7 +43,7 @@ def fit_whittle(
     taper: int = 0,
     log_term: bool,
 ) -> Estimate:
-    """The highest maximum for these differences, with standard errors from W."""
+    """Maximise Whittle's likelihood of these differences, with asymptotic standard errors."""
     differences = data.residuals(n_diffs)
     needed = _fewest_values(spec, len(differences.cycles)) + 2 * taper
     if len(differences) < needed:
@@ -52,7 +53,8 @@ def fit_whittle(
         )
     surface = WhittleSurface.of(differences, n_diffs, taper, log_term)
     require_power(surface.power, differences.values)
-    np.maximum(surface.power, 1e-25 * surface.power.mean(), out=surface.power)  # for its logarithm
+    # An exact zero has no logarithm.
+    np.maximum(surface.power, 1e-25 * surface.power.mean(), out=surface.power)
     space, maxima = _search(data, surface, Space(spec, d_range))
     maxima = worth_reporting(space, maxima, len(differences))
     modes = as_modes(space, maxima)
@@ -74,7 +76,7 @@ def fit_whittle(
 
 
 def _fewest_values(spec: Specification, n_waves: int) -> int:
-    """For an ordinate more than there are parameters, with no taper."""
+    """The fewest values that give one more ordinate than there are parameters, with no taper."""
     return 2 * (spec.n_free + 1 + n_waves) + 1
 
 
@@ -110,7 +112,7 @@ def _leakage(power: Array, x: Array) -> tuple[PendingWarning, ...]:
 
 @dataclass(frozen=True)
 class WhittleFits:
-    """`BoundedFits` by Whittle's likelihood."""
+    """The `BoundedFits` of one model by Whittle's likelihood."""
 
     data: RegressionData
     spec: Specification
@@ -119,7 +121,7 @@ class WhittleFits:
 
     @property
     def most_diffs(self) -> int:
-        """Each costs a value, and two more for its taper."""
+        """The most differences that the series allows. Each costs a value, and its taper two."""
         spare = self.data.n_observed - _fewest_values(self.spec, len(self.data.mean.waves))
         return min(self.data.most_diffs(self.spec.demand), spare // 3)
 
@@ -166,9 +168,9 @@ class WhittleFits:
 
 
 def asymptotic_covariance(spec: Specification, process: Process, free: Array) -> Array:
-    """The inverse of W for the free parameters, and zero elsewhere; NaN if W is singular.
+    """The inverse of the information W for the free parameters, and zero elsewhere.
 
-    Sabzikar, McLeod and Meerschaert, Theorem 3.3.
+    It is NaN if W is singular. See Sabzikar, McLeod and Meerschaert, Theorem 3.3.
     """
     block = np.ix_(free, free)
     information = asymptotic_information(spec, spec.vector(process))[block]

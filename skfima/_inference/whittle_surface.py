@@ -23,7 +23,10 @@ class LogSpectrum:
             self._terms.append((term.sign, spec.slices[term.name], np.cos(angles), np.sin(angles)))
 
     def __call__(self, vectors: Array, gradient: Array | None = None) -> Array:
-        """One row for each vector; ``gradient[vector, parameter, frequency]`` is filled in."""
+        """Return a row of ``log g`` for each vector.
+
+        If ``gradient`` is given, it is filled in as ``[vector, parameter, frequency]``.
+        """
         spec = self._spec
         noise = spec.noises(vectors)
         result = noise.log_spectrum(self._haversine)
@@ -31,7 +34,7 @@ class LogSpectrum:
             for name, slope in noise.log_spectrum_slopes(self._haversine).items():
                 gradient[:, spec.position(name)] = slope
         for sign, part, cos, sin in self._terms:
-            # The polynomial times its sign, which leaves its modulus as it is.
+            # The polynomial is multiplied by its sign, which leaves its modulus as it is.
             coefficients = vectors[:, part]
             real, imaginary = sign + np.dot(coefficients, cos), np.dot(coefficients, sin)
             power = real * real + imaginary * imaginary + 1e-300
@@ -56,7 +59,7 @@ class WhittleSurface:
     """The periodogram of the ``n_diffs``-th differences."""
     n_diffs: int
     count: float
-    """N, less what a taper costs."""
+    """The number N of frequencies, reduced by the variance that a taper adds."""
     log_term: bool = True
     shares: Array | None = None
     """Where ordinates are averages over bins, the share of the frequencies in each."""
@@ -140,7 +143,7 @@ class WhittleSurface:
 
 @lru_cache(maxsize=16)
 def _bins(total: int, longest_lag: int) -> tuple[Array, Array]:
-    """The first ordinate of each, and its size."""
+    """Return the first ordinate of each bin of frequencies, and the size of each."""
     growth = 0.1 * min(1.0, (5_000 / total) ** 0.25)
     edges, widest = [0], min(growth * total / 6, total / max(4 * longest_lag, 1))
     while edges[-1] < total:

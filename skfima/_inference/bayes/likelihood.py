@@ -24,11 +24,12 @@ from skfima._solvers.differenced import bridge
 from skfima._solvers.levinson import LevinsonSolver
 from skfima._typing import Array
 
-_LATER_SHARE = 1e-3  # the least share of a long series' sum of squares that its later values have
+# The later values of a long series have at least this share of its sum of squares.
+_LATER_SHARE = 1e-3
 
 
 class SharedLikelihood:
-    """Of one series under each variant, whose data have the same harmonics and regressors."""
+    """The likelihood of one series under variants that share their harmonics and regressors."""
 
     def __init__(self, variants: Mapping[Variant, RegressionData], n_first: int) -> None:
         self.variants = variants
@@ -56,7 +57,7 @@ class SharedLikelihood:
     def __call__(
         self, draws: Draws, wanted: Mapping[Structure, Array]
     ) -> dict[Structure, tuple[Array, Array]]:
-        """``[draw, variant]``: the log-likelihood and sigma2, at least where ``wanted``."""
+        """Return the log-likelihood and sigma2 by draw and variant, at least where ``wanted``."""
         result = {}
         for key, (whole, first) in self._short.fits(draws).items():
             least = np.zeros(1)
@@ -72,7 +73,10 @@ class SharedLikelihood:
 
 
 def _first_values(data: RegressionData, count: int) -> RegressionData:
-    """Of a long series, with the gaps bridged, and less a rough fit of the regressors."""
+    """Return the first values of a long series, with gaps bridged and regressors removed.
+
+    The regressors' coefficients come from a rough fit to the whole series, with d = 0.45.
+    """
     sample, trend = data.differenced(0), data.mean.trend
     y = sample.y
     if len(data.design) > data.mean.n_trend:

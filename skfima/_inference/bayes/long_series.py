@@ -16,7 +16,7 @@ from skfima._typing import Array
 
 
 class _Joint(NamedTuple):
-    """y on one scale, with the widest design and y on the other scales as its regressors."""
+    """A sample of y on one scale, whose regressors are the widest design and y's other scales."""
 
     sample: DifferencedData
     places: dict[int, list[int]]
@@ -29,7 +29,10 @@ class LongSeries:
         self._joints = functools.cache(self._join)
 
     def fit(self, structure: Structure, parameters: Array, wanted: Array) -> Fit:
-        """NaN for the variants that are not ``wanted``, and where it cannot be computed."""
+        """Return the `Fit` of each draw under each variant.
+
+        It is NaN for the variants that are not ``wanted``, and where it cannot be computed.
+        """
         spec, vectors = structure.spec, structure.vectors(parameters)
         found = np.full((2, len(vectors), len(self._variants)), np.nan)
         columns = tuple(np.flatnonzero(wanted).tolist())
@@ -50,7 +53,7 @@ class LongSeries:
         return Fit(*found)
 
     def _join(self, differences: Differences, columns: tuple[int, ...]) -> list[_Joint]:
-        """These variants in one sample; or one each, if rounding cannot tell them apart."""
+        """Join these variants in one sample, or give each its own if they are collinear."""
         variants = {column: self._variants[column] for column in columns}
         widest = max((data for _, data in variants.values()), key=lambda data: data.mean.n_trend)
         series = {power: data.y for (_, power), data in variants.values()}

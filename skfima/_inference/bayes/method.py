@@ -30,9 +30,12 @@ from skfima._warnings import Caller, PendingWarning, passing, raising
 from skfima.exceptions import PerfectFitWarning, Remedy
 
 MOST_DRAWS = 1 << 20
-_ROUGH_DRAWS = 1_024  # enough for the check of outliers, which needs only d and one forecast
-_WIDER_ORDERS = ((2, 0), (2, 1), (4, 0))  # advised where the residuals are correlated
-_FEWEST_LATER = 4  # values that all the models predict, beyond the regressors
+# This many draws are enough for the check of outliers, which needs only d and one forecast.
+_ROUGH_DRAWS = 1_024
+# These orders are advised where the residuals are correlated.
+_WIDER_ORDERS = ((2, 0), (2, 1), (4, 0))
+# All the models predict at least this many values more than there are regressors.
+_FEWEST_LATER = 4
 
 
 @dataclass(frozen=True)
@@ -73,7 +76,7 @@ class BayesianMethod(Method):
         return passing(orders=wider), Remedy("give what drives the series as regressors")
 
     def quietly(self) -> Method:
-        """The method for the check of outliers, which is rough and keeps to the data's scale."""
+        """Return the method for the check of outliers: silent, rough, and on the data's scale."""
         n_draws = min(self.n_draws, _ROUGH_DRAWS)
         return dataclasses.replace(self, verbose=False, n_draws=n_draws, averages_scales=False)
 
@@ -81,7 +84,10 @@ class BayesianMethod(Method):
         return self.fit(data, SeasonRequest({}), Caller())
 
     def fit(self, data: RegressionData, seasons: SeasonRequest, caller: Caller) -> Estimate:
-        """The posterior chooses its own seasonal forms, and has no trouble with a perfect fit."""
+        """Sample the posterior, and return the estimate that stands for it.
+
+        Unlike the other methods, it chooses its own seasonal forms and can handle a perfect fit.
+        """
         scales = self._scales(data)
         estimate = summary_of(*self.posterior(scales, seasons), data.n_observed)
         assert estimate.posterior is not None
@@ -119,7 +125,10 @@ class BayesianMethod(Method):
     def posterior(
         self, scales: Mapping[float | None, RegressionData], seasons: SeasonRequest
     ) -> tuple[Posterior, tuple[Wave, ...]]:
-        """From the series under each power; and the harmonics that all the models share."""
+        """Return the posterior, and the harmonics that all its models share.
+
+        ``scales`` holds the series under each Box-Cox power.
+        """
         data, period = list(scales.values())[-1], 0
         if longest := self.period_for(data, seasons):
             spare = data.n_observed - longest - 1 - len(data.regressors)
@@ -170,7 +179,11 @@ def _varies_only_at_first(scales: Mapping[float | None, RegressionData], period:
 
 
 def medians(posterior: Posterior) -> Array:
-    """Of the most probable model. Those of the partial autocorrelations keep it stationary."""
+    """The posterior medians of the most probable model's parameters.
+
+    The AR and MA parts take the medians of their partial autocorrelations, which keeps them
+    stationary and invertible.
+    """
     (parameters, _, log_weights), structure = (
         posterior.samples[posterior.best],
         posterior.best.structure,

@@ -26,14 +26,15 @@ past. Within a trend and a scale the posterior is the true one.
 """
 
 _MAX_SEASONAL_AR = 0.9
-_INSIDE = 1e-6  # how far the parameters keep from the ends of their ranges
+# The parameters keep this far from the ends of their ranges.
+_INSIDE = 1e-6
 
 
 @dataclass(frozen=True)
 class Structure:
     """The noise of a model. A row of *parameters* is d, the AR and MA terms, and a seasonal one.
 
-    That is a seasonal AR coefficient, or for an ``"evolving"`` pattern ``rho^s``: with
+    The seasonal parameter is an AR coefficient, or for an ``"evolving"`` pattern ``rho^s``: with
     ``S(B) = 1 + B + ... + B^(s-1)``, the model's left side gains ``S(B)`` and its right side
     ``S(rho B)``. d keeps its meaning, and ``rho = 1`` is a fixed pattern.
     """
@@ -57,7 +58,7 @@ class Structure:
         return Specification.of(ar=self.p, ma=self.q).labels + seasonal[self.season]
 
     def parameters(self, z: Array, d_prior: tuple[float, float]) -> Array:
-        """From rows of numbers that are independent and standard normal under the prior."""
+        """Map rows of z, which are independent standard normal under the prior, to parameters."""
         u = np.clip(ndtr(z), _INSIDE, 1 - _INSIDE)
         mean, sd = d_prior
         low, high = ndtr((np.array(D_RANGE) - mean) / sd)
@@ -72,7 +73,10 @@ class Structure:
 
     @cached_property
     def spec(self) -> Specification:
-        """In the usual terms, where ``S(B) (1 - B)^d`` is ``(1 - B^s) (1 - B)^(d - 1)``."""
+        """The structure as a seasonal ARFIMA model.
+
+        For an evolving pattern, ``S(B) (1 - B)^d`` is written as ``(1 - B^s) (1 - B)^(d - 1)``.
+        """
         if self.evolves:
             spec = Specification.of(ar=self.p, ma=self.q + self.period - 1)
             return spec.with_season(0, 1, 0, self.period)
@@ -80,7 +84,7 @@ class Structure:
         return spec.with_season(int(self.season == "ar"), 0, 0, self.period)
 
     def vectors(self, parameters: Array) -> Array:
-        """Those of `spec`."""
+        """Convert rows of parameters to the parameter vectors of `spec`."""
         if not self.evolves:
             return parameters
         ma = lag_polynomial(parameters[:, 1 + self.p : -1], np.arange(1, self.q + 1))
@@ -88,21 +92,24 @@ class Structure:
         return np.hstack([parameters[:, :1] - 1, parameters[:, 1 : 1 + self.p], theta[:, 1:]])
 
     def by_differences(self, vectors: Array) -> Iterator[tuple[Differences, Array]]:
-        """The fewest differences that leave a stationary series, and the rows that need them."""
+        """Group the vectors by the fewest differences that make them stationary.
+
+        Yield each group's differences, and its rows.
+        """
         taken = np.maximum(np.floor(vectors[:, 0] + 0.5), 0).astype(int)
         for n_diffs in np.unique(taken).tolist():
             yield Differences(n_diffs, self.spec.seasonal_lag), np.flatnonzero(taken == n_diffs)
 
 
 Draws = Mapping[Structure, Array]
-"""Rows of parameters."""
+"""The draws of each structure, as rows of parameters."""
 
 Variant = tuple[str, float | None]
-"""A trend and a power. All of them share the draws of a `Structure`."""
+"""A trend and a Box-Cox power. All variants share the draws of a `Structure`."""
 
 
 class Fit(NamedTuple):
-    """``[draw, variant]``: a restricted likelihood's log-determinant and sum of squares."""
+    """A restricted likelihood's log-determinant and sum of squares, as ``[draw, variant]``."""
 
     log_det: Array
     squares: Array
@@ -112,4 +119,4 @@ class Model(NamedTuple):
     structure: Structure
     trend: str
     power: float | None
-    """Of the Box-Cox transformation; None for y as it is."""
+    """The power of the Box-Cox transformation, or None for y as it is."""

@@ -14,9 +14,11 @@ from skfima._typing import Array
 from skfima._warnings import PendingWarning
 from skfima.exceptions import EffectiveSampleWarning, Remedy
 
-_NEGLIGIBLE = 14.0  # in log weight, below the heaviest draw of any model
+# A draw whose log weight is this far below the heaviest of any model is dropped.
+_NEGLIGIBLE = 14.0
 _FEWEST_EFFECTIVE = 100
-_KEPT = 16  # draws of even the least likely model
+# Even the least likely model keeps this many draws.
+_KEPT = 16
 
 
 class Sample(NamedTuple):
@@ -34,16 +36,16 @@ class Draw(NamedTuple):
 
 @dataclass(frozen=True)
 class Posterior:
-    """The weights sum to 1, over all the models."""
+    """Weighted draws of each model's parameters. The weights sum to 1 over all the models."""
 
     samples: Mapping[Model, Sample]
     degrees: int
-    """Of freedom, of a forecast given a draw."""
+    """The degrees of freedom of the Student's t forecast from one draw."""
     ess: float
 
     @classmethod
     def of(cls, samples: Mapping[Model, Sample], degrees: int, ess: float) -> "Posterior":
-        """From weights of any size, most probable model first, without the draws that have none."""
+        """Normalise the weights, drop the negligible draws, and rank the models by probability."""
         floor = (
             max(sample.log_weights.max(initial=-np.inf) for sample in samples.values())
             - _NEGLIGIBLE
@@ -69,13 +71,16 @@ class Posterior:
 
     @cached_property
     def d(self) -> tuple[Array, Array]:
-        """Its values and their weights, in the order of the models."""
+        """The draws of d and their weights, in the order of the models."""
         samples = self.samples.values()
         weights = np.exp(np.concatenate([sample.log_weights for sample in samples]))
         return np.concatenate([sample.parameters[:, 0] for sample in samples]), weights
 
     def without_transformations(self) -> "Posterior | None":
-        """For a series that is no longer positive; None if every model has one."""
+        """Return the posterior of the models that do not transform y, or None if all do.
+
+        It serves a series that is no longer positive.
+        """
         left = {m: s for m, s in self.samples.items() if m.power is None and len(s.sigma2)}
         if not left:
             return None
@@ -101,7 +106,10 @@ class Posterior:
 
 
 def quantiles(values: Array, weights: Array, levels: Array | float) -> Array:
-    """Of a weighted sample, between the middles of its steps. Models share draws: ties are one."""
+    """The quantiles of a weighted sample, interpolated between the middles of its steps.
+
+    Models share their draws, so tied values count as one step.
+    """
     distinct, rows = np.unique(values, return_inverse=True)
     steps = np.bincount(rows, weights)
     return np.interp(np.multiply(levels, steps.sum()), np.cumsum(steps) - steps / 2, distinct)

@@ -9,17 +9,18 @@ from scipy.special import chdtri, gammaln, ndtri, softmax
 from skfima._typing import Array
 
 _DEGREES = 5
-_WIDER = 1.2  # than the variance that is aimed at
+# A proposal's scale matrix is this many times the covariance that it aims at.
+_WIDER = 1.2
 _MOST_COMPONENTS = 6
 
 
 class Mixture(NamedTuple):
-    """With no components, it is the standard normal prior."""
+    """A mixture of multivariate Student's t, or with no components the standard normal prior."""
 
     shares: Array
     centres: Array
     roots: Array
-    """``[component]``: the lower Cholesky factor of the scale."""
+    """The lower Cholesky factor of each component's scale matrix."""
 
     @classmethod
     def prior(cls, size: int) -> "Mixture":
@@ -30,7 +31,7 @@ class Mixture(NamedTuple):
         return cls(shares / shares.sum(), centres, np.linalg.cholesky(_WIDER * covariances))
 
     def draw(self, uniforms: Array) -> Array:
-        """From rows of at least two more uniform numbers than there are dimensions."""
+        """Turn rows of uniform numbers into draws. A row needs two more than the dimension."""
         z = ndtri(uniforms[:, 2 : 2 + self.centres.shape[1]])
         if not len(self.shares):
             return z
@@ -52,9 +53,10 @@ class Mixture(NamedTuple):
 
     @classmethod
     def fitted(cls, z: Array, log_weights: Array) -> "Mixture":
-        """To a weighted sample: slices along d, which follow its ridges, then two EM steps.
+        """Fit a mixture to a weighted sample, by two EM steps from slices along d.
 
-        Weights that leave too few effective draws for that are first flattened.
+        The slices follow the ridges of the posterior. Weights that leave too few effective draws
+        for the fit are first flattened.
         """
         size, weights = z.shape[1], softmax(log_weights)
         for power in 0.6 ** np.arange(1, 30):

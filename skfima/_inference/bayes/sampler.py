@@ -23,12 +23,17 @@ from skfima._inference.search.polish import Stencil
 from skfima._inference.whittle_surface import WhittleSurface
 from skfima._typing import Array
 
-_LONG = 150  # values, from which the prior alone is too wide a start
-_ENOUGH = 0.3  # of the draws, as an effective sample
-_NEGLIGIBLE = 12.0  # in log probability, below the best model
-_FEWEST = 16  # draws from one proposal
+# With more values than this, the prior alone is too wide a start.
+_LONG = 150
+# Sampling stops once the effective sample is this share of the draws that were asked for.
+_ENOUGH = 0.3
+# A model or a mode whose log probability is this far below the best gets no more draws.
+_NEGLIGIBLE = 12.0
+# A structure gets a new proposal only if it is due at least this many draws.
+_FEWEST = 16
 _TO_MODE = Patience(tolerance=1e-3, max_steps=150)  # a proposal need not sit exactly on its mode
-_SHARES = (0.5, 0.25, 0.25)  # of the draws, in each round
+# Each round takes this share of the draws.
+_SHARES = (0.5, 0.25, 0.25)
 _SHARES_IF_LONG = (0.06, 0.1, 0.1, 0.07, 0.07, 0.1, 0.15, 0.15, 0.2)
 
 
@@ -55,7 +60,7 @@ class Cell:
 
 
 Plan = tuple[Cell, list[tuple[int, Mixture]]]
-"""How many draws a cell gets from each proposal."""
+"""A cell, and the number of draws that it gets from each proposal."""
 
 
 def sample_posterior(
@@ -66,7 +71,10 @@ def sample_posterior(
     rng: np.random.Generator,
     progress: Callable[[int], object],
 ) -> Posterior:
-    """``log_priors`` has a value for each variant of each structure."""
+    """Sample the posterior of all the models, in rounds that adapt the proposals.
+
+    ``log_priors`` has a value for each variant of each structure.
+    """
     cells = [Cell(structure, log_prior) for structure, log_prior in log_priors.items()]
     is_long = likelihood.n_later > _LONG
     dimension = 2 + max(cell.structure.size for cell in cells)
@@ -116,8 +124,12 @@ def sample_posterior(
 
 
 def _next_round(cells: list[Cell], shifts: Array, total: float) -> list[Plan]:
-    """``shifts`` turn the log weights of each variant into those of the softened posterior."""
-    # Flattened, so that a structure which the early draws underrate can recover.
+    """Share ``total`` draws among the cells, and fit a new proposal to each that gets some.
+
+    ``shifts`` turn the log weights of each variant into those of the softened posterior.
+    """
+    # The probabilities are flattened, so that a structure which the early draws underrate can
+    # recover.
     chances = softmax([0.7 * np.logaddexp.reduce(cell.log_evidence + shifts) for cell in cells])
     plans = []
     for cell, chance in zip(cells, chances, strict=True):
@@ -134,7 +146,7 @@ def _extend(
     d_prior: tuple[float, float],
     uniforms: Array,
 ) -> int:
-    """Add the draws of one round, and count them."""
+    """Add the draws of one round to their cells, and return their number."""
     points = {}
     for cell, plan in plans:
         blocks = []
@@ -176,7 +188,8 @@ def _near_modes(
             vectors = structure.vectors(structure.parameters(z, d_prior))
             return surface.loglik(spec, vectors) - (z * z).sum(axis=1) / 2
 
-        # The best of each slice along d, since the rivals differ most in it.
+        # A climb starts from the best point of each slice along d, in which rival modes differ
+        # most.
         values = objective(scatter).reshape(2 ** min(size, 4) // 2, -1)
         rows = values.argmax(axis=1) + values.shape[1] * np.arange(len(values))
         guess = 0.1 * surface.count * np.eye(size)

@@ -19,12 +19,14 @@ from skfima._solvers.differenced import DifferencedData, indicators
 from skfima._solvers.levinson import LevinsonSolver
 from skfima._typing import Array
 
-_ROUNDING = 1e-14  # of a sum of squares
-_CELLS = 1 << 21  # numbers whitened in one pass
+# A residual sum of squares is at least this share of the total, which is its rounding.
+_ROUNDING = 1e-14
+# One pass whitens at most this many numbers.
+_CELLS = 1 << 21
 
 
 class _Columns(NamedTuple):
-    """Differenced: an indicator of each gap, and then each distinct column of the variants."""
+    """The differenced columns: an indicator of each gap, then the variants' distinct columns."""
 
     values: Array
     places: list[Array]
@@ -41,7 +43,10 @@ class ShortSeries:
         self._columns = functools.cache(self._differenced)
 
     def fits(self, draws: Draws) -> dict[Structure, tuple[Fit, Fit]]:
-        """Of all the values, and of the first ones. Draws go together by their differences."""
+        """Return for each structure a `Fit` of all the values, and one of the first values.
+
+        Draws that need the same differences are whitened together.
+        """
         groups: dict[Differences, list[tuple[Structure, Array, Array]]] = defaultdict(list)
         for structure, parameters in draws.items():
             vectors = structure.vectors(parameters)
@@ -59,7 +64,7 @@ class ShortSeries:
         return {key: (Fit(*values[:2]), Fit(*values[2:])) for key, values in found.items()}
 
     def _regress(self, differences: Differences, gamma: Array) -> Array:
-        """``[4, draw, variant]``: a `Fit` of all the values, and then one of the first."""
+        """Return a `Fit` of all the values and one of the first, as ``[4, draw, variant]``."""
         result = np.zeros((4, gamma.shape[1], len(self._variants)))
         if self._length == differences.order:
             return result
@@ -82,7 +87,7 @@ class ShortSeries:
         return result
 
     def _differenced(self, differences: Differences) -> _Columns | None:
-        """None if a season that the differences need is never observed."""
+        """Return the differenced columns, or None if a season that they need is never observed."""
         distinct: dict[bytes, tuple[int, Array]] = {}
         places, n_trends = [], []
         for data in self._variants:
@@ -90,7 +95,7 @@ class ShortSeries:
                 sample = DifferencedData(data.y, data.design, *differences)
             except ValueError:
                 return None
-            # Orthogonal columns, which change no determinant and no residual.
+            # Making the columns orthogonal changes no determinant and no residual.
             block = differences.apply(np.vstack([sample.design, sample.y]))
             orthogonalise(block)
             found = [distinct.setdefault(x.tobytes(), (len(distinct), x))[0] for x in block]
@@ -112,7 +117,10 @@ def _without_gaps(gram: Array, count: int) -> tuple[Array, Array]:
 
 
 def _whole_and_first(gram: Array, head: Array, n_trend: int) -> tuple[Array, ...]:
-    """Two `Fit`s. The first values are taken less the regressors, at their coefficients."""
+    """Return the fields of a `Fit` of all the values, and then of one of the first values.
+
+    The regressors are taken off the first values at their coefficients from the whole series.
+    """
     whole, beta = _eliminate(gram)
     keep = np.zeros((*gram.shape[:2], n_trend + 1))
     keep[:, :n_trend, :-1] = np.eye(n_trend)

@@ -26,7 +26,7 @@ BOUNDS = (0.5, 1.5, 2.5, 3.5)
 DEFAULT_D_MIN, DEFAULT_EPSILON = -1.0, 5e-16
 
 SHORT_SERIES, SHORT_SERIES_BOUND = 30, 1.5
-"""With fewer values than the first, the automatic bound stops at the second.
+"""With fewer than `SHORT_SERIES` values, the automatic bound stops at `SHORT_SERIES_BOUND`.
 
 No bound is eight standard errors above the d of such a series, so BFR alone would always climb to
 three differences, and d would describe what is left after a parabola.
@@ -48,7 +48,7 @@ class BoundRule:
 
     @property
     def z(self) -> float:
-        """The standard errors by which d has to clear a bound."""
+        """The number of standard errors by which d has to clear a bound."""
         return -float(ndtri(self.epsilon))
 
 
@@ -63,7 +63,7 @@ class BoundedFits(Protocol):
 
     @property
     def most_diffs(self) -> int:
-        """The most that the series is long enough for."""
+        """The most differences that the series is long enough for."""
 
     def below(self, d_max: float) -> Estimate:
         """The estimate under this bound."""
@@ -88,12 +88,12 @@ def with_path(estimate: Estimate, trials: Sequence[BoundTrial], d_max: float) ->
 
 
 def under_bound(estimate: Estimate, d_max: float) -> Estimate:
-    """The estimate, when no other bound was tried."""
+    """Return the estimate with a table of bounds that holds ``d_max`` alone."""
     return with_path(estimate, [trial(d_max, estimate)], d_max)
 
 
 def usable_bounds(fits: BoundedFits, d_min: float) -> list[float]:
-    """Those of `BOUNDS` that are above ``d_min`` and that the series is long enough for."""
+    """The `BOUNDS` that are above ``d_min`` and that the series is long enough for."""
     bounds = [bound for bound in BOUNDS if bound > d_min + max(BND_STEPS)]
     return bounds[:1] + [bound for bound in bounds[1:] if bound_diffs(bound) <= fits.most_diffs]
 

@@ -22,7 +22,7 @@ from skfima._model.tempered import TemperedNoise
 FAMILIES = ("arima", "arfima", "artfima")
 
 VALUES_PER_TERM = 15
-"""The values that a search needs for each AR or MA term. With fewer, such terms fit the noise."""
+"""A search needs this many values for each AR or MA term, or such terms fit the noise."""
 
 
 def family_of(spec: Specification) -> str:
@@ -39,7 +39,7 @@ class Season(NamedTuple):
 
     @property
     def is_usual(self) -> bool:
-        """Whether it is a fixed pattern, one that evolves, or else a seasonal AR term."""
+        """Whether the form is a fixed pattern, an evolving one, or a lone seasonal AR term."""
         plain = (0, 1, 1) if self.n_diffs else (0, 0, 0) if self.has_harmonics else (1, 0, 0)
         return self[:3] == plain
 
@@ -77,7 +77,7 @@ class Candidate(NamedTuple):
         return is_near and sum(changes.values()) == 1
 
     def nests(self, other: "Candidate") -> bool:
-        """Whether every model of the other is one of ours."""
+        """Whether this candidate contains every model of the other, and is larger."""
         ours, theirs = self.spec, other.spec
         if ours == theirs or theirs.p > ours.p or theirs.q > ours.q:
             return False
@@ -103,7 +103,7 @@ class Candidate(NamedTuple):
     def fit(
         self, data: RegressionData, nested: Sequence[Process] = (), effort: Effort = Effort.WHOLE
     ) -> Estimate:
-        """To data that have this candidate's terms."""
+        """Fit the candidate to data that already have its mean and seasonal difference."""
         require_length(data, self.spec)
         method: Method
         if self.family == "artfima":
@@ -115,7 +115,7 @@ class Candidate(NamedTuple):
         return method.estimate(data)
 
     def under(self, d_max: float) -> "Candidate":
-        """With this bound in place of the adaptive one."""
+        """Return the candidate with this bound on d in place of the adaptive one."""
         return self._replace(rule=dataclasses.replace(self.rule, d_max=d_max))
 
     @property
@@ -151,7 +151,7 @@ class Grid:
     period: int = 0
 
     def candidates(self, waves: tuple[Wave, ...] = ()) -> Iterator[Candidate]:
-        """The smallest is first. ``waves`` are the harmonics that were chosen."""
+        """Yield every candidate, the smallest first. ``waves`` are the chosen harmonics."""
         for trend, spec in itertools.product(self.trends, self._specifications()):
             mean = MeanTerms(trend, waves)
             if not self.period:

@@ -14,11 +14,11 @@ from skfima._solvers.differenced import used_up
 from skfima._typing import Array
 
 COMMON_SKIP = 3
-"""The observations that the highest automatic bound's differences use up."""
+"""The number of observations that the highest automatic bound's differences use up."""
 
 
 class Criteria(NamedTuple):
-    """Of Akaike (1974), Hurvich and Tsai (1989), and Schwarz (1978)."""
+    """AIC (Akaike 1974), AICc (Hurvich and Tsai 1989) and BIC (Schwarz 1978), with their inputs."""
 
     n_obs: int
     n_params: int
@@ -39,7 +39,7 @@ class Comparison(NamedTuple):
 
     skip: int = COMMON_SKIP
     period: int = 0
-    """Where some model has a seasonal difference, its lag.
+    """The lag of the seasonal difference, if some model has one; else 0.
 
     That difference puts a flat prior on the mean of each season. So every model then has one on
     its constant and on its harmonics of this period, and those harmonics are not counted.
@@ -47,7 +47,7 @@ class Comparison(NamedTuple):
 
     @classmethod
     def of(cls, y: Array, n_diffs: int, lags: Collection[int] = ()) -> "Comparison":
-        """After all that these differences use up, with a seasonal one of any of these lags."""
+        """Skip all that ``n_diffs`` differences use up, with a seasonal one at any of ``lags``."""
         if not any(lags):
             return cls(n_diffs)
         last = max(used_up(Differences(n_diffs, lag), y)[-1] for lag in lags if lag)
@@ -57,7 +57,7 @@ class Comparison(NamedTuple):
 def comparable_criteria(
     estimate: Estimate, model: Conditional, data: RegressionData, comparison: Comparison
 ) -> Criteria:
-    """Of the observations of the comparison, whatever differences were taken."""
+    """The criteria of a model on the comparison's observations, whatever differences it took."""
     skip, period = comparison
     scored = np.flatnonzero(~np.isnan(data.y))[skip:]
     if model.process.differences.order > skip or not len(scored):

@@ -21,7 +21,8 @@ from skfima._model.noise import bound_diffs
 from skfima._solvers.conditional import Conditional
 from skfima._typing import Array
 
-_CLEARANCE = 4.0  # standard errors
+# A bound binds the estimate unless d is this many standard errors below it.
+_CLEARANCE = 4.0
 
 
 def held_out_scores(

@@ -31,17 +31,22 @@ Counts = dict[float, int]
 Excesses = dict[float, dict[int, float]]
 """For each period, the BIC of each count less that of the best."""
 
-_FIRST_TRY = 12  # harmonics of a period; doubled while more than half are wanted
-_AR_FROM = 40  # values, from which the noise has an AR term
-_CLOSE = 4.0  # counts this near to the best BIC are compared again, each with its own noise
-_DECISIVE = 40.0  # a gain in BIC that refitting the noise of a long series does not overturn
+# This many harmonics of a period are tried first, and twice as many while over half are wanted.
+_FIRST_TRY = 12
+# From this many values on, the noise has an AR term.
+_AR_FROM = 40
+# Counts this near to the best BIC are compared again, each with its own noise.
+_CLOSE = 4.0
+# Refitting the noise of a long series does not overturn a gain in BIC of this size.
+_DECISIVE = 40.0
 _LONG = 500
-_UNASKED_LEVEL = 0.004  # the size of the test that a period from the index has to pass
+# A period that was taken from the index has to pass a test of this size.
+_UNASKED_LEVEL = 0.004
 _D_RANGE = (-0.45, 2.4)
 
 
 def with_harmonics(data: RegressionData, request: SeasonRequest) -> RegressionData:
-    """The data, which have no harmonics yet, with those that were asked for or that BIC wants."""
+    """Add to data that have no harmonics those that were asked for, or that BIC chooses."""
     if not request.counts:
         return data
     observed = np.flatnonzero(~np.isnan(data.y))
@@ -84,7 +89,7 @@ def has_seasonal_correlation(data: RegressionData, period: int) -> bool:
 
 
 def _with_counts(data: RegressionData, counts: Mapping[float, int]) -> RegressionData:
-    """With these harmonics, but for any that the other terms or a shorter period explain."""
+    """Give the data these harmonics, except any that other terms or a shorter period explain."""
     waves = tuple(wave for period in sorted(counts) for wave in waves_of(period, counts[period]))
     new = MeanTerms("n", waves).after_difference(data.seasonal_lag)
     if len(counts) > 1 or len(data.regressors) or data.n_observed < len(data.y):
@@ -99,13 +104,16 @@ def _with_counts(data: RegressionData, counts: Mapping[float, int]) -> Regressio
 
 
 def _noise_model(data: RegressionData) -> Specification:
-    """ARFIMA(1,d,0): its spectrum can bend, but cannot peak at a cycle."""
+    """The noise under which harmonics are chosen: ARFIMA(1,d,0), with no AR term if y is short.
+
+    Its spectrum can bend, but cannot peak at a cycle.
+    """
     spec = Specification.of(ar=int(data.n_observed >= _AR_FROM))
     return spec.with_season(0, int(data.seasonal_lag > 0), 0, data.seasonal_lag)
 
 
 def _noise(data: RegressionData) -> Process:
-    """By the binned Whittle likelihood."""
+    """Estimate the noise by the binned Whittle likelihood."""
     spec = _noise_model(data)
     if data.differenced(0).is_exact:
         return spec.without_memory()
@@ -115,7 +123,7 @@ def _noise(data: RegressionData) -> Process:
 def _best_counts(
     data: RegressionData, given: Counts, periods: list[float]
 ) -> tuple[Counts, Excesses]:
-    """Under the noise of the fullest model."""
+    """Return the counts that BIC chooses under the fullest model's noise, and their `Excesses`."""
     room = min((data.most_diffs(0) + 2) // 2, MAX_CELLS // (10 * len(data.y)))
     most = {period: min(int(period // 2), MAX_HARMONICS) for period in periods}
     wanted, tried = dict.fromkeys(periods, _FIRST_TRY), None
@@ -127,7 +135,7 @@ def _best_counts(
 
 
 def _within(room: int, given: Counts, counts: Counts) -> Counts:
-    """Both, with the largest of ``counts`` lowered until there is room for their columns."""
+    """Merge ``given`` and ``counts``, lowering the largest of ``counts`` until the columns fit."""
     while any(counts.values()):
         if sum(2 * k - (2 * k == period) for period, k in (given | counts).items()) <= room:
             break
@@ -138,14 +146,18 @@ def _within(room: int, given: Counts, counts: Counts) -> Counts:
 def _nested_choice(
     fullest: RegressionData, tried: Counts, periods: list[float]
 ) -> tuple[Counts, Excesses]:
-    """One regression gives the residual sum of squares of every smaller one."""
+    """Choose each period's count by BIC, and return the counts and their `Excesses`.
+
+    The regression on the fullest model gives the residual sum of squares of every smaller one.
+    """
     noise = _noise(fullest)
     sample = fullest.differenced(noise.n_diffs)
     fit = regress(sample, noise)
     whitened = fit.triangle[fit.n_missing :, fit.n_missing :].T
     terms = [None] * fullest.mean.n_trend + [*fullest.mean.waves] + [None] * len(fullest.regressors)
     waves = list(itertools.compress(terms, sample.identified))
-    floor = 1e-24 * float(sample.y @ sample.y)  # of rounding, where some count is exact
+    # This is the rounding error of a sum of squares, for a count that fits exactly.
+    floor = 1e-24 * float(sample.y @ sample.y)
 
     counts, tables = dict(tried), {}
     for period in periods * min(len(periods), 2):
@@ -165,7 +177,7 @@ def _nested_choice(
 
 
 def _refitted_bics(models: list[RegressionData]) -> Array:
-    """With the noise fitted to each, by the exact likelihood of the same differences."""
+    """The BIC of each model with its own noise, by the exact likelihood of the same differences."""
     if any(are_exact := [data.differenced(0).is_exact for data in models]):
         return np.where(are_exact, [data.mean.size for data in models], np.inf)
     n_diffs = min(max(1, stationary_diffs(_noise(models[0]).d + 0.2)), 2)

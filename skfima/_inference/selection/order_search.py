@@ -45,7 +45,10 @@ _EXPLAIN = Remedy("give what drives the series as regressors")
 
 @dataclass(frozen=True)
 class OrderSearch(Method):
-    """``spec`` is that of the first and smallest candidate."""
+    """The method that fits a grid of candidates and keeps the best by a criterion.
+
+    ``spec`` is the specification of the first and smallest candidate.
+    """
 
     grid: Grid
     criterion: str
@@ -73,7 +76,7 @@ class OrderSearch(Method):
         return Comparison.of(data.y, n_diffs, [period])
 
     def for_seasons(self, data: RegressionData, seasons: SeasonRequest) -> Method:
-        """With seasonal orders for the longest whole period that shows a season, if one does."""
+        """Add seasonal orders to the search, for the longest whole period that shows a season."""
         for period in sorted(seasons.counts, reverse=True):
             if not isinstance(period, int) or period > MAX_SEARCH_PERIOD:
                 continue
@@ -90,7 +93,10 @@ class OrderSearch(Method):
         return True
 
     def worded(self, warning: PendingWarning, estimate: Estimate, caller: Caller) -> PendingWarning:
-        """The search has found the smaller models worse, so averaging comes before lowering."""
+        """Return the warning, with remedies that suit an order search.
+
+        The search has found the smaller models worse, so averaging is advised before lower orders.
+        """
         family, remedies = family_of(estimate.spec), []
         for remedy in warning.remedies:
             if remedy.arguments.keys() & {"p", "q", "seasonal_order"}:
@@ -123,7 +129,7 @@ class OrderSearch(Method):
     def estimate(self, data: RegressionData) -> Estimate:
         grid = self.grid
         outcomes = self._search(data, list(grid.candidates(data.mean.waves)))
-        # Best first, the smaller of two that tie, and the failures last.
+        # The best comes first, as does the smaller of two that tie. The failures come last.
         outcomes.sort(key=lambda outcome: (not outcome.estimate, outcome.loss(self.criterion)))
         if outcomes[0].estimate is None:
             raise ValueError(f"Every candidate failed. The first said: {outcomes[0].error}")
@@ -132,7 +138,7 @@ class OrderSearch(Method):
         return dataclasses.replace(outcomes[0].estimate, selection=Selection(self.criterion, rows))
 
     def _folds(self, data: RegressionData) -> list[Fold]:
-        """Without those that are too short for the seasonal terms."""
+        """The folds for cross-validation, without those too short for the seasonal terms."""
         folds = time_folds(self.grid.rule.cv, data.y, MIN_LENGTH)
         if not (self.grid.period or data.mean.waves):
             return folds
@@ -148,16 +154,17 @@ class OrderSearch(Method):
         )
 
     def _search(self, data: RegressionData, candidates: list[Candidate]) -> list[Outcome]:
-        """Every candidate; or with seasonal orders, stepwise (Hyndman and Khandakar 2008).
+        """Fit every candidate, or with seasonal orders search stepwise.
 
-        Each is first screened, and only those that end near the leader get more. Those with as
-        many parameters run together, after all smaller ones.
+        The stepwise search is Hyndman and Khandakar's (2008). Each candidate is first screened, and
+        only those that end near the leader get more effort. Those with as many parameters run
+        together, after all smaller ones.
         """
         folds = self._folds(data) if self.criterion == "cv" else ()
         comparison = self.comparison(data, self.grid.period)
         terms = {(each.mean, each.spec.seasonal_lag) for each in candidates}
         variants = {key: data.with_terms(*key) for key in terms}
-        done: dict[int, Outcome] = {}  # by position among the candidates
+        done: dict[int, Outcome] = {}  # keyed by position among the candidates
 
         def due(i: int) -> Effort | None:
             if i in done:
@@ -197,7 +204,7 @@ class OrderSearch(Method):
         folds: Sequence[Fold],
         comparison: Comparison,
     ) -> Outcome:
-        """``earlier`` is the candidate's own outcome so far."""
+        """Fit and score one candidate. ``earlier`` is its own outcome so far, if it has one."""
         best = max(nested, key=lambda inner: inner.scores["loglik"], default=None)
         floor = best.scores["loglik"] if best else -math.inf
         known = [each.estimate for each in (earlier, *nested) if each and each.estimate]
@@ -225,7 +232,8 @@ class OrderSearch(Method):
                 scores["cv"] = float(held_out_scores(data, folds, candidate.fit).mean())
         except (ValueError, ArithmeticError) as error:
             return Outcome(candidate, error=str(error))
-        if earlier and effort is Effort.ALL_STARTS:  # its higher bound is kept only for a gain
+        # The fit under the higher bound is kept only if it gains likelihood.
+        if earlier and effort is Effort.ALL_STARTS:
             loglik = earlier.scores["loglik"]
             if candidate.adapts_bound and loglik >= max(floor, scores["loglik"] - 0.05):
                 return dataclasses.replace(earlier, effort=effort, floor=floor)

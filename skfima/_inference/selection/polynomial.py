@@ -19,13 +19,13 @@ from skfima._solvers.differenced import DifferencedData
 from skfima._solvers.regression import Regression
 
 _LEVEL = 0.001
-"""The size of the test. It is small because a false polynomial is costly to extrapolate."""
+"""The size of the likelihood-ratio test: small, as a false polynomial extrapolates badly."""
 
 
 def demanded_mean(data: RegressionData, process: Process, n_hidden: int) -> MeanTerms:
     """The mean with the fewest powers of time that a likelihood ratio accepts under the process.
 
-    The alternative has the ``n_hidden`` that estimation could not see. A seasonal difference
+    The alternative has the ``n_hidden`` powers that estimation could not see. A seasonal difference
     hides one more.
     """
     seasonal = bool(process.seasonal_lag)
@@ -61,7 +61,7 @@ def with_demanded_mean(data: RegressionData, estimate: Estimate) -> Estimate:
 
 
 def hidden_from_periodogram(n_diffs: int) -> int:
-    """The powers of time that do not change the periodogram of these differences.
+    """The number of powers of time that do not change the periodogram of these differences.
 
     A periodogram leaves out the mean of the differences, so it hides one power more than they do.
     """

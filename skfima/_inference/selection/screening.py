@@ -14,7 +14,8 @@ from skfima._model.process import Process
 _CONTENTION = 10.0
 """A candidate whose first maximum leaves its criterion this far behind the leader is left there."""
 
-_BOUND_EFFECT = 2.0  # about the most that the choice of the bound changes a criterion
+# The choice of the bound changes a criterion by about this much at most.
+_BOUND_EFFECT = 2.0
 
 
 @dataclass(frozen=True)
@@ -22,12 +23,12 @@ class Outcome:
     candidate: Candidate
     estimate: Estimate | None = None
     scored: Estimate | None = None
-    """What the scores are of: the estimate, or a nested model's point that does better."""
+    """The estimate that was scored: the candidate's own, or a nested model's that does better."""
     scores: dict[str, float] = field(default_factory=dict)
     error: str | None = None
     effort: Effort = Effort.WHOLE
     floor: float = -math.inf
-    """The highest log-likelihood among the nested fits that it began from."""
+    """The highest log-likelihood among the nested fits that this fit began from."""
 
     def loss(self, criterion: str) -> float:
         value = self.scores.get(criterion, math.nan)
@@ -40,10 +41,10 @@ class Outcome:
 
 
 def effort_due(outcome: Outcome, done: Sequence[Outcome], criterion: str) -> Effort | None:
-    """That of the candidate's next fit, or None if the fit that it has will do.
+    """The effort of the candidate's next fit, or None if the fit that it has will do.
 
-    The nearer it is to the leader, the more it gets. It is also fitted again when a model that is
-    nested in it has since done better.
+    The nearer a candidate is to the leader, the more effort it gets. It is also fitted again when a
+    model that is nested in it has since done better.
     """
     if not outcome.estimate:
         return None
@@ -61,7 +62,10 @@ def effort_due(outcome: Outcome, done: Sequence[Outcome], criterion: str) -> Eff
 
 
 def _is_over_differenced(outcome: Outcome) -> bool:
-    """Three differences, where one would do, can move a short series' estimate far."""
+    """Whether a search from all starts took three or more differences where one would do.
+
+    That can move the estimate of a short series far.
+    """
     estimate, is_searched = outcome.estimate, outcome.effort is Effort.ALL_STARTS
     return is_searched and estimate is not None and estimate.n_diffs >= 3 and estimate.d < 1.5
 
@@ -73,7 +77,7 @@ def screen(
     effort: Effort,
     lowest: float,
 ) -> Estimate:
-    """A fit with this effort. With less than the whole, it skips most tests of an adaptive bound.
+    """Fit a candidate with this effort. A partial effort skips most tests of an adaptive bound.
 
     One start is followed under the first bound from ``lowest`` on that d is clear of. All the
     starts are followed under the bound after ``lowest`` alone.
@@ -90,7 +94,10 @@ def screen(
 
 
 def first_steps(candidates: Sequence[Candidate]) -> list[Candidate]:
-    """Each usual seasonal form, and none, with each family and trend and no ARMA terms."""
+    """The candidates that a stepwise search starts from.
+
+    They have no ARMA terms, any family and trend, and a usual seasonal form or none.
+    """
     return [
         each
         for each in candidates
@@ -101,7 +108,7 @@ def first_steps(candidates: Sequence[Candidate]) -> list[Candidate]:
 def next_steps(
     candidates: Sequence[Candidate], done: Sequence[Outcome], criterion: str
 ) -> list[Candidate]:
-    """Those beside the best so far that have not been tried."""
+    """The untried candidates that are one step from the best so far."""
     best = min(done, key=lambda outcome: outcome.loss(criterion)).candidate
     tried = [outcome.candidate for outcome in done]
     return [each for each in candidates if best.is_beside(each) and each not in tried]

@@ -26,12 +26,13 @@ from skfima._warnings import PendingWarning, using
 from skfima.exceptions import BoundaryWarning, Remedy, ValidRangeWarning
 
 _RANGE, _RANGE_IN_NOISE = (-1.0, 2.2), (0.01, 1.0)
-_SIZES = np.array([-30.0, -4.0, -2.0, 0.0, 2.0, 4.0, 7.0, 10.0])  # their logarithms, on the grid
+# The grid tries these logarithms of the size of each added term.
+_SIZES = np.array([-30.0, -4.0, -2.0, 0.0, 2.0, 4.0, 7.0, 10.0])
 _MAX_SIZE, _BINS, _STARTS = 25.0, 60, 3
 
 
 def local_whittle(data: RegressionData, bandwidth: Any, n_diffs: Any, robust_to: Any) -> MemoryFit:
-    """The plain estimate, or one that is robust to these."""
+    """The local Whittle estimate, made robust to any contaminations named in ``robust_to``."""
     if robust_to is None:
         return differencing.local_whittle(data, bandwidth, n_diffs)
     kinds = check_choices("robust_to", robust_to, ("level_shifts", "noise"))

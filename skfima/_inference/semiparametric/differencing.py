@@ -22,7 +22,7 @@ from skfima.exceptions import ValidRangeWarning
 _MAX_DIFFS = 5
 
 _Method = Callable[[Residuals], tuple[int, tuple[float, float]]]
-"""From a stationary series to the bandwidth, and d with its standard error."""
+"""A function from a stationary series to the bandwidth, and d with its standard error."""
 
 
 def pilot(x: Residuals) -> float:
@@ -30,7 +30,10 @@ def pilot(x: Residuals) -> float:
 
 
 def choose_diffs(data: RegressionData, n_diffs: Any, threshold: float = NORMAL_BELOW) -> int:
-    """The number asked for; for "auto", as many as bring the pilot below the threshold."""
+    """Return the number of differences to take.
+
+    For "auto", they are as many as bring the pilot estimate of d below the threshold.
+    """
     if not isinstance(n_diffs, str):
         return check_integer("n_diffs, if it is not 'auto',", n_diffs, 0, _MAX_DIFFS)
     check_choice("n_diffs, if it is not an integer,", n_diffs, ("auto",))

@@ -15,12 +15,14 @@ from skfima._warnings import PendingWarning, passing, raising, using
 from skfima.exceptions import Remedy, ShortSeriesWarning, ValidRangeWarning
 
 _N_WINDOWS, _MAX_ORDER = 20, 7
-_FEWEST = 100  # values, below which the RMSE of alpha for white noise is over 0.12
-_NEIGHBOURS = 5  # ordinates on each side of a cycle
+# With fewer values than this, the RMSE of alpha for white noise is over 0.12.
+_FEWEST = 100
+# The spectrum at a cycle is averaged over this many ordinates on each side.
+_NEIGHBOURS = 5
 
 
 def windows(n: int, order: Any, min_window: Any, max_window: Any) -> Array:
-    """Geometrically spaced sizes, by default from 8 to a quarter of the series."""
+    """Geometrically spaced window sizes, by default from 8 to a quarter of the series."""
     order = check_integer("order", order, 0, _MAX_ORDER)
     largest = max(n // 4, order + 4) if max_window is None else max_window
     largest = check_largest(largest, n)

@@ -53,7 +53,8 @@ def smoothed_periodogram(
 
     leverage = sum(map(smoothed, cycles))  # see `Residuals`
     spectrum = smoothed(x) / np.maximum(1 - leverage, 1e-3)
-    return _log_regression(frequencies, spectrum, 151 / 280 * width / n)  # the window's square
+    # 151 / 280 is the integral of the square of Parzen's window.
+    return _log_regression(frequencies, spectrum, 151 / 280 * width / n)
 
 
 def plug_in_bandwidth(pilot: float, n: int, trim: int) -> int:
@@ -92,5 +93,8 @@ def local_whittle(frequencies: Array, power: Array) -> tuple[float, float]:
 
 
 def local_whittle_stderr(m: int) -> float:
-    """Robinson (1995b); the same for the exact form (Shimotsu and Phillips 2005)."""
+    """The standard error of local Whittle on m frequencies (Robinson 1995b).
+
+    The exact form has the same one (Shimotsu and Phillips 2005).
+    """
     return 1 / (2 * math.sqrt(m))

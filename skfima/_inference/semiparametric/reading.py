@@ -13,7 +13,7 @@ from skfima._model.specification import Specification
 
 
 def read_data(y: Any, method: str, trend: str = "c", seasons: Any = None) -> RegressionData:
-    """A complete series with some noise in it."""
+    """Read y as a complete series with some noise in it, and add its trend and harmonics."""
     series, timeline = read_complete(y, method)
     data = RegressionData.of(series, check_choice("trend", trend, tuple(TREND_NAMES)))
     data = with_harmonics(data, read_seasons(seasons, timeline))

@@ -16,14 +16,12 @@ from skfima._warnings import PendingWarning, lowering, passing, using
 from skfima.exceptions import Remedy, ShortSeriesWarning, ValidRangeWarning
 
 _SMALLEST_WINDOW = 3
-_SPARE = 3  # degrees of freedom that the regression for the second moment must keep
+# The regression for the second moment must keep this many degrees of freedom.
+_SPARE = 3
 
 
 def adjusted_range(x: Array) -> Array:
-    """The range of the cumulative deviations from the mean, along the last axis.
-
-    Hurst's (1951) R.
-    """
+    """Hurst's (1951) R: the range of the cumulated deviations from the mean, on the last axis."""
     return np.ptp(np.cumsum(x - x.mean(axis=-1, keepdims=True), axis=-1), axis=-1)
 
 

@@ -17,7 +17,7 @@ LOCAL_WHITTLE_BANDWIDTH = 0.65
 
 
 def count_frequencies(bandwidth: Any, n: int, fewest: int = 2) -> int:
-    """A bandwidth, which is a count or an exponent of n, as a count."""
+    """The number of frequencies that a bandwidth means. It is a count, or an exponent of n."""
     if is_integer(bandwidth):
         count = int(bandwidth)
     else:

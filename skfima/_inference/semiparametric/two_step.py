@@ -49,7 +49,7 @@ def outside(d: float, low: float, high: float, *remedies: Remedy) -> tuple[Pendi
 
 @dataclass(frozen=True)
 class TwoStepMethod(Method):
-    """It finds d first, and then fits the rest with d held there."""
+    """A method that finds d first, and then fits the rest of the model with d held there."""
 
     first_step: MethodKind
     find_d: Callable[[RegressionData], MemoryFit]
@@ -62,7 +62,7 @@ class TwoStepMethod(Method):
         return self.completed(data, self.find_d(data))
 
     def completed(self, data: RegressionData, found: MemoryFit) -> Estimate:
-        """The second step, for the d that the first has found."""
+        """Fit the rest of the model, given the d that the first step has found."""
         estimate = _fit_given_d(data, self.spec, found, self.kind)
         warnings = found.warnings + estimate.warnings
         return dataclasses.replace(

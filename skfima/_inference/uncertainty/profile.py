@@ -18,7 +18,8 @@ from skfima._model.noise import bound_diffs
 from skfima.results import SignificanceResult
 
 _NEAR_BOUND = max(BND_STEPS)
-_GRID = 0.25  # between the values tried beyond the modes, in case the search missed one
+# Beyond the modes, d is tried at this spacing in case the search missed one.
+_GRID = 0.25
 
 
 class Curve:
@@ -46,14 +47,17 @@ class Curve:
         return loglik
 
     def reaches_bound(self, drop: float) -> bool:
-        """Whether it is still within ``drop`` of its top where it starts to fall at the bound."""
+        """Whether the profile is within ``drop`` of its top where its fall at the bound begins."""
         near, floor = self.high - _NEAR_BOUND, self.best.loglik - drop
         if any(mode.process.d > near and mode.loglik >= floor for mode in self.modes):
             return True
         return self.at(near) >= self.best.loglik - drop
 
     def span(self, drop: float, step: float) -> tuple[float, float]:
-        """Of the values of d within ``drop`` of the top. ``step`` is about their reach."""
+        """The lowest and highest d at which the profile is within ``drop`` of its top.
+
+        ``step`` is a guess at how far they lie from a mode.
+        """
         top = self.high - 1e-6 * self.is_open
         points = {mode.process.d: mode.loglik for mode in self.modes}
         if self._spec.n_free > 1:
@@ -94,7 +98,7 @@ class Profile(NamedTuple):
     estimate: Estimate
     d_min: float
     d_max: float | None = None
-    """For a noise that keeps the differences of its fit, and is sought up to this d."""
+    """The highest d to try, for a noise that keeps the differences of its fit; else None."""
     inflation: float = 1.0
     """The robust variance of d over the usual one, which divides the statistic (Kent 1982)."""
 

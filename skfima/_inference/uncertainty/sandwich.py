@@ -14,11 +14,12 @@ from skfima._model.filters import Convolution
 from skfima._solvers.conditional import Conditional
 from skfima._typing import Array
 
-_MAX_LAGS = 20_000  # the slopes of d beyond these hold a 30,000th of its information
+# The slopes of d beyond this many lags hold a 30,000th of its information.
+_MAX_LAGS = 20_000
 
 
 def cepstral_slopes(estimate: Estimate, n_lags: int) -> Array:
-    """``[parameter, lag - 1]``: the derivatives of the log spectrum's cosine coefficients.
+    """The derivatives of the log spectrum's cosine coefficients, as ``[parameter, lag - 1]``.
 
     For d they are ``1 / lag``.
     """
@@ -30,7 +31,10 @@ def cepstral_slopes(estimate: Estimate, n_lags: int) -> Array:
 
 
 def robust_covariance(estimate: Estimate, residuals: Array) -> Array:
-    """In place of `Estimate.covariance`. For sigma2 it allows for heavy tails alone."""
+    """Return the sandwich form of `Estimate.covariance`.
+
+    For sigma2 it allows for heavy tails alone.
+    """
     covariance, seen = estimate.covariance.copy(), ~np.isnan(residuals)
     e = np.where(seen, residuals, 0.0) / np.sqrt(np.mean(residuals[seen] ** 2))
     known = np.flatnonzero(np.isfinite(covariance.diagonal()[:-1]))
@@ -49,7 +53,7 @@ def robust_covariance(estimate: Estimate, residuals: Array) -> Array:
 
 
 def robust_coefficient_covariance(model: Conditional) -> Array:
-    """In place of `Conditional.coefficient_covariance`."""
+    """Return the sandwich form of `Conditional.coefficient_covariance`."""
     covariance, e = model.coefficient_covariance(), model.quick_residuals
     if not len(covariance):
         return covariance
@@ -63,10 +67,14 @@ def robust_coefficient_covariance(model: Conditional) -> Array:
 
 
 def _inflated(covariance: Array, columns: Array, squares: Array) -> Array:
-    """For coefficients whose scores are these columns times errors that have these squares."""
+    """Inflate a covariance to its sandwich form.
+
+    The scores of its coefficients are the ``columns`` times errors that have these ``squares``.
+    """
     basis, triangle = np.linalg.qr(columns.T)
     basis *= np.where(triangle.diagonal() < 0, -1, 1)
     scale = np.sqrt(covariance.diagonal())
     correlation = covariance / np.outer(scale, scale) + 1e-12 * np.eye(len(scale))
-    root = scale[:, None] * np.linalg.cholesky(correlation[::-1, ::-1])[::-1, ::-1]  # upper
+    # Reversing the order makes the Cholesky factor upper triangular.
+    root = scale[:, None] * np.linalg.cholesky(correlation[::-1, ::-1])[::-1, ::-1]
     return root @ (basis.T * squares) @ basis @ root.T
