@@ -1,4 +1,4 @@
-"""A fit that averages over a posterior. Its `Estimate` is the most probable model's."""
+"""A fit that averages over a posterior. Its `Estimate` is that of the most probable model."""
 
 import dataclasses
 from dataclasses import dataclass
@@ -25,7 +25,8 @@ from skfima._solvers.conditional import Conditional
 from skfima._solvers.laws import IndependentNormals
 from skfima._typing import Array
 
-_CELLS, _DRAWS = 1_000_000, (32, 128)  # the draws behind a forecast: fewer for a long series
+# A forecast rests on _CELLS / n draws for a series of n values, within the range of _DRAWS.
+_CELLS, _DRAWS = 1_000_000, (32, 128)
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ class AveragedResult(FitResult):
 
     @cached_property
     def _parts(self) -> tuple[list[tuple[Draw, Conditional]], Array]:
-        """A few draws that stand for all, each conditioned on the series; and their weights."""
+        """Return a few draws that stand for all, conditioned on the series, and their weights."""
         parts, data = [], {}
         for draw in self.posterior.thinned(int(np.clip(_CELLS // len(self.data.y), *_DRAWS))):
             structure, trend, power = draw.model
@@ -74,7 +75,10 @@ class AveragedResult(FitResult):
         return parts, weights / weights.sum()
 
     def forecast(self, X: Array, later: Placement | None = None) -> Predictive:
-        """The last one is kept, since its median and its intervals are asked for in turn."""
+        """Return the law of the next values, as a mixture over the draws.
+
+        The last law is cached, since its median and its intervals are asked for in turn.
+        """
         start, clock = len(self.data.y), self.clock_through(later)
         key = np.vstack([clock.slots(start + np.arange(X.shape[1])), X])
         last = vars(self).get("_last_forecast")
@@ -133,7 +137,7 @@ class AveragedResult(FitResult):
 
     @cached_property
     def parameters(self) -> ParameterTable:
-        """d from the whole posterior, and the rest from the most probable model."""
+        """The table of parameters: d from the whole posterior, the rest from the best model."""
         names, values, covariance = self._parameter_table()
         rest, (d, weights) = slice(len(self.estimate.spec.held), None), self.posterior.d
         draws, _, log_weights = self.posterior.samples[self.posterior.best]

@@ -31,7 +31,7 @@ class Plan:
     method: Method
     trend: str
     seasons: Any
-    """The argument as it was given, since ``"auto"`` takes its periods from the rows' index."""
+    """The ``seasons`` argument as given, since ``"auto"`` takes its periods from the index."""
     scale: Scale
     is_robust: bool
     verbose: bool
@@ -52,7 +52,8 @@ class Plan:
         if len(result.training.grid.closed) and not result.lag_period:
             result = self._estimate(training, seasons)
         if (final := result.training.for_lags(result.lag_period)) is not result.training:
-            result = dataclasses.replace(result, training=final)  # later rows may be closed
+            # Later rows may fall at closed slots, so the grid must know the period of the lags.
+            result = dataclasses.replace(result, training=final)
         return self.checked(result.with_robust_errors() if self.is_robust else result)
 
     def checked(self, result: FitResult, first_new: int | None = None) -> FitResult:

@@ -25,7 +25,7 @@ class Future(NamedTuple):
     training: Training
     positions: Array
     own_labels: pd.Index | None = None
-    """The labels of X's rows, if it has any."""
+    """The labels of the rows of X, if it has any."""
 
     @property
     def index(self) -> pd.Index:
@@ -132,7 +132,7 @@ def score(result: FitResult, rows: Rows, sample_weight: Any) -> float:
 
 
 def updated(result: FitResult, rows: Rows) -> FitResult:
-    """With the later rows appended."""
+    """Return the result conditioned on its own rows and these later ones."""
     grid, placement = result.training.grid, _place(result, rows, "update")
     if placement.positions.max() < len(grid):
         raise OverlapError(
@@ -143,7 +143,7 @@ def updated(result: FitResult, rows: Rows) -> FitResult:
 
 
 def applied(result: FitResult, rows: Rows) -> FitResult:
-    """The same noise and terms, conditioned on another series."""
+    """Return a result with the same noise and terms, conditioned on another series."""
     result = result.able_to_take(rows.values[0])
     estimate, training = result.estimate, Training.of(rows, result.training.scale)
     training = dataclasses.replace(training, regressors=result.training.regressors)

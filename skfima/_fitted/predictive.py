@@ -19,14 +19,17 @@ from skfima._typing import Array
 from skfima._warnings import PendingWarning, emit_warnings
 from skfima.exceptions import EffectiveSampleWarning
 
-_HUGE = 1e150  # a far tail in logarithms is cut here, where its square is still finite
+# A far tail of a model in logarithms is cut at this value, whose square is still finite.
+_HUGE = 1e150
 _TINY = 1e-300
 _REFINEMENTS = 30
-_LIGHT = 0.05  # the weight of a draw that should not decide a variance
+# A draw with less weight than this should not decide a variance.
+_LIGHT = 0.05
 # Integrals over y stop at these probabilities in each tail. The exponential of Student's t has no
 # mean, so its far tail would decide them.
 _NORMAL_TAIL, _STUDENT_TAIL = 1e-12, 1e-6
-_FAR_TAIL, _FAR_SHARE = 1e-3, 0.01  # a tail of this probability may add this share to the CRPS
+# The tail beyond the probability _FAR_TAIL may add the share _FAR_SHARE to the CRPS.
+_FAR_TAIL, _FAR_SHARE = 1e-3, 0.01
 _PANELS = 20
 _NODES, _WEIGHTS = roots_sh_legendre(8)
 
@@ -122,7 +125,10 @@ class Marginals:
         return np.select(cases, [inner, lowest, np.inf], np.nan)
 
     def _inner_quantile(self, level: Array) -> Array:
-        """A quantile lies between two of the parts' own, where the Illinois method finds it."""
+        """Find the quantile at a level strictly between 0 and 1.
+
+        It lies between two of the parts' own quantiles, where the Illinois method finds it.
+        """
         t = np.where(np.isinf(self.degrees), ndtri(level), stdtrit(self.degrees, level))[:, None]
         blocks = [scale.inverse(means + t * sd) for scale, _, means, sd in self._by_scale]
         own = np.sort(np.minimum(np.hstack(blocks), _HUGE))
@@ -140,7 +146,7 @@ class Marginals:
         b, miss_b = (
             np.where(miss_a >= 0, a, b),
             np.where(miss_a >= 0, 0.0, miss_b),
-        )  # a mass at zero
+        )  # the level may fall within a mass at zero
         for _ in range(_REFINEMENTS):
             if not (
                 live := (np.abs(miss_b) > 1e-10 * np.minimum(level, 1 - level))
@@ -237,7 +243,7 @@ def _integral(function: Callable[[Array], Array], knots: Array) -> Array:
 
 @dataclass(frozen=True)
 class Normal:
-    """Normal on the model's scale."""
+    """The law of values that are jointly normal on the model's scale, on the scale of y."""
 
     law: Law
     scale: Scale
@@ -260,7 +266,7 @@ class Normal:
         return self.scale.covariance(self.law.mean, self.law.covariance())
 
     def quantiles(self, levels: Array) -> Array:
-        """A column for each level."""
+        """The quantiles of y, with a column for each level."""
         return self.scale.quantiles(self.law.mean, self.law.variance(), levels)
 
     def draw(self, size: int, rng: np.random.Generator) -> Array:
@@ -269,7 +275,10 @@ class Normal:
 
 @dataclass(frozen=True)
 class StudentMixture:
-    """Each part is Student's t on its own scale. Variances take it as normal, to be finite."""
+    """A mixture of joint laws, each of which is Student's t on its own scale.
+
+    Variances take each part as normal, so that they are finite.
+    """
 
     parts: Sequence[Normal]
     weights: Array

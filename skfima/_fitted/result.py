@@ -30,7 +30,7 @@ class ParameterTable(NamedTuple):
 
 @dataclass(frozen=True)
 class FitResult:
-    """Never changed once made, so that a failed update cannot damage it."""
+    """The rows of a fit and its estimate. It is immutable, so a failed update cannot damage it."""
 
     training: Training
     estimate: Estimate
@@ -41,7 +41,10 @@ class FitResult:
         return self.estimate.spec.period
 
     def conditioned_on(self, grid: TimeGrid) -> "FitResult":
-        """With other rows. Whatever can fail does so here, before any model has changed."""
+        """Return the result with the same estimate, conditioned on the rows of this grid.
+
+        Whatever can fail does so here, before any model has changed.
+        """
         result = self.able_to_take(grid.values[0])
         result = dataclasses.replace(
             result, training=dataclasses.replace(result.training, grid=grid)
@@ -50,11 +53,14 @@ class FitResult:
         return result
 
     def able_to_take(self, y: Array) -> "FitResult":
-        """Without any optional part that these values rule out."""
+        """Return the result without any of its models that these values of y rule out."""
         return self
 
     def amended(self, **fields: Any) -> "FitResult":
-        """With other warnings or covariances in the estimate, and the work on the series kept."""
+        """Return a copy with these fields of the estimate replaced.
+
+        It shares the work on the series, so only warnings and covariances may change.
+        """
         result = dataclasses.replace(self, estimate=dataclasses.replace(self.estimate, **fields))
         vars(result).update(data=self.data, conditional=self.conditional)
         return result
@@ -83,11 +89,14 @@ class FitResult:
         return Normal(self.conditional.forecast(design), self.training.scale)
 
     def log_densities(self) -> Array:
-        """Of each training value of y, given those before it."""
+        """The log density of each training value of y, given those before it."""
         return log_density(self.data.y, *self.one_step) + self.data.log_jacobian
 
     def score_next(self, y: Array, X: Array, later: Placement) -> Array:
-        """The same for later values, whose prediction allows for the errors of the coefficients."""
+        """The log density of each later value of y, given all before it.
+
+        The predictions allow for the errors of the coefficients.
+        """
         start = len(self.data.y)
         z = self.training.transformed(y, start)
         design = design_of(self.estimate.mean, X, start, self.clock_through(later))
@@ -146,7 +155,10 @@ class FitResult:
         return self._parameter_table()
 
     def _parameter_table(self) -> ParameterTable:
-        """Every identified parameter. The mean's part is asymptotically independent."""
+        """The table of every identified parameter.
+
+        The coefficients of the mean are asymptotically independent of the other parameters.
+        """
         estimate, conditional = self.estimate, self.conditional
         identified, noise = conditional.sample.identified, estimate.spec.labels
         taken = {*noise, *estimate.mean.labels, "tempering", "sigma2"}
@@ -171,5 +183,8 @@ class FitResult:
 
 @lru_cache(maxsize=64)
 def _index(*names: str) -> pd.Index:
-    """Making an index of strings takes as long as evaluating the likelihood of a short series."""
+    """Return a cached index of these names.
+
+    Making one takes as long as evaluating the likelihood of a short series.
+    """
     return pd.Index(names)

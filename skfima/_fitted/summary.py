@@ -117,7 +117,7 @@ def _facts(name: str, result: FitResult) -> dict[str, str]:
         facts["Chosen"] = f"from {len(selection.rows)} models, by {selection.criterion.upper()}"
     if estimate.bandwidth:
         facts["Bandwidth"] = f"{estimate.bandwidth:,} frequencies"
-    if estimate.posterior is None:  # each of a posterior's draws has its own
+    if estimate.posterior is None:  # each draw of a posterior has its own differences
         taken = f"{estimate.n_diffs} to estimate, {estimate.process.n_diffs} to forecast"
         facts["Differences"] = taken + ", beside the seasonal one" * bool(
             estimate.spec.seasonal_lag

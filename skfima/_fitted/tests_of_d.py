@@ -25,7 +25,7 @@ def wald_test(result: FitResult, value: float, alternative: str) -> Significance
 
 
 def profile_of(result: FitResult, d_min: Any, d_max: Any) -> Profile:
-    """For an estimator with these arguments, which may be None."""
+    """The profile likelihood of a fit. ``d_min`` and ``d_max`` are its estimator's, or None."""
     estimate = result.estimate
     if not estimate.method.is_exact or not estimate.modes or estimate.spec.d is not None:
         raise ValueError(

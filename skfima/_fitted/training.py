@@ -43,13 +43,13 @@ class Training:
         return cls(grid, tuple(map(str, names)), as_pandas, name, scale)
 
     def for_lags(self, period: int) -> "Training":
-        """The same rows, on the grid of a model whose seasonal lags have this period, or 0."""
+        """The same rows on the grid for seasonal lags of this period, or for none if it is 0."""
         grid = self.grid.for_lags(period)
         return self if grid is self.grid else dataclasses.replace(self, grid=grid)
 
     @property
     def y(self) -> Array:
-        """On its own scale."""
+        """The series as it was given, before any Box-Cox transformation."""
         return self.grid.values[0]
 
     @cached_property
@@ -57,7 +57,7 @@ class Training:
         return _clock_of(self.grid)
 
     def clock_through(self, later: Placement | None) -> Clock:
-        """With the holidays that the labels of later rows show."""
+        """The clock, extended by the holidays that the labels of later rows show."""
         timeline = self.grid.timeline
         if timeline is None or later is None or timeline.open_slots is None:
             return self.clock
@@ -70,7 +70,7 @@ class Training:
         return RegressionData(z, design, mean, seasonal_lag, jacobian, self.clock)
 
     def transformed(self, y: Array, start: int = 0) -> Array:
-        """Values from this position on, on the scale of the model."""
+        """Put values of y on the scale of the model. The first is at the position ``start``."""
         if not isinstance(self.scale, BoxCox):
             return y
         if len(wrong := np.flatnonzero(y <= 0)):
@@ -100,12 +100,12 @@ class Training:
         return pd.Index(steps) if timeline is None else self.as_given(timeline.at(steps))
 
     def as_given(self, labels: pd.Index) -> pd.Index:
-        """Labels that were read as times, as the kind of index that y had."""
+        """Convert labels that were read as times back to the kind of index that y had."""
         timeline = self.grid.timeline
         return labels if timeline is None else timeline.as_given(labels)
 
     def by_row(self, values: Array) -> Any:
-        """Of values on the whole grid, those at the rows that were given, labelled."""
+        """Pick from values on the whole grid those at the rows that were given, and label them."""
         given = self.grid.given
         if not self.as_pandas:
             return values[given]

@@ -8,8 +8,10 @@ import numpy as np
 
 from skfima._typing import Array
 
-_ZERO_APART = 12.0  # standard deviations of the other values, within which a zero is a measurement
-_FEWEST_MEASURED = 3  # distinct values, since a series with fewer is a switch between levels
+# A zero within this many standard deviations of the other values' mean is a measurement.
+_ZERO_APART = 12.0
+# At least this many distinct values must be left. A series with fewer is a switch between levels.
+_FEWEST_MEASURED = 3
 _MOST_CODES = 3
 
 

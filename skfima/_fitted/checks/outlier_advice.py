@@ -16,14 +16,17 @@ from skfima._inference.methods import Method
 from skfima._warnings import Caller
 from skfima.exceptions import Remedy
 
-_NAMED = 3  # outliers in a message
-_MOST = 0.75  # the share of the outliers that a pattern has to explain
-_CHANCE = 0.01  # the probability, at most, that so many would fall in one season by chance
+# A message names at most this many outliers.
+_NAMED = 3
+# A seasonal pattern has to explain this share of the outliers.
+_MOST = 0.75
+# So many outliers must fall in one season by chance with a probability below this.
+_CHANCE = 0.01
 
 
 @dataclass(frozen=True)
 class OutlierAdvice:
-    """A fit, and some of its outliers."""
+    """The message and the remedies for some of a fit's outliers."""
 
     result: FitResult
     outliers: Outliers

@@ -24,31 +24,34 @@ from skfima._solvers.conditional import Conditional
 from skfima._typing import Array
 
 EXTREME = 6.0
-"""Robust standard deviations."""
+"""A value is extreme from this many robust standard deviations on."""
 
-_SUSPECT = 4.0  # in a one-step error, which sees only one side of an outlier
+# A one-step error is suspect at a smaller size, since it sees only one side of an outlier.
+_SUSPECT = 4.0
 _NEIGHBOURS = 10
-_TURBULENCE = 10.0  # neighbours any larger than this are a run of outliers
+# Neighbours that are more than this many times the series' scale are a run of outliers.
+_TURBULENCE = 10.0
 _MAX_ROUNDS, _MAX_REFITS, _MAX_SHARE = 12, 3, 0.15
 _MEDIAN_SIZE = float(ndtri(0.75))
-_USUAL_STDERR = 0.1  # of d, for a method that gives none
+# This stands in for the standard error of d, for a method that gives none.
+_USUAL_STDERR = 0.1
 
 Found = dict[int, float]
 """The z of each extreme value, by position."""
 
 Refit = Callable[[RegressionData], Estimate]
-"""From a series that may have gaps to its estimate."""
+"""A function that fits a series, which may have gaps, and returns its estimate."""
 
 
 class Outliers(NamedTuple):
     positions: Array
     z: Array
     d_without: float = math.nan
-    """With all of them missing; NaN if nothing is then left to estimate it from."""
+    """The estimate of d with all the outliers missing; NaN if too little is then left."""
     d_shift: float = 0.0
-    """In robust standard errors of the fit without them."""
+    """How far the outliers move d, in robust standard errors of the fit without them."""
     forecast_shift: float = 0.0
-    """Of the next value, in its standard deviations under that fit."""
+    """How far the outliers move the next forecast, in its standard deviations without them."""
 
     @property
     def matter(self) -> bool:
@@ -67,7 +70,8 @@ def find_outliers(result: FitResult, refit: Refit, lazily: bool = False) -> Outl
     """Find a fit's outliers. If ``lazily``, those too few and too small to matter are ignored."""
     data, estimate, model = result.data, result.estimate, result.conditional
     codes = _codes(model)
-    # A fit can bend so far that it spreads an outlier over all its errors. A change cannot.
+    # A fit can bend so far that it spreads an outlier over all its errors. The first differences
+    # cannot hide one in that way.
     changes = np.diff(model.sample.y[model.sample.observed])
     has_leap = np.abs(_robust_z(changes, 2 * EXTREME)).max() >= 2 * EXTREME
     is_suspect = (np.abs(_robust_z(model.quick_residuals, _SUSPECT)) >= _SUSPECT).any()
@@ -92,7 +96,7 @@ def find_outliers(result: FitResult, refit: Refit, lazily: bool = False) -> Outl
             if codes or not (more := _extremes(clean)):
                 break
             if attempt == _MAX_REFITS - 1 or len(found := found | more) > _most(data.n_observed):
-                return NONE  # no few values are the cause
+                return NONE  # the misfit is not due to a few values
         gaps, (mean, variance) = np.flatnonzero(np.isnan(y)), clean.interpolate()
     except ValueError:  # too little is left to fit
         return _unmeasured(codes) if codes else NONE
@@ -121,7 +125,7 @@ def _codes(model: Conditional) -> Found:
 
 
 def _unmeasured(found: Found) -> Outliers:
-    """These values, where what is left without them is too little to measure them against."""
+    """Report values as outliers of infinite size, when too little is left to measure them by."""
     positions = np.sort(list(found))
     signs = np.sign([found[position] for position in positions])
     return Outliers(positions, signs * np.inf, d_shift=math.inf)
@@ -132,7 +136,10 @@ def _most(n: int) -> float:
 
 
 def _robust_z(x: Array, threshold: float) -> Array:
-    """Only the values beyond the threshold are also measured against their neighbours."""
+    """Standardise x by its median and its median absolute deviation.
+
+    The values beyond the threshold are also measured against their neighbours.
+    """
     seen = np.sort(x[~np.isnan(x)][:: 1 + len(x) // 4_000])
     centred = x - seen[len(seen) // 2]
     sizes = np.abs(centred)
@@ -150,9 +157,10 @@ def _robust_z(x: Array, threshold: float) -> Array:
 
 
 def _likeliest(model: Conditional, found: Found | None) -> Found | None:
-    """These, or the extremes under white noise or a random walk, which no outlier has bent.
+    """Choose among ``found`` and the extremes under white noise and under a random walk.
 
-    The best leave the least variance under any of the three, at a price for each value.
+    No outlier has bent those two models. The best set leaves the least variance under any of the
+    three models, with a penalty for each value in it.
     """
     processes = [model.process, *(Process(FractionalNoise(d)) for d in (0.0, 1.0))]
     options = [
@@ -176,9 +184,9 @@ def _likeliest(model: Conditional, found: Found | None) -> Found | None:
 
 
 def _extremes(model: Conditional) -> Found | None:
-    """Their positions and z. The largest go first, since each taints its neighbours.
+    """Return the z of each extreme value by position, or None if too many are extreme.
 
-    None if there are too many to be outliers.
+    The largest are removed first, since each taints its neighbours.
     """
     found: Found = {}
     for _ in range(_MAX_ROUNDS):
@@ -209,9 +217,10 @@ def _extremes(model: Conditional) -> Found | None:
 
 
 def _interpolation_errors(model: Conditional) -> Array:
-    """``(Q x)[t] / sqrt(Q[t, t])`` for the noise x, with Q the precision matrix of the levels.
+    """The standardised error of interpolating each value from all the others.
 
-    Its diagonal follows from its first column (Gohberg and Semencul 1972).
+    It is ``(Q x)[t] / sqrt(Q[t, t])`` for the noise x, with Q the precision matrix of the levels.
+    The diagonal of Q follows from its first column (Gohberg and Semencul 1972).
     """
     sample = model.sample
     levels = np.vstack([np.eye(1, len(sample.y)), model.noise()])
@@ -221,7 +230,10 @@ def _interpolation_errors(model: Conditional) -> Array:
 
 
 def _may_matter(found: Found, model: Conditional) -> bool:
-    """An outlier of size z moves d by under ``z^2 / sqrt(n)`` standard errors, or about that."""
+    """Whether the outliers are late enough to move a forecast, or large enough to move d.
+
+    An outlier of size z moves d by at most about ``z^2 / sqrt(n)`` standard errors.
+    """
     near_end = model.sample.span.stop - 3 * _NEIGHBOURS - 2 * model.process.period
     return (
         max(found) >= near_end or sum(z * z for z in found.values()) > math.sqrt(len(model.y)) / 2

@@ -24,18 +24,21 @@ class Verdict(NamedTuple):
     statistic: float
     pvalue: float
     evidence: str = ""
-    """What was seen, as the start of a message."""
+    """The sentence that says what was seen, with which a message starts."""
     remedies: tuple[Remedy, ...] = ()
-    """The candidates, best first, as in `PendingWarning`."""
+    """The candidate remedies, best first, as in `PendingWarning`."""
 
 
 def quoted(pvalue: float) -> str:
     return f"p = {pvalue:.1g}" if pvalue >= 1e-4 else "p < 0.0001"
 
 
-_OUTDATED = 8.0  # standard errors, which are many since every update looks again
-_LAGS = 25  # two years of months, and one more
-_SHARE_OF_MEAN = 0.2  # of the test's size
+# A fit is out of date at this many standard errors. They are many, since every update tests again.
+_OUTDATED = 8.0
+# The longer portmanteau test takes two years of monthly lags, and one more.
+_LAGS = 25
+# The test of the residuals' mean gets this share of the size of the whole test.
+_SHARE_OF_MEAN = 0.2
 
 
 def standardised_correlations(e: Array, lags: Array) -> tuple[Array, Array]:
@@ -52,10 +55,10 @@ def standardised_correlations(e: Array, lags: Array) -> tuple[Array, Array]:
 def autocorrelation(
     estimate: Estimate, residuals: Array, more_terms: tuple[Remedy, ...] = (), level: float = 1.0
 ) -> Verdict:
-    """The least likely of a mean, and of portmanteau statistics over a few lags and over many.
+    """Test the residuals' mean, and their autocorrelations over a few lags and over many.
 
-    The p-value is Bonferroni's. Above ``level``, only a lower bound on it is found.
-    ``more_terms`` are the remedies for a correlation.
+    The verdict is that of the most significant test, with Bonferroni's p-value. Above ``level``,
+    only a lower bound on the p-value is found. ``more_terms`` are the remedies for a correlation.
     """
     seen, stderr = residuals[~np.isnan(residuals)], estimate.d_stderr
     n, n_free, mean = len(seen), estimate.n_params, float(seen.sum() / np.sqrt(seen @ seen))
@@ -130,7 +133,8 @@ def hidden_trend(estimate: Estimate) -> Verdict:
 
 
 _WINDOW = 20
-_HIGHEST = 3.0  # mean sizes, at which a size is cut, so that heavy tails alone do not count
+# A residual's size is cut at this many times the mean size, so that heavy tails alone do not count.
+_HIGHEST = 3.0
 
 
 def changing_variance(residuals: Array) -> Verdict:

@@ -46,12 +46,13 @@ FEWEST = 12
 """With fewer residuals than this, there is no check."""
 
 _SYMPTOMS = (BoundaryWarning, ConvergenceWarning, RivalModeWarning, ValidRangeWarning)
-_TOO_SMALL = 1.1  # the robust standard error of d, over the one reported
+# The reported standard error of d is too small if the robust one is over this many times it.
+_TOO_SMALL = 1.1
 
 
 @dataclass(frozen=True)
 class Review:
-    """A fit, and what it takes to repeat it."""
+    """The checks of one fit. It holds the method and the arguments, to repeat the fit."""
 
     result: FitResult
     method: Method
@@ -212,7 +213,7 @@ class Review:
 
 
 def _as_symptom(warning: PendingWarning) -> PendingWarning:
-    """The fact alone, without the explanation and the remedies that the misfit makes wrong."""
+    """Reduce a warning to its fact, if a misfit makes its explanation and its remedies wrong."""
     if warning.category not in _SYMPTOMS:
         return warning
     if warning.outlasts_misfit and warning.remedies:

@@ -25,15 +25,19 @@ from skfima.exceptions import Remedy
 
 _TRIED_HARMONICS = 12
 _REGRESSORS = Remedy("give what drives the cycle, such as working days or holidays, as regressors")
-_STEADY = 0.9  # the share of the power about a peak that a cycle of steady phase holds
-_WIDE = 1.5  # the ratio of the highest level to the lowest, below which logarithms change little
-_GROWTH = 3.0  # the standard errors by which the spread has to rise with the level
-_SHORTEST_BLOCK = _FEWEST_BLOCKS = 4  # the least that give a spread, and a slope with an error
+# A cycle of steady phase holds at least this share of the power about its peak.
+_STEADY = 0.9
+# Logarithms change little if the highest level is less than this many times the lowest.
+_WIDE = 1.5
+# The spread has to rise with the level by this many standard errors.
+_GROWTH = 3.0
+# It takes this many values to give a spread, and this many blocks to give a slope with an error.
+_SHORTEST_BLOCK = _FEWEST_BLOCKS = 4
 
 
 @dataclass(frozen=True)
 class SeasonalAdvice:
-    """A fit, and the cycle that it leaves."""
+    """The message and the remedies for a cycle that a fit leaves in its residuals."""
 
     result: FitResult
     caller: Caller
@@ -70,7 +74,7 @@ class SeasonalAdvice:
         """The ``seasons`` that would add this cycle to the model's own, if one would."""
         estimate, (_, period, harmonic, _) = self.result.estimate, self.cycle
         seasons, lag = estimate.mean.seasons, estimate.spec.seasonal_lag
-        if lag and lag % period == 0:  # the seasonal difference removes them
+        if lag and lag % period == 0:  # the seasonal difference removes the harmonics
             return ()
         asked = self._asked()
         if period not in self.request.counts:
@@ -97,7 +101,8 @@ class SeasonalAdvice:
         is_searched = self.method.searches_seasonal_orders and period in self.request.counts
         if is_searched and period <= MAX_SEARCH_PERIOD:
             return ()
-        data = self.result.training.for_lags(period).data(estimate.mean)  # as those terms have it
+        # Seasonal terms would be fitted on a grid that holds the closed slots.
+        data = self.result.training.for_lags(period).data(estimate.mean)
         if (order and order[3] != period) or not data.has_seasons_in_step(period):
             return ()
         terms = dict(scale)

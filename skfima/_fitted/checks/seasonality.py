@@ -27,13 +27,17 @@ from skfima._typing import Array
 from skfima._warnings import passing
 from skfima.exceptions import Remedy
 
-_NEIGHBOURS = 20  # on each side
+# An ordinate is compared with this many neighbours on each side.
+_NEIGHBOURS = 20
 _CANDIDATES = 6
 # A period that the index does not suggest has to show this many cycles, or in a short series fewer.
 _LOWEST, _LOWEST_IF_SHORT, _SHORT = 5, 2.9, 200
-_WANDERING = 0.8  # the first autocorrelation of residuals that are not stationary
-_LOW_HARMONICS = 12  # higher ones lie so close together that any peak is beside one
-_SIDEBAND = 3.5  # Fourier frequencies from a harmonic, within which a peak belongs to it
+# Residuals whose first autocorrelation is above this are taken not to be stationary.
+_WANDERING = 0.8
+# Harmonics above this one lie so close together that any peak is beside one.
+_LOW_HARMONICS = 12
+# A peak within this many Fourier frequencies of a harmonic belongs to it.
+_SIDEBAND = 3.5
 USUAL_PERIODS = (4, 7, 12, 24, 52.18, 168, 365.25)
 
 
@@ -41,7 +45,7 @@ class _Peak(NamedTuple):
     pvalue: float
     ratio: float
     cycles: float
-    """In the length of the series."""
+    """The frequency of the peak, in cycles over the length of the series."""
 
 
 class _Spectrum:
@@ -58,16 +62,21 @@ class _Spectrum:
         return float((self._x @ np.cos(angles)) ** 2 + (self._x @ np.sin(angles)) ** 2)
 
     def peak(self, index: int, n_tests: float, is_known: bool = False) -> _Peak:
-        """The chance of such a ratio to the median of m neighbours is a product (Rényi 1953)."""
+        """Test the ordinate at this index against the median of its neighbours.
+
+        The chance of so high a ratio to that median is a product over the ranks (Rényi 1953).
+        """
         reach = _NEIGHBOURS if is_known or self.n < _SHORT else min(_NEIGHBOURS, index // 2 - 1)
-        # The Fourier frequencies on each side, from the second nearest on, but for the lowest.
+        # The neighbours are the Fourier frequencies on each side, from the second nearest on. The
+        # lowest frequencies are left out.
         below = self._power[2 + index % 2 : max(index - 3, 0) : 2][::-1][: max(reach, 0)]
         above = self._power[index + 4 :: 2][: max(reach, 0)]
         around = sorted(below.tolist() + above.tolist())
         if not (rank := (len(around) + 1) // 2):
             return _Peak(1.0, 0.0, index * self._step)
         ratio = float(self._power[index] / (around[rank - 1] + 1e-300))
-        is_real = len(self._power) - index <= 2  # at half a cycle a step, it has one degree
+        # At half a cycle a step, the ordinate has one degree of freedom and not two.
+        is_real = len(self._power) - index <= 2
         counts, scaled = range(len(around), len(around) - rank, -1), ratio / (1 + is_real)
         chance = math.prod([count / (count + scaled) for count in counts])
         return _Peak(min(n_tests * chance, 1.0), ratio, index * self._step)
@@ -118,7 +127,7 @@ class Cycle(NamedTuple):
 
     @property
     def is_moving(self) -> bool:
-        """Whether fixed harmonics cannot explain it."""
+        """Whether fixed harmonics cannot explain the cycle."""
         return self.is_sideband or not self.harmonic
 
 
@@ -137,7 +146,8 @@ def cycle_left_by(
     residuals, is_white = result.conditional.quick_residuals, estimate.method.models_short_memory
     e = np.nan_to_num(residuals)
     if is_too_smooth or e[1:] @ e[:-1] > _WANDERING * (e @ e):
-        residuals = np.diff(residuals, prepend=np.nan)  # or a slow swing would pass for a cycle
+        # The residuals are differenced, or a slow swing would pass for a cycle.
+        residuals = np.diff(residuals, prepend=np.nan)
     if slipping := [period for period in periods if clock.slips(period)]:
         cycle = _calendar_cycle(residuals, clock.slots(positions), slipping, waves)
         if cycle.pvalue < DECISIVE:
@@ -157,9 +167,10 @@ def strongest_cycle(
     waves: Sequence[Wave] = (),
     given: Sequence[float] = (),
 ) -> Cycle:
-    """The index suggests the ``periods``. Unless ``is_white``, short memory may be left.
+    """Find the most significant cycle in the residuals, and the period to name for it.
 
-    The model explains these ``waves``, and the caller has named the ``given`` periods.
+    The index suggests the ``periods``, the caller has named the ``given`` ones, and the model
+    explains the ``waves``. Unless ``is_white``, the residuals may still have short memory.
     """
     spectrum = _Spectrum(residuals)
     peaks = spectrum.highest(spectrum.n * (2 if periods else 1))
@@ -174,7 +185,10 @@ def strongest_cycle(
 def _calendar_cycle(
     residuals: Array, slots: Array, periods: Sequence[float], waves: Sequence[Wave]
 ) -> Cycle:
-    """Of these periods alone, with each residual at its open slot, so that holidays keep theirs."""
+    """Find the strongest cycle of these periods, with time counted in the calendar's slots.
+
+    Each residual is put at its open slot, so that a holiday does not shift the phase.
+    """
     spread = np.full(slots[-1] - slots[0] + 1, np.nan)
     spread[slots - slots[0]] = residuals
     spectrum = _Spectrum(spread)

@@ -15,9 +15,9 @@ FORMAT = 3
 
 
 class Stored:
-    """Holds one immutable fit, and pickles as ``{"format", "params", "fit", "other"}``.
+    """A mixin that holds one immutable fit, and pickles as plain data.
 
-    The state has no cache and no private class.
+    The state is ``{"format", "params", "fit", "other"}``. It has no cache and no private class.
     """
 
     _format_1_arguments: ClassVar[Sequence[tuple[str, Any]]] = ()

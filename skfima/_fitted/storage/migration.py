@@ -8,22 +8,26 @@ _MODEL_COLUMNS = ("family", "p", "q", "d", "tempering")
 
 
 def current_fit(state: State, version: int) -> State:
-    """The fit of any format, taken through each later one in turn."""
+    """Convert a stored fit to the current format, through each later format in turn."""
     for migrate in (_from_format_1, _from_format_2)[version - 1 :]:
         state = migrate(state)
     return state
 
 
 def _from_format_2(old: State) -> State:
-    """Format 2 kept no polynomial beyond its trend, and no closed slot on its grid.
+    """Convert a fit from format 2 to format 3.
 
-    It gets neither, and so it forecasts what it did.
+    Format 2 kept no polynomial beyond its trend, and no closed slot on its grid. The fit gets
+    neither, and so it forecasts what it did.
     """
     return old | {"n_powers": 0, "is_capped": False, "lag_period": 0, "closed": []}
 
 
 def _from_format_1(old: State) -> State:
-    """Format 1 gave every model a tempering, 0 for none, and kept the rest in ``details``."""
+    """Convert a fit from format 1 to format 2.
+
+    Format 1 gave every model a tempering, 0 for none, and kept the rest in ``details``.
+    """
     template, details = old["template"], old["details"]
     tempered = template["tempering"] != 0
     noise = ("d", "tempering") if tempered else ("d",)
