@@ -17,7 +17,9 @@ from skfima._typing import Array
 
 _DAY = 86_400.0
 _YEAR = 365.25 * _DAY
-_USUALLY = 0.95  # summer time may break a pattern, but holidays in every other month end it
+# A pattern has to hold for this share of the labels. Summer time may then break it, but holidays in
+# every other month end it.
+_USUALLY = 0.95
 
 
 class SeasonRequest(NamedTuple):
@@ -27,7 +29,7 @@ class SeasonRequest(NamedTuple):
 
 
 def read_seasons(seasons: Any, timeline: Timeline | None = None) -> SeasonRequest:
-    """Check the argument. ``"auto"`` takes its periods from the timeline."""
+    """Check the ``seasons`` argument. ``"auto"`` takes its periods from the timeline."""
     if isinstance(seasons, str):
         check_choice("seasons, if it is not a period, a list or a dict,", seasons, ("auto",))
         periods = calendar_periods(timeline)
@@ -78,7 +80,10 @@ def calendar_periods(timeline: Timeline | None) -> list[float]:
 
 
 def _open_periods(timeline: Timeline, calendar: Slots, seconds: Array) -> list[float]:
-    """In open slots. A day needs the same number in each, and a year's is net of closures."""
+    """The periods of a day, a week and a year, counted in open slots.
+
+    A day counts only if each has the same number of slots. A year's period is net of closures.
+    """
     match, positions = calendar.match(timeline.labels), timeline.positions
     open_share = positions[-1] / match.steps.sum() if match else 1.0
     periods = [round(float(calendar.per_year * open_share), 2)]
@@ -121,7 +126,7 @@ def require_same_step(ours: Timeline | None, theirs: Timeline | None) -> None:
 
 
 def _mean_step(timeline: Timeline) -> float | None:
-    """In seconds."""
+    """The mean length of a step in seconds, or None if the labels do not show it."""
     if isinstance(timeline.calendar, Slots):
         return _YEAR / timeline.calendar.per_year
     seconds, count = _seconds(timeline.labels), timeline.positions[-1]
@@ -129,7 +134,7 @@ def _mean_step(timeline: Timeline) -> float | None:
 
 
 def _seconds(labels: pd.Index) -> Array | None:
-    """Since the first label, on the wall clock; None for labels that are not times."""
+    """The seconds since the first label on the wall clock; None if the labels are not times."""
     if isinstance(labels, pd.PeriodIndex):
         labels = period_starts(labels)
     if labels.dtype.kind == "f":

@@ -23,7 +23,7 @@ _FEWEST_AFTER_LAGS = 10
 @dataclass(frozen=True)
 class Rows:
     values: Array
-    """y, then each regressor."""
+    """The values of y, and then of each regressor, as one row each."""
     index: pd.Index | None
     X: Any
     """The caller's regressors, for their names; None if there are none."""
@@ -33,7 +33,7 @@ class Rows:
 
 
 def read_rows(X: Any, y: Any, *, fitting: bool = True) -> Rows:
-    """One argument is the series. With two, the regressors come first."""
+    """Check and align the arguments. A lone one is the series; of two, the first is X."""
     if y is None:
         X, y = None, X
     elif X is y:

@@ -14,7 +14,7 @@ Fold = tuple[range, range]
 
 
 def check_cv(cv: Any) -> Any:
-    """A splitter, or the splits themselves."""
+    """Check ``cv``, and return a splitter or the splits themselves."""
     if not isinstance(cv, str) and (hasattr(cv, "split") or isinstance(cv, Iterable)):
         return cv
     return TimeSeriesSplit(5 if cv is None else check_integer("cv, if not a splitter,", cv, 2))

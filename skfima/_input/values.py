@@ -131,7 +131,7 @@ def as_series(name: str, values: Any) -> Array:
 
 
 def as_table(name: str, values: Any, *, may_be_empty: bool = False, hint: str = "") -> Array:
-    """Rows and columns."""
+    """Read a table, which must have two dimensions, as floats."""
     floats = as_floats(name, values)
     if floats.ndim != 2:
         raise ValueError(

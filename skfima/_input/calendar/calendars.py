@@ -24,7 +24,8 @@ JITTER = 0.05
 _DAY = np.timedelta64(1, "D")
 _HOUR = np.timedelta64(1, "h")
 _MONTH = np.timedelta64(1, "M")
-_MOST_TIMES_OF_DAY = 12  # with more, a label that is an hour late may be the next label
+# With more times of day than this, a label that is an hour late may be the next label.
+_MOST_TIMES_OF_DAY = 12
 _TICKS = {"Hour", "Minute", "Second", "Milli", "Micro", "Nano"}
 _TICK_ARGUMENTS = {"hours", "minutes", "seconds", "milliseconds", "microseconds", "nanoseconds"}
 
@@ -53,7 +54,7 @@ class Calendar:
         raise NotImplementedError
 
     def aligned(self, labels: pd.Index) -> pd.Index:
-        """What a run of labels stands for, where one alone may not show it."""
+        """Return the times that a run of labels stands for, which one label alone may not show."""
         return labels
 
     def allowing_for(self, later: pd.Index) -> "Calendar":
@@ -103,7 +104,7 @@ class Numbers(Calendar):
 
 @dataclass(frozen=True)
 class Periods(Calendar):
-    """Every ``step``-th period."""
+    """A calendar of every ``step``-th period of a ``PeriodIndex``."""
 
     kind = "periods"
     step: int
@@ -121,7 +122,7 @@ class Periods(Calendar):
 
 @dataclass(frozen=True)
 class Duration(Calendar):
-    """A fixed time apart: as it elapses, or on the ``wall`` clock, which summer time moves."""
+    """Labels a fixed time apart: in elapsed time, or on the ``wall`` clock."""
 
     kind = "duration"
     count: int
@@ -293,13 +294,16 @@ class Offset(Calendar):
 
 @functools.cache
 def _hour_offsets_keep_to_the_clock() -> bool:
-    """How ``date_range`` counts ``DateOffset(hours=6)``, which depends on the release of pandas."""
+    """Whether ``date_range`` counts ``DateOffset(hours=6)`` on the wall clock.
+
+    That depends on the release of pandas.
+    """
     freq = pd.DateOffset(hours=6)
     return pd.date_range("2024-03-31", periods=2, freq=freq, tz="Europe/Paris")[1].hour == 6
 
 
 def span_words(span: np.timedelta64) -> str:
-    """In the longest unit of which it is a whole number."""
+    """Write a span of time in words, in the longest unit of which it is a whole number."""
     for name, unit in (("day", "D"), ("hour", "h"), ("minute", "m")):
         count, rest = divmod(span, np.timedelta64(1, unit))  # type: ignore[call-overload]
         if not rest:
@@ -312,7 +316,8 @@ def usual_step(values: Array) -> Any:
     """The lower median of the differences."""
     steps = np.diff(values)
     middle = (len(steps) - 1) // 2
-    numbers = steps.view(np.int64) if steps.dtype.kind == "m" else steps  # which sort far sooner
+    # Integers sort far faster than time spans.
+    numbers = steps.view(np.int64) if steps.dtype.kind == "m" else steps
     return np.partition(numbers, middle).view(steps.dtype)[middle]
 
 
@@ -351,7 +356,10 @@ def wall_times(labels: pd.Index) -> Array:
 
 
 def localise(times: pd.Index, zone: Any) -> pd.Index:
-    """Wall times in a zone, as ``resample`` has them: the first of two, or the next after none."""
+    """Put wall times in a time zone, as ``resample`` does.
+
+    A repeated time is taken as its first occurrence, and a skipped one moves forward.
+    """
     labels = times.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
     if not labels.hasnans:
         return with_freq(labels, times.freq)
@@ -360,7 +368,7 @@ def localise(times: pd.Index, zone: Any) -> pd.Index:
 
 
 def with_freq(labels: pd.Index, freq: Any) -> pd.Index:
-    """The labels with this ``freq``; without, if pandas refuses it, as when the clocks change."""
+    """Give the labels this ``freq``, unless pandas refuses it, as when the clocks change."""
     if freq is None:
         return labels
     with contextlib.suppress(Exception):  # a ValueError, or before pandas 3 one of pytz's errors
@@ -386,9 +394,12 @@ def without_freq(labels: pd.Index) -> pd.Index:
 
 
 def joined(first: pd.Index, second: pd.Index) -> pd.Index:
-    """``first.append(second)``, which fails if ``freq`` leads to a skipped or repeated time."""
+    """Append two indexes, also where ``freq`` leads to a skipped or repeated time.
+
+    ``first.append(second)`` fails there.
+    """
     if getattr(first, "tz", None) is None:
         return first.append(second)
-    with contextlib.suppress(Exception):  # as in `with_freq`
+    with contextlib.suppress(Exception):  # the errors are those of `with_freq`
         return first.append(second)
     return without_freq(first).append(second)

@@ -19,11 +19,11 @@ _MOST_NAMED = 8
 class Cycle(NamedTuple):
     per_year: float
     size: int
-    """The number of places."""
+    """The number of places in the cycle."""
     place: Callable[[Array], Array]
-    """From days since 1970 to their places, counted from 0."""
+    """A function from days since 1970 to their places in the cycle, counted from 0."""
     words: Callable[[Sequence[int]], str]
-    """Some places, as a person would say them."""
+    """A function that names some places, as a person would say them."""
 
 
 def _within(days: Array, unit: str) -> tuple[Array, Array]:
@@ -40,7 +40,10 @@ def weekday(days: Array) -> Array:
 
 
 def _day_of_month(days: Array, last: int = 0) -> Array:
-    """The last day of a month that is too short to have the place ``last`` takes that place."""
+    """The place of each day in its month, counted from 0.
+
+    The last day of a month that is too short to have the place ``last`` takes that place.
+    """
     day, length = _within(days, "M")
     return np.where(day == length - 1, np.maximum(day, last), day)
 

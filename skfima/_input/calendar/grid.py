@@ -133,7 +133,7 @@ class TimeGrid:
         return Placement(_positions(steps, np.append(self.closed, closed)), labels, closed)
 
     def place(self, values: Array, index: pd.Index | None, use: Use) -> Placement:
-        """Where these rows lie. They may lack the grid's first columns."""
+        """Find where these rows lie on the grid or after it. They may lack its first columns."""
         count, given = values.shape[1], self.given
         following = self.n_steps + np.arange(count)
         labels, order = read_labels(index)
@@ -148,7 +148,7 @@ class TimeGrid:
         if is_default(labels) and not self._means_labels(values, use):
             precedes = count > 1 and self.timeline.labels[:1].equals(pd.Index([count]))
             if precedes and use != "forecast":
-                raise OverlapError  # the first of K folds
+                raise OverlapError  # these rows are the first of K folds
             return self._ahead(following)
         labels = self.timeline.conform(labels)
         n_old = int((labels <= self.timeline.labels[-1]).sum())
@@ -191,7 +191,10 @@ class TimeGrid:
         return bool(revised or (len(shared) >= fewest and matches.all()))
 
     def _matches(self, values: Array, positions: Array) -> Array:
-        """Which rows the grid has there, to the rounding of a pipeline's step or of a file."""
+        """A mask of the rows that equal the grid's at these positions.
+
+        The tolerance allows for the rounding of a pipeline's step or of a file.
+        """
         columns = self.values[len(self.values) - len(values) :]
         ours = columns[:, positions]
         tolerance = 1e-9 * (np.fmax.reduce(columns, axis=1) - np.fmin.reduce(columns, axis=1))
@@ -207,7 +210,7 @@ class TimeGrid:
         return _spread(values[:, new], placement.positions[new] - len(self))
 
     def extended(self, values: Array, placement: Placement) -> "TimeGrid":
-        """With the rows that come after it."""
+        """Return the grid with the rows that come after it appended."""
         timeline = self.timeline
         if timeline is not None:
             timeline = timeline.extended(self.later_steps(placement), placement.later_labels)

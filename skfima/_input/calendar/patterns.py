@@ -26,8 +26,10 @@ from skfima._input.calendar.slots import (
 )
 from skfima._typing import Array
 
-_EVIDENCE = 7.0  # the bits that a pattern must save: odds of 128 to 1
-_OFF_SLOT = 3.0  # the bits that say where a moved or extra label lies
+# A pattern must save this many bits, which are odds of 128 to 1.
+_EVIDENCE = 7.0
+# It takes this many bits to say where a moved or extra label lies.
+_OFF_SLOT = 3.0
 _NO_LEAP_DAY = tuple(place for place in range(366) if place != LEAP_DAY)
 _WEEKENDS = ([5, 6], [4, 5], [6])
 _ROUND_TIMES = [HOUR // parts for parts in (1, 2, 4, 12, 60, 3_600)]
@@ -36,7 +38,7 @@ _ROUND_TIMES = [HOUR // parts for parts in (1, 2, 4, 12, 60, 3_600)]
 class Proposal(NamedTuple):
     calendar: Slots
     bits: float
-    """What it takes to write the pattern down. A familiar pattern needs no evidence."""
+    """The bits that it takes to write the pattern down. A familiar pattern needs no evidence."""
 
 
 def learn_slots(labels: pd.Index, plain_steps: Array | None) -> Slots | None:
@@ -72,17 +74,17 @@ def learn_slots(labels: pd.Index, plain_steps: Array | None) -> Slots | None:
 
 
 def _choice_bits(n: int, k: int) -> float:
-    """To choose k of n things."""
+    """The bits that it takes to choose k of n things."""
     return (math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)) / math.log(2)
 
 
 def _number_bits(count: Array | float) -> float:
-    """To write down numbers from 1 up that have no bound, by Elias's gamma code."""
+    """The bits that it takes to write unbounded numbers from 1 up, by Elias's gamma code."""
     return float(np.sum(2 * np.log2(count) + 1))
 
 
 def _gap_bits(steps: Array) -> float:
-    """To say which steps hold a gap, and how long each gap is."""
+    """The bits that it takes to say which steps hold a gap, and how long each gap is."""
     lengths = steps[steps > 1] - 1
     count, total = len(lengths), int(lengths.sum())
     if not count:
@@ -97,14 +99,15 @@ def _usual(counts: Array, share: float) -> Array:
 
 
 def _day_patterns(days: Array, start: int) -> Iterator[Proposal]:
-    """For a series with one label a day at most."""
+    """Propose patterns of open days, for a series with at most one label a day."""
     step = int(usual_step(days))
     if step == 1 and not start:
         yield from _years_of_365_days(days, (), 0)
     for name, cycle in CYCLES.items():
         places = cycle.place(days)
         patterns = list(_every(step, places, name)) if cycle.per_year == 1 and step > 1 else []
-        if (days[-1] - days[0] + step) * cycle.per_year >= 2 * 360:  # two whole cycles
+        # The series must span two whole cycles.
+        if (days[-1] - days[0] + step) * cycle.per_year >= 2 * 360:
             counts = np.bincount(places, minlength=cycle.size)
             for share in (1 / 3, 0 if name == "week" else 0.1):
                 seen = np.flatnonzero(_usual(counts, share))
@@ -118,14 +121,18 @@ def _day_patterns(days: Array, start: int) -> Iterator[Proposal]:
 
 
 def _is_even(steps: Array) -> bool:
-    """A longer closure in each month or year, as of a frozen river, is time that goes unseen."""
+    """Whether no step between open days is more than twice the usual one.
+
+    A longer closure in each month or year, as of a frozen river, is time that goes unseen.
+    """
     return len(steps) > 2 and steps.max() <= 2 * usual_step(steps.cumsum())
 
 
 def _every(step: int, places: Array, cycle: str) -> Iterator[tuple[Array, float]]:
-    """Days that are ``step`` apart, but start afresh each year. Dates do not count 29 February.
+    """Yield patterns of days that are ``step`` apart but start afresh each year, with their bits.
 
-    The days left over at the year's end may have a slot of their own, or join the one before.
+    Dates do not count 29 February. The days left over at the year's end may have a slot of their
+    own, or join the one before.
     """
     year = np.array(_NO_LEAP_DAY) if cycle == "dates of the year" else np.arange(366)
     days = year[np.bincount(year.searchsorted(places) % step).argmax() :: step]
@@ -157,7 +164,7 @@ def _without_drift(times: Array) -> Array:
 
 
 def _intraday_patterns(times: Array, are_dates: bool) -> Iterator[Proposal]:
-    """The same hours on all open days, and then each weekday's own."""
+    """Propose the same hours on all open days, and then each weekday's own hours."""
     step = int(usual_step(times))
     of_day, counts = np.unique(times % DAY, return_counts=True)
     if len(of_day) > max(8, 0.75 * len(times)) or step <= 0:
@@ -201,12 +208,15 @@ def _intraday_patterns(times: Array, are_dates: bool) -> Iterator[Proposal]:
 
 
 def _are_office_hours(calendar: Slots) -> bool:
-    """Those of ``pandas.offsets.BusinessHour``."""
+    """Whether the calendar has the default hours of ``pandas.offsets.BusinessHour``."""
     return calendar == Slots("week", MONDAY_TO_FRIDAY, (((9 * HOUR, 16 * HOUR),),), HOUR)
 
 
 def _day_start(times: Array, of_day: Array, step: int) -> int:
-    """The end of the longest break in a day, or else in a week; but midnight, if that is in it."""
+    """The time at which a day starts: the end of the longest break in a day, or else in a week.
+
+    It is midnight if that lies within the break.
+    """
     breaks = np.diff(of_day, prepend=of_day[-1] - DAY)
     if breaks.max() > step:
         return int(of_day[breaks.argmax()]) if breaks.argmax() else 0
@@ -217,7 +227,10 @@ def _day_start(times: Array, of_day: Array, step: int) -> int:
 
 
 def _weeks(dates: Array, has_weekend: bool) -> Iterator[tuple[tuple[int, ...], float]]:
-    """The weekdays that may be open, with their bits. One absence closes only a weekend."""
+    """Yield each set of weekdays that may be open, with its bits.
+
+    A single absence can close only a weekend.
+    """
     counts = np.bincount(weekday(dates), minlength=7)
     span = np.arange(dates[0], min(dates[-1], dates[0] + 14) + 1)
     chances = np.bincount(weekday(span), minlength=7)
@@ -234,7 +247,7 @@ def _weeks(dates: Array, has_weekend: bool) -> Iterator[tuple[tuple[int, ...], f
 
 
 def _sessions(times: Array, step: int, bridged: int = 1) -> Hours:
-    """Runs of times, which go on across a whole number of steps up to ``bridged``."""
+    """Group times into sessions, which go on across a break of up to ``bridged`` whole steps."""
     jumps = np.diff(times)
     ends = np.flatnonzero((jumps % step != 0) | (jumps > bridged * step))
     firsts, lasts = times[np.append(0, ends + 1)], times[np.append(ends, -1)]
@@ -245,5 +258,6 @@ def _filled(times: Array, step: int) -> list[Hours]:
     """The sessions with all their breaks filled in, then with ever shorter ones left closed."""
     jumps = np.diff(times)
     lengths = np.unique(np.append(jumps[jumps % step == 0] // step, 1))
-    longest = lengths[np.diff(np.log2(lengths).astype(int), append=64) > 0]  # of each octave
+    # Of the breaks within a factor of two in length, only the longest is tried.
+    longest = lengths[np.diff(np.log2(lengths).astype(int), append=64) > 0]
     return [_sessions(times, step, int(length)) for length in longest[::-1]]

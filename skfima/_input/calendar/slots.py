@@ -32,10 +32,14 @@ MONDAY_TO_FRIDAY = (0, 1, 2, 3, 4)
 Hours = tuple[tuple[int, int], ...]
 """The first and the last slot of each session of a day."""
 
-_LONGEST_HOLIDAY = 10  # open days in a row
-_HOLIDAY_SHARE = 0.15  # of all open slots; the busiest exchange calendars are near 0.08
-_FURTHEST_MOVE = 4  # days
-_MOVED_SHARE = 0.4  # of the labels: a weekend moves two paydays in seven
+# A holiday closes at most this many open days in a row.
+_LONGEST_HOLIDAY = 10
+# Holidays take at most this share of the open slots. The busiest exchange calendars are near 0.08.
+_HOLIDAY_SHARE = 0.15
+# A label may be moved by at most this many days.
+_FURTHEST_MOVE = 4
+# At most this share of the labels may be moved: a weekend moves two paydays in seven.
+_MOVED_SHARE = 0.4
 _EXTRA_SHARE = 0.02
 _FIRST_MONDAY = 4 * DAY
 _MOST_DAYS = 20_000_000
@@ -51,11 +55,11 @@ class Match(NamedTuple):
     ranks: Array
     """The slot that each label stands for; or, for an extra one, the slot before it."""
     steps: Array
-    """Between the labels, with closures counted as gaps."""
+    """The steps from each label to the next, with closures counted as gaps."""
     n_moved: int
-    """Labels, after the first, that are near a slot which has no other."""
+    """The number of labels, after the first, that are near a slot which has no other label."""
     n_extra: int
-    """Labels, after the first, that stand for no slot, and so are steps of their own."""
+    """The number of labels, after the first, that stand for no slot and are steps of their own."""
 
     @property
     def is_close(self) -> bool:
@@ -87,9 +91,9 @@ class Slots(Calendar):
     cycle: str
     days: tuple[int, ...]
     hours: tuple[Hours, ...] = ()
-    """Since the start of the day: one for all days, or one for each."""
+    """The sessions, timed from the start of the day: one set for all days, or one for each."""
     step: int = 0
-    """Between the slots of a session."""
+    """The time between the slots of a session."""
     day_start: int = 0
     """The time at which a day starts, so that an overnight session lies within one."""
     holiday: int = 0
@@ -98,7 +102,10 @@ class Slots(Calendar):
 
     @property
     def on_wall_clock(self) -> bool:
-        """Slots an hour apart or less follow the clock through an hour that it skips or repeats."""
+        """Whether the slots keep to the wall clock, as they do if they are over an hour apart.
+
+        Closer slots run on in elapsed time through an hour that the clock skips or repeats.
+        """
         return not self.hours or self.step > HOUR
 
     @functools.cached_property
@@ -133,7 +140,7 @@ class Slots(Calendar):
         return round(count) if math.isclose(count, round(count)) else 0
 
     def counts(self, labels: pd.Index) -> Array | None:
-        """The open slots up to each label, with those of closures, on the wall clock."""
+        """The rank of each label among the open slots on the wall clock, closures included."""
         is_aware = getattr(labels, "tz", None) is not None
         match = self.match(pd.DatetimeIndex(wall_times(labels)) if is_aware else labels)
         return None if match is None else match.ranks
@@ -162,14 +169,17 @@ class Slots(Calendar):
         return self.advance(labels, np.zeros(len(labels), int))
 
     def allowing_for(self, later: pd.Index) -> "Slots":
-        """Bars show their own closures, unless they are a scattered few."""
+        """Return the calendar with the closures that later intraday bars show.
+
+        A scattered few bars show none.
+        """
         match = self.match(later) if self.hours and len(later) > 2 else None
         if match is None or np.mean(match.steps == 1) < 0.5:
             return self
         return self.with_closures(match)
 
     def with_closures(self, match: Match) -> "Slots":
-        """With room for the closures that these labels show, unless there are too many."""
+        """Return the calendar with room for the closures in a match, unless they are too many."""
         is_daily = len(self.days) < 7 and self._usual_days == 1
         if self.cycle != "week" or not (self.hours or is_daily):
             return self
@@ -188,7 +198,7 @@ class Slots(Calendar):
         return dataclasses.replace(self, **longest)
 
     def match(self, labels: pd.Index) -> Match | None:
-        """None if the labels are too far apart to count the slots between them."""
+        """Set the labels against the open slots; None if they are too far apart to count those."""
         try:
             times = self._clock(labels)
             years = float(times[-1] - times[0]) / (365.25 * DAY)
@@ -213,7 +223,7 @@ class Slots(Calendar):
         return None if self.on_wall_clock else getattr(labels, "tz", None)
 
     def _clock(self, labels: pd.Index) -> Array:
-        """The labels, on the scale of the slots."""
+        """The times of the labels, on the same clock and in the same unit as the slots."""
         if self._zone(labels) is not None:
             return _microseconds(instants(labels))
         times = clock_times(labels)
@@ -236,12 +246,13 @@ class Slots(Calendar):
         is_off, is_far = np.zeros((2, len(ranks)), bool)
         is_off[off], is_far[off] = True, np.minimum(since, until) > self._reach
         is_extra = is_far[1:] | ((steps == 0) & (is_off[:-1] | is_off[1:]))
-        n_moved = 0 if self.hours else int(np.sum(is_off[1:] & ~is_extra))  # a logger only drifts
+        # Within a day, a label that is off its slot has drifted and was not moved.
+        n_moved = 0 if self.hours else int(np.sum(is_off[1:] & ~is_extra))
         steps = np.where(is_extra | bool(self.hours), np.maximum(steps, 1), steps)
         return Match(slots, days, ranks, steps, n_moved, int(is_extra.sum()))
 
     def _open_slots(self, first: int, last: int, zone: Any) -> tuple[Array, Array]:
-        """All those from one day to another, and the day of each. They are in UTC, given a zone."""
+        """The open slots from one day to another, and the day of each; in UTC, given a zone."""
         if last - first > _MOST_DAYS:
             raise OverflowError
         cycle, days = CYCLES[self.cycle], np.arange(first, last + 1)
@@ -313,7 +324,7 @@ class Slots(Calendar):
 
 
 def clock_times(labels: pd.Index) -> Array:
-    """The times on the wall clock. An OverflowError, if they are beyond microseconds' range."""
+    """The times on the wall clock in microseconds. Raise OverflowError if they do not fit."""
     if isinstance(labels, pd.PeriodIndex):
         return _microseconds(ordinals(labels).astype(f"M8[{_period_unit(labels)}]"))
     if isinstance(labels, pd.TimedeltaIndex):
@@ -361,7 +372,10 @@ def _day_steps(cycle: str, places: tuple[int, ...]) -> Array:
 
 
 def _in_zone(slots: Array, days: Array, zone: Any) -> tuple[Array, Array]:
-    """In UTC: a slot that the clocks skip is left out, and one that they repeat comes twice."""
+    """Convert slots on a zone's wall clock to UTC, and return them with their days.
+
+    A slot that the clocks skip is left out, and one that they repeat comes twice.
+    """
 
     def in_utc(times: Array, ambiguous: Any) -> Array:
         labels = pd.DatetimeIndex(times.astype("M8[us]")).tz_localize(zone, ambiguous, "NaT")

@@ -45,7 +45,8 @@ def _whole(steps: Array, labels: pd.Index) -> Array | None:
     if not np.all(steps < 1e15):
         return None
     whole = np.rint(steps)
-    exact = labels.dtype.kind in "iuO"  # integers and periods
+    # Integers and periods have to be exactly on the calendar.
+    exact = labels.dtype.kind in "iuO"
     if np.all((whole >= 1) & (np.abs(steps - whole) <= (0 if exact else JITTER))):
         return whole.astype(np.int64)
     return None
@@ -96,7 +97,7 @@ def _remedies(labels: pd.Index) -> str:
 
 
 def _plain_calendar(labels: pd.Index) -> tuple[Calendar | None, Array | None]:
-    """Of the calendars that need no evidence, the one that leaves the fewest steps absent."""
+    """The calendar that leaves the fewest steps absent, among those that need no evidence."""
     fits = []
     for calendar in _candidates(labels):
         exact = calendar.steps(labels)
@@ -147,7 +148,8 @@ def _candidates(labels: pd.Index) -> Iterator[Calendar]:
     else:
         values = labels.to_numpy()
         step = usual_step(values).item()
-        if values.dtype.kind == "f":  # the mean is free of the labels' rounding
+        # The mean step is free of the labels' rounding.
+        if values.dtype.kind == "f":
             step = float(values[-1] - values[0]) / float(np.rint(np.diff(values) / step).sum())
         yield Numbers(step)
         if values.dtype.kind == "f":
@@ -181,7 +183,8 @@ def _rounded_numbers(values: Array) -> Iterator[Numbers]:
     parts = round(1 / single.mean())
     if not 2 <= parts <= 0.53 * 10**decimals:
         return
-    # The circular mean of the labels' phases; but the start or middle of a part, if it is near.
+    # The phase is the circular mean of the labels' phases, or the start or middle of a part if that
+    # is near.
     phase = np.angle(np.exp(2j * np.pi * parts * (values % 1)).sum()) / (2 * np.pi)
     if abs(phase - round(2 * phase) / 2) <= 0.25 * parts / 10**decimals:
         phase = round(2 * phase) / 2

@@ -14,7 +14,8 @@ from skfima._input.calendar.spacing import find_calendar, whole_steps
 from skfima._input.codes import refuse_codes, refuse_text
 from skfima._typing import Array
 
-_CONTEXT = 100  # labels, enough to show the usual times of day
+# This many labels are enough to show the usual times of day.
+_CONTEXT = 100
 
 
 @dataclass(frozen=True)
@@ -91,13 +92,16 @@ class Timeline:
         return bool(np.all(calendar.with_closures(match).steps_of(match)[-len(later) :] == 1))
 
     def as_given(self, labels: pd.Index) -> pd.Index:
-        """Labels for a result. pandas does not align its own times with Arrow's."""
+        """Convert the labels of a result to the Arrow type of the caller's index, if it had one.
+
+        pandas does not align its own times with Arrow's.
+        """
         if self.arrow_type is None or not importlib.util.find_spec("pyarrow"):
             return labels
         return labels.astype(self.arrow_type)
 
     def conform(self, labels: pd.Index) -> pd.Index:
-        """Other labels, as the same kind as ours."""
+        """Convert other labels to the same kind as this timeline's."""
         ours = self.labels
         if isinstance(ours, pd.DatetimeIndex) and isinstance(labels, pd.DatetimeIndex):
             if (ours.tz is None) == (labels.tz is None):
@@ -143,7 +147,8 @@ class Timeline:
         if (steps := steps_on(calendar)) is not None:
             return calendar, steps
         if isinstance(calendar, Slots) and (ours := calendar.match(self.labels)) and ours.n_extra:
-            # Like ours, some may lie at closed times. Their share is that among all the labels.
+            # Like the training labels, some later ones may lie at closed times. Their share is
+            # counted among all the labels.
             steps = whole_steps(calendar, calendar.read(joined(self.labels, labels)))
             if steps is not None:
                 return calendar, steps[-len(labels) :]
@@ -154,7 +159,7 @@ class Timeline:
         return self.calendar, None
 
     def extended(self, positions: Array, labels: pd.Index | None) -> "Timeline":
-        """With later rows added. Those without labels take the calendar's."""
+        """Return the timeline with later rows added. Those without labels take the calendar's."""
         has_labels = labels is not None and len(labels) > 0
         calendar = self._continued(labels)[0] if has_labels else self.calendar
         labels = self.at(positions) if labels is None else labels
@@ -187,7 +192,10 @@ def arrow_type(index: pd.Index) -> str | None:
 
 
 def read_labels(index: pd.Index | None) -> tuple[pd.Index | None, Array | None]:
-    """Times, oldest first, and the order of rows that sorts them; None for what is not needed."""
+    """Return the labels as times, oldest first, and the order of rows that sorts them.
+
+    The order is None if they are sorted already. Both are None if the index holds no times.
+    """
     labels = None if index is None or not len(index) else _as_times(index)
     if labels is None:
         return None, None
