@@ -31,7 +31,10 @@ def specification(
     noise: type[Noise] = FractionalNoise,
     **held: float | None,
 ) -> Specification:
-    """From the orders and held coefficients, and held parameters of the noise that are checked."""
+    """Build a specification from the orders and the held coefficients, which are checked here.
+
+    The ``held`` parameters of the noise must have been checked already.
+    """
     return Specification.of(
         noise, read_polynomial("ar", p, ar), read_polynomial("ma", q, ma), **held
     )
@@ -49,7 +52,7 @@ def bound_rule(
     epsilon: Any = DEFAULT_EPSILON,
     look_ahead: Any = True,
 ) -> BoundRule:
-    """From the arguments about the range of d, and the value at which it is held."""
+    """Check the arguments about the range of d. ``d`` is the value at which it is held, if any."""
     if cv is not None:
         check_cv(cv)
     d_min = check_real("d_min", d_min, -MAX_D, 3.0)
@@ -71,7 +74,10 @@ _ORDERS = {"ar": "p", "ma": "q", "seasonal_ar": "P", "seasonal_ma": "Q"}
 
 
 def read_polynomial(name: str, order: Any, values: Any = None, period: int = 1) -> LagPolynomial:
-    """From an order or a list of lags, and a value for each lag, NaN where it is estimated."""
+    """Build a polynomial from an order or a list of lags, and a value for each lag.
+
+    A value of NaN is estimated.
+    """
     letter = _ORDERS[name]
     lags = _read_lags(letter if period == 1 else f"{letter} in seasonal_order", order, period)
     held = (None,) * len(lags) if values is None else read_coefficients(name, values)
@@ -89,7 +95,7 @@ def read_polynomial(name: str, order: Any, values: Any = None, period: int = 1) 
 
 
 def with_seasonal_order(spec: Specification, order: Any, ar: Any, ma: Any) -> Specification:
-    """From the arguments ``seasonal_order``, ``seasonal_ar`` and ``seasonal_ma``."""
+    """Add to a specification the ``seasonal_order``, ``seasonal_ar`` and ``seasonal_ma``."""
     if order is None:
         order = 0, 0, 0, 0
     if not isinstance(order, list | tuple | np.ndarray) or len(order) != 4:
@@ -98,7 +104,8 @@ def with_seasonal_order(spec: Specification, order: Any, ar: Any, ma: Any) -> Sp
         )
     p, n_diffs, q, period = order
     n_diffs = check_integer("D in seasonal_order", n_diffs, 0, 1)
-    if not (n_diffs or np.any(p) or np.any(q)):  # as statsmodels' default, which has s = 0
+    # An empty order needs no period, as in statsmodels' default, which has s = 0.
+    if not (n_diffs or np.any(p) or np.any(q)):
         for name, values in (("seasonal_ar", ar), ("seasonal_ma", ma)):
             if values is not None and np.size(values):
                 raise ValueError(f"{name} needs its order and period. Pass seasonal_order too.")
@@ -117,7 +124,7 @@ def with_seasonal_order(spec: Specification, order: Any, ar: Any, ma: Any) -> Sp
 
 
 def read_coefficients(name: str, values: Any) -> Held:
-    """None for each NaN."""
+    """Check a list of held coefficients, and return it with None for each NaN."""
     if isinstance(values, str) or np.ndim(values) > 1:
         raise TypeError(f"{name} must be a list of numbers, lag 1 first; got {values!r}.")
     values = np.atleast_1d(values).tolist()

@@ -12,7 +12,7 @@ from skfima._typing import Array
 
 
 class FittedAttributes:
-    """Those that every estimator has."""
+    """The fitted attributes that every estimator has."""
 
     @property
     def _result(self) -> FitResult:
@@ -145,7 +145,7 @@ def reported(model: Any, field: str) -> Any:
     return value
 
 
-# Those that only some estimators have. Each class names its own.
+# Only some estimators have the attributes below. Each class names its own.
 
 
 def _modes(model: Any) -> pd.DataFrame:

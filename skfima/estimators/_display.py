@@ -14,7 +14,10 @@ _FROM_THE_ESTIMATE = (
 
 
 class QuickDisplay(Stored):
-    """scikit-learn evaluates every attribute to list or show them, and ours are lazy."""
+    """A mixin that lists and shows an estimator without computing its lazy attributes.
+
+    scikit-learn would evaluate every one of them.
+    """
 
     def __dir__(self) -> Iterable[str]:
         def is_lazy(name: str) -> bool:

@@ -33,11 +33,11 @@ class Planned(Stored):
         raise NotImplementedError
 
     def _trend(self) -> str:
-        """Check the argument, and say which trend the fit begins with."""
+        """Check ``trend``, and return the trend that the fit begins with."""
         return check_choice("trend", self.trend, tuple(TREND_NAMES))
 
     def _scale(self) -> Scale:
-        """Check the argument, and say which scale the fit begins with."""
+        """Check ``boxcox``, and return the scale that the fit begins with."""
         if self.boxcox is None:
             return Scale()
         return BoxCox(check_real("boxcox, a power such as 0 for logarithms,", self.boxcox, 0, 2))

@@ -69,7 +69,11 @@ def read_new_rows(model: Any, X: Any, y: Any) -> Rows:
 
 
 def read_regressors(model: Any, X: Any, as_placeholder: bool = True) -> tuple[Array, Any]:
-    """The columns of X, and its labels. A placeholder only stands for some rows."""
+    """Return the columns of X, and its labels.
+
+    With ``as_placeholder``, a model without regressors takes an index or a vector as standing only
+    for some rows.
+    """
     if X is None or np.isscalar(X):
         raise ValueError(
             f"X must have a row for each prediction; got {X!r}. For a number of steps ahead, "
@@ -78,7 +82,8 @@ def read_regressors(model: Any, X: Any, as_placeholder: bool = True) -> tuple[Ar
     if as_placeholder and not fit_of(model).training.regressors:
         if isinstance(X, pd.Index):
             return np.empty((0, len(X))), X
-        if np.ndim(X) == 1:  # as cross-validation passes the series itself
+        # Cross-validation passes the series itself as X.
+        if np.ndim(X) == 1:
             return np.empty((0, len(X))), index_of(X)
     if len(_names(model)) and is_row(X, _names(model)):
         X = _as_rows(model, X)

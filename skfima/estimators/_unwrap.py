@@ -12,7 +12,7 @@ from skfima.estimators._base import LongMemoryRegressor
 
 
 def result_of(model: Any, *, unwrap: bool = True) -> FitResult:
-    """What `estimator_of` the model has learnt."""
+    """The fit of a model, or of its final estimator as `estimator_of` finds it."""
     return fit_of(estimator_of(model, unwrap=unwrap))
 
 

@@ -1,4 +1,4 @@
-"""A model in one line."""
+"""ARFIMA with its orders, family and seasonal terms chosen from the data."""
 
 from collections.abc import Sequence
 from typing import Any

@@ -229,7 +229,7 @@ class BayesianARFIMA(LongMemoryRegressor):
         SignificanceResult
             ``pvalue`` is that probability, and ``statistic`` is ``(d_ - value) / stderr``.
         """
-        super().test_d(value, alternative, method=method)  # which checks the arguments
+        super().test_d(value, alternative, method=method)  # this call checks the arguments
         d, weights = self._averaged.posterior.d
         above, below = float(weights[d > value].sum()), float(weights[d <= value].sum())
         tails = {"less": above, "greater": below, "two-sided": 2 * min(above, below)}
