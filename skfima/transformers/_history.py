@@ -20,7 +20,7 @@ class FilterHistory:
     grid: TimeGrid
     filters: tuple[TruncatedFilter, ...]
     centres: tuple[float, ...]
-    """One of each for each column."""
+    """The level that is subtracted from each column. Each column also has its own filter."""
 
     def transform(self, columns: Array, index: pd.Index | None) -> Array:
         """The filtered rows. Those that overlap the history with other values are a new series."""
@@ -36,7 +36,10 @@ class FilterHistory:
         return self._apply(values)[:, positions].T
 
     def invert(self, columns: Array, index: pd.Index | None, as_new_series: bool) -> Array:
-        """The rows that filter to these; an `OverlapError` if they conflict with the history."""
+        """Return the rows that filter to these.
+
+        Raise `OverlapError` if they conflict with the history.
+        """
         if as_new_series:
             positions = TimeGrid.of(columns, index)[1]
         else:
@@ -90,7 +93,7 @@ def require_leading(values: Array, given: Array) -> None:
 
 
 def _started(column: Array) -> tuple[int, Array]:
-    """The position of its first value, and the column from there with absent rows bridged."""
+    """The position of a column's first value, and the column from there with its gaps bridged."""
     missing = np.isnan(column)
     first = len(column) if missing.all() else int(missing.argmin())
     return first, bridge(column[None, first:], np.flatnonzero(missing[first:]))[0]

@@ -27,7 +27,10 @@ class Choice(NamedTuple):
 
 
 def choose(d: Any, center: Any, plain: TruncatedFilter, column: Array, name: Any) -> Choice:
-    """For the training values of one column. ``plain`` has the window and the tempering."""
+    """Choose the filter and the centre of one column from its training values.
+
+    ``plain`` is a filter that has the window and the tempering.
+    """
     if center is not None:
         check_choice("center, if it is not None,", center, ("auto", "first", "mean"))
     if not len(seen := column[~np.isnan(column)]):
@@ -69,7 +72,10 @@ def dickey_fuller(x: Array) -> tuple[float, float]:
 
 
 def _first_to_reject(plain: TruncatedFilter, x: Array) -> TruncatedFilter:
-    """Each step is tried in turn, since the statistic need not fall steadily."""
+    """The filter with the lowest d, in steps of 0.01, whose output rejects a unit root.
+
+    Each step is tried in turn, since the statistic need not fall steadily.
+    """
     for step in range(100 * _HIGHEST_ADF + 1):
         candidate = dataclasses.replace(plain, d=step / 100)
         statistic, critical = dickey_fuller(candidate.apply(x))
@@ -79,7 +85,10 @@ def _first_to_reject(plain: TruncatedFilter, x: Array) -> TruncatedFilter:
 
 
 def _transient(given: TruncatedFilter, x: Array, name: Any) -> list[PendingWarning]:
-    """The filter sees a step from zero to the first value."""
+    """A warning if most of the output is the filter's response to the series' first value.
+
+    The filter starts from zero, so it sees that value as a step.
+    """
     transient = given.apply(np.full(len(x), x[0]))
     if not given.d or transient.var() <= given.apply(x - x[0]).var() or not np.ptp(x):
         return []
