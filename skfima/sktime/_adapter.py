@@ -18,10 +18,10 @@ TAGS = {"authors": "skfima developers", "maintainers": "skfima developers"}
 
 
 class Versioned:
-    """sktime's own state, under skfima's format version."""
+    """A mixin that pickles sktime's own state under skfima's format version."""
 
     _format_1_arguments: ClassVar[Sequence[tuple[str, Any]]] = ()
-    """As in `Stored`."""
+    """The values of later arguments with which the adapter does what it did in format 1."""
 
     def __getstate__(self) -> dict[str, Any]:
         return {"format": FORMAT, "attributes": dict(vars(self))}
@@ -56,7 +56,8 @@ class Wrapper(Versioned):
         if is_nested and params.get("estimator", self.estimator) is None:
             params["estimator"] = fresh(None)
         adapter = super().set_params(**params)  # type: ignore[misc]
-        return adapter.reset() if params else adapter  # sktime resets before the nested ones
+        # sktime resets the adapter before it sets the nested arguments, so it is reset again.
+        return adapter.reset() if params else adapter
 
 
 def as_configured(adapter: Any) -> AbstractContextManager[None]:
@@ -71,7 +72,8 @@ def fresh(estimator: Any) -> LongMemoryRegressor:
 def handles_gaps(estimator: Any) -> bool:
     try:
         return plan_of(fresh(estimator)).method.handles_gaps
-    except (TypeError, ValueError):  # so that fit reports the wrong argument, and not a gap
+    # Gaps are allowed, so that fit reports the wrong argument and not a gap.
+    except (TypeError, ValueError):
         return True
 
 

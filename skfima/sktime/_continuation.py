@@ -13,7 +13,8 @@ import pandas as pd
 from skfima._input.calendar.calendars import joined
 from skfima._input.calendar.timeline import Timeline
 
-_NO_PANEL = ("forecasters", "transformers")  # sktime's keys for a series that is not in a panel
+# sktime uses these keys for a series that is not in a panel.
+_NO_PANEL = ("forecasters", "transformers")
 
 
 class History(NamedTuple):
@@ -68,7 +69,7 @@ def labelled(
 
 
 def aligned(X: pd.DataFrame, y: Any) -> pd.DataFrame:
-    """Regressors that came bare, with the labels of y if they have a row for each of its rows."""
+    """Give regressors that came bare the labels of y, if they have a row for each of its rows."""
     if not isinstance(y, pd.Series | pd.DataFrame) or y.index.nlevels != X.index.nlevels:
         return X
     series = range(X.index.nlevels - 1)

@@ -20,7 +20,7 @@ from skfima._typing import Array
 class Located(NamedTuple):
     labels: pd.Index
     positions: Array
-    """Negative for a label before the first row, or between two steps."""
+    """The position of each label; negative for one before the first row or between two steps."""
 
 
 def with_skipped_steps(timeline: Timeline, fh: ForecastingHorizon, rows_of_X: pd.Index) -> pd.Index:
@@ -47,7 +47,7 @@ def with_skipped_steps(timeline: Timeline, fh: ForecastingHorizon, rows_of_X: pd
 def locate(
     timeline: Timeline, fh: ForecastingHorizon, cutoff: pd.Index, rows_of_X: pd.Index | None
 ) -> Located:
-    """The horizon on the series' own calendar, of which sktime knows fewer."""
+    """Place the horizon on the series' own calendar, which sktime may not know."""
     shown = None if rows_of_X is None else _with_holidays(timeline, rows_of_X)
     if _counts_steps(fh):
         return _of_steps(timeline, fh, cutoff, shown)
@@ -64,7 +64,7 @@ def locate(
 
 
 def labels_ahead(timeline: Timeline, rows_of_X: pd.Index, steps: int) -> pd.Index | None:
-    """Of these steps, and on to the last row of X; None unless its rows show a holiday."""
+    """The labels of the next steps, and on to the last row of X; None unless X shows a holiday."""
     if (shown := _with_holidays(timeline, rows_of_X)) is None:
         return None
     first = timeline.positions[-1] + 1
@@ -106,7 +106,7 @@ def _of_steps(
 
 
 def _past_positions(timeline: Timeline, times: pd.Index) -> Array:
-    """Of given labels, and of those absent from the calendar; -1 for any other."""
+    """The position of each past label, whether it had a row or was absent; -1 if it is no step."""
     rows = timeline.labels.get_indexer(times)
     positions = np.where(rows < 0, -1, timeline.positions[rows])
     if (rows < 0).any():
@@ -118,7 +118,7 @@ def _past_positions(timeline: Timeline, times: pd.Index) -> Array:
 
 
 def _open_positions(timeline: Timeline, times: pd.Index) -> Array:
-    """Of later labels, with every open slot before them counted as a step."""
+    """The positions of later labels, with every open slot before them counted as a step."""
     last, positions = timeline.positions[-1], timeline.later_positions(times)
     count = check_integer("The horizon", int(positions[-1] - last), 1, MAX_HORIZON)
     while timeline.at(np.array([last + count]))[0] < times[-1]:
@@ -128,7 +128,7 @@ def _open_positions(timeline: Timeline, times: pd.Index) -> Array:
 
 
 def _with_holidays(timeline: Timeline, labels: pd.Index) -> Located | None:
-    """The later rows of X, as data are placed; None unless they show a holiday.
+    """Place the later rows of X as data would be placed; None unless they show a holiday.
 
     Rows that skip more often than they follow on were only picked to match a sparse horizon.
     """

@@ -18,12 +18,13 @@ from skfima._typing import Array
 from skfima.transformers._history import FilterHistory, read_columns
 from skfima.transformers.differencer import FractionalDifferencer
 
-_ROWS, _OUTPUTS = 50, 1_000  # that are kept
+# The first _ROWS rows of each of the last _OUTPUTS outputs are kept.
+_ROWS, _OUTPUTS = 50, 1_000
 _STARTS: WeakKeyDictionary[FractionalDifferencer, deque[Array]] = WeakKeyDictionary()
 
 
 def note_output(differencer: FractionalDifferencer, rows: pd.DataFrame) -> None:
-    """Record that these rows are no predictions."""
+    """Record that these rows are the filter's output, and not predictions."""
     columns = read_columns(rows)[1]
     if _conflict(fit_of(differencer), columns, rows.index):
         starts = _STARTS.setdefault(differencer, deque(maxlen=_OUTPUTS))

@@ -17,10 +17,11 @@ _AS_FRAME = {
 
 @contextlib.contextmanager
 def naming_the_series(data: Any, *, by_column: bool) -> Iterator[None]:
-    """Around a fit of these data, which sktime may split by instance and ``by_column``.
+    """Name the series that failed, in any error from a fit of these data.
 
-    The fit of one series leaves its values on the error, which survives a worker process. The
-    fit of the whole panel finds them, and puts their name in the message.
+    sktime may split the data by instance and ``by_column``. The fit of one series leaves its values
+    on the error, which survives a worker process. The fit of the whole panel finds them, and puts
+    their name in the message.
     """
     try:
         yield

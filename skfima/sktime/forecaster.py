@@ -233,8 +233,10 @@ class LongMemoryForecaster(Wrapper, BaseForecaster):
         seen, horizon = getattr(self, "_y_seen", None), self._fh  # type: ignore[has-type]
         is_array = isinstance(y, np.ndarray)
         if is_array and (seen is None or len(y) != len(seen)):
-            return super().predict_residuals(y, X)  # the values at the last horizon
-        self._fh = None  # after a relative one, sktime would count labels in steps of its own
+            # sktime takes such an array as the values at the last horizon.
+            return super().predict_residuals(y, X)
+        # After a relative horizon, sktime would count the labels in steps of its own.
+        self._fh = None
         try:
             if seen is None or not (is_array or y is None):
                 return super().predict_residuals(y, X)

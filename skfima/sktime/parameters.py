@@ -97,7 +97,7 @@ class MemoryEstimator(Wrapper, BaseParamFitter):
         return self
 
     def _update(self, X: pd.Series, y: Any = None) -> Self:
-        return self._fit(self._X)  # sktime has merged the new rows into it
+        return self._fit(self._X)  # sktime has merged the new rows into self._X
 
     @classmethod
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:

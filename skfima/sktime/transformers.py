@@ -73,7 +73,8 @@ class FractionalDifferencer(Versioned, BaseTransformer):
         "capability:multivariate": True,
         "capability:inverse_transform": True,
         "capability:categorical_in_X": False,
-        "capability:missing_values": True,  # at the start of a column
+        # NaN is allowed only at the start of a column.
+        "capability:missing_values": True,
     }
 
     _format_1_arguments = (("center", None),)
@@ -126,7 +127,8 @@ class FractionalDifferencer(Versioned, BaseTransformer):
             The rows that ``transform`` would turn into X.
         """
         if isinstance(X, np.ndarray) and X.ndim < 3 and hasattr(self, "differencer_"):
-            note_output(self.differencer_, pd.DataFrame(X))  # its labels are only sktime's
+            # An array's labels are only sktime's, so they cannot show that it holds predictions.
+            note_output(self.differencer_, pd.DataFrame(X))
         return super().inverse_transform(X, y)
 
     def update(self, X: Any, y: Any = None, update_params: bool = True) -> Self:
@@ -206,7 +208,7 @@ class FractionalDifferencer(Versioned, BaseTransformer):
 
 
 def _unnamed(X: pd.DataFrame) -> pd.DataFrame:
-    """Pipelines rename columns on the way back, so they are matched by position."""
+    """Number the columns, to match them by position: pipelines rename them on the way back."""
     return X.set_axis(range(X.shape[1]), axis=1)
 
 
