@@ -10,7 +10,8 @@ from skfima._inference.bayes.posterior import quantiles
 from skfima.estimators._unwrap import result_of
 from skfima.plotting._canvas import DATA, MODEL, new_axes
 
-_BINS, _SMOOTHING = 400, 7.0  # the kernel's width, in bins
+# The density is a histogram of _BINS bins, smoothed by a kernel that is _SMOOTHING bins wide.
+_BINS, _SMOOTHING = 400, 7.0
 
 
 def plot_posterior(model: Any, *, ax: Any = None) -> Any:

@@ -90,7 +90,7 @@ def plot_forecast(
 
 
 def _outcomes(actual: Any, future: pd.Index, has_labels: bool) -> tuple[pd.Index, Array]:
-    """The times and the values of those that the forecast spans."""
+    """The times and the values of the actual outcomes that the forecast spans."""
     values = as_floats("actual", actual)
     if values.ndim > 2 or values.shape[1:] not in ((), (1,)):
         raise ValueError(f"actual must be one series; got the shape {values.shape}.")
@@ -100,7 +100,8 @@ def _outcomes(actual: Any, future: pd.Index, has_labels: bool) -> tuple[pd.Index
     times = times_of(actual.index)
     try:
         is_shown = (future.min() <= times) & (times <= future.max())
-    except TypeError:  # dates against numbers, or with a time zone against none
+    # Dates cannot be compared with numbers, nor times in a zone with times in none.
+    except TypeError:
         is_shown = np.zeros(len(times), bool)
     if not is_shown.any():
         raise ValueError(
@@ -111,7 +112,7 @@ def _outcomes(actual: Any, future: pd.Index, has_labels: bool) -> tuple[pd.Index
 
 
 def _history(result: FitResult, horizon: int) -> int:
-    """Counted from the last value that was observed."""
+    """The number of past rows to show, which reaches back from the last observed value."""
     seasons = min(3 * max(model_periods(result), default=0), 10 * horizon)
     unobserved = int(np.isnan(result.training.y[::-1]).argmin())
     return unobserved + int(max(60, 4 * horizon, seasons))

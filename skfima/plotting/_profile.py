@@ -19,14 +19,15 @@ from skfima.estimators._unwrap import result_of
 from skfima.plotting._canvas import DATA, MODEL, SECOND, new_axes
 from skfima.plotting._trace import DEPTH, Trace
 
-_PATIENCE = 2.0  # seconds before progress is shown unasked
+# After this many seconds, progress is shown unasked.
+_PATIENCE = 2.0
 
 
 class _Drawing(NamedTuple):
     d: Array
     loglik: Array
     modes: dict[float, float]
-    """The height of each, other than the estimate."""
+    """The log-likelihood at each mode other than the estimate, by its d."""
     n_diffs: int
 
 
@@ -56,7 +57,7 @@ def plot_profile(model: Any, d: Any = None, *, ax: Any = None, verbose: bool = F
     """
     result = result_of(model, unwrap=False)
     estimate = result.estimate
-    d_domain(result)  # which refuses a fit that has no profile
+    d_domain(result)  # this call refuses a fit that has no profile
     here, bound = estimate.process.d, estimate.d_max
     values = None if d is None else np.ravel(as_floats("d", d))
     ax = ax or new_axes()
@@ -133,7 +134,7 @@ def _traced(
             wider = Trace(data, estimate, n_diffs, on_point)
             found = wider.search(own.high - 0.1)
             if found and found[0] > wider.high - 0.02 and n_diffs < most:
-                continue  # still rising
+                continue  # the profile is still rising at this limit
             shift = top - wider.at(here)
             near = [d for d in found if d > own.high and wider.at(d) + shift > top - DEPTH]
             if not (beyond := wider.peaks(near)):

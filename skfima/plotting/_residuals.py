@@ -20,7 +20,8 @@ from skfima.plotting._time import (
     times_of,
 )
 
-_LONGEST_SEASON = 400  # a year of days; a year of hours would hide the day and the week
+# A year of days is the longest season shown. A year of hours would hide the day and the week.
+_LONGEST_SEASON = 400
 
 
 def plot_diagnostics(model: Any, lags: int | None = None, *, ax: Any = None) -> Any:

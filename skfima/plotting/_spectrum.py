@@ -45,7 +45,8 @@ def plot_spectrum(model: Any, *, ax: Any = None) -> Any:
     off_season = np.abs(np.sin(lag * frequencies / 2)) >= 0.9 * np.sin(np.pi * lag / len(y))
     frequencies, power = frequencies[off_season], power[off_season] / gain[off_season]
     grid = np.geomspace(frequencies[0], np.pi, 500)
-    if result.estimate.spec.longest_lag > 4 or lag:  # its ripples need every frequency
+    # The ripples of a long lag need every frequency.
+    if result.estimate.spec.longest_lag > 4 or lag:
         grid = frequencies[:: 1 + len(frequencies) // 20_000]
     density = result.estimate.sigma2 / (2 * np.pi) * process.spectrum(grid)
 
@@ -70,12 +71,15 @@ def plot_spectrum(model: Any, *, ax: Any = None) -> Any:
 
 
 def _reciprocal(x: Array) -> Array:
-    """From a frequency to its period, and back."""
+    """Convert a frequency to its period, or a period to its frequency."""
     return 2 * np.pi / np.maximum(x, 1e-300)
 
 
 def _smoothed(frequencies: Array, power: Array, d: float) -> tuple[Array, Array]:
-    """At some of the frequencies. The lowest would swamp a plain mean of a steep spectrum."""
+    """Return some of the frequencies, and a smoothed periodogram at them.
+
+    The slope of d is divided out first, or the lowest frequencies would swamp each mean.
+    """
     slope = (2 * np.sin(frequencies / 2)) ** (-2 * d)
     flat = power / slope
     centres = np.unique(np.geomspace(1, len(power), 400).round().astype(int)) - 1

@@ -14,10 +14,14 @@ from skfima._typing import Array
 DEPTH = 18.0
 """How far below a mode the curve is worth seeing: six standard errors."""
 
-_LONG = 2_000  # values, beyond which a point costs enough to be spared
-_APART = 0.02  # in d, for two modes to be drawn as two
-_REACH = 0.4  # in d, around the place where a rival is expected
-_MARGIN = 1e-3  # clear of the likelihood's fall at the limit of stationarity
+# Beyond this length, a point of the profile costs enough to be spared.
+_LONG = 2_000
+# Two modes are drawn as two if their values of d are this far apart.
+_APART = 0.02
+# A rival mode is sought this far in d from where it is expected.
+_REACH = 0.4
+# The curve stops this far below the limit of stationarity, clear of the likelihood's fall there.
+_MARGIN = 1e-3
 
 
 class Trace:
@@ -37,7 +41,10 @@ class Trace:
         self._points: dict[float, Mode] = {}
 
     def at(self, d: float) -> float:
-        """The search starts from the modes, and from the point on each side."""
+        """The profile log-likelihood at d.
+
+        Its search starts from the nearest modes, and from the known point on each side.
+        """
         if d not in self._points:
             below = max((x for x in self._points if x < d), default=None)
             above = min((x for x in self._points if x > d), default=None)
@@ -54,7 +61,7 @@ class Trace:
         likelihood = ExactLikelihood(self._data, self.n_diffs, estimate.restricted)
         known = [process for process in self._known if process.d >= low]
         modes = likelihood.modes(estimate.spec, (low, self.high), *known)
-        # That search drops what cannot win, so look again where a root near 1 puts a rival.
+        # The search above drops what cannot win, so look again where a root near 1 puts a rival.
         for centre in (modes[0].process.d - 1, modes[0].process.d + 1):
             start, stop = max(centre - _REACH, low), min(centre + _REACH, self.high)
             is_known = any(start <= mode.process.d <= stop for mode in modes)
@@ -67,7 +74,7 @@ class Trace:
         return [mode.process.d for mode in modes]
 
     def peaks(self, candidates: Sequence[float], kept: Sequence[float] = ()) -> list[float]:
-        """Those that are maxima of the profile too, and not of a branch below it."""
+        """The new candidates for d that are maxima of the profile, and not of a branch below it."""
         found = list(kept)
         for d in candidates:
             sides = (max(d - _APART / 2, self.low), min(d + _APART / 2, self.high))
@@ -77,7 +84,10 @@ class Trace:
         return found[len(kept) :]
 
     def curve(self, modes: Sequence[float]) -> tuple[Array, Array]:
-        """From beyond the lowest of these to beyond the highest, densest where it bends."""
+        """Return values of d and the profile at them, from below the modes to above them.
+
+        The points are densest where the curve bends.
+        """
         stderr, least = self._estimate.d_stderr, 0.78 / math.sqrt(self._data.n_observed)
         step = min(stderr, 0.15) if stderr > 0 else min(least, 0.15)
         floor = min(map(self.at, modes)) - DEPTH
@@ -97,7 +107,7 @@ class Trace:
             self.at(_roughest(d, np.maximum(loglik, floor)))
 
     def _end(self, start: float, step: float, floor: float) -> float:
-        """Five steps away, or as much further as it takes to fall to the floor."""
+        """The d at which the curve ends: five steps away, or further if it is above the floor."""
         reach = 5 * step
         while True:
             end = min(max(start + reach, self.low), self.high)
