@@ -49,7 +49,7 @@ MODEL: Entries = {
     "n_jobs": ("int", "The number of joblib workers."),
     "verbose": ("bool", "Show the progress of the fit."),
 }
-"""For the estimators that maximise a likelihood over all their parameters."""
+"""The entries for the estimators that maximise a likelihood over all their parameters."""
 
 EXACT: Entries = MODEL | {
     "p": ("int or sequence of int", "The AR order, or the lags that have a coefficient."),
@@ -67,7 +67,7 @@ EXACT: Entries = MODEL | {
     "seasonal_ar": ("sequence of float", "The same for ``1 - seasonal_ar[0] B^s - ...`` and P."),
     "seasonal_ma": ("sequence of float", "The same for ``1 + seasonal_ma[0] B^s + ...`` and Q."),
 }
-"""For those of them that take seasonal orders and held coefficients."""
+"""The entries for the likelihood estimators that take seasonal orders and held coefficients."""
 
 TWO_STEP: Entries = MODEL | {
     "y": ("array-like of shape (n,)", "A series with no gaps."),
@@ -86,7 +86,7 @@ TWO_STEP: Entries = MODEL | {
         "or more, and 0 is the textbook estimator.",
     ),
 }
-"""For the estimators that find d first, and for their functions in `skfima.memory`."""
+"""The entries for the estimators that find d first, and their functions in `skfima.memory`."""
 
 SMOOTHED: Entries = TWO_STEP | {
     "truncation": ("float", "The window spans ``n ** truncation`` lags."),
@@ -163,7 +163,7 @@ TRANSFORMER: Entries = {
     ),
     "n_jobs": MODEL["n_jobs"],
 }
-"""For the transformers of both ecosystems."""
+"""The entries for the transformers, both scikit-learn's and sktime's."""
 
 _SKLEARN_ATTRIBUTES: Entries = {
     "n_features_in_": ("int", "The number of columns of X in ``fit``."),
@@ -182,7 +182,7 @@ def fill_docstring(shared: Entries) -> Callable[[_T], _T]:
     """
 
     def decorate(target: Any) -> Any:
-        if target.__doc__ is None:  # python -OO
+        if target.__doc__ is None:  # python -OO strips docstrings
             return target
         summary, *parts = re.split(r"\n\n(.+)\n-{3,}\n", inspect.cleandoc(target.__doc__))
         sections = dict(zip(parts[::2], parts[1::2], strict=True))

@@ -25,7 +25,7 @@ TEMPERED_D = (-1.0, 10.0)
 """The range of d in a tempered model."""
 
 DEFAULT_TEMPERED_D_MAX = 3.0
-"""The bound below which its d is sought, unless another is given."""
+"""The bound below which a tempered model's d is sought, unless another is given."""
 
 TEMPERING = (1e-6, 3.0)
 """The range in which tempering is estimated."""

@@ -46,7 +46,7 @@ class Caller(NamedTuple):
         return self._replace(arguments={k: v for k, v in self.arguments.items() if k not in names})
 
     def offer(self, remedies: Iterable[Remedy]) -> tuple[Remedy, ...]:
-        """Those remedies that would change something for this caller, with their words filled in.
+        """Return the remedies that would change something for this caller, put into words.
 
         Another estimator is not offered for arguments that the caller can take itself.
         """
@@ -123,7 +123,7 @@ class PendingWarning(NamedTuple):
     fact: str
     """What was seen."""
     remedies: tuple[Remedy, ...] = ()
-    """Best first. They are candidates until `worded_for` has kept those that a caller can use."""
+    """The remedies, best first. `worded_for` keeps those that a caller can use."""
     cause: str = ""
     """What the fact may mean, if the model otherwise fits."""
     outlasts_misfit: bool = False

@@ -171,7 +171,7 @@ def modified_rescaled_range(y: Any, lags: int | None = None) -> SignificanceResu
     lags = check_integer("lags", lags, 0, n - 1)
     weighted = lagged_products(x, lags) * (1 - np.arange(lags + 1) / (lags + 1))
     statistic = float(adjusted_range(x) / math.sqrt(2 * weighted.sum() - weighted[0]))
-    # Feller's (1951) law of the range of a Brownian bridge.
+    # The p-value follows from Feller's (1951) law of the range of a Brownian bridge.
     squares = (np.arange(1, 200) * max(statistic, 0.1)) ** 2
     above = float(np.clip(2 * np.sum((4 * squares - 1) * np.exp(-2 * squares)), 0, 1))
     return SignificanceResult(statistic, 2 * min(above, 1 - above))
@@ -252,7 +252,8 @@ def _qu_null(m: int, trim: float) -> Array:
     draws = []
     for _ in range(10):
         power = rng.standard_exponential((_NULL_DRAWS // 10, m))
-        for _ in range(4):  # Newton's steps to each draw's own local Whittle estimate
+        # Newton's method finds each draw's own local Whittle estimate.
+        for _ in range(4):
             power /= power.sum(axis=1, keepdims=True)
             slope = power @ nu
             step = np.clip(slope / (power @ nu**2 - slope**2), -1, 1)

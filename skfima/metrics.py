@@ -71,7 +71,7 @@ def _criteria(estimator: Any) -> Criteria:
         return result.comparable_criteria(Comparison())
     comparison = Comparison.of(data.y, max(estimate.process.n_diffs, COMMON_SKIP - lag), [lag])
     own = result.comparable_criteria(comparison)
-    # From a flat prior on each season's first value to its estimate, by Laplace's formula.
+    # Laplace's formula replaces the flat prior on each season's first value with its estimate.
     impulse = np.eye(1, data.n_observed // lag)[0]
     information = np.sum(lfilter([1.0], [1.0, *estimate.process.seasonal_ma], impulse) ** 2)
     rows = np.flatnonzero(~np.isnan(data.y))[COMMON_SKIP : comparison.skip]
