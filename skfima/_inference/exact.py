@@ -250,7 +250,7 @@ class ExactFits:
 
     @property
     def most_diffs(self) -> int:
-        return self.data.most_diffs(self.spec.demand)
+        return self.data.most_diffs(self.spec.n_used_up)
 
     def _likelihood(self, d_max: float, effort: Effort) -> ExactLikelihood:
         return ExactLikelihood(self.data, bound_diffs(d_max), self._restricted, effort)

@@ -138,7 +138,7 @@ class BoundedMethod(Method):
         if self.spec.d is None and self.rule.d_max == "cv":
             return fit_cross_validated(data, self.fits, self.rule)
         d_max = self._fixed_bound(self.spec.without_memory())
-        if bound_diffs(d_max) > data.most_diffs(self.spec.demand):
+        if bound_diffs(d_max) > data.most_diffs(self.spec.n_used_up):
             raise ValueError(
                 f"The series is too short for d_max={d_max:g}, which takes {bound_diffs(d_max)} "
                 "difference(s). Lower d_max, or use a longer series."

@@ -123,7 +123,7 @@ class WhittleFits:
     def most_diffs(self) -> int:
         """The most differences that the series allows. Each costs a value, and its taper two."""
         spare = self.data.n_observed - _fewest_values(self.spec, len(self.data.mean.waves))
-        return min(self.data.most_diffs(self.spec.demand), spare // 3)
+        return min(self.data.most_diffs(self.spec.n_used_up), spare // 3)
 
     def below(self, d_max: float) -> Estimate:
         """Overdifference for ``d_max``, and taper away the leakage that this causes."""
@@ -144,7 +144,7 @@ class WhittleFits:
         """
         data, spec = self.data, self.spec
         first = max(0, int(np.floor(self.d_min + 1 - NORMAL_BELOW)))
-        spare = min(data.most_diffs(spec.demand), len(data.y) - 2 * spec.n_free - 3)
+        spare = min(data.most_diffs(spec.n_used_up), len(data.y) - 2 * spec.n_free - 3)
         last = max(first, min(_MAX_AUTO_DIFFS, spare))
 
         @functools.cache

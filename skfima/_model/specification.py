@@ -110,7 +110,7 @@ class Specification:
         return max((term.order * term.period for term in self.polynomials), default=0)
 
     @property
-    def demand(self) -> int:
+    def n_used_up(self) -> int:
         """The number of observations that the parameters, or else the AR initial state, use up."""
         return max(self.n_free + 1, self.degree(-1) - 1)
 

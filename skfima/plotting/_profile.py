@@ -129,7 +129,7 @@ def _traced(
     # With d alone free there is one mode, so it is elsewhere only if the fit is near its limit.
     may_have_more = spec.n_free > 1 or own.high - here < 0.1
     if is_free and may_have_more and spec.noise.spans_differences:
-        most = min(data.most_diffs(spec.demand), bound_diffs(MAX_D))
+        most = min(data.most_diffs(spec.n_used_up), bound_diffs(MAX_D))
         for n_diffs in range(own.n_diffs + 1, most + 1):
             wider = Trace(data, estimate, n_diffs, on_point)
             found = wider.search(own.high - 0.1)

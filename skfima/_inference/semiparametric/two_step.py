@@ -79,7 +79,7 @@ def _fit_given_d(
     """Fit the rest by exact likelihood with d held, and pass d's error on to the ARMA part."""
     d, stderr, n_diffs = found.d, found.stderr, found.n_diffs
     # The limit of stationarity itself is out of reach, and a short series supports few differences.
-    high = min(MAX_D, max(data.most_diffs(spec.demand), 0) + 0.5) - 0.01
+    high = min(MAX_D, max(data.most_diffs(spec.n_used_up), 0) + 0.5) - 0.01
     warnings: tuple[PendingWarning, ...] = ()
     if not -MAX_D <= d <= high:
         name, offset = kind.exponent

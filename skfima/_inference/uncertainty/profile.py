@@ -108,7 +108,9 @@ class Profile(NamedTuple):
         if self.d_max is not None:
             n_diffs, (lowest, highest) = estimate.n_diffs, spec.noise.d_domain(estimate.n_diffs)
         else:
-            most = max(min(self.data.most_diffs(spec.demand), bound_diffs(MAX_D)), estimate.n_diffs)
+            most = max(
+                min(self.data.most_diffs(spec.n_used_up), bound_diffs(MAX_D)), estimate.n_diffs
+            )
             n_diffs, lowest, highest = min(max(1, estimate.n_diffs), most), -MAX_D, most + 0.49
         if value is not None and not lowest <= value <= highest:
             raise ValueError(
