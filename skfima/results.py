@@ -29,7 +29,7 @@ class MemoryEstimate(NamedTuple):
     n_diffs: int
     """The differences that were taken."""
     bandwidth: int | None
-    """The highest Fourier frequency used, as a count; None for R/S."""
+    """The highest Fourier frequency used, as a count; None for R/S and DFA."""
 
     @property
     def hurst(self) -> float:
