@@ -11,7 +11,7 @@ from skfima._model.mean import MeanTerms
 from skfima._model.process import Process
 from skfima._model.specification import Specification
 from skfima._typing import Array
-from skfima._warnings import PendingWarning
+from skfima._warnings import PendingWarning, class_names
 
 
 class MethodKind(enum.Enum):
@@ -150,7 +150,7 @@ class Estimate:
 
     @property
     def warning_names(self) -> str:
-        return ", ".join(dict.fromkeys(warning.category.__name__ for warning in self.warnings))
+        return class_names(self.warnings)
 
     @property
     def likelihood_diffs(self) -> int:

@@ -188,7 +188,7 @@ class ExactLikelihood:
         def evaluate(d: Array) -> Array:
             return self.evaluate(spec, spec.held + d[:, None] * spec.free)
 
-        guess = lag_one_d(self.data.differenced(0).residuals, self.n_diffs)
+        guess = float(lag_one_d(self.data.differenced(0).residuals, self.n_diffs))
         if not (peak := interpolated_peak(evaluate, guess, space.d_range)):
             return None
         point = space.points((spec.held + peak.d * spec.free)[None])[0]

@@ -5,21 +5,32 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from skfima._inference import exact, whittle
+from skfima._inference.batch.block import MemoryFits
+from skfima._inference.batch.estimates import BlockModel
 from skfima._inference.data import RegressionData
 from skfima._inference.degenerate import perfect_fit, require_length
 from skfima._inference.estimate import Estimate, MethodKind
 from skfima._inference.exact import Effort, ExactFits
-from skfima._inference.selection.bound import BoundedFits, BoundRule, fit_adaptive, under_bound
+from skfima._inference.selection.bound import (
+    BoundedFits,
+    BoundRule,
+    automatic_bounds,
+    fit_adaptive,
+    under_bound,
+)
 from skfima._inference.selection.crossval import fit_cross_validated
 from skfima._inference.selection.harmonics import with_harmonics
-from skfima._inference.selection.polynomial import with_demanded_mean
+from skfima._inference.selection.polynomial import hidden_from_periodogram, with_demanded_mean
 from skfima._input.seasons import SeasonRequest
 from skfima._limits import MAX_SEARCH_PERIOD
 from skfima._model.noise import bound_diffs
 from skfima._model.process import Process
 from skfima._model.specification import Specification
 from skfima._model.terms import DRange
+from skfima._typing import Array
 from skfima._warnings import Caller, PendingWarning, passing, using
 from skfima.exceptions import Remedy
 
@@ -60,6 +71,19 @@ class Method(ABC):
     @abstractmethod
     def estimate(self, data: RegressionData) -> Estimate:
         """Fit a series that is long enough, and has noise in it."""
+
+    @property
+    def takes_blocks(self) -> bool:
+        """Whether many series can share the work, through `estimate_block`."""
+        return False
+
+    def estimate_block(self, model: BlockModel) -> MemoryFits:
+        """Estimate d for each series of a block, as `estimate` would."""
+        raise NotImplementedError
+
+    def hidden_powers(self, n_diffs: Array) -> Array:
+        """The number of powers of time that an estimate from these differences is blind to."""
+        return hidden_from_periodogram(n_diffs)
 
     def without_noise(self, estimate: Estimate) -> Estimate:
         """Add to a perfect fit whatever else this method reports."""
@@ -163,6 +187,20 @@ class ExactMethod(BoundedMethod):
     def estimate(self, data: RegressionData) -> Estimate:
         return with_demanded_mean(data, super().estimate(data))
 
+    @property
+    def takes_blocks(self) -> bool:
+        return self.spec.has_only_d and not self.restricted and self.rule.d_max != "cv"
+
+    def estimate_block(self, model: BlockModel) -> MemoryFits:
+        rule, fits = self.rule, self.fits(model.block.data)
+        if isinstance(rule.d_max, str):
+            return model.exact(rule.d_min, automatic_bounds(fits, rule), rule.z)
+        is_long_enough = bound_diffs(rule.d_max) <= fits.most_diffs
+        return model.exact(rule.d_min, [rule.d_max] * is_long_enough)
+
+    def hidden_powers(self, n_diffs: Array) -> Array:
+        return n_diffs
+
     def fits(self, data: RegressionData) -> ExactFits:
         return ExactFits(
             data, self.spec, self.rule.d_min, self.restricted, self.nested, self.effort
@@ -210,3 +248,17 @@ class StationaryMethod(Method):
             data, self.n_diffs, self.kind is MethodKind.RESTRICTED, self.effort
         )
         return likelihood.maximise(self.spec, self.d_range, self.nested)
+
+    @property
+    def takes_blocks(self) -> bool:
+        return self.spec.has_only_d and self.kind is not MethodKind.RESTRICTED
+
+    def estimate_block(self, model: BlockModel) -> MemoryFits:
+        if self.kind is MethodKind.WHITTLE:
+            return model.whittle(self.d_range, self.n_diffs)
+        found = model.exact(self.d_range[0], self.d_range[1:])
+        found.d_max[:] = np.nan  # the range is the model's own, and not a bound that was chosen
+        return found
+
+    def hidden_powers(self, n_diffs: Array) -> Array:
+        return 0 * n_diffs if self.kind.is_exact else super().hidden_powers(n_diffs)

@@ -1,5 +1,6 @@
 """The periodogram, raw or tapered."""
 
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,12 +19,12 @@ def periodogram(x: Array, count: int | None = None, taper: int = 0) -> tuple[Arr
     mixes ordinates j to ``j + taper``, and so moves each frequency to their middle. With no
     taper, the periodogram is Sabzikar, McLeod and Meerschaert (3.2).
     """
-    n = len(x)
+    n = x.shape[-1]
     count = (n - 1) // 2 - taper if count is None else count
     frequencies = 2 * np.pi / n * (np.arange(1, count + 1) + taper / 2)
-    transform = fft.rfft(x)[1 : count + taper + 1]
+    transform = fft.rfft(x)[..., 1 : count + taper + 1]
     for _ in range(taper):
-        transform = transform[:-1] - np.exp(-1j * np.pi / n) * transform[1:]
+        transform = transform[..., :-1] - np.exp(-1j * np.pi / n) * transform[..., 1:]
     return frequencies, (transform.real**2 + transform.imag**2) / (n * math.comb(2 * taper, taper))
 
 
@@ -37,10 +38,11 @@ class Residuals:
     """
 
     values: Array
+    """One series, or a row for each of many that had the same fit."""
     cycles: Sequence[Array] = ()
 
     def __len__(self) -> int:
-        return len(self.values)
+        return self.values.shape[-1]
 
     def periodogram(
         self, count: int | None = None, taper: int = 0, fill: bool = False
@@ -60,9 +62,10 @@ class Residuals:
                 "The harmonics take up all but one of the frequencies that are used. Use fewer "
                 "harmonics in seasons, or a wider bandwidth."
             )
-        power = power[kept] / left[kept]
+        power = power[..., kept] / left[kept]
         if fill:
-            return frequencies, np.interp(frequencies, frequencies[kept], power)
+            filled = functools.partial(np.interp, frequencies, frequencies[kept])
+            return frequencies, np.apply_along_axis(filled, -1, power)
         return frequencies[kept], power
 
     def centred(self, length: int) -> "Residuals":
@@ -88,7 +91,8 @@ def leakage(power: Array, x: Array) -> float:
 
 def require_power(power: Array, x: Array) -> None:
     """Refuse a periodogram that is zero to rounding at most of its frequencies."""
-    if np.median(power[:: 1 + len(power) // 1_000]) <= 1e-26 * np.mean(x * x):
+    is_zero = power <= 1e-26 / x.shape[-1] * np.vecdot(x, x)[..., None]
+    if is_zero.any() and (is_zero.mean(axis=-1) > 0.5).any():
         raise ValueError(
             "The periodogram of y is zero at the frequencies used: y is exactly periodic or a "
             "polynomial trend, with no noise to estimate d from. Check that y is the measured "

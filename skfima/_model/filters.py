@@ -131,6 +131,6 @@ def _power_tables(log_decays: bytes, width: int) -> tuple[Array, Array]:
 
 def lagged_products(x: Array, n_lags: int) -> Array:
     """``sum_t x[t] x[t + h]`` for h from 0 to ``n_lags``."""
-    size = fft.next_fast_len(len(x) + n_lags, real=True)
+    size = fft.next_fast_len(x.shape[-1] + n_lags, real=True)
     transform = fft.rfft(x, size)
-    return fft.irfft(transform.real**2 + transform.imag**2, size)[: n_lags + 1]
+    return fft.irfft(transform.real**2 + transform.imag**2, size)[..., : n_lags + 1]

@@ -110,6 +110,11 @@ class Specification:
         return max((term.order * term.period for term in self.polynomials), default=0)
 
     @property
+    def has_only_d(self) -> bool:
+        """Whether d is free, and the model has no other parameter and no seasonal difference."""
+        return len(self.held) == 1 and self.d is None and not self.period
+
+    @property
     def n_used_up(self) -> int:
         """The number of observations that the parameters, or else the AR initial state, use up."""
         return max(self.n_free + 1, self.degree(-1) - 1)

@@ -37,14 +37,13 @@ class Peak(NamedTuple):
     sigma2_slope: float
 
 
-def lag_one_d(x: Array, most_diffs: int) -> float:
-    """A rough d from the first autocorrelation, which is ``d / (1 - d)`` (Hosking 1981)."""
-    for n_diffs in range(most_diffs + 1):
-        x = np.diff(x) if n_diffs else x
-        correlation = float(x[1:] @ x[:-1] / (x @ x))
-        if correlation < _STATIONARY:
-            break
-    return n_diffs + correlation / (1 + correlation)
+def lag_one_d(x: Array, most_diffs: int) -> Array:
+    """A rough d for each series, from its first autocorrelation ``d / (1 - d)`` (Hosking 1981)."""
+    correlation = np.vecdot(x[..., 1:], x[..., :-1]) / np.vecdot(x, x)
+    d, is_stationary = correlation / (1 + correlation), correlation < _STATIONARY
+    if not most_diffs or is_stationary.all():
+        return d
+    return np.where(is_stationary, d, 1 + lag_one_d(np.diff(x), most_diffs - 1))
 
 
 def interpolated_peak(

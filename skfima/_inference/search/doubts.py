@@ -15,6 +15,9 @@ from skfima._model.specification import Specification
 from skfima._warnings import PendingWarning, lowering, passing, raising
 from skfima.exceptions import BoundaryWarning, ConvergenceWarning, Remedy, RivalModeWarning
 
+NEAR_LIMIT = 0.03
+"""An estimate farther than this from the limit of d is never said to sit on it."""
+
 _RIVAL_LOGLIK, _RIVAL_D = 2.0, 0.3
 _NEAR_UNIT_ROOT = 100.0  # over the length of the series
 
@@ -79,7 +82,7 @@ def _d_on_bound(
         return []
     d, (low, high, limit), spec = noise.d, space.d_range, space.spec
     # The likelihood's fall at the limit holds the maximum just inside, by under a standard error.
-    side = 1 if high == limit and high - d < min(stderr, 0.03) else edges["d"]
+    side = 1 if high == limit and high - d < min(stderr, NEAR_LIMIT) else edges["d"]
     if side and (own := noise.bound_warning(side)):
         return [own]
     if side > 0:

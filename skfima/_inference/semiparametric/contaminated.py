@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import minimize
 
+from skfima._inference.batch.block import Block, MemoryFit, MemoryFits, one_by_one
 from skfima._inference.data import RegressionData
 from skfima._inference.semiparametric import differencing
 from skfima._inference.semiparametric.kernels import local_whittle_stderr
@@ -19,7 +20,7 @@ from skfima._inference.semiparametric.spectral import (
     count_frequencies,
     low_frequencies,
 )
-from skfima._inference.semiparametric.two_step import MemoryFit, outside
+from skfima._inference.semiparametric.two_step import outside
 from skfima._input.parameters import check_choices
 from skfima._typing import Array
 from skfima._warnings import PendingWarning, using
@@ -31,12 +32,16 @@ _SIZES = np.array([-30.0, -4.0, -2.0, 0.0, 2.0, 4.0, 7.0, 10.0])
 _MAX_SIZE, _BINS, _STARTS = 25.0, 60, 3
 
 
-def local_whittle(data: RegressionData, bandwidth: Any, n_diffs: Any, robust_to: Any) -> MemoryFit:
+def local_whittle(block: Block, bandwidth: Any, n_diffs: Any, robust_to: Any) -> MemoryFits:
     """The local Whittle estimate, made robust to any contaminations named in ``robust_to``."""
     if robust_to is None:
-        return differencing.local_whittle(data, bandwidth, n_diffs)
+        return differencing.local_whittle(block, bandwidth, n_diffs)
     kinds = check_choices("robust_to", robust_to, ("level_shifts", "noise"))
-    taken = 0 if n_diffs == "auto" else differencing.choose_diffs(data, n_diffs)
+    taken = 0 if n_diffs == "auto" else int(differencing.choose_diffs(block, n_diffs)[0])
+    return one_by_one(_robust, block, bandwidth=bandwidth, taken=taken, kinds=kinds)
+
+
+def _robust(data: RegressionData, bandwidth: Any, taken: int, kinds: list[str]) -> MemoryFit:
     x = data.residuals(taken)
     m = count_frequencies(bandwidth, len(x), fewest=2 + len(kinds))
     frequencies, power = low_frequencies(x, m)

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 from scipy.optimize import minimize_scalar
 
+from skfima._inference.batch.block import Block, MemoryFit, MemoryFits, one_by_one
 from skfima._inference.data import RegressionData
 from skfima._inference.periodogram import Residuals
 from skfima._inference.semiparametric import differencing
 from skfima._inference.semiparametric.kernels import local_whittle_stderr
 from skfima._inference.semiparametric.spectral import count_frequencies
-from skfima._inference.semiparametric.two_step import MemoryFit, outside
+from skfima._inference.semiparametric.two_step import outside
 from skfima._model.filters import fractional_filter
 from skfima._model.fractional import FractionalNoise
 from skfima._model.process import Process
@@ -22,12 +23,16 @@ from skfima._warnings import using
 _MAX_STEPS = 40
 
 
-def exact_local_whittle(data: RegressionData, bandwidth: Any) -> MemoryFit:
+def exact_local_whittle(block: Block, bandwidth: Any) -> MemoryFits:
+    return one_by_one(_estimate, block, bandwidth=bandwidth)
+
+
+def _estimate(data: RegressionData, bandwidth: Any) -> MemoryFit:
     """The minimum of the objective nearest to a first estimate, from the differenced series."""
     m = count_frequencies(bandwidth, data.n_observed)
-    taken = differencing.choose_diffs(data, "auto")
+    taken = int(differencing.choose_diffs(block := Block.of(data), "auto")[0])
     first_count = min(m, (data.n_observed - taken) // 2)
-    d = differencing.local_whittle(data, first_count, taken).d
+    d = differencing.local_whittle(block, first_count, taken)[0].d
     x = Residuals(_detrended(data, taken), data.residuals(0).cycles)
 
     stderr = local_whittle_stderr(len(x.periodogram(m)[0]))

@@ -1,14 +1,13 @@
 """Detrended fluctuation analysis (Peng and others 1994)."""
 
-import math
+import functools
 from typing import Any
 
 import numpy as np
 
-from skfima._inference.data import RegressionData
+from skfima._inference.batch.block import Block, MemoryFits
 from skfima._inference.periodogram import Residuals, periodogram
 from skfima._inference.semiparametric.rescaled import check_largest
-from skfima._inference.semiparametric.two_step import MemoryFit
 from skfima._input.parameters import check_integer
 from skfima._typing import Array
 from skfima._warnings import PendingWarning, passing, raising, using
@@ -19,6 +18,8 @@ _N_WINDOWS, _MAX_ORDER = 20, 7
 _FEWEST = 100
 # The spectrum at a cycle is averaged over this many ordinates on each side.
 _NEIGHBOURS = 5
+# A difference of two sums of squares that is a smaller share of them has under ten digits left.
+_CANCELLATION = 1e-6
 
 
 def windows(n: int, order: Any, min_window: Any, max_window: Any) -> Array:
@@ -42,40 +43,64 @@ def fluctuations(x: Residuals, sizes: Array, order: int) -> Array:
 
     Removing a cycle took noise with it, which is put back at the level of the spectrum beside it.
     """
-    squares = _mean_squares(x.values, sizes, order)
-    if squares.min() <= 1e-28 * np.abs(np.cumsum(x.values - x.values.mean())).max() ** 2:
+    profile = _profile(x.values)
+    squares = _mean_squares(profile, sizes, order)
+    if (is_empty := squares <= 1e-28 * np.abs(profile).max(axis=-1, keepdims=True) ** 2).any():
         raise ValueError(
-            f"Nothing is left of y in windows of {sizes[squares.argmin()]:,} once a polynomial of "
-            f"order {order} is removed. Raise min_window, or check that y is the measured series."
+            f"Nothing is left of y in windows of {sizes[is_empty.nonzero()[-1][0]]:,} once a "
+            f"polynomial of order {order} is removed. Raise min_window, or check that y is the "
+            "measured series."
         )
     if len(x.cycles):
         power = x.periodogram(fill=True)[1]
         for cycle in x.cycles:
             peak = int(periodogram(cycle)[1].argmax())
             reach = min(peak, _NEIGHBOURS)
-            level = power[peak - reach : peak + reach + 1].mean()
-            squares += level * _mean_squares(cycle, sizes, order)
+            level = power[..., peak - reach : peak + reach + 1].mean(axis=-1, keepdims=True)
+            squares += level * _mean_squares(_profile(cycle), sizes, order)
     return np.sqrt(squares)
 
 
-def _mean_squares(x: Array, sizes: Array, order: int) -> Array:
-    profile, found = np.cumsum(x - x.mean()), np.empty(len(sizes))
-    for i, size in enumerate(sizes):
-        basis = np.linalg.qr(np.polynomial.legendre.legvander(np.linspace(-1, 1, size), order))[0]
-        blocks = profile[: len(x) - len(x) % size].reshape(-1, size)
-        errors = blocks - (blocks @ basis) @ basis.T
-        found[i] = np.vdot(errors, errors) / errors.size
-    return found
+def _profile(x: Array) -> Array:
+    return np.cumsum(x - x.mean(axis=-1, keepdims=True), axis=-1)
 
 
-def detrended_fluctuation(
-    data: RegressionData, order: Any, min_window: Any, max_window: Any
-) -> MemoryFit:
-    x = data.residuals(0)
+def _mean_squares(profile: Array, sizes: Array, order: int) -> Array:
+    """The mean square about the polynomials, with a last axis for the sizes.
+
+    It is the sum of squares less that of the projections. Where that difference has lost too many
+    digits, the residuals are formed and squared.
+    """
+    rows = profile.reshape(-1, n := profile.shape[-1])
+    found = np.empty((len(rows), len(sizes)))
+    for i, size in enumerate(sizes.tolist()):
+        basis, used = _polynomials(size, order), rows[:, : n - n % size]
+        blocks = used.reshape(len(rows), -1, size)
+        effects, total = blocks @ basis, np.vecdot(used, used)
+        flat = effects.reshape(len(rows), -1)
+        squares = total - np.vecdot(flat, flat)
+        if len(rough := np.flatnonzero(squares < _CANCELLATION * total)):
+            errors = (blocks[rough] - effects[rough] @ basis.T).reshape(len(rough), -1)
+            squares[rough] = np.vecdot(errors, errors)
+        found[:, i] = squares / used.shape[1]
+    return found.reshape(*profile.shape[:-1], -1)
+
+
+@functools.lru_cache(maxsize=2 * _N_WINDOWS)
+def _polynomials(size: int, order: int) -> Array:
+    """Orthonormal columns that span the polynomials on a window."""
+    return np.linalg.qr(np.polynomial.legendre.legvander(np.linspace(-1, 1, size), order))[0]
+
+
+def detrended_fluctuation(block: Block, order: Any, min_window: Any, max_window: Any) -> MemoryFits:
+    x, fits = block.residuals(0), MemoryFits.blank(len(block))
     sizes = windows(len(x), order, min_window, max_window)
-    alpha = float(np.polyfit(np.log(sizes), np.log(fluctuations(x, sizes, order)), 1)[0])
-    warnings = _outside_range(alpha, x.values, order) + _too_short(alpha, len(x))
-    return MemoryFit(alpha - 0.5, math.nan, 0, None, warnings, tuple(sizes.tolist()))
+    alpha = np.polyfit(np.log(sizes), np.log(fluctuations(x, sizes, order)).T, 1)[0]
+    fits.d, fits.windows = alpha - 0.5, tuple(sizes.tolist())
+    for row, value in enumerate(alpha.tolist()):
+        if warnings := _outside_range(value, x.values[row], order) + _too_short(value, len(x)):
+            fits.warnings[row] = warnings
+    return fits
 
 
 def _too_short(alpha: float, n: int) -> tuple[PendingWarning, ...]:

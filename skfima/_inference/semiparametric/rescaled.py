@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from scipy.special import gammaln
 
+from skfima._inference.batch.block import Block, MemoryFit, MemoryFits, one_by_one
 from skfima._inference.data import RegressionData
 from skfima._inference.semiparametric.differencing import pilot
-from skfima._inference.semiparametric.two_step import MemoryFit, outside
+from skfima._inference.semiparametric.two_step import outside
 from skfima._inference.whittle import NORMAL_BELOW
 from skfima._input.parameters import check_choice, check_integer
 from skfima._typing import Array
@@ -72,7 +73,11 @@ def white_noise_ratio(size: int) -> float:
     return scale * float(np.sqrt((size - i) / i).sum())
 
 
-def rescaled_range(
+def rescaled_range(block: Block, **arguments: Any) -> MemoryFits:
+    return one_by_one(_estimate, block, **arguments)
+
+
+def _estimate(
     data: RegressionData, method: Any, windows: Any, min_window: Any, n_lags: Any, max_window: Any
 ) -> MemoryFit:
     check_choice("method", method, ("aql", "ls"))

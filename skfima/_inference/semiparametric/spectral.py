@@ -1,6 +1,6 @@
 """The lowest frequencies of a stationary series: their number, and the estimates from them.
 
-Each estimate takes the series and m frequencies, and returns d and its standard error.
+Each estimate takes one series or many, and m frequencies, and returns d and its standard error.
 """
 
 import math
@@ -46,20 +46,20 @@ def low_frequencies(x: Residuals, m: int, fill: bool = False) -> tuple[Array, Ar
     return frequencies, power
 
 
-def log_periodogram(x: Residuals, m: int, trim: int = 0) -> tuple[float, float]:
+def log_periodogram(x: Residuals, m: int, trim: int = 0) -> tuple[Array, Array]:
     frequencies, power = low_frequencies(x, m)
     kept = frequencies > 2 * np.pi * (trim + 0.5) / len(x)
-    return kernels.log_periodogram(frequencies[kept], power[kept])
+    return kernels.log_periodogram(frequencies[kept], power[..., kept])
 
 
-def smoothed_periodogram(x: Residuals, m: int, truncation: float) -> tuple[float, float]:
+def smoothed_periodogram(x: Residuals, m: int, truncation: float) -> tuple[Array, Array]:
     frequencies = low_frequencies(x, m, fill=True)[0]
     return kernels.smoothed_periodogram(x.values, x.cycles, frequencies, truncation)
 
 
-def averaged_periodogram(x: Residuals, m: int, ratio: float) -> tuple[float, float]:
+def averaged_periodogram(x: Residuals, m: int, ratio: float) -> tuple[Array, Array]:
     return kernels.averaged_periodogram(low_frequencies(x, m, fill=True)[1], ratio)
 
 
-def local_whittle(x: Residuals, m: int) -> tuple[float, float]:
+def local_whittle(x: Residuals, m: int) -> tuple[Array, Array]:
     return kernels.local_whittle(*low_frequencies(x, m))

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from skfima._inference.batch.block import Block, MemoryFit, MemoryFits
+from skfima._inference.batch.estimates import BlockModel
 from skfima._inference.data import RegressionData
 from skfima._inference.estimate import Estimate, MethodKind
 from skfima._inference.exact import ExactLikelihood
@@ -19,18 +21,6 @@ from skfima._model.specification import Specification
 from skfima._typing import Array
 from skfima._warnings import PendingWarning, using
 from skfima.exceptions import BoundaryWarning, Remedy, ValidRangeWarning
-
-
-@dataclass(frozen=True)
-class MemoryFit:
-    """The fields of `skfima.memory.MemoryEstimate`, and the warnings about them."""
-
-    d: float
-    stderr: float
-    n_diffs: int
-    bandwidth: int | None
-    warnings: tuple[PendingWarning, ...] = ()
-    windows: tuple[int, ...] = ()
 
 
 def outside(d: float, low: float, high: float, *remedies: Remedy) -> tuple[PendingWarning, ...]:
@@ -52,14 +42,24 @@ class TwoStepMethod(Method):
     """A method that finds d first, and then fits the rest of the model with d held there."""
 
     first_step: MethodKind
-    find_d: Callable[[RegressionData], MemoryFit]
+    find_d: Callable[[Block], MemoryFits]
 
     @property
     def kind(self) -> MethodKind:
         return self.first_step
 
     def estimate(self, data: RegressionData) -> Estimate:
-        return self.completed(data, self.find_d(data))
+        return self.completed(data, self.first_estimate(data))
+
+    def first_estimate(self, data: RegressionData) -> MemoryFit:
+        return self.find_d(Block.of(data))[0]
+
+    @property
+    def takes_blocks(self) -> bool:
+        return self.spec.has_only_d
+
+    def estimate_block(self, model: BlockModel) -> MemoryFits:
+        return self.find_d(model.block)
 
     def completed(self, data: RegressionData, found: MemoryFit) -> Estimate:
         """Fit the rest of the model, given the d that the first step has found."""

@@ -10,20 +10,10 @@ from skfima._solvers.algebra import cholesky, log_det, solve, triangle_of
 from skfima._typing import Array
 
 
-class Whitening:
-    """The whitening of differenced ``columns``, of which the first ``n_flat`` are integrated out.
+class _Filtered:
+    """Differenced columns after the model's filter, below a column for each presample value."""
 
-    Attributes
-    ----------
-    triangle : array
-        R such that ``R' R`` holds the GLS inner products of the other columns.
-    log_det : float
-        The log-determinant of the covariance, with the terms that the flat priors add.
-    """
-
-    def __init__(
-        self, factors: Factors, columns: Array, n_flat: int, maker: CoreMaker = make_core
-    ) -> None:
+    def __init__(self, factors: Factors, columns: Array, maker: CoreMaker) -> None:
         x = factors.undo_ma(columns)
         core, ar_state = factors.stationary_parts(x.shape[1], maker)
         state, u = ar_state.split(x)
@@ -48,8 +38,60 @@ class Whitening:
             self.log_det += log_det(self._root)
 
         self._factors, self._core, self._ar_state, self._white = factors, core, ar_state, white
+
+    def _by_time(self, white: Array) -> Array:
+        head = white[:, white.shape[1] - self._ar_state.order :]
+        rest = white[:, : self._core.length]
+        return np.concatenate([head, rest], axis=1)[:, self._factors.ma_order :]
+
+
+class SharedWhitening(_Filtered):
+    """The regression of each of many series on the same ``n_flat`` and ``n_design`` first columns.
+
+    Attributes
+    ----------
+    triangle, log_det
+        As in `Whitening`, with a triangle for the design alone.
+    coefficients : array of shape (n_design, n_series)
+    squares : array of shape (n_series,)
+        The sums of squares of the whitened residuals.
+    """
+
+    def __init__(
+        self, factors: Factors, columns: Array, n_flat: int, n_design: int, maker: CoreMaker
+    ) -> None:
+        super().__init__(factors, columns, maker)
+        flat = factors.ma_order + n_flat
+        shared, self._series = self._white[: flat + n_design], self._white[flat + n_design :]
+        self._basis, full = np.linalg.qr(shared.T)
+        self._effects = effects = self._series @ self._basis
+        self.triangle = full[flat:, flat:]
+        self.log_det += log_det(full[:flat, :flat])
+        self.coefficients = solve(self.triangle, effects[:, flat:].T)
+        self.squares = np.vecdot(self._series, self._series) - np.vecdot(effects, effects)
+
+    def residuals(self) -> Array:
+        """The whitened residuals of each series, in time order."""
+        return self._by_time(self._series - np.dot(self._effects, self._basis.T))
+
+
+class Whitening(_Filtered):
+    """The whitening of differenced ``columns``, of which the first ``n_flat`` are integrated out.
+
+    Attributes
+    ----------
+    triangle : array
+        R such that ``R' R`` holds the GLS inner products of the other columns.
+    log_det : float
+        The log-determinant of the covariance, with the terms that the flat priors add.
+    """
+
+    def __init__(
+        self, factors: Factors, columns: Array, n_flat: int, maker: CoreMaker = make_core
+    ) -> None:
+        super().__init__(factors, columns, maker)
         self._flat = flat = factors.ma_order + n_flat
-        self._full = triangle_of(white)
+        self._full = triangle_of(self._white)
         self.triangle = self._full[flat:, flat:]
         if flat:
             self.log_det += log_det(self._full[:flat, :flat])
@@ -70,11 +112,6 @@ class Whitening:
     def residuals(self) -> Array:
         """The last column, whitened and in time order, less its regression on all the others."""
         return self._by_time(self._less(len(self._white) - 1))[0]
-
-    def _by_time(self, white: Array) -> Array:
-        head = white[:, white.shape[1] - self._ar_state.order :]
-        rest = white[:, : self._core.length]
-        return np.concatenate([head, rest], axis=1)[:, self._factors.ma_order :]
 
     def precision_products(self) -> Array:
         """Q z for each remaining column z, with Q the precision matrix of the levels."""

@@ -1,0 +1,1 @@
+"""Estimates of many series at once, where they can share the work."""
