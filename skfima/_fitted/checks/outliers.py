@@ -66,9 +66,27 @@ class Outliers(NamedTuple):
 NONE = Outliers(np.empty(0, int), np.empty(0))
 
 
-def find_outliers(result: FitResult, refit: Refit, lazily: bool = False) -> Outliers:
-    """Find a fit's outliers. If ``lazily``, those too few and too small to matter are ignored."""
-    data, estimate, model = result.data, result.estimate, result.conditional
+def looks_suspicious(values: Array, errors: Array) -> Array:
+    """A mask of the complete series for which `needs_refit` may hold, given their one-step errors.
+
+    A code is repeated, and so is the least or the greatest value of a series that has one.
+    """
+    flagged = np.zeros(len(values), bool)
+    for x, threshold in ((np.diff(values), 2 * EXTREME), (errors, _SUSPECT)):
+        centre, scale = _centre_and_scale(x)
+        flagged |= np.abs(x - centre).max(axis=1) >= threshold * scale[:, 0]
+    for extreme in (values.min(axis=1, keepdims=True), values.max(axis=1, keepdims=True)):
+        flagged |= (values == extreme).sum(axis=1) > 1
+    return flagged
+
+
+def needs_refit(model: Conditional) -> bool:
+    """Whether the series may have outliers that matter, which only a fit without them can tell."""
+    return _first_look(model, lazily=True) is not None
+
+
+def _first_look(model: Conditional, lazily: bool) -> tuple[Found, Found | None] | None:
+    """Return the codes and the extreme values, or None if there is plainly nothing to report."""
     codes = _codes(model)
     # A fit can bend so far that it spreads an outlier over all its errors. The first differences
     # cannot hide one in that way.
@@ -77,9 +95,18 @@ def find_outliers(result: FitResult, refit: Refit, lazily: bool = False) -> Outl
     is_suspect = (np.abs(_robust_z(model.quick_residuals, _SUSPECT)) >= _SUSPECT).any()
     found = codes or (_extremes(model) if is_suspect else {})
     if found is not None and not (found or has_leap):
-        return NONE
+        return None
     if found and lazily and not has_leap and not _may_matter(found, model):
+        return None
+    return codes, found
+
+
+def find_outliers(result: FitResult, refit: Refit, lazily: bool = False) -> Outliers:
+    """Find a fit's outliers. If ``lazily``, those too few and too small to matter are ignored."""
+    data, estimate, model = result.data, result.estimate, result.conditional
+    if not (suspects := _first_look(model, lazily)):
         return NONE
+    codes, found = suspects
     try:
         found = codes or _likeliest(model, found)
         if not found or (lazily and not _may_matter(found, model)):
@@ -135,15 +162,21 @@ def _most(n: int) -> float:
     return max(3, _MAX_SHARE * n)
 
 
+def _centre_and_scale(x: Array) -> tuple[Array, Array]:
+    """The median of each series and its median absolute deviation, from a few thousand values."""
+    seen = np.sort(x[..., :: 1 + x.shape[-1] // 4_000])
+    middle = slice(seen.shape[-1] // 2, seen.shape[-1] // 2 + 1)
+    return seen[..., middle], np.sort(np.abs(seen - seen[..., middle]))[..., middle] / _MEDIAN_SIZE
+
+
 def _robust_z(x: Array, threshold: float) -> Array:
     """Standardise x by its median and its median absolute deviation.
 
     The values beyond the threshold are also measured against their neighbours.
     """
-    seen = np.sort(x[~np.isnan(x)][:: 1 + len(x) // 4_000])
-    centred = x - seen[len(seen) // 2]
+    (centre,), (scale,) = _centre_and_scale(x[~np.isnan(x)])
+    centred = x - centre
     sizes = np.abs(centred)
-    scale = np.sort(np.abs(seen - seen[len(seen) // 2]))[len(seen) // 2] / _MEDIAN_SIZE
     rounding = 1e-9 * np.fmax.reduce(sizes)
     if scale <= rounding:  # most values are the same, as in counts of rare events
         scale = max(np.nanquantile(sizes, 1 - _MAX_SHARE / 2) / 1.8, rounding, 1e-300)

@@ -1,14 +1,16 @@
 """Tests that the residuals are unpredictable, which stay valid when their variance changes."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import chdtrc, ndtr
 
 from skfima._inference.estimate import Estimate
 from skfima._inference.uncertainty.sandwich import cepstral_slopes
 from skfima._model.filters import lagged_products
+from skfima._model.specification import Specification
 from skfima._typing import Array
 from skfima._warnings import passing, using
 from skfima.exceptions import Remedy
@@ -46,10 +48,48 @@ def standardised_correlations(e: Array, lags: Array) -> tuple[Array, Array]:
 
     The errors come from the squared products, as in Diebold (1986). A NaN counts as zero.
     """
-    padded = np.concatenate([np.where(np.isnan(e), 0.0, e), np.zeros(lags.max())])
-    sums, squares = (np.correlate(x, x[: len(e)])[lags] for x in (padded, padded * padded))
+    n, padded = e.shape[-1], np.zeros((*e.shape[:-1], e.shape[-1] + lags.max()))
+    padded[..., :n] = np.where(np.isnan(e), 0.0, e)
+    sums, squares = (
+        np.vecdot(sliding_window_view(x, n, axis=-1), x[..., None, :n])[..., lags]
+        for x in (padded, padded * padded)
+    )
     errors = np.sqrt(squares) + 1e-300
     return sums / errors, errors
+
+
+def _lag_counts(n: int, n_free: int, longest_lag: int) -> list[int]:
+    """The numbers of lags in the short and the long portmanteau test, where n allows them."""
+    longest = min(max(_LAGS, longest_lag + 10), max(n // 4, n_free + 2), n - 2)
+    return sorted({count for count in (n_free + 4, longest) if n_free < count <= longest})
+
+
+def _portmanteau_pvalue(statistic: Any, count: int, n_free: int, n_tests: int) -> Any:
+    return np.minimum(n_tests / (1 - _SHARE_OF_MEAN) * chdtrc(count - n_free, statistic), 1.0)
+
+
+def _mean_test(seen: Array, d_stderr: Any) -> tuple[Any, Any]:
+    """The z of the residuals' mean, and its p-value."""
+    # A standard error more in d would widen the spread of that mean by this factor.
+    widening = seen.shape[-1] ** np.where(np.isnan(d_stderr), 0.0, np.minimum(d_stderr, 0.15))
+    z = seen.sum(axis=-1) / np.sqrt(np.vecdot(seen, seen)) / widening
+    return z, np.minimum(2 * ndtr(-abs(z)) / _SHARE_OF_MEAN, 1.0)
+
+
+def may_be_predictable(residuals: Array, d_stderr: Array, spec: Specification) -> Array:
+    """A mask of the rows of residuals in which `autocorrelation` might be significant."""
+    seen = residuals[:, ~np.isnan(residuals[0])]
+    flagged = _mean_test(seen, d_stderr)[1] < LEVEL
+    if counts := _lag_counts(seen.shape[1], spec.n_free, spec.longest_lag):
+        statistics = np.cumsum(
+            standardised_correlations(seen, 1 + np.arange(counts[-1]))[0] ** 2, 1
+        )
+        for count in counts:
+            flagged |= (
+                _portmanteau_pvalue(statistics[:, count - 1], count, spec.n_free, len(counts))
+                < LEVEL
+            )
+    return flagged
 
 
 def autocorrelation(
@@ -60,24 +100,19 @@ def autocorrelation(
     The verdict is that of the most significant test, with Bonferroni's p-value. Above ``level``,
     only a lower bound on the p-value is found. ``more_terms`` are the remedies for a correlation.
     """
-    seen, stderr = residuals[~np.isnan(residuals)], estimate.d_stderr
-    n, n_free, mean = len(seen), estimate.n_params, float(seen.sum() / np.sqrt(seen @ seen))
-    # A standard error more in d would widen the spread of that mean by this factor.
-    verdicts = [_mean(estimate, mean / n ** (0.0 if math.isnan(stderr) else min(stderr, 0.15)))]
-    longest = min(max(_LAGS, estimate.spec.longest_lag + 10), max(n // 4, n_free + 2), n - 2)
-    if counts := sorted({count for count in (n_free + 4, longest) if n_free < count <= longest}):
-        lags = np.arange(1, longest + 1)
-        z, errors = standardised_correlations(residuals, lags)
-        factor = len(counts) / (1 - _SHARE_OF_MEAN)
+    seen, n_free = residuals[~np.isnan(residuals)], estimate.n_params
+    verdicts = [_mean(estimate, *map(float, _mean_test(seen, estimate.d_stderr)))]
+    if counts := _lag_counts(len(seen), n_free, estimate.spec.longest_lag):
+        z, errors = standardised_correlations(residuals, 1 + np.arange(counts[-1]))
         for count in counts:
             statistic = float(z[:count] @ z[:count])
-            if n_free and factor * chdtrc(count - n_free, statistic) <= level:
+            if n_free and _portmanteau_pvalue(statistic, count, n_free, len(counts)) <= level:
                 # The fit has used up the directions in which its parameters move the correlations.
                 slopes = cepstral_slopes(estimate, count)[estimate.spec.free][:n_free]
                 slopes /= errors[:count]
                 left = z[:count] - np.linalg.lstsq(slopes.T, z[:count])[0] @ slopes
                 statistic = float(left @ left)
-            pvalue = min(factor * float(chdtrc(count - n_free, statistic)), 1.0)
+            pvalue = float(_portmanteau_pvalue(statistic, count, n_free, len(counts)))
             evidence = (
                 f"The residuals are autocorrelated, most at lag {np.abs(z[:count]).argmax() + 1} "
                 f"(Q({count}) = {statistic:.1f}, {quoted(pvalue)}), so d may stand in for short "
@@ -88,8 +123,7 @@ def autocorrelation(
     return verdicts[0] if verdicts[0].pvalue < 1e-3 else min(verdicts, key=lambda v: v.pvalue)
 
 
-def _mean(estimate: Estimate, z: float) -> Verdict:
-    pvalue = min(2 * float(ndtr(-abs(z))) / _SHARE_OF_MEAN, 1.0)
+def _mean(estimate: Estimate, z: float, pvalue: float) -> Verdict:
     evidence = (
         f"The one-step forecasts are too {'low' if z > 0 else 'high'} on average (z = {z:.1f}), "
         "as when the series has a level or a drift that the model lacks."
@@ -137,20 +171,25 @@ _WINDOW = 20
 _HIGHEST = 3.0
 
 
-def changing_variance(residuals: Array) -> Verdict:
-    """Whether the size of a residual is correlated with the sum of the sizes before it.
+def variance_test(seen: Array) -> tuple[Array, Array]:
+    """Test whether the size of a residual is correlated with the sum of the sizes before it.
 
-    This is Lee and King's (1993) one-sided test against ARCH, on absolute values.
+    This is Lee and King's (1993) one-sided test against ARCH, on absolute values. It returns z and
+    the p-value of each series.
     """
-    sizes = np.abs(residuals[~np.isnan(residuals)])
-    sizes = np.minimum(sizes, _HIGHEST * sizes.mean())
-    sizes -= sizes.mean()
-    n, window = len(sizes), max(min(_WINDOW, len(sizes) // 5), 1)
-    earlier = np.cumsum(sizes)[:-1]
-    earlier[window:] = earlier[window:] - earlier[:-window]
-    variance = float(sizes @ sizes) / n
-    z = float(sizes[1:] @ earlier) / (variance * np.sqrt(window * (n - window / 2)) + 1e-300)
-    pvalue = float(ndtr(-z))
+    sizes, n = np.abs(seen), seen.shape[-1]
+    sizes = np.minimum(sizes, _HIGHEST * sizes.mean(axis=-1, keepdims=True))
+    sizes -= sizes.mean(axis=-1, keepdims=True)
+    window = max(min(_WINDOW, n // 5), 1)
+    earlier = np.cumsum(sizes, axis=-1)[..., :-1]
+    earlier[..., window:] = earlier[..., window:] - earlier[..., :-window]
+    spread = np.vecdot(sizes, sizes) / n * np.sqrt(window * (n - window / 2))
+    z = np.vecdot(sizes[..., 1:], earlier) / (spread + 1e-300)
+    return z, ndtr(-z)
+
+
+def changing_variance(residuals: Array) -> Verdict:
+    z, pvalue = map(float, variance_test(residuals[~np.isnan(residuals)]))
     evidence = f"The variance of the residuals changes over time (z = {z:.1f}, {quoted(pvalue)})"
     remedies = passing(cov_type="robust"), using("ARFIMA", cov_type="robust")
     return Verdict(z, pvalue, evidence, remedies)

@@ -20,6 +20,7 @@ from skfima._fitted.checks.residuals import (
 from skfima._fitted.checks.seasonal_advice import SeasonalAdvice
 from skfima._fitted.checks.seasonality import Cycle, cycle_left_by, out_of_step
 from skfima._fitted.result import FitResult
+from skfima._fitted.training import Training
 from skfima._inference.data import RegressionData
 from skfima._inference.estimate import Estimate
 from skfima._inference.methods import ExactMethod, Method
@@ -175,9 +176,7 @@ class Review:
 
     @cached_property
     def _periods(self) -> list[float]:
-        """The periods that the index suggests."""
-        periods = calendar_periods(self.result.training.grid.timeline)
-        return [int(period) if period == int(period) else period for period in periods]
+        return suggested_periods(self.result.training)
 
     @cached_property
     def _cycle(self) -> Cycle:
@@ -210,6 +209,12 @@ class Review:
         data = RegressionData(y, data.design, data.mean, clock=data.clock)
         data = data.with_terms(MeanTerms(estimate.mean.trend))
         return self.method.quietly().fit(data, self.seasons, Caller())
+
+
+def suggested_periods(training: Training) -> list[float]:
+    """The periods that the index suggests."""
+    periods = calendar_periods(training.grid.timeline)
+    return [int(period) if period == int(period) else period for period in periods]
 
 
 def _as_symptom(warning: PendingWarning) -> PendingWarning:

@@ -1,8 +1,4 @@
-"""A test for a cycle in the residuals, and the period to name for it.
-
-A cycle is an ordinate of the periodogram that stands far above its neighbours (Fisher 1929). The
-neighbours' median is the measure, so that a broad peak of short memory does not count.
-"""
+"""A test for a cycle in the residuals, and the period to name for it."""
 
 import math
 from collections.abc import Sequence
@@ -10,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
-from scipy.optimize import minimize_scalar
 from scipy.special import ndtr
 
+from skfima._fitted.checks.peaks import Peak, Spectrum, first_row
 from skfima._fitted.checks.residuals import (
     DECISIVE,
     LEVEL,
@@ -21,17 +17,13 @@ from skfima._fitted.checks.residuals import (
     standardised_correlations,
 )
 from skfima._fitted.result import FitResult
+from skfima._inference.data import RegressionData
 from skfima._limits import MAX_PERIOD
 from skfima._model.mean import Wave, waves_of
 from skfima._typing import Array
 from skfima._warnings import passing
 from skfima.exceptions import Remedy
 
-# An ordinate is compared with this many neighbours on each side.
-_NEIGHBOURS = 20
-_CANDIDATES = 6
-# A period that the index does not suggest has to show this many cycles, or in a short series fewer.
-_LOWEST, _LOWEST_IF_SHORT, _SHORT = 5, 2.9, 200
 # Residuals whose first autocorrelation is above this are taken not to be stationary.
 _WANDERING = 0.8
 # Harmonics above this one lie so close together that any peak is beside one.
@@ -39,76 +31,6 @@ _LOW_HARMONICS = 12
 # A peak within this many Fourier frequencies of a harmonic belongs to it.
 _SIDEBAND = 3.5
 USUAL_PERIODS = (4, 7, 12, 24, 52.18, 168, 365.25)
-
-
-class _Peak(NamedTuple):
-    pvalue: float
-    ratio: float
-    cycles: float
-    """The frequency of the peak, in cycles over the length of the series."""
-
-
-class _Spectrum:
-    """The periodogram, at the Fourier frequencies and about midway between them."""
-
-    def __init__(self, residuals: Array) -> None:
-        self.n, seen = len(residuals), ~np.isnan(residuals)
-        self._x = np.where(seen, residuals - residuals[seen].mean(), 0.0)
-        size = 2 * fft.next_fast_len(self.n, real=True)
-        self._power, self._step = np.abs(fft.rfft(self._x, size)) ** 2, self.n / size
-
-    def at(self, cycles: float) -> float:
-        angles = 2 * np.pi * cycles / self.n * np.arange(self.n)
-        return float((self._x @ np.cos(angles)) ** 2 + (self._x @ np.sin(angles)) ** 2)
-
-    def peak(self, index: int, n_tests: float, is_known: bool = False) -> _Peak:
-        """Test the ordinate at this index against the median of its neighbours.
-
-        The chance of so high a ratio to that median is a product over the ranks (Rényi 1953).
-        """
-        reach = _NEIGHBOURS if is_known or self.n < _SHORT else min(_NEIGHBOURS, index // 2 - 1)
-        # The neighbours are the Fourier frequencies on each side, from the second nearest on. The
-        # lowest frequencies are left out.
-        below = self._power[2 + index % 2 : max(index - 3, 0) : 2][::-1][: max(reach, 0)]
-        above = self._power[index + 4 :: 2][: max(reach, 0)]
-        around = sorted(below.tolist() + above.tolist())
-        if not (rank := (len(around) + 1) // 2):
-            return _Peak(1.0, 0.0, index * self._step)
-        ratio = float(self._power[index] / (around[rank - 1] + 1e-300))
-        # At half a cycle a step, the ordinate has one degree of freedom and not two.
-        is_real = len(self._power) - index <= 2
-        counts, scaled = range(len(around), len(around) - rank, -1), ratio / (1 + is_real)
-        chance = math.prod([count / (count + scaled) for count in counts])
-        return _Peak(min(n_tests * chance, 1.0), ratio, index * self._step)
-
-    def highest(self, n_tests: float) -> list[_Peak]:
-        """The ordinates that stand highest above the median of their stretch."""
-        power, width = self._power, 4 * _NEIGHBOURS
-        ratios = power.copy()
-        if count := len(power) // width:
-            medians = np.sort(power[: count * width].reshape(count, width)[:, ::2])[:, width // 4]
-            centres = width * (np.arange(count) + 0.5)
-            ratios /= np.interp(np.arange(len(power)), centres, medians) + 1e-300
-        ratios[: math.ceil((_LOWEST if self.n >= _SHORT else _LOWEST_IF_SHORT) / self._step)] = 0.0
-        peaks = []
-        for _ in range(_CANDIDATES):
-            if not ratios[index := int(ratios.argmax())]:
-                break
-            ratios[max(index - 4, 0) : index + 5] = 0.0
-            peaks.append(self.peak(index, n_tests))
-            if min(peaks).pvalue == 1 and len(peaks) > 1:
-                break
-        return peaks
-
-    def harmonics(self, period: float, n_periods: int) -> list[_Peak]:
-        count = min(int(period // 2), 3)
-        indexes = (round(k * self.n / period / self._step) for k in range(1, count + 1))
-        tests = 4 * n_periods * count
-        return [self.peak(min(i, len(self._power) - 1), tests, is_known=True) for i in indexes]
-
-    def refined(self, cycles: float) -> float:
-        bounds = cycles - 0.5, min(cycles + 0.5, self.n / 2)
-        return float(minimize_scalar(lambda c: -self.at(c), bounds=bounds).x)
 
 
 class Cycle(NamedTuple):
@@ -144,8 +66,7 @@ def cycle_left_by(
     waves = (*estimate.mean.waves, *waves_of(lag, lag // 2))
     given = [*given, *[estimate.spec.period] * bool(estimate.spec.period)]
     residuals, is_white = result.conditional.quick_residuals, estimate.method.models_short_memory
-    e = np.nan_to_num(residuals)
-    if is_too_smooth or e[1:] @ e[:-1] > _WANDERING * (e @ e):
+    if is_too_smooth or _wanders(residuals):
         # The residuals are differenced, or a slow swing would pass for a cycle.
         residuals = np.diff(residuals, prepend=np.nan)
     if slipping := [period for period in periods if clock.slips(period)]:
@@ -160,6 +81,28 @@ def cycle_left_by(
     return cycle
 
 
+def _wanders(residuals: Array) -> Array:
+    e = np.where(np.isnan(residuals), 0.0, residuals)
+    return np.vecdot(e[..., 1:], e[..., :-1]) > _WANDERING * np.vecdot(e, e)
+
+
+def may_have_cycle(
+    residuals: Array, data: RegressionData, periods: Sequence[float], is_white: bool
+) -> Array:
+    """A mask of the rows of residuals in which `cycle_left_by` might find a significant cycle."""
+    flagged = _wanders(residuals) | (Spectrum(residuals).peaks(periods)[0] < LEVEL).any(axis=1)
+    if slipping := [period for period in periods if data.clock.slips(period)]:
+        slots = data.clock.slots(np.arange(len(data.y))[data.differenced(0).span])
+        flagged |= (_by_slot(residuals, slots).harmonics(slipping)[0] < DECISIVE).any(axis=1)
+    if is_white and (lags := _lags_of(periods, residuals.shape[1])):
+        flagged |= _correlation_test(residuals, lags)[1] < LEVEL
+    return flagged
+
+
+def _lags_of(periods: Sequence[float], n: int) -> list[int]:
+    return [p for p in periods if isinstance(p, int) and p <= min(MAX_PERIOD, n / 3)]
+
+
 def strongest_cycle(
     residuals: Array,
     periods: Sequence[float],
@@ -172,11 +115,9 @@ def strongest_cycle(
     The index suggests the ``periods``, the caller has named the ``given`` ones, and the model
     explains the ``waves``. Unless ``is_white``, the residuals may still have short memory.
     """
-    spectrum = _Spectrum(residuals)
-    peaks = spectrum.highest(spectrum.n * (2 if periods else 1))
-    peaks += [peak for period in periods for peak in spectrum.harmonics(period, len(periods))]
-    cycle = _highest_cycle(spectrum, peaks, periods, waves, given)
-    lags = [p for p in periods if isinstance(p, int) and p <= min(MAX_PERIOD, spectrum.n / 3)]
+    spectrum = Spectrum(residuals)
+    cycle = _highest_cycle(spectrum, first_row(spectrum.peaks(periods)), periods, waves, given)
+    lags = _lags_of(periods, spectrum.n)
     if is_white and lags and cycle.pvalue >= DECISIVE:
         return min(cycle, _seasonal_correlation(residuals, lags), key=lambda each: each.pvalue)
     return cycle
@@ -185,20 +126,21 @@ def strongest_cycle(
 def _calendar_cycle(
     residuals: Array, slots: Array, periods: Sequence[float], waves: Sequence[Wave]
 ) -> Cycle:
-    """Find the strongest cycle of these periods, with time counted in the calendar's slots.
+    """Find the strongest cycle of these periods, with time counted in the calendar's slots."""
+    spectrum = _by_slot(residuals, slots)
+    return _highest_cycle(spectrum, first_row(spectrum.harmonics(periods)), periods, waves, ())
 
-    Each residual is put at its open slot, so that a holiday does not shift the phase.
-    """
-    spread = np.full(slots[-1] - slots[0] + 1, np.nan)
-    spread[slots - slots[0]] = residuals
-    spectrum = _Spectrum(spread)
-    peaks = [peak for period in periods for peak in spectrum.harmonics(period, len(periods))]
-    return _highest_cycle(spectrum, peaks, periods, waves, ())
+
+def _by_slot(residuals: Array, slots: Array) -> Spectrum:
+    """The spectrum with each residual at its open slot, so that no holiday shifts the phase."""
+    spread = np.full((*residuals.shape[:-1], slots[-1] - slots[0] + 1), np.nan)
+    spread[..., slots - slots[0]] = residuals
+    return Spectrum(spread)
 
 
 def steady_share(residuals: Array, cycle: Cycle) -> float:
     """The share of the power in the band about this peak that one sinusoid explains."""
-    spectrum, seen = _Spectrum(residuals), ~np.isnan(residuals)
+    spectrum, seen = Spectrum(residuals), ~np.isnan(residuals)
     cycles = spectrum.refined(min(cycle.harmonic / cycle.period, 0.5) * spectrum.n)
     x = np.where(seen, residuals - residuals[seen].mean(), 0.0)
     angles = 2 * np.pi * cycles / spectrum.n * np.arange(spectrum.n)
@@ -222,13 +164,13 @@ def out_of_step(lag: int) -> Verdict:
 
 
 def _highest_cycle(
-    spectrum: _Spectrum,
-    peaks: list[_Peak],
+    spectrum: Spectrum,
+    peaks: list[Peak],
     periods: Sequence[float],
     waves: Sequence[Wave],
     given: Sequence[float],
 ) -> Cycle:
-    best = min(peaks, default=_Peak(1.0, 0.0, 0.0))
+    best = min(peaks, default=Peak(1.0, 0.0, 0.0))
     if best.pvalue >= 0.05:
         return Cycle(Verdict(best.ratio, best.pvalue))
     frequency, own = best.cycles / spectrum.n, [*given, *(wave.period for wave in waves)]
@@ -260,9 +202,15 @@ def _most_harmonics(period: float) -> float:
     return max(_LOW_HARMONICS, min(period, 168) / 2)
 
 
-def _seasonal_correlation(residuals: Array, lags: list[int]) -> Cycle:
+def _correlation_test(residuals: Array, lags: list[int]) -> tuple[Array, Array]:
+    """The z of the correlation at each lag, and the p-value of the highest."""
     z = standardised_correlations(residuals, np.array(lags))[0]
-    lag, pvalue = lags[z.argmax()], min(4 * len(lags) * float(ndtr(-z.max())), 1.0)
+    return z, np.minimum(4 * len(lags) * ndtr(-z.max(axis=-1)), 1.0)
+
+
+def _seasonal_correlation(residuals: Array, lags: list[int]) -> Cycle:
+    z, chance = _correlation_test(residuals, lags)
+    lag, pvalue = lags[z.argmax()], float(chance)
     evidence = (
         f"The residuals are correlated a period of {lag} apart (z = {z.max():.1f}, "
         f"{quoted(pvalue)}), as when a seasonal pattern changes over time."
@@ -271,7 +219,7 @@ def _seasonal_correlation(residuals: Array, lags: list[int]) -> Cycle:
 
 
 def _period(
-    spectrum: _Spectrum, strongest: float, clear: list[float], known: Sequence[float]
+    spectrum: Spectrum, strongest: float, clear: list[float], known: Sequence[float]
 ) -> tuple[float, int]:
     """The period of which the strongest peak is a harmonic, and which harmonic."""
     n, cycles = spectrum.n, spectrum.refined(strongest)
