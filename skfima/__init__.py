@@ -3,7 +3,9 @@
 from skfima import datasets, diagnostics, exceptions, memory, metrics, plotting
 from skfima._series_tools import fractional_difference, simulate, simulate_fgn
 from skfima.estimators._compare import compare
+from skfima.estimators._forecast_many import forecast_many
 from skfima.estimators._many import fit_many
+from skfima.estimators._rolling import fit_rolling
 from skfima.estimators.arfima import ARFIMA
 from skfima.estimators.artfima import ARTFIMA
 from skfima.estimators.auto import AutoARFIMA
@@ -48,6 +50,8 @@ __all__ = [
     "diagnostics",
     "exceptions",
     "fit_many",
+    "fit_rolling",
+    "forecast_many",
     "fractional_difference",
     "memory",
     "metrics",

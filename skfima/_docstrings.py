@@ -69,8 +69,50 @@ EXACT: Entries = MODEL | {
 }
 """The entries for the likelihood estimators that take seasonal orders and held coefficients."""
 
+_CHECK = ("bool", "Whether to check for misfit, which takes time and changes no estimate.")
+
+MANY: Entries = {
+    "estimator": ("estimator", "Any skfima estimator, such as ``ARFIMA(p=1)``."),
+    "data": (
+        "table, array, xarray or dict of series",
+        "A series in each column or along ``axis``, or a long table of pandas, polars or Arrow. "
+        "NaN at the ends of a series is ignored.",
+    ),
+    "axis": (
+        "int or str",
+        "The axis of time. By default it is the first, or in an xarray of more than two dimensions "
+        "the one that is named ``time`` or holds dates.",
+    ),
+    "by": (
+        "str or list of str",
+        "The columns that tell the series of a long table apart. A table with ``unique_id``, "
+        "``ds`` and ``y`` needs no names, nor does a panel whose last index level is time.",
+    ),
+    "time": ("str", "The column of times in a long table. Without it, the rows are in order."),
+    "target": ("str", "The column of values in a long table, if more than one could be."),
+    "X": (
+        "table or list of str",
+        "Regressors that all the series share, or the columns of a long table that hold them.",
+    ),
+    "check": _CHECK,
+    "n_jobs": (
+        "int",
+        'The number of joblib workers. Under ``joblib.parallel_config(backend="dask")`` the work '
+        "goes to the cluster.",
+    ),
+    "verbose": ("bool", "Show a progress bar."),
+}
+"""The entries for the functions that fit many series."""
+
 TWO_STEP: Entries = MODEL | {
-    "y": ("array-like of shape (n,)", "A series with no gaps."),
+    "y": ("array-like", "A series with no gaps; or with ``axis``, an array of them."),
+    "axis": (
+        "int or str",
+        "The axis of time in an array of many series, or that dimension's name in an xarray. Each "
+        "result then has the other dimensions, and is NaN for a series that cannot be estimated. "
+        "Each class of warning is given once, with a count.",
+    ),
+    "check": _CHECK,
     "p": ("int", "The AR order. The ARMA part is fitted by exact likelihood once d is found."),
     "bandwidth": ("int or float", "The number of frequencies, or an exponent of n that gives it."),
     "robust_to": (
@@ -157,9 +199,13 @@ TRANSFORMER: Entries = {
     "tempering": ("float", "The rate at which the weights are damped."),
     "methods": (
         "sequence of str",
-        "Names of functions in `skfima.memory`, each run with its defaults. They name the "
-        'features, which are estimates of d. ``"fgn_hurst"`` is the Hurst exponent of fractional '
-        "Gaussian noise.",
+        "Names of functions in `skfima.memory`. They name the features, which are estimates of d. "
+        '``"fgn_hurst"`` is the Hurst exponent of fractional Gaussian noise, by exact likelihood.',
+    ),
+    "options": (
+        "dict",
+        "From a method's name to a dict of its arguments. A list of such dicts gives a feature for "
+        "each, named ``method_0``, ``method_1`` and so on.",
     ),
     "n_jobs": MODEL["n_jobs"],
 }

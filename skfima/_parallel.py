@@ -1,21 +1,19 @@
 """Independent tasks, run through joblib so that any of its backends can take them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from joblib import Parallel, delayed
-from tqdm.auto import tqdm
 
 
-def in_parallel(
-    function: Callable[..., Any], tasks: Sequence[tuple], n_jobs: int | None, verbose: bool = False
-) -> list[Any]:
-    """``function(*task)`` for each task, in order."""
+def streamed(
+    function: Callable[..., Any], tasks: Iterable[tuple], n_jobs: int | None
+) -> Iterable[Any]:
+    """``function(*task)`` for each task, in order. A task is made only shortly before it runs."""
     calls = (delayed(function)(*task) for task in tasks)
-    if not verbose:
-        return Parallel(n_jobs)(calls)
     try:
-        streaming = Parallel(n_jobs, return_as="generator")
-    except ValueError:  # this backend returns everything at once, so count the tasks sent
-        return Parallel(n_jobs)(tqdm(calls, total=len(tasks)))
-    return list(tqdm(streaming(calls), total=len(tasks)))
+        # A block is read once, so a copy on disk would only cost time.
+        parallel = Parallel(n_jobs, return_as="generator", max_nbytes=None)
+    except ValueError:  # this backend returns everything at once
+        parallel = Parallel(n_jobs)
+    return parallel(calls)

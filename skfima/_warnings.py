@@ -143,6 +143,11 @@ class PendingWarning(NamedTuple):
         return self._replace(remedies=caller.offer(self.remedies))
 
 
+def class_names(pending: Iterable[PendingWarning]) -> str:
+    """The names of the warnings' classes, as a table lists them."""
+    return ", ".join(dict.fromkeys(warning.category.__name__ for warning in pending))
+
+
 @contextlib.contextmanager
 def silenced(is_silent: bool) -> Iterator[None]:
     """Emit nothing in this thread, with the warning filters left as they are."""

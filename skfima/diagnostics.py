@@ -217,7 +217,7 @@ def spurious_memory(
     x = read_data(y, "Qu's test").residuals(0)
     m = count_frequencies(bandwidth, len(x), fewest=4)
     trim = (0.02 if len(x) >= 500 else 0.05) if trim is None else check_real("trim", trim, 0, 0.5)
-    d = local_whittle(x, m)[0]
+    d = float(local_whittle(x, m)[0])
     frequencies, power = low_frequencies(x, m)
     statistic = float(_qu_statistic(power * frequencies ** (2 * d), trim))
     remedy = Remedy("if the series is non-stationary, test its differences")

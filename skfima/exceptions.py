@@ -93,6 +93,10 @@ class TransientWarning(SkfimaWarning):
     """A filter's output is mostly its start-up from the series' level, which looks like a trend."""
 
 
+class TableWarning(SkfimaWarning):
+    """A table may hold its series one below another, and was read as a series in each column."""
+
+
 class MisfitWarning(SkfimaWarning):
     """The model does not describe the series. A fit gives at most one, for the first cause."""
 

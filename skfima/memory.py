@@ -1,7 +1,7 @@
-"""Estimates of the memory parameter d, as plain functions of one series.
+"""Estimates of the memory parameter d, as plain functions.
 
-Each has an estimator class, which adds regressors, an ARMA part and forecasts.
-The series must have no gaps.
+Each takes one series with no gaps, or with ``axis`` an array of many. Each has an estimator class,
+which adds regressors, an ARMA part and forecasts.
 
 Examples
 --------
@@ -12,9 +12,8 @@ Examples
 (0.409, 0.061, 68)
 """
 
-import dataclasses
-import inspect
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from skfima._docstrings import (
@@ -26,10 +25,12 @@ from skfima._docstrings import (
     TWO_STEP,
     fill_docstring,
 )
-from skfima._fitted.checks.review import Review
-from skfima._fitted.result import FitResult
-from skfima._fitted.training import Training
+from skfima._fitted.many import Columns, Job
+from skfima._fitted.memory import FIELDS, MemoryTask, try_arguments
+from skfima._fitted.plan import Plan
+from skfima._inference.batch.block import MemoryFits
 from skfima._inference.estimate import MethodKind
+from skfima._inference.methods import Method
 from skfima._inference.semiparametric import (
     contaminated,
     differencing,
@@ -37,13 +38,17 @@ from skfima._inference.semiparametric import (
     fluctuation,
     rescaled,
 )
-from skfima._inference.semiparametric.reading import read_data
-from skfima._inference.semiparametric.two_step import MemoryFit, TwoStepMethod
+from skfima._inference.semiparametric.two_step import TwoStepMethod
+from skfima._input.collection import Collection, read_collection, time_dimension
+from skfima._input.lazy import is_lazy, lazily
+from skfima._input.parameters import check_choice, check_flag
 from skfima._input.seasons import read_seasons
-from skfima._input.series import read_rows
+from skfima._model.mean import TREND_NAMES
 from skfima._model.scales import Scale
 from skfima._model.specification import Specification
 from skfima._warnings import Caller, emit_warnings
+from skfima.estimators._fitting import plan_of
+from skfima.estimators.gaussian_noise import FractionalGaussianNoise
 from skfima.results import MemoryEstimate
 
 __all__ = [
@@ -56,36 +61,73 @@ __all__ = [
     "rescaled_range",
     "smoothed_periodogram",
     "trimmed_log_periodogram",
+    "whittle_fgn",
 ]
 
 
 def _run(
-    kind: MethodKind,
-    function: Callable[..., MemoryFit],
+    name: str,
+    method: Method,
     y: Any,
-    *arguments: Any,
-    seasons: Any,
+    axis: Any,
+    check: Any,
+    arguments: dict[str, Any],
     trend: str = "c",
 ) -> MemoryEstimate:
-    """Estimate d by this function, and give the warnings that the matching estimator would."""
-    data = read_data(y, function.__name__, trend, seasons)
-    found = function(data, *arguments)
+    """Estimate d by the method, and give the warnings that the matching estimator would."""
+    trend, seasons = check_choice("trend", trend, tuple(TREND_NAMES)), arguments["seasons"]
+    read_seasons(seasons)
+    caller, checks = Caller(name, arguments, is_function=True), check_flag("check", check)
+    task = MemoryTask(Plan(method, trend, seasons, Scale(), False, False, caller, checks))
+    if axis is None:
+        found = task.estimate(y)
+        emit_warnings(found.warnings)
+        return MemoryEstimate(found.d, found.stderr, found.n_diffs, found.bandwidth)
+    if is_lazy(y):
+        dim = time_dimension(y, axis)
+        try_arguments(task.plan, y.sizes[dim])
+        work = partial(_on_chunk, task)
+        return MemoryEstimate(**lazily(work, y, dim, None, dict.fromkeys(FIELDS, float)))
+    job = y if isinstance(y, Job) else Job(read_collection(y, axis))  # fit_rolling passes a job
+    if len(job.collection):
+        try_arguments(task.plan, job.collection.longest)
+    columns = _with_warnings(task, job, lambda position: f"at {job.collection.name_of(position)}")
+    return MemoryEstimate(*(job.collection.labelled(columns[field]) for field in FIELDS))
 
-    _, *names = inspect.signature(function).parameters
-    given = dict(zip(names, arguments, strict=True), seasons=seasons)
-    caller = Caller(function.__name__, given, is_function=True)
-    method = TwoStepMethod(Specification.of(), kind, lambda rest: function(rest, *arguments))
-    own = tuple(warning.worded_for(caller) for warning in found.warnings)
-    estimate = dataclasses.replace(method.completed(data, found), warnings=own)
-    result = FitResult(Training.of(read_rows(None, y), Scale()), estimate)
-    request = read_seasons(seasons, result.training.grid.timeline)
-    emit_warnings(Review(result, method, request, caller).warnings())
-    return MemoryEstimate(found.d, found.stderr, found.n_diffs, found.bandwidth)
+
+def _with_warnings(task: MemoryTask, job: Job, where: Callable[[int], str]) -> Columns:
+    columns = task.run(job)
+    emit_warnings(task.counted_warnings(columns, where))
+    return columns
+
+
+def _on_chunk(task: MemoryTask, chunk: Collection) -> Columns:
+    return _with_warnings(task, Job(chunk, n_jobs=1), lambda _: "in one chunk of the grid")
+
+
+def _two_step(
+    kind: MethodKind,
+    function: Callable[..., MemoryFits],
+    y: Any,
+    axis: Any,
+    check: Any,
+    seasons: Any,
+    trend: str = "c",
+    **arguments: Any,
+) -> MemoryEstimate:
+    method = TwoStepMethod(Specification.of(), kind, partial(function, **arguments))
+    return _run(function.__name__, method, y, axis, check, arguments | {"seasons": seasons}, trend)
 
 
 @fill_docstring(TWO_STEP)
 def gph(
-    y: Any, bandwidth: float = 0.5, n_diffs: int | str = "auto", *, seasons: Any = None
+    y: Any,
+    bandwidth: float = 0.5,
+    n_diffs: int | str = "auto",
+    *,
+    seasons: Any = None,
+    axis: Any = None,
+    check: bool = True,
 ) -> MemoryEstimate:
     """Geweke and Porter-Hudak's log-periodogram regression.
 
@@ -98,8 +140,15 @@ def gph(
     --------
     skfima.GPH : The estimator, with its references.
     """
-    return _run(
-        MethodKind.LOG_PERIODOGRAM, differencing.gph, y, bandwidth, n_diffs, seasons=seasons
+    return _two_step(
+        MethodKind.LOG_PERIODOGRAM,
+        differencing.gph,
+        y,
+        axis,
+        check,
+        seasons,
+        bandwidth=bandwidth,
+        n_diffs=n_diffs,
     )
 
 
@@ -111,6 +160,8 @@ def smoothed_periodogram(
     n_diffs: int | str = "auto",
     *,
     seasons: Any = None,
+    axis: Any = None,
+    check: bool = True,
 ) -> MemoryEstimate:
     """Reisen's regression on the smoothed periodogram.
 
@@ -123,14 +174,16 @@ def smoothed_periodogram(
     --------
     skfima.SmoothedPeriodogram : The estimator, with its references.
     """
-    return _run(
+    return _two_step(
         MethodKind.SMOOTHED_PERIODOGRAM,
         differencing.smoothed_periodogram,
         y,
-        bandwidth,
-        truncation,
-        n_diffs,
-        seasons=seasons,
+        axis,
+        check,
+        seasons,
+        bandwidth=bandwidth,
+        truncation=truncation,
+        n_diffs=n_diffs,
     )
 
 
@@ -142,6 +195,8 @@ def trimmed_log_periodogram(
     n_diffs: int | str = "auto",
     *,
     seasons: Any = None,
+    axis: Any = None,
+    check: bool = True,
 ) -> MemoryEstimate:
     """Robinson's regression without the lowest frequencies.
 
@@ -154,14 +209,16 @@ def trimmed_log_periodogram(
     --------
     skfima.TrimmedLogPeriodogram : The estimator, with its references.
     """
-    return _run(
+    return _two_step(
         MethodKind.TRIMMED_LOG_PERIODOGRAM,
         differencing.trimmed_log_periodogram,
         y,
-        bandwidth,
-        trim,
-        n_diffs,
-        seasons=seasons,
+        axis,
+        check,
+        seasons,
+        bandwidth=bandwidth,
+        trim=trim,
+        n_diffs=n_diffs,
     )
 
 
@@ -173,6 +230,8 @@ def averaged_periodogram(
     n_diffs: int | str = "auto",
     *,
     seasons: Any = None,
+    axis: Any = None,
+    check: bool = True,
 ) -> MemoryEstimate:
     """Lobato and Robinson's averaged periodogram.
 
@@ -185,14 +244,16 @@ def averaged_periodogram(
     --------
     skfima.AveragedPeriodogram : The estimator, with its references.
     """
-    return _run(
+    return _two_step(
         MethodKind.AVERAGED_PERIODOGRAM,
         differencing.averaged_periodogram,
         y,
-        bandwidth,
-        ratio,
-        n_diffs,
-        seasons=seasons,
+        axis,
+        check,
+        seasons,
+        bandwidth=bandwidth,
+        ratio=ratio,
+        n_diffs=n_diffs,
     )
 
 
@@ -204,6 +265,8 @@ def local_whittle(
     *,
     seasons: Any = None,
     robust_to: Any = None,
+    axis: Any = None,
+    check: bool = True,
 ) -> MemoryEstimate:
     """The Gaussian semiparametric estimate.
 
@@ -216,20 +279,28 @@ def local_whittle(
     --------
     skfima.LocalWhittle : The estimator, with its references.
     """
-    return _run(
+    return _two_step(
         MethodKind.LOCAL_WHITTLE,
         contaminated.local_whittle,
         y,
-        bandwidth,
-        n_diffs,
-        robust_to,
-        seasons=seasons,
+        axis,
+        check,
+        seasons,
+        bandwidth=bandwidth,
+        n_diffs=n_diffs,
+        robust_to=robust_to,
     )
 
 
 @fill_docstring(TWO_STEP)
 def exact_local_whittle(
-    y: Any, bandwidth: float = 0.65, trend: str = "c", *, seasons: Any = None
+    y: Any,
+    bandwidth: float = 0.65,
+    trend: str = "c",
+    *,
+    seasons: Any = None,
+    axis: Any = None,
+    check: bool = True,
 ) -> MemoryEstimate:
     """Shimotsu's two-step exact local Whittle estimate.
 
@@ -242,13 +313,15 @@ def exact_local_whittle(
     --------
     skfima.ExactLocalWhittle : The estimator, with its references.
     """
-    return _run(
+    return _two_step(
         MethodKind.EXACT_LOCAL_WHITTLE,
         exact_local.exact_local_whittle,
         y,
-        bandwidth,
+        axis,
+        check,
+        seasons,
+        bandwidth=bandwidth,
         trend=trend,
-        seasons=seasons,
     )
 
 
@@ -262,6 +335,8 @@ def rescaled_range(
     *,
     seasons: Any = None,
     max_window: int | None = None,
+    axis: Any = None,
+    check: bool = True,
 ) -> MemoryEstimate:
     """The slope of the rescaled range, with no standard error.
 
@@ -274,16 +349,18 @@ def rescaled_range(
     --------
     skfima.RescaledRange : The estimator, with its references.
     """
-    return _run(
+    return _two_step(
         MethodKind.RESCALED_RANGE,
         rescaled.rescaled_range,
         y,
-        method,
-        windows,
-        min_window,
-        n_lags,
-        max_window,
-        seasons=seasons,
+        axis,
+        check,
+        seasons,
+        method=method,
+        windows=windows,
+        min_window=min_window,
+        n_lags=n_lags,
+        max_window=max_window,
     )
 
 
@@ -295,6 +372,8 @@ def detrended_fluctuation(
     max_window: int | None = None,
     *,
     seasons: Any = None,
+    axis: Any = None,
+    check: bool = True,
 ) -> MemoryEstimate:
     """Detrended fluctuation analysis, with no standard error.
 
@@ -307,12 +386,33 @@ def detrended_fluctuation(
     --------
     skfima.DetrendedFluctuation : The estimator, with its references.
     """
-    return _run(
+    return _two_step(
         MethodKind.FLUCTUATION,
         fluctuation.detrended_fluctuation,
         y,
-        order,
-        min_window,
-        max_window,
-        seasons=seasons,
+        axis,
+        check,
+        seasons,
+        order=order,
+        min_window=min_window,
+        max_window=max_window,
     )
+
+
+@fill_docstring(TWO_STEP)
+def whittle_fgn(
+    y: Any, *, seasons: Any = None, axis: Any = None, check: bool = True
+) -> MemoryEstimate:
+    """Whittle's estimate for fractional Gaussian noise, from all the frequencies.
+
+    Returns
+    -------
+    MemoryEstimate
+        Its ``hurst`` lies between 0 and 1. It has no bandwidth.
+
+    See Also
+    --------
+    skfima.FractionalGaussianNoise : The estimator, with ``method="whittle"``.
+    """
+    method = plan_of(FractionalGaussianNoise(method="whittle")).method
+    return _run("whittle_fgn", method, y, axis, check, {"seasons": seasons})

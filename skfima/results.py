@@ -5,7 +5,7 @@ import re
 import textwrap
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -20,19 +20,19 @@ _LATEX = str.maketrans(
 
 
 class MemoryEstimate(NamedTuple):
-    """An estimate of the memory parameter."""
+    """An estimate of the memory parameter. With ``axis``, a field has a float per series."""
 
-    d: float
+    d: Any
     """The estimate, with any differences added back."""
-    stderr: float
+    stderr: Any
     """Its asymptotic standard error; NaN where the method has none."""
-    n_diffs: int
+    n_diffs: Any
     """The differences that were taken."""
-    bandwidth: int | None
-    """The highest Fourier frequency used, as a count; None for R/S and DFA."""
+    bandwidth: Any
+    """The highest Fourier frequency used, as a count; None for a method that has none."""
 
     @property
-    def hurst(self) -> float:
+    def hurst(self) -> Any:
         """The Hurst exponent, ``d + 0.5``."""
         return self.d + 0.5
 

@@ -175,6 +175,13 @@ def result_for(training: Training, estimate: Estimate) -> FitResult:
     return AveragedResult(dataclasses.replace(training, scale=scale), estimate)
 
 
+def model_name(model: Model) -> str:
+    """The model in one line, with the words of ``models_``."""
+    p, q, *rest = _described(model).items()
+    terms = (f"{key}={value}" for key, value in rest if value != "none" and not pd.isna(value))
+    return ", ".join([f"ARFIMA({p[1]},d,{q[1]})", *terms])
+
+
 def _described(model: Model) -> dict[str, Any]:
     structure, trend, power = model
     power = np.nan if power is None else power

@@ -36,6 +36,8 @@ class Plan:
     is_robust: bool
     verbose: bool
     caller: Caller
+    checks: bool = True
+    """Whether a fit ends with the check for misfit."""
 
     def fit(self, rows: Rows) -> FitResult:
         """Estimate the model, and check it for every kind of misfit.
@@ -64,7 +66,10 @@ class Plan:
         estimate = result.estimate
         kept = (each for each in estimate.warnings if each.category is not CollinearityWarning)
         lost = left_out(result.data, estimate.process, result.training.regressors)
-        review = self.review(result.amended(warnings=(*kept, *lost)))
+        result = result.amended(warnings=(*kept, *lost))
+        if not self.checks:
+            return result
+        review = self.review(result)
         warnings = review.warnings() if first_new is None else review.warnings_since(first_new)
         return result.amended(warnings=warnings)
 

@@ -1,6 +1,7 @@
 """All that a fitted estimator knows: its rows, its estimate, and what follows from the two."""
 
 import dataclasses
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
@@ -15,7 +16,8 @@ from skfima._inference.estimate import Estimate
 from skfima._inference.selection.criteria import Comparison, Criteria, comparable_criteria
 from skfima._inference.uncertainty.sandwich import robust_coefficient_covariance, robust_covariance
 from skfima._input.calendar.grid import Placement, TimeGrid
-from skfima._model.mean import STEPS, Clock
+from skfima._model.mean import STEPS, Clock, MeanTerms
+from skfima._model.specification import Specification
 from skfima._solvers.choice import regress
 from skfima._solvers.conditional import Conditional
 from skfima._solvers.regression import log_density
@@ -161,10 +163,7 @@ class FitResult:
         """
         estimate, conditional = self.estimate, self.conditional
         identified, noise = conditional.sample.identified, estimate.spec.labels
-        taken = {*noise, *estimate.mean.labels, "tempering", "sigma2"}
-        mean = estimate.mean.labels + [
-            f"{name} (regressor)" if name in taken else name for name in self.training.regressors
-        ]
+        mean = coefficient_names(estimate.spec, estimate.mean, self.training.regressors)
         names = [*noise, *(name for name, kept in zip(mean, identified, strict=True) if kept)]
         coefficients = conditional.coefficients[identified]
         values = np.array([*estimate.spec.vector(estimate.process), *coefficients, estimate.sigma2])
@@ -179,6 +178,12 @@ class FitResult:
         blank = np.isnan(covariance.diagonal())
         covariance[blank] = covariance[:, blank] = np.nan
         return ParameterTable(_index(*names, "sigma2").copy(), values, covariance)
+
+
+def coefficient_names(spec: Specification, mean: MeanTerms, regressors: Sequence[str]) -> list[str]:
+    """The name of each term of the design. A regressor's is marked if a parameter has it too."""
+    taken = {*spec.labels, *mean.labels, "tempering", "sigma2"}
+    return mean.labels + [f"{name} (regressor)" if name in taken else name for name in regressors]
 
 
 @lru_cache(maxsize=64)

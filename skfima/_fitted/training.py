@@ -11,8 +11,7 @@ import pandas as pd
 
 from skfima._inference.data import RegressionData
 from skfima._input.calendar.grid import Placement, TimeGrid
-from skfima._input.containers import column_names
-from skfima._input.series import SELF_REGRESSION, Rows
+from skfima._input.series import SELF_REGRESSION, Rows, regressor_names
 from skfima._input.values import check_finite
 from skfima._model.mean import STEPS, Clock, MeanTerms
 from skfima._model.scales import BoxCox, Scale
@@ -34,13 +33,10 @@ class Training:
     def of(cls, rows: Rows, scale: Scale) -> "Training":
         if len(rows.values) == 2 and rows.values.shape[1] > 1 and np.array_equal(*rows.values):
             raise ValueError(SELF_REGRESSION)
-        names = column_names(rows.X) or []
-        if not all(isinstance(name, str) for name in names) or not len(names):
-            names = [f"x{column}" for column in range(len(rows.values) - 1)]
         grid, y = TimeGrid.of(rows.values, rows.index)[0], rows.y
         as_pandas = isinstance(y, pd.Series | pd.DataFrame)
         name = (y.name if y.ndim == 1 else y.columns[0]) if as_pandas else None
-        return cls(grid, tuple(map(str, names)), as_pandas, name, scale)
+        return cls(grid, regressor_names(rows.X, len(rows.values) - 1), as_pandas, name, scale)
 
     def for_lags(self, period: int) -> "Training":
         """The same rows on the grid for seasonal lags of this period, or for none if it is 0."""

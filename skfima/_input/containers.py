@@ -10,11 +10,15 @@ _MICROSECONDS_IN_A_DAY = 86_400e6
 _DAYS_IN_A_YEAR = {"noleap": 365, "all_leap": 366, "360_day": 360}
 
 
+def is_xarray(values: Any) -> bool:
+    return hasattr(values, "indexes") and isinstance(getattr(values, "dims", None), tuple)
+
+
 def index_of(values: Any) -> pd.Index | None:
     """The row labels, if the container has any. An xarray has those of its first dimension."""
     if isinstance(values, pd.Series | pd.DataFrame):
         return values.index
-    if not (hasattr(values, "indexes") and isinstance(getattr(values, "dims", None), tuple)):
+    if not is_xarray(values):
         return None
     index = values.indexes.get(values.dims[0]) if values.dims else None
     return _model_times(index) if hasattr(index, "date_type") else index
@@ -60,6 +64,18 @@ def columns_of(values: Any) -> list[tuple[Hashable, Any]]:
     if names and hasattr(values, "column_names"):  # Arrow's names may repeat
         return list(zip(names, values.columns, strict=True))
     return [(name, values[name]) for name in names]
+
+
+def as_frame(table: Any) -> pd.DataFrame:
+    """A table of pandas, polars or Arrow, or a Series, as a pandas frame."""
+    if isinstance(table, pd.Series | pd.DataFrame):
+        return pd.DataFrame(table)
+    if not column_names(table):
+        raise TypeError(f"A long table needs named columns; got {type(table).__name__}.")
+    try:
+        return table.to_pandas()
+    except ImportError:  # polars converts through pyarrow, which may not be installed
+        return pd.DataFrame({name: column.to_list() for name, column in columns_of(table)})
 
 
 def with_readable_names(values: Any) -> Any:

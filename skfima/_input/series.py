@@ -9,7 +9,7 @@ from sklearn.exceptions import DataConversionWarning
 
 from skfima._input.calendar.grid import TimeGrid
 from skfima._input.calendar.timeline import Timeline, read_labels
-from skfima._input.containers import index_of, with_readable_names
+from skfima._input.containers import column_names, index_of, with_readable_names
 from skfima._input.values import as_regressors, as_series
 from skfima._typing import Array
 from skfima._warnings import PendingWarning, emit_warnings
@@ -87,6 +87,14 @@ def _alignment(theirs: pd.Index, index: pd.Index) -> Array:
             "X.to_numpy() to pair the rows by position."
         )
     return rows
+
+
+def regressor_names(X: Any, count: int) -> tuple[str, ...]:
+    """The names of the columns of X if they are all text, and else x0, x1 and so on."""
+    names = column_names(X) or []
+    if not all(isinstance(name, str) for name in names) or not len(names):
+        names = [f"x{column}" for column in range(count)]
+    return tuple(map(str, names))
 
 
 def is_known(columns: Array) -> Array:

@@ -1,5 +1,6 @@
 """What every estimator does with its `Plan`: make it, fit by it, and take on the result."""
 
+import dataclasses
 import functools
 import inspect
 from collections.abc import Callable
@@ -56,9 +57,9 @@ def plan_of(estimator: Planned) -> Plan:
     return estimator._plan()  # noqa: SLF001  (the one caller, beside the class)
 
 
-def fit_quietly(estimator: Planned, rows: Rows) -> FitResult:
+def fit_quietly(estimator: Planned, rows: Rows, checks: bool = True) -> FitResult:
     """Fit the estimator, and leave its warnings in the result."""
-    result = plan_of(estimator).fit(rows)
+    result = dataclasses.replace(plan_of(estimator), checks=checks).fit(rows)
     with redrafting(estimator) as draft:
         if rows.X is None:
             vars(draft).pop("feature_names_in_", None)

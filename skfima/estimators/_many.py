@@ -1,43 +1,172 @@
 """One estimator, fitted to many series."""
 
-from collections.abc import Mapping
+import dataclasses
+import functools
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
-from skfima._input.containers import columns_of, index_of
-from skfima._input.series import read_rows
-from skfima._parallel import in_parallel
+from skfima._docstrings import MANY, fill_docstring
+from skfima._fitted.averaged import model_name
+from skfima._fitted.blocks import BlockFit, takes_blocks
+from skfima._fitted.many import Columns, Job
+from skfima._fitted.memory import AMPLE_LENGTH, try_arguments
+from skfima._fitted.plan import Plan
+from skfima._fitted.result import coefficient_names
+from skfima._inference.estimate import MethodKind
+from skfima._input.collection import Collection, read_collection, time_dimension
+from skfima._input.containers import is_xarray
+from skfima._input.lazy import as_dataset, is_lazy, lazily
+from skfima._input.long_tables import LongTable, text_columns
+from skfima._input.parameters import check_flag
+from skfima._input.seasons import read_seasons
+from skfima._input.series import read_rows, regressor_names
+from skfima._input.values import as_regressors
+from skfima._model.mean import MeanTerms, waves_of
+from skfima._typing import Array
+from skfima._warnings import emit_warnings
 from skfima.estimators._base import LongMemoryRegressor
 from skfima.estimators._fitting import fit_quietly, plan_of
 from skfima.estimators._unwrap import unfitted_copy
 
+_FIRST = ("d", "d_stderr")
+_LAST = ("d_max", "n_diffs", "n_obs", "loglik", "warnings", "error", "hurst")
+_TEXT = ("warnings", "error", "model")
 
+
+@dataclass(frozen=True)
+class FitTask:
+    """The `Task` of fitting an estimator, whose figures are a row of `fit_many`'s table."""
+
+    estimator: LongMemoryRegressor
+    plan: Plan
+
+    @classmethod
+    def of(cls, estimator: Any, check: Any, length: int) -> "FitTask":
+        """Check the arguments, so that a bad one is one error and not one for each series."""
+        estimator = unfitted_copy(estimator)
+        plan = dataclasses.replace(plan_of(estimator), checks=check_flag("check", check))
+        try_arguments(plan, max(length, AMPLE_LENGTH))
+        return cls(estimator, plan)
+
+    @property
+    def takes_blocks(self) -> bool:
+        return takes_blocks(self.plan)
+
+    def together(self, X: Any, y: Any, values: Array) -> Columns | None:
+        fit = BlockFit.of(self.plan, read_rows(X, y), values)
+        return fit.table() if fit else None
+
+    def alone(self, X: Any, y: Any) -> dict[str, Any]:
+        model = clone(self.estimator)
+        result = fit_quietly(model, read_rows(X, y), self.plan.checks)
+        estimate, params, row = result.estimate, model.params_, dict[str, Any]()
+        for name, value, stderr in zip(params.index, params, model.stderr_, strict=True):
+            row |= {name: value, f"{name}_stderr": stderr}
+        if estimate.posterior:
+            row["model"] = model_name(estimate.posterior.best)
+        return row | {
+            "d_max": np.nan if estimate.d_max is None else estimate.d_max,
+            "n_diffs": estimate.n_diffs,
+            "n_obs": result.data.n_observed,
+            "loglik": model.loglik_,
+            "warnings": estimate.warning_names,
+            "hurst": model.hurst_,
+        }
+
+    def columns(self, job: Job, always: tuple[str, ...] = ()) -> Columns:
+        """The figures in the order of the table, with blanks for those that it ``always`` has."""
+        found, count = job.run(self), len(job.collection)
+        last = [*_LAST, *["model"] * ("model" in [*found, *always])]
+        first = [name for name in dict.fromkeys([*_FIRST, *always, *found]) if name not in last]
+        first.sort(key=lambda name: name in ("sigma2", "sigma2_stderr"))
+        return {
+            name: found[name]
+            if name in found
+            else np.full(count, None if name in _TEXT else np.nan)
+            for name in [*first, *last]
+        }
+
+    def table(self, job: Job) -> pd.DataFrame:
+        table = pd.DataFrame(self.columns(job), job.collection.names)
+        counts = [name for name in ("n_diffs", "n_obs") if table[name].notna().all()]
+        return table.astype(dict.fromkeys(counts, int))
+
+    def foreseen(self, X: Any) -> tuple[str, ...]:
+        """The names of the figures that the arguments fix, whatever the data are."""
+        plan, counts = self.plan, read_seasons(self.plan.seasons).counts
+        waves = tuple(w for period in sorted(counts) for w in waves_of(period, counts[period] or 0))
+        regressors = () if X is None else regressor_names(X, len(as_regressors(X)))
+        mean = coefficient_names(plan.method.spec, MeanTerms(plan.trend, waves), regressors)
+        names = [*plan.method.spec.labels, *mean, "sigma2"]
+        model = ["model"] * (plan.method.kind is MethodKind.POSTERIOR)
+        return (*(name + end for name in names for end in ("", "_stderr")), *_LAST, *model)
+
+
+def read_many(data: Any, axis: Any, table: LongTable | None, X: Any) -> Collection:
+    """Read the data of `fit_many` or `forecast_many`."""
+    if table:
+        if axis is not None:
+            raise ValueError("A long table has its series one below another. Leave axis out.")
+        if X is not None and not table.regressors:
+            as_regressors(X)
+        return table.read(data, X)
+    if isinstance(data, pd.Series) or len(getattr(data, "shape", "..")) < 2 or _is_flat(data):
+        raise ValueError(
+            f"data must hold one series in each column, but has shape {np.shape(data)}. For a "
+            "single series, call the estimator's fit."
+        )
+    emit_warnings(text_columns(data))
+    collection = read_collection(data, axis, X)
+    if X is not None:
+        n_rows = as_regressors(X).shape[1]
+        if collection.groups and all(n_rows != length for _, length in collection.groups):
+            raise ValueError(
+                f"X has {n_rows:,} rows, and the series have {collection.longest:,}. Give one row "
+                "of X for each time."
+            )
+    return collection
+
+
+def _is_flat(data: Any) -> bool:
+    return np.isscalar(data) or (isinstance(data, list | tuple) and all(map(np.isscalar, data)))
+
+
+@fill_docstring(MANY)
 def fit_many(
-    estimator: LongMemoryRegressor, data: Any, *, n_jobs: int | None = None, verbose: bool = False
-) -> pd.DataFrame:
+    estimator: LongMemoryRegressor,
+    data: Any,
+    *,
+    axis: Any = None,
+    by: Any = None,
+    time: Any = None,
+    target: Any = None,
+    X: Any = None,
+    check: bool = True,
+    n_jobs: int | None = None,
+    verbose: bool = False,
+) -> Any:
     """Fit a copy of the estimator to each series. One that fails does not stop the others.
 
-    Parameters
-    ----------
-    estimator : estimator
-        Any skfima estimator, such as ``ARFIMA(p=1)``.
-    data : DataFrame, array of shape (n, n_series) or dict of series
-        One series in each column. NaN at the ends of a column is ignored.
-    n_jobs : int, optional
-        The number of joblib workers. Under ``joblib.parallel_config(backend="dask")`` the work
-        goes to the cluster.
-    verbose : bool, default=False
-        Show a progress bar.
+    Where d alone is free, series that have the same times and no gaps share the work. The results
+    are those of single fits either way.
 
     Returns
     -------
-    DataFrame
+    DataFrame or Dataset
         A row for each series: each parameter and its standard error (``d``, ``d_stderr``, ...),
-        ``d_max``, ``n_diffs``, ``n_obs``, ``loglik``, the classes of any ``warnings``, and the
-        ``error`` of a series that failed.
+        ``d_max``, ``n_diffs``, ``n_obs``, ``loglik``, the classes of any ``warnings``, the
+        ``error`` of a series that failed, ``hurst``, and for `BayesianARFIMA` the most probable
+        ``model``. An xarray of more than two dimensions gives a ``Dataset`` of them. If Dask backs
+        it, that is lazy, and lacks the terms that only the data would choose.
+
+    See Also
+    --------
+    forecast_many : Forecasts of the same series.
+    fit_rolling : The windows of one series.
 
     Examples
     --------
@@ -46,50 +175,19 @@ def fit_many(
     >>> table["d"].round(1).tolist()
     [0.3, 0.3]
     """
-    estimator = unfitted_copy(estimator)
-    plan_of(estimator)  # a bad argument is one error, not one for each series
-    names, columns = _columns(data)
-    rows = in_parallel(_fit_one, [(estimator, column) for column in columns], n_jobs, verbose)
-    last = ["d_max", "n_diffs", "n_obs", "loglik", "warnings", "error"]
-    table = pd.DataFrame(rows, names)
-    first = dict.fromkeys(["d", "d_stderr", *table.columns.drop(last, errors="ignore")])
-    return table.reindex(columns=[*first, *last])
+    if is_lazy(data) and by is None:
+        dim = time_dimension(data, axis)
+        task = FitTask.of(estimator, check, data.sizes[dim])
+        names = task.foreseen(X)
+        dtypes = {name: object if name in _TEXT else float for name in names}
+        return as_dataset(lazily(functools.partial(_on_chunk, task, names), data, dim, X, dtypes))
+    collection = read_many(data, axis, LongTable.of(data, by, time, target, X), X)
+    task, job = FitTask.of(estimator, check, collection.longest), Job(collection, n_jobs, verbose)
+    if is_xarray(data) and data.ndim > 2:
+        columns = task.columns(job, task.foreseen(X))
+        return as_dataset({name: collection.labelled(values) for name, values in columns.items()})
+    return task.table(job)
 
 
-def _columns(data: Any) -> tuple[pd.Index, list[Any]]:
-    if isinstance(data, pd.DataFrame):
-        return data.columns, [column for _, column in data.items()]
-    if index_of(data) is not None and data.ndim == 2:  # an xarray, whose columns keep its times
-        return data.get_index(data.dims[1]), list(data.T)
-    if isinstance(data, Mapping):
-        return pd.Index(list(data)), list(data.values())
-    if columns := columns_of(data):
-        return pd.Index([name for name, _ in columns]), [column for _, column in columns]
-    array = np.asanyarray(data)
-    if array.ndim != 2:
-        raise ValueError(
-            f"data must hold one series in each column, but has shape {array.shape}. For a single "
-            "series, call the estimator's fit."
-        )
-    return pd.RangeIndex(array.shape[1]), list(array.T)
-
-
-def _fit_one(estimator: LongMemoryRegressor, y: Any) -> dict[str, Any]:
-    try:
-        model = clone(estimator)
-        result = fit_quietly(model, read_rows(None, y))
-        params, stderr, loglik = model.params_, model.stderr_, model.loglik_
-    except (ValueError, TypeError, ArithmeticError) as error:
-        return {"error": f"{type(error).__name__}: {error}"}
-    row: dict[str, Any] = {}
-    for name, value, deviation in zip(params.index, params, stderr, strict=True):
-        row |= {name: value, f"{name}_stderr": deviation}
-    estimate = result.estimate
-    return row | {
-        "d_max": np.nan if estimate.d_max is None else estimate.d_max,
-        "n_diffs": estimate.n_diffs,
-        "n_obs": result.data.n_observed,
-        "loglik": loglik,
-        "warnings": estimate.warning_names,
-        "error": None,
-    }
+def _on_chunk(task: FitTask, names: tuple[str, ...], collection: Collection) -> Columns:
+    return task.columns(Job(collection, n_jobs=1), names)

@@ -16,6 +16,7 @@ from skfima.plotting._posterior import plot_posterior
 from skfima.plotting._prediction import plot_forecast
 from skfima.plotting._profile import plot_profile
 from skfima.plotting._residuals import plot_diagnostics
+from skfima.plotting._rolling import plot_rolling
 from skfima.plotting._spectrum import plot_spectrum
 
 __all__ = [
@@ -26,5 +27,6 @@ __all__ = [
     "plot_posterior",
     "plot_profile",
     "plot_rescaled_range",
+    "plot_rolling",
     "plot_spectrum",
 ]

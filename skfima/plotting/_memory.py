@@ -6,11 +6,12 @@ import numpy as np
 from sklearn.base import BaseEstimator, clone
 
 from skfima._fitted.training import Training
+from skfima._inference.batch.block import MemoryFit
 from skfima._inference.data import RegressionData
 from skfima._inference.semiparametric.fluctuation import fluctuations
 from skfima._inference.semiparametric.reading import read_data
 from skfima._inference.semiparametric.rescaled import curve
-from skfima._inference.semiparametric.two_step import MemoryFit, TwoStepMethod
+from skfima._inference.semiparametric.two_step import TwoStepMethod
 from skfima._inference.uncertainty.significance import normal_interval
 from skfima._input.series import read_rows, require_no_gaps
 from skfima._typing import Array
@@ -162,4 +163,4 @@ def _first_step(estimator: LongMemoryRegressor, data: RegressionData) -> MemoryF
     """The estimate of d alone, by a two-step estimator."""
     method = plan_of(estimator).method
     assert isinstance(method, TwoStepMethod)
-    return method.find_d(data)
+    return method.first_estimate(data)

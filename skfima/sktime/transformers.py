@@ -12,13 +12,14 @@ from sktime.transformations.base import BaseTransformer
 from skfima._docstrings import TRANSFORMER, fill_docstring
 from skfima._fitted.storage.estimators import fit_of, set_fit
 from skfima._input.calendar.grid import TimeGrid
+from skfima._input.collection import from_list
 from skfima._input.values import as_floats
 from skfima.sktime._adapter import TAGS, Versioned, as_configured, merged
 from skfima.sktime._continuation import History, is_bare, labelled
 from skfima.sktime._inverses import inverted, note_output
 from skfima.sktime._panels import all_or_nothing, fitted_parts, instances_of, naming_the_series
 from skfima.transformers import differencer
-from skfima.transformers._estimates import check_methods, memory_features
+from skfima.transformers._estimates import memory_features, read_features
 from skfima.transformers._history import read_columns, require_leading
 
 __all__ = ["FractionalDifferencer", "MemoryFeatures"]
@@ -253,14 +254,19 @@ class MemoryFeatures(Versioned, BaseTransformer):
     }
 
     def __init__(
-        self, methods: Sequence[str] = ("gph", "local_whittle"), n_jobs: int | None = None
+        self,
+        methods: Sequence[str] = ("gph", "local_whittle"),
+        n_jobs: int | None = None,
+        *,
+        options: Any = None,
     ) -> None:
         self.methods = methods
         self.n_jobs = n_jobs
+        self.options = options
         super().__init__()
 
     def _transform(self, X: pd.DataFrame, y: Any = None) -> pd.DataFrame:
-        methods = check_methods(self.methods)
+        features = read_features(self.methods, self.options)
         names, series = [], []
         for key, rows in instances_of(X):
             names.append(f"the series {key!r}")
@@ -268,10 +274,12 @@ class MemoryFeatures(Versioned, BaseTransformer):
                 grid = TimeGrid.of(as_floats("X", rows).T, rows.index.get_level_values(-1))[0]
             except ValueError as error:
                 raise ValueError(f"In {names[-1]}: {error}") from None
-            series.append(grid.values[0])
+            series.append((None, grid.values[0]))
         with as_configured(self):
-            features = memory_features(series, methods, self.n_jobs, names)
-        return pd.DataFrame(features, X.index.droplevel(-1).unique(), methods)
+            values = memory_features(
+                from_list(pd.Index(names), series), features, self.n_jobs, names.__getitem__
+            )
+        return pd.DataFrame(values, X.index.droplevel(-1).unique(), list(features))
 
     @classmethod
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:

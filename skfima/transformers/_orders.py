@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from skfima._inference.batch.block import Block
 from skfima._inference.semiparametric.exact_local import exact_local_whittle
 from skfima._inference.semiparametric.reading import read_data
 from skfima._inference.semiparametric.spectral import LOCAL_WHITTLE_BANDWIDTH
@@ -43,7 +44,7 @@ def choose(d: Any, center: Any, plain: TruncatedFilter, column: Array, name: Any
     check_choice("d, if it is not a number,", d, ("auto", "adf", "stationary"))
     try:
         data = read_data(column, f"d={d!r}")
-        found = exact_local_whittle(data, LOCAL_WHITTLE_BANDWIDTH)
+        found = exact_local_whittle(Block.of(data), LOCAL_WHITTLE_BANDWIDTH)[0]
         if center == "auto":
             center = "mean" if found.d < 0.5 else "first"
         if d == "adf":

@@ -10,9 +10,10 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from skfima._docstrings import TRANSFORMER, fill_docstring
 from skfima._fitted.storage.estimators import Stored
+from skfima._input.collection import from_grid
 from skfima._input.values import as_series, as_table
 from skfima._typing import Array
-from skfima.transformers._estimates import check_methods, memory_features
+from skfima.transformers._estimates import memory_features, read_features
 
 __all__ = ["MemoryFeatures"]
 
@@ -46,10 +47,15 @@ class MemoryFeatures(Stored, TransformerMixin, BaseEstimator):
     """
 
     def __init__(
-        self, methods: Sequence[str] = ("gph", "local_whittle"), n_jobs: int | None = None
+        self,
+        methods: Sequence[str] = ("gph", "local_whittle"),
+        n_jobs: int | None = None,
+        *,
+        options: Any = None,
     ) -> None:
         self.methods = methods
         self.n_jobs = n_jobs
+        self.options = options
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Check the arguments; nothing is learnt.
@@ -66,7 +72,7 @@ class MemoryFeatures(Stored, TransformerMixin, BaseEstimator):
         self
             The fitted transformer.
         """
-        check_methods(self.methods)
+        read_features(self.methods, self.options)
         for row in as_table("X", X):
             as_series("X", row)
         validate_data(self, X, skip_check_array=True)
@@ -82,13 +88,14 @@ class MemoryFeatures(Stored, TransformerMixin, BaseEstimator):
 
         Returns
         -------
-        ndarray of shape (n_series, n_methods)
+        ndarray of shape (n_series, n_features_out)
             The estimates.
         """
         check_is_fitted(self)
         rows = as_table("X", X)
         validate_data(self, X, reset=False, skip_check_array=True)
-        return memory_features(list(rows), check_methods(self.methods), self.n_jobs)
+        features = read_features(self.methods, self.options)
+        return memory_features(from_grid(rows, None), features, self.n_jobs, "row {}".format)
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
         """The names of the features.
@@ -101,11 +108,11 @@ class MemoryFeatures(Stored, TransformerMixin, BaseEstimator):
         Returns
         -------
         ndarray of str
-            The names of the methods.
+            The names of the methods, numbered where a method has several sets of options.
         """
         # The mixin's method is the public way to check the input's names.
         OneToOneFeatureMixin.get_feature_names_out(self, input_features)
-        return np.array(check_methods(self.methods), dtype=object)
+        return np.array(list(read_features(self.methods, self.options)), dtype=object)
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "n_features_in_")

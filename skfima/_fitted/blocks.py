@@ -1,0 +1,109 @@
+"""The path of a fit for a block of series, which ends in a column for each figure."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from skfima._fitted.checks.review import suggested_periods
+from skfima._fitted.checks.screen import may_misfit
+from skfima._fitted.plan import Plan
+from skfima._fitted.result import coefficient_names
+from skfima._fitted.training import Training
+from skfima._inference.batch.block import Block, MemoryFits
+from skfima._inference.batch.estimates import BlockFits, BlockModel
+from skfima._inference.degenerate import left_out, require_length
+from skfima._inference.selection.harmonics import with_harmonics
+from skfima._input.calendar.timeline import read_labels
+from skfima._input.seasons import read_seasons
+from skfima._input.series import Rows
+from skfima._model.mean import MeanTerms
+from skfima._model.scales import BoxCox
+from skfima._typing import Array
+from skfima._warnings import class_names
+
+
+def takes_blocks(plan: Plan) -> bool:
+    """Whether series can share the work of this plan."""
+    return plan.method.takes_blocks and not (plan.is_robust or isinstance(plan.scale, BoxCox))
+
+
+@dataclass(frozen=True)
+class BlockFit:
+    """A plan, applied to a block. A series whose d is NaN is left to `Plan.fit`."""
+
+    plan: Plan
+    training: Training
+    model: BlockModel
+
+    @classmethod
+    def of(cls, plan: Plan, rows: Rows, values: Array) -> "BlockFit | None":
+        """Prepare series that differ from these rows only in their ``values``.
+
+        Return None if they cannot share the work after all: their index has gaps or is out of
+        order, or each has to choose its own harmonics.
+        """
+        training = Training.of(rows, plan.scale)
+        seasons = read_seasons(plan.seasons, training.grid.timeline)
+        data = training.data(MeanTerms(plan.trend))
+        is_in_order = read_labels(rows.index)[1] is None
+        is_whole = data.n_observed == len(data.differenced(0).y) == values.shape[1]
+        if None in seasons.counts.values() or not (is_in_order and is_whole):
+            return None
+        data = with_harmonics(data, seasons)
+        require_length(data, plan.method.spec)
+        return cls(plan, training, BlockModel(Block(data, values), plan.method.spec))
+
+    @cached_property
+    def _found(self) -> MemoryFits:
+        return self.plan.method.estimate_block(self.model)
+
+    @cached_property
+    def _completed(self) -> BlockFits:
+        """The rest of each model. This leaves out of `_found` every series that needs more."""
+        method, model, found = self.plan.method, self.model, self._found
+        fits = model.completed(found, method.hidden_powers(found.n_diffs), method.kind.is_exact)
+        for n_diffs, rows in model.by_differences(found.d):
+            process = model.likelihood(n_diffs).process(n_diffs)
+            if left_out(model.block.data, process, self.training.regressors):
+                found.d[rows] = np.nan
+        if self.plan.checks:
+            # A warning that explains a misfit changes the check.
+            explained = [
+                row for row, own in found.warnings.items() if any(w.explains_misfit for w in own)
+            ]
+            found.d[explained] = np.nan
+            periods, is_white = suggested_periods(self.training), method.kind.models_short_memory
+            found.d[may_misfit(model, fits, periods, is_white)] = np.nan
+        return fits
+
+    def memory(self) -> MemoryFits:
+        """The estimates of d. The rest of the model is fitted only if the check needs it."""
+        return self._completed.found if self.plan.checks else self._found
+
+    def table(self) -> dict[str, Array]:
+        """The columns of `skfima.fit_many`."""
+        fits, spec, data = self._completed, self.model.spec, self.model.block.data
+        found = fits.found
+        is_settled = ~np.isnan(found.d)
+        columns = {"d": found.d, "d_stderr": found.stderr}
+        names = coefficient_names(spec, data.mean, self.training.regressors)
+        for name, values, stderr in zip(
+            names, fits.coefficients, fits.coefficient_stderr, strict=True
+        ):
+            if not np.isnan(values[is_settled]).all():
+                columns |= {name: values, f"{name}_stderr": stderr}
+        warnings, hurst = np.full(len(found.d), "", object), np.full(len(found.d), np.nan)
+        for row, own in found.warnings.items():
+            warnings[row] = class_names(own)
+        hurst[is_settled] = [spec.noise(d).hurst for d in found.d[is_settled].tolist()]
+        return columns | {
+            "sigma2": fits.sigma2,
+            "sigma2_stderr": fits.sigma2_stderr,
+            "d_max": found.d_max,
+            "n_diffs": found.n_diffs,
+            "n_obs": np.full(len(found.d), data.n_observed),
+            "loglik": fits.loglik,
+            "warnings": warnings,
+            "hurst": hurst,
+        }
