@@ -3,6 +3,8 @@
 import contextlib
 from unittest import mock
 
+from sklearn.base import clone
+
 from skfima._solvers import choice
 
 SOLVERS = {
@@ -19,3 +21,15 @@ def solved_by(name):
         choice, FFTSolver=lambda: SOLVERS[name], KalmanSolver=lambda _: SOLVERS[name]
     ):
         yield
+
+
+def stable_fits(estimator, *data):
+    """A fit by each solver that keeps its digits with roots at the unit circle, by its name.
+
+    What is worked out later needs `solved_by` again.
+    """
+    fits = {}
+    for name in ("fft", "kalman"):
+        with solved_by(name):
+            fits[name] = clone(estimator).fit(*data)
+    return fits

@@ -1,5 +1,6 @@
 """The posterior, against quadrature on a dense likelihood."""
 
+import functools
 from unittest import mock
 
 import numpy as np
@@ -20,20 +21,27 @@ from tests.strategies import seeds
 PLAIN = {"trend": "c", "seasons": None, "boxcox": None, "d_prior": (0.5, 0.75), "n_draws": 32_768}
 DS = np.arange(-0.9875, 2.5, 0.025)
 ANGLES = (np.arange(60) + 0.5) / 60 * np.pi  # which crowd towards the unit roots
+LONGEST = 160
+
+
+@functools.cache
+def autocovariances(delta, ar):
+    """Enough for the longest series here. All share them, as do values of d a whole unit apart."""
+    reach = min(int(-20 / np.log(abs(ar) + 1e-9)), 20_000)
+    lags = np.arange(1.0, LONGEST + reach + 1)
+    noise = np.cumprod(np.append(1, (lags - 1 + delta) / (lags - delta)))
+    noise *= special.gamma(1 - 2 * delta) / special.gamma(1 - delta) ** 2
+    weights = ar ** np.abs(np.arange(-reach, reach + 1)) / (1 - ar**2)
+    return np.correlate(noise[np.abs(np.arange(-reach, LONGEST + reach))], weights)
 
 
 def later_errors(y, d, ar):
     """Standardised errors and their scales, from the third value on; a constant is differenced."""
-    m, reach = max(1, int(np.floor(d + 0.5))), min(int(-20 / np.log(abs(ar) + 1e-9)), 20_000)
-    n, delta, lags = len(y) - m, d - m, np.arange(1.0, len(y) + reach + 1)
-    noise = np.cumprod(np.append(1, (lags - 1 + delta) / (lags - delta)))
-    noise *= special.gamma(1 - 2 * delta) / special.gamma(1 - delta) ** 2
-    weights = ar ** np.abs(np.arange(-reach, reach + 1)) / (1 - ar**2)
-    gamma = np.correlate(noise[np.abs(np.arange(-reach, n + reach))], weights)
-    root = linalg.cholesky(linalg.toeplitz(gamma), lower=True)
-    return linalg.solve_triangular(root, np.diff(y, m), lower=True)[2 - m :], root.diagonal()[
-        2 - m :
-    ]
+    m = max(1, int(np.floor(d + 0.5)))
+    gamma = autocovariances(round(d - m, 12), ar)[: len(y) - m]
+    root = linalg.cholesky(linalg.toeplitz(gamma), lower=True, check_finite=False)
+    errors = linalg.solve_triangular(root, np.diff(y, m), lower=True, check_finite=False)
+    return errors[2 - m :], root.diagonal()[2 - m :]
 
 
 def loglik(y, d, ar):
@@ -57,7 +65,7 @@ def distance(model, logs):
     return np.abs(ours - np.cumsum(special.softmax(logs))).max()
 
 
-@pytest.mark.parametrize(("n", "d", "ar"), [(30, 1.2, 0.0), (160, 0.4, 0.2)])
+@pytest.mark.parametrize(("n", "d", "ar"), [(30, 1.2, 0.0), (LONGEST, 0.4, 0.2)])
 def test_d_and_the_models(n, d, ar):
     y = simulate(n, d, ar=[ar], random_state=1)
     grids = [on_grid(y, p) for p in (0, 1)]

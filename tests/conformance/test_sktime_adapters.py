@@ -1,7 +1,5 @@
 """Tags, configuration, panels and residuals, as sktime's own estimators have them."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -16,6 +14,7 @@ from skfima.sktime import (
     MemoryEstimator,
     MemoryFeatures,
 )
+from tests.caught import caught
 
 MONTHS = pd.period_range("2000-01", periods=120, freq="M")
 Y = pd.Series(10 + simulate(120, 0.3, random_state=0), MONTHS, name="y")
@@ -45,13 +44,6 @@ def test_the_default_estimator_takes_nested_arguments(adapter):
     assert adapter().fit(Y).estimator_.p == 0
 
 
-def warnings_of(call, *arguments):
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        call(*arguments)
-    return [warning for warning in caught if issubclass(warning.category, SkfimaWarning)]
-
-
 @pytest.mark.parametrize("as_panel", [False, True])
 @pytest.mark.parametrize(
     ("adapter", "method", "y"),
@@ -66,13 +58,13 @@ def warnings_of(call, *arguments):
 def test_warnings_can_be_switched_off(adapter, method, y, as_panel):
     y = panel(a=y, b=y) if as_panel and not isinstance(adapter, MemoryEstimator) else y
     quiet = adapter.clone().set_config(warnings="off")
-    assert not warnings_of(getattr(quiet, method), y)
-    assert warnings_of(getattr(adapter.clone(), method), y)
+    assert not caught(getattr(quiet, method), y)
+    assert caught(getattr(adapter.clone(), method), y)
 
 
 def test_a_refit_is_quiet_too():
     walk, forecaster = Y.cumsum(), LongMemoryForecaster(ARFIMA(d_max=0.5))
-    assert not warnings_of(forecaster.set_config(warnings="off").fit(walk[:100]).update, walk[100:])
+    assert not caught(forecaster.set_config(warnings="off").fit(walk[:100]).update, walk[100:])
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,6 @@
 """A warning names only arguments that the class has, and changing them does what it says."""
 
 import re
-import warnings
 
 import numpy as np
 import pytest
@@ -9,6 +8,7 @@ from sklearn.base import clone
 
 from skfima import ARFIMA, ARTFIMA, GPH, AutoARFIMA, RescaledRange, Whittle, simulate
 from tests.catalogue import REGRESSORS, each
+from tests.caught import caught
 
 SERIES = {
     "steep": simulate(200, 4.2, random_state=0),
@@ -27,9 +27,7 @@ REMEDY = re.compile(
 
 
 def messages(estimator, series):
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        estimator.fit(SERIES[series])
-    return [str(warning.message) for warning in caught]
+    return [str(warning) for warning in caught(estimator.fit, SERIES[series], category=Warning)]
 
 
 @each(

@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 
 from skfima import ARFIMA, ARTFIMA, simulate
 from tests.oracle import Dense
+from tests.solving import solved_by, stable_fits
 from tests.strategies import ar_parts, memory, polynomial, rounded, seeds
 
 N, STEPS = 26, 4
@@ -32,25 +33,26 @@ def dense_design(X, trend, n_diffs):
 
 
 def check(model, X, y, trend, noise, tolerance):
-    model.fit(X[:N], y[:N])
+    fits = stable_fits(model, X[:N], y[:N])
     past = np.concatenate([y[:N], np.full(STEPS, np.nan)])
-    taken = model.n_diffs_
+    taken = fits["fft"].n_diffs_
     loglik, sigma2 = Dense(len(y), taken, *noise).loglik(past, dense_design(X, trend, taken))
-    assert model.loglik_ == pytest.approx(loglik, abs=tolerance)
-    assert model.sigma2_ == pytest.approx(sigma2, rel=tolerance)
 
-    fewest = 0 if model.tempering_ else max(0, math.floor(model.d_ + 0.5))
+    fewest = 0 if fits["fft"].tempering_ else max(0, math.floor(noise[0] + 0.5))
     targets = np.flatnonzero(np.isnan(past))
     dense = Dense(len(y), fewest, *noise)
     mean, covariance = dense.krige(past, targets, dense_design(X, trend, fewest))
-    filled = model.interpolate()
-    means = np.concatenate([filled["mean"], model.forecast(STEPS, X[N:])])
-    variances = np.concatenate([filled["variance"], model.forecast_var(STEPS, X[N:])])
-    assert_allclose(means, mean, rtol=1e-5, atol=1e-5)
-    assert_allclose(variances, sigma2 * covariance.diagonal(), rtol=1e-5)
+    for solver, fit in fits.items():
+        with solved_by(solver):
+            assert fit.loglik_ == pytest.approx(loglik, abs=tolerance)
+            assert fit.sigma2_ == pytest.approx(sigma2, rel=tolerance)
+            filled = fit.interpolate()
+            means = np.concatenate([filled["mean"], fit.forecast(STEPS, X[N:])])
+            variances = np.concatenate([filled["variance"], fit.forecast_var(STEPS, X[N:])])
+            assert_allclose(means, mean, rtol=1e-5, atol=1e-5)
+            assert_allclose(variances, sigma2 * covariance.diagonal(), rtol=1e-5)
 
 
-@pytest.mark.usefixtures("stable_solver")
 @settings(max_examples=100)
 @given(st.data(), st.integers(0, 3), ar_parts(), polynomial(), trends, st.just([]) | gaps, seeds)
 def test_arfima(data, n_diffs, ar, ma, trend, missing, seed):
@@ -59,7 +61,6 @@ def test_arfima(data, n_diffs, ar, ma, trend, missing, seed):
     check(model, *series(seed, d, missing), trend, (d, ar, ma), 1e-7)
 
 
-@pytest.mark.usefixtures("stable_solver")
 @settings(max_examples=60)
 @given(memory(-1, 3), rounded(-6, 0.47), ar_parts(0.9), polynomial(), trends, gaps, seeds)
 def test_artfima(d, log_tempering, ar, ma, trend, missing, seed):
@@ -68,33 +69,35 @@ def test_artfima(d, log_tempering, ar, ma, trend, missing, seed):
     check(model, *series(seed, d, missing), trend, (d, ar, ma, tempering), 1e-5)
 
 
-@pytest.mark.usefixtures("stable_solver")
 @settings(max_examples=25)
 @given(memory(-1, 1.4999), ar_parts(0.9), polynomial(0.9), gaps, seeds)
 def test_restricted_likelihood(d, ar, ma, missing, seed):
     X, y = series(seed, d, missing)
-    model = ARFIMA(len(ar), len(ma), d=d, ar=ar, ma=ma, d_max=1.5, method="reml").fit(X, y)
+    model = ARFIMA(len(ar), len(ma), d=d, ar=ar, ma=ma, d_max=1.5, method="reml")
     loglik, sigma2 = Dense(len(y), 1, d, ar, ma).loglik(y, X, restricted=True)
-    assert model.modes_["loglik"][0] == pytest.approx(loglik, abs=1e-7)
-    assert model.sigma2_ == pytest.approx(sigma2, rel=1e-7)
+    for solver, fit in stable_fits(model, X, y).items():
+        with solved_by(solver):
+            assert fit.modes_["loglik"][0] == pytest.approx(loglik, abs=1e-7)
+            assert fit.sigma2_ == pytest.approx(sigma2, rel=1e-7)
 
 
-@pytest.mark.usefixtures("stable_solver")
 @settings(max_examples=25)
 @given(memory(-1, 2.4), st.sampled_from([0, 0.05]), ar_parts(0.9), polynomial(0.9), gaps, seeds)
 def test_one_step_predictions(d, tempering, ar, ma, missing, seed):
     y = series(seed, d, missing)[1][:N]
     held = {"trend": "n", "d": d, "ar": ar, "ma": ma}
     family = ARTFIMA(tempering=tempering) if tempering else ARFIMA()
-    model = family.set_params(p=len(ar), q=len(ma), **held).fit(y)
-    dense = Dense(N, model.n_diffs_, d, ar, ma, tempering)
-    observed = np.flatnonzero(~np.isnan(y))
-    assert np.isnan(model.resid_[observed[: model.n_diffs_]]).all()
-    for t in observed[[max(model.n_diffs_, 1), 5, -1]]:
-        mean, variance = dense.krige(np.where(np.arange(N) < t, y, np.nan), [t])
-        assert model.fittedvalues_[t] == pytest.approx(mean[0], rel=1e-6, abs=1e-6)
-        expected = (y[t] - mean[0]) / np.sqrt(model.sigma2_ * variance[0, 0])
-        assert model.std_resid_[t] == pytest.approx(expected, rel=1e-5, abs=1e-6)
+    fits = stable_fits(family.set_params(p=len(ar), q=len(ma), **held), y)
+    taken, observed = fits["fft"].n_diffs_, np.flatnonzero(~np.isnan(y))
+    dense, rows = Dense(N, taken, d, ar, ma, tempering), observed[[max(taken, 1), 5, -1]]
+    laws = {t: dense.krige(np.where(np.arange(N) < t, y, np.nan), [t]) for t in rows}
+    for solver, fit in fits.items():
+        with solved_by(solver):
+            assert np.isnan(fit.resid_[observed[:taken]]).all()
+            for t, (mean, variance) in laws.items():
+                assert fit.fittedvalues_[t] == pytest.approx(mean[0], rel=1e-6, abs=1e-6)
+                expected = (y[t] - mean[0]) / np.sqrt(fit.sigma2_ * variance[0, 0])
+                assert fit.std_resid_[t] == pytest.approx(expected, rel=1e-5, abs=1e-6)
 
 
 @pytest.mark.parametrize("d", [0.3, 1.2])

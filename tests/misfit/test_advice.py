@@ -36,6 +36,21 @@ def followed(model, remedy):
     return clone(model).set_params(**remedy.arguments)
 
 
+_FOUND = {}
+
+
+def warnings_on(name, model):
+    """Advice leads many estimators to the same models, so each is fitted to a series once."""
+    key = name, type(model), repr(model.get_params())
+    if key not in _FOUND:
+        _FOUND[key] = caught(clone(model).fit, real(name))
+    return _FOUND[key]
+
+
+def about_seasons(name, model):
+    return [each for each in warnings_on(name, model) if isinstance(each, SeasonalityWarning)]
+
+
 def months(y):
     return pd.Series(y, pd.period_range("1990", periods=len(y), freq="M"))
 
@@ -48,11 +63,11 @@ GROWING = months(
 @pytest.mark.parametrize("name", ["passengers", "electrical orders", "log lynx", "co2"])
 @each([ARFIMA(), Whittle(), LocalWhittle(), FractionalGaussianNoise()])
 def test_following_the_advice_never_comes_back(estimator, name):
-    model, y, tried = clone(estimator), real(name), []
+    model, tried = estimator, []
     for _ in range(4):
         assert repr(model) not in tried
         tried.append(repr(model))
-        found, params = caught(model.fit, y), model.get_params()
+        found, params = warnings_on(name, model), model.get_params()
         for warning in found:
             for remedy in warning.remedies:
                 assert remedy.text.lower() in str(warning).lower()
@@ -68,9 +83,8 @@ def test_following_the_advice_never_comes_back(estimator, name):
 
 @pytest.mark.parametrize("name", ["passengers", "sea temperature", "co2", "log lynx", "sunspots"])
 def test_the_first_advice_about_a_season_removes_the_warning(name):
-    (warning,) = caught(ARFIMA().fit, real(name), category=SeasonalityWarning)
-    mended = followed(ARFIMA(), warning.remedies[0])
-    assert not caught(mended.fit, real(name), category=SeasonalityWarning)
+    (warning,) = about_seasons(name, ARFIMA())
+    assert not about_seasons(name, followed(ARFIMA(), warning.remedies[0]))
 
 
 @pytest.mark.parametrize(
@@ -87,7 +101,7 @@ def test_a_season_that_grows_is_sent_to_logarithms(terms):
 
 @pytest.mark.parametrize("name", ["log lynx", "sunspots"])
 def test_a_cycle_with_no_steady_phase_is_sent_to_ar_terms(name):
-    (warning,) = caught(ARFIMA().fit, real(name), category=SeasonalityWarning)
+    (warning,) = about_seasons(name, ARFIMA())
     first, second, last = warning.remedies
     assert (first.estimator, second.arguments, *last.arguments) == (
         "AutoARFIMA",

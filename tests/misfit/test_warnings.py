@@ -3,7 +3,6 @@
 import ast
 import pickle
 import re
-import warnings
 
 import numpy as np
 import pandas as pd
@@ -22,6 +21,7 @@ from skfima.exceptions import (
 )
 from tests import data
 from tests.catalogue import EXACT, REGRESSORS, SEMIPARAMETRIC, each
+from tests.caught import caught
 from tests.misfit.series import garch
 from tests.real import real
 
@@ -29,17 +29,11 @@ NILE = load_nile_minima()
 DAYS = 10 * np.sin(2 * np.pi * np.arange(3_650) / 365.25) + 2 * simulate(3_650, 0.2, random_state=0)
 
 
-def caught(work, *arguments):
-    with warnings.catch_warnings(record=True, action="always") as found:
-        work(*arguments)
-    return found
-
-
 def misfit(estimator, y):
     """The class and the message of the one misfit warning, or None and nothing."""
-    found = [w for w in caught(clone(estimator).fit, y) if issubclass(w.category, MisfitWarning)]
+    found = caught(clone(estimator).fit, y, category=MisfitWarning)
     assert len(found) <= 1
-    return (found[0].category, str(found[0].message)) if found else (None, "")
+    return (type(found[0]), str(found[0])) if found else (None, "")
 
 
 def advised(message, name):
@@ -68,8 +62,8 @@ def test_a_yearly_cycle_in_a_bare_array(estimator):
 @each([ARFIMA(), ARFIMA(0, 2), Whittle(), LocalWhittle(), GPH()])
 def test_a_season_comes_with_no_misleading_advice(estimator):
     found = caught(clone(estimator).fit, data.series("nottingham_temperature")[:-24])
-    text = " ".join(str(warning.message) for warning in found)
-    assert found[0].category is SeasonalityWarning
+    text = " ".join(map(str, found))
+    assert type(found[0]) is SeasonalityWarning
     assert "Pass seasons=12." in text
     assert not re.search("overdifferenced|[Ll]ower q", text)
 
@@ -196,7 +190,7 @@ def test_the_warning_is_stored_shown_and_listed():
     model = ARFIMA().fit(DAYS)
     assert "seasons=365.25" in pickle.loads(pickle.dumps(model)).summary().notes[0]
     assert fit_many(ARFIMA(), {"y": DAYS})["warnings"].item() == "SeasonalityWarning"
-    assert caught(memory.local_whittle, DAYS)[0].category is SeasonalityWarning
+    assert type(caught(memory.local_whittle, DAYS)[0]) is SeasonalityWarning
 
 
 def test_the_table_of_checks():

@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 
 from skfima import ARFIMA, ARTFIMA, simulate
 from tests.oracle import DIGITS, Dense, autocovariance
+from tests.solving import solved_by, stable_fits
 from tests.strategies import memory, rounded, seeds
 
 N, STEPS = 36, 7
@@ -53,6 +54,11 @@ def series(seed, noise, missing):
     return X, y
 
 
+def fewest_diffs(noise):
+    d, _, _, tempering, _ = noise
+    return 0 if tempering else max(0, math.floor(d + 0.5))
+
+
 def design(X, n_diffs, lag):
     """The trend that the differences leave, one harmonic of the period 7.5, and X."""
     t = np.arange(len(X))
@@ -60,26 +66,27 @@ def design(X, n_diffs, lag):
     return np.column_stack([*trend, np.sin(2 * np.pi * t / 7.5), np.cos(2 * np.pi * t / 7.5), X])
 
 
-@pytest.mark.usefixtures("stable_solver")
 @settings(max_examples=80)
 @given(models(), gaps, seeds)
 def test_likelihood_and_predictions(drawn, missing, seed):
     model, noise = drawn
     (X, y), lag = series(seed, noise, missing), noise[-1]
-    model.set_params(trend="ct", seasons={7.5: 1}).fit(X[:N], y[:N])
-    taken = model.n_diffs_
+    fits = stable_fits(model.set_params(trend="ct", seasons={7.5: 1}), X[:N], y[:N])
+    taken = fits["fft"].n_diffs_
     loglik, sigma2 = Dense(len(y), taken, *noise).loglik(y, design(X, taken, lag))
-    assert model.loglik_ == pytest.approx(loglik, abs=1e-6)
-    assert model.sigma2_ == pytest.approx(sigma2, rel=1e-6)
 
-    fewest = 0 if model.tempering_ else max(0, math.floor(model.d_ + 0.5))
+    fewest = fewest_diffs(noise)
     dense, targets = Dense(len(y), fewest, *noise), np.flatnonzero(np.isnan(y))
     mean, covariance = dense.krige(y, targets, design(X, fewest, lag))
-    filled = model.interpolate()
-    means = np.concatenate([filled["mean"], model.forecast(STEPS, X[N:])])
-    variances = np.concatenate([filled["variance"], model.forecast_var(STEPS, X[N:])])
-    assert_allclose(means, mean, rtol=1e-6, atol=1e-6)
-    assert_allclose(variances, sigma2 * covariance.diagonal(), rtol=1e-6)
+    for solver, fit in fits.items():
+        with solved_by(solver):
+            assert fit.loglik_ == pytest.approx(loglik, abs=1e-6)
+            assert fit.sigma2_ == pytest.approx(sigma2, rel=1e-6)
+            filled = fit.interpolate()
+            means = np.concatenate([filled["mean"], fit.forecast(STEPS, X[N:])])
+            variances = np.concatenate([filled["variance"], fit.forecast_var(STEPS, X[N:])])
+            assert_allclose(means, mean, rtol=1e-6, atol=1e-6)
+            assert_allclose(variances, sigma2 * covariance.diagonal(), rtol=1e-6)
 
 
 @settings(max_examples=20)
@@ -92,30 +99,30 @@ def test_restricted_likelihood(drawn, missing, seed):
     assert model.modes_["loglik"][0] == pytest.approx(dense.loglik(y, columns, True)[0], abs=1e-6)
 
 
-@pytest.mark.usefixtures("stable_solver")
 @settings(max_examples=40)
 @given(models(), st.lists(st.integers(0, 14), max_size=6, unique=True), seeds)
 def test_one_step_predictions_with_gaps_among_the_first_values(drawn, missing, seed):
     model, noise = drawn
     y = series(seed, noise, missing)[1][:N]
-    model.set_params(trend="n").fit(y)
-    fewest = 0 if model.tempering_ else max(0, math.floor(model.d_ + 0.5))
-    dense, observed = Dense(N, fewest, *noise), np.flatnonzero(~np.isnan(y))
+    dense, observed = Dense(N, fewest_diffs(noise), *noise), np.flatnonzero(~np.isnan(y))
     rows = np.pad(dense.flat[observed], ((0, 0), (0, 1)))  # NumPy 2.0 needs a column
     ranks = [np.linalg.matrix_rank(rows[: i + 1]) for i in range(len(observed))]
     is_used_up = np.diff(ranks, prepend=0) > 0
-    assert list(np.isnan(model.resid_[observed])) == list(is_used_up)
 
     # A huge variance stands in for the flat prior, which the first rows cannot identify.
     flat = dense.flat.astype(int).astype(object)
     with localcontext(prec=DIGITS):
         dense.covariance = dense.covariance + flat @ flat.T * Decimal(10) ** 40
     dense.flat, dense.n_diffs = np.empty((N, 0)), 0
-    for t in observed[1:][~is_used_up[1:]][[0, 1, 3, 6, -1]]:
-        mean, variance = dense.krige(np.where(np.arange(N) < t, y, np.nan), [t])
-        assert model.fittedvalues_[t] == pytest.approx(mean[0], rel=1e-6, abs=1e-6)
-        expected = (y[t] - mean[0]) / np.sqrt(model.sigma2_ * variance[0, 0])
-        assert model.std_resid_[t] == pytest.approx(expected, rel=1e-5, abs=1e-6)
+    times = observed[1:][~is_used_up[1:]][[0, 1, 3, 6, -1]]
+    laws = {t: dense.krige(np.where(np.arange(N) < t, y, np.nan), [t]) for t in times}
+    for solver, fit in stable_fits(model.set_params(trend="n"), y).items():
+        with solved_by(solver):
+            assert list(np.isnan(fit.resid_[observed])) == list(is_used_up)
+            for t, (mean, variance) in laws.items():
+                assert fit.fittedvalues_[t] == pytest.approx(mean[0], rel=1e-6, abs=1e-6)
+                expected = (y[t] - mean[0]) / np.sqrt(fit.sigma2_ * variance[0, 0])
+                assert fit.std_resid_[t] == pytest.approx(expected, rel=1e-5, abs=1e-6)
 
 
 HELD = {"ar": [0.4], "seasonal_ar": [0.5], "seasonal_ma": [-0.3]}

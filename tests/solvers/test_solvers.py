@@ -1,5 +1,6 @@
 """Every solver gives all the numbers of dense algebra in 120 digits."""
 
+import functools
 import math
 from typing import NamedTuple
 
@@ -58,40 +59,46 @@ def cases(draw):
     return Case(spec, vector, (d, ar, tuple(theta), tempering, lag), y, design)
 
 
-@each_solver
 @settings(max_examples=40)
 @given(cases(), st.integers(0, 1))
-def test_against_the_oracle(solver, case, n_spare):
+def test_against_the_oracle(case, n_spare):
     process, (y, design) = case.process, case[3:]
     n_diffs = process.n_diffs + n_spare * (not case.noise[3])
+    dense = Dense(len(y), n_diffs, *case.noise)
     for restricted in (False, True):
-        loglik, sigma2 = Dense(len(y), n_diffs, *case.noise).loglik(y, design.T, restricted)
-        fit = solver.regress(case.sample(n_diffs), process)
-        batch = solver.logliks(
-            case.sample(n_diffs), case.spec, case.vector + np.zeros((2, 1)), restricted
-        )
-        assert_allclose([fit.loglik(restricted), *batch[0]], loglik, rtol=0, atol=1e-6)
-        assert_allclose([fit.sigma2(restricted), *batch[1]], sigma2, rtol=1e-6)
+        loglik, sigma2 = dense.loglik(y, design.T, restricted)
+        for name, solver in SOLVERS.items():
+            fit = solver.regress(case.sample(n_diffs), process)
+            batch = solver.logliks(
+                case.sample(n_diffs), case.spec, case.vector + np.zeros((2, 1)), restricted
+            )
+            found = [fit.loglik(restricted), *batch[0]], [fit.sigma2(restricted), *batch[1]]
+            assert_allclose(found[0], loglik, rtol=0, atol=1e-6, err_msg=name)
+            assert_allclose(found[1], sigma2, rtol=1e-6, err_msg=name)
 
     dense, sample = Dense(len(y), process.n_diffs, *case.noise), case.sample(process.n_diffs)
-    fit = solver.regress(sample, process)
-    if len(sample.missing):
-        mean, covariance = dense.krige(y, sample.missing, design.T)
-        found = solver.interpolate(sample, process, fit, design[:, :N])
-        assert_allclose(found, [mean, covariance.diagonal()], rtol=1e-6, atol=1e-6)
-
+    gaps = dense.krige(y, sample.missing, design.T) if len(sample.missing) else None
     mean, covariance = dense.krige(y, np.arange(N + 1, N + STEPS), design.T)
-    law = solver.forecast(sample, process, fit, 4.0, design[:, N:], skip=1)
-    assert_allclose(law.mean, mean, rtol=1e-6, atol=1e-6)
-    assert_allclose(law.variance(), 4 * covariance.diagonal(), rtol=1e-6)
-    assert_allclose(law.covariance(), 4 * covariance, rtol=1e-6, atol=1e-6)
-
     first = N - 3
-    means, variances = solver.one_step(process, y, design, first)
-    assert np.isnan(means[:first]).all()
-    for t in first + np.flatnonzero(~np.isnan(y[first:])):
-        mean, variance = dense.krige(np.where(np.arange(len(y)) < t, y, np.nan), [t], design.T)
-        assert_allclose([means[t], variances[t]], [mean[0], variance[0, 0]], rtol=1e-6, atol=1e-6)
+    rows = first + np.flatnonzero(~np.isnan(y[first:]))
+    steps = [dense.krige(np.where(np.arange(len(y)) < t, y, np.nan), [t], design.T) for t in rows]
+    for name, solver in SOLVERS.items():
+        assert_close = functools.partial(assert_allclose, rtol=1e-6, atol=1e-6, err_msg=name)
+        fit = solver.regress(sample, process)
+        if gaps:
+            found = solver.interpolate(sample, process, fit, design[:, :N])
+            assert_close(found, [gaps[0], gaps[1].diagonal()])
+
+        law = solver.forecast(sample, process, fit, 4.0, design[:, N:], skip=1)
+        assert_close(law.mean, mean)
+        assert_close(law.variance(), 4 * covariance.diagonal(), atol=0)
+        assert_close(law.covariance(), 4 * covariance)
+
+        means, variances = solver.one_step(process, y, design, first)
+        assert np.isnan(means[:first]).all(), name
+        assert_close(
+            [*zip(means[rows], variances[rows], strict=True)], [(m[0], v[0, 0]) for m, v in steps]
+        )
 
 
 @each_solver

@@ -1,4 +1,3 @@
-import io
 import json
 import pickle
 from pathlib import Path
@@ -13,8 +12,9 @@ from sklearn.base import clone
 import skfima
 from skfima._fitted.storage.estimators import FORMAT
 from skfima.datasets import load_nile_minima
-from tests.input.test_forms import INDEXES, N, Y
+from tests.input.indexes import INDEXES, N, Y
 from tests.storage.fixtures import behaviour, fitted_estimators
+from tests.storage.pickles import imports_of
 
 STORED = sorted(Path(__file__).parent.glob("format_*/*.pkl"))
 NAMES = sorted({path.stem for path in STORED})
@@ -23,18 +23,6 @@ NAMES = sorted({path.stem for path in STORED})
 @pytest.fixture(scope="module")
 def models():
     return fitted_estimators()
-
-
-def imports_of(model):
-    found = set()
-
-    class Spy(pickle.Unpickler):
-        def find_class(self, module, name):
-            found.add(module)
-            return super().find_class(module, name)
-
-    Spy(io.BytesIO(pickle.dumps(model))).load()
-    return found
 
 
 def test_every_kind_of_estimator_has_a_fixture():

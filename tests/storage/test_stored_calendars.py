@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from tests.storage.calendar_fixtures import FOLDER, behaviour, indexes
-from tests.storage.test_storage import imports_of
+from tests.storage.pickles import imports_of
 
 EXPECTED = {
     name: expected
