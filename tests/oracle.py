@@ -5,6 +5,7 @@ Everything after that is textbook Gaussian algebra on the observed values, in wh
 is a flat prior on polynomials.
 """
 
+import functools
 import math
 from decimal import Decimal, localcontext
 
@@ -67,6 +68,9 @@ def autocovariance(n, d, ar=(), ma=(), tempering=0.0):
         ]
 
 
+_recent_autocovariance = functools.lru_cache(maxsize=4)(autocovariance)
+
+
 def _decimals(values):
     return np.vectorize(Decimal, otypes=[object])(np.asarray(values, dtype=float))
 
@@ -98,7 +102,7 @@ class Dense:
 
     def __init__(self, n, n_diffs, d, ar=(), ma=(), tempering=0.0, lag=0):
         with localcontext(prec=DIGITS):
-            gamma = autocovariance(n, Decimal(d) - n_diffs, ar, ma, tempering)
+            gamma = _recent_autocovariance(n, Decimal(d) - n_diffs, tuple(ar), tuple(ma), tempering)
             time = np.arange(n)
             covariance = np.array(gamma, dtype=object)[abs(time[:, None] - time)]
             for _ in range(n_diffs):

@@ -21,6 +21,14 @@ def test_least_squares_by_the_definition():
         assert memory.rescaled_range(y).hurst == pytest.approx(slope)
 
 
+@pytest.mark.parametrize("sizes", [[4, 8, 16, 32, 64], [16, 32, 64]])
+def test_the_windows_double_from_min_window(sizes):
+    y = simulate(64, 0.2, random_state=0)
+    ratios = [np.ptp(np.cumsum(y[:m] - y[:m].mean())) / y[:m].std() for m in sizes]
+    slope = np.polyfit(np.log(sizes), np.log(ratios), 1)[0]
+    assert memory.rescaled_range(y, "ls", min_window=sizes[0]).hurst == pytest.approx(slope)
+
+
 def quasi_score_root(y, n_lags, variance):
     """H from Biondini and Lin's estimating equations, for windows of 8, 16, ... 8,192."""
     sizes = 2 ** np.arange(3, 14)
@@ -55,6 +63,7 @@ def test_quasi_likelihood_of_points_on_a_line(slope):
     assert _quasi_likelihood_slope(log_size, slope * log_size, 3) == pytest.approx(slope)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("ar", "d", "published", "aql"),
     [([0.8], 0.22, [0.803, 0.778, 0.750], None), ([0.2, 0.6], 0.3, [0.872, 0.863, 0.848], 0.818)],

@@ -46,7 +46,9 @@ def test_processes_give_the_serial_tables():
 
 
 def test_dask_gives_the_serial_tables():
-    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    """The workers share this process, to save their imports. TCP still serialises their tasks."""
+    options = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": None}
+    options |= {"processes": False, "threads_per_worker": 1}
     with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
         with joblib.parallel_config(backend="dask"):
             results = tables(None)
