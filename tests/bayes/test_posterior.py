@@ -164,6 +164,42 @@ def test_seasonal_forms_against_the_oracle(season, d):
     assert_allclose(np.array(found[structure])[:, 0, 1], expected, rtol=1e-7)
 
 
+@pytest.mark.parametrize("d", [-0.3, 0.3])
+def test_the_first_values_are_taken_less_the_regressors(d):
+    X = simulate(24, size=2, random_state=1)
+    y = simulate(24, d, random_state=0) + [2, -1] @ X
+    covariance = Dense(24, 0, d, (0.4,)).covariance.astype(float)
+
+    def gls(design, values):
+        root = np.linalg.cholesky(covariance[: len(values), : len(values)])
+        return np.linalg.lstsq(np.linalg.solve(root, design), np.linalg.solve(root, values))[:2]
+
+    expected, structure = [], Structure(1, 0)
+    for trend in (np.ones((24, 1)), np.vander(np.arange(24.0), 2)):
+        beta, whole = gls(np.column_stack([X.T, trend]), y)
+        expected.append((whole - gls(trend[:5], (y - beta[:2] @ X)[:5])[1]) / 19)
+    _, sigma2 = likelihood_of(y, X, 5)({structure: np.array([[d, 0.4]])}, {})[structure]
+    assert_allclose(sigma2[0], np.ravel(expected), rtol=1e-7)
+
+
+def test_the_seasonal_forms_have_the_priors_of_the_manual():
+    """With d pinned, each form's evidence is an integral of the likelihood that is tested above."""
+    y = simulate(24, 0.3, seasonal_order=(1, 0, 0, 4), seasonal_ar=[0.5], random_state=0)
+    u, d = (np.arange(400) + 0.5) / 400, np.full(400, 0.3)
+    draws = {
+        Structure(0, 0): d[:, None],
+        Structure(0, 0, "ar", 4): np.column_stack([d, 0.9 * u]),
+        Structure(0, 0, "evolving", 4): np.column_stack([d, 1 - u**2]),
+    }
+    logliks = likelihood_of(y, np.empty((0, 24)), 5)(draws, {})
+    evidence = [special.logsumexp(logliks[structure][0][:, 0]) for structure in draws]
+    expected = special.softmax(evidence + np.log([0.3, 0.1, 0.6]))
+    assert expected.min() > 0.02
+    model = BayesianARFIMA([(0, 0)], **PLAIN | {"seasons": 4, "d_prior": (0.3, 1e-6)}).fit(y)
+    found = model.models_.set_index("season")["probability"]
+    assert_allclose(found[["none", "ar", "evolving"]], expected, atol=0.004)
+
+
 def test_a_long_series_with_gaps_and_a_regressor_is_near_its_maximum():
     x, noise = simulate(2_000, 0.3, ar=[-0.5], size=2, random_state=0)
     y = noise + 2 * x

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from sktime.forecasting.naive import NaiveForecaster
 
 from skfima import ARFIMA, ARTFIMA, simulate
+from skfima._warnings import silenced
 from skfima.exceptions import SkfimaWarning
 from skfima.sktime import (
     FractionalDifferencer,
@@ -160,3 +161,10 @@ def test_residuals_in_every_container(y):
         residuals = forecaster.predict_residuals(given)
         assert len(residuals) == len(y)
         assert_allclose(np.ravel(residuals), ARFIMA().fit(Y).resid_)
+
+
+def test_an_adapter_that_is_on_stays_quiet_inside_one_that_is_off():
+    inner = LongMemoryForecaster(ARFIMA(d_max=0.5))
+    with silenced(True):
+        assert not caught(inner.fit, Y.cumsum())
+    assert caught(inner.fit, Y.cumsum())

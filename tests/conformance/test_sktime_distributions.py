@@ -144,6 +144,7 @@ def test_steps_are_found_by_label(forecaster):
     whole, some = law.cdf(TEST), TEST.iloc[[7, 2]]
     pd.testing.assert_frame_equal(law.cdf(some), whole.iloc[[7, 2]])
     pd.testing.assert_frame_equal(law.iloc[[7, 2]].cdf(some.to_numpy()), whole.iloc[[7, 2]])
+    assert law.iloc[7, 0].cdf(TEST.iat[7, 0]) == pytest.approx(whole.iat[7, 0])
     assert law.sample(3).shape == (30, 1)
     with pytest.raises(KeyError, match=r"no label.*2006-08"):
         law.cdf(Y[79:].to_frame())

@@ -57,6 +57,13 @@ def test_update_and_apply_warn_of_what_fit_warns_of(position, size):
     assert bool(caught(model.apply, y)) == bool(caught(model.update, y[200:])) == expected
 
 
+def test_only_an_update_is_sent_to_apply():
+    y, model = np.append(Y, 40.0), ARFIMA().fit(Y)
+    (applied,), (updated,) = caught(model.apply, y), caught(model.update, y[-1:])
+    assert str(applied).endswith("Set it to NaN.")
+    assert str(updated).endswith("Set it to NaN, and give the mended series to apply.")
+
+
 def test_a_run_of_codes_in_an_update():
     (warning,) = caught(ARFIMA().fit(Y[:50]).update, [-999.0] * 40)
     assert "-999 at" in str(warning)

@@ -7,6 +7,7 @@ import pytest
 from sklearn.base import clone
 
 from skfima import ARFIMA, ARTFIMA, GPH, AutoARFIMA, RescaledRange, Whittle, simulate
+from skfima.exceptions import BoundaryWarning
 from tests.catalogue import REGRESSORS, each
 from tests.caught import caught
 
@@ -95,3 +96,18 @@ def test_a_series_too_short_for_any_window_is_not_told_to_lower_it():
     for min_window in (3, 8):
         (text,) = messages(RescaledRange(min_window=min_window), "very short")
         assert text.endswith("Pass method='ls'.")
+
+
+def test_a_seasonal_ma_root_on_the_circle_lowers_that_order():
+    """The estimate is on the circle for most of the series whose root is, but not for all."""
+    model = ARFIMA(d=0, seasonal_order=(0, 0, 1, 4))
+    series = [e[4:] - e[:-4] for e in simulate(204, size=8, random_state=0)]
+    found = [each for y in series for each in caught(model.fit, y, category=BoundaryWarning)]
+    assert found
+    for warning in found:
+        assert [each.arguments for each in warning.remedies] == [{"seasonal_order": (0, 0, 0, 4)}]
+
+
+def test_ar_roots_on_the_circle_give_the_period_of_their_cycle():
+    (warning,) = caught(ARFIMA(2, d=0).fit, SERIES["cycle"], category=BoundaryWarning)
+    assert warning.remedies[0].arguments == {"seasons": pytest.approx(2 * np.pi, abs=1e-3)}

@@ -69,6 +69,13 @@ def test_summary(estimator):
     assert_allclose(model.hurst_, np.nan if isinstance(model, ARTFIMA) else model.d_ + 0.5)
 
 
+def test_the_summary_of_a_path_gives_the_exponent_of_its_steps():
+    y = simulate(200, 1.2, random_state=0)
+    path, steps = ARFIMA(d=1.2).fit(y), ARFIMA(d=0.2).fit(np.diff(y))
+    assert steps.summary().facts["Hurst exponent"] == "0.700"
+    assert re.fullmatch(r"1\.700, .* exponent is 0\.700", path.summary().facts["Hurst exponent"])
+
+
 def test_a_tempered_series_has_no_hurst_exponent():
     y = simulate(2_000, 1.3, tempering=0.1, random_state=0)
     for estimator in (ARTFIMA(), AutoARFIMA(0, 0, families=["arfima", "artfima"])):

@@ -71,6 +71,27 @@ def test_a_capped_fit_that_presses_on_its_bound(y, asked, first):
     assert not caught(ARFIMA(**asked, **first).fit, y, category=BoundaryWarning)
 
 
+def test_the_cap_counts_the_values_that_a_seasonal_difference_leaves():
+    y, model = (
+        simulate(42, 1, seasonal_order=(0, 1, 0, 12), random_state=0),
+        ARFIMA(seasonal_order=(0, 1, 0, 12)),
+    )
+    assert model.fit(y[:41]).d_max_ == 1.5
+    assert model.fit(y).d_max_ > 1.5
+
+
+def test_d_presses_on_the_cap_from_one_standard_error_below():
+    outcomes = set()
+    for y in simulate(25, 1.45, size=40, random_state=0):
+        model = ARFIMA()
+        found = caught(model.fit, y, category=BoundaryWarning)
+        if model.d_ < 1.47:  # any nearer, it counts as on the bound, which is told anyway
+            is_near = model.d_ + model.stderr_["d"] >= 1.5
+            assert ["presses on" in str(warning) for warning in found] == [True] * int(is_near)
+            outcomes.add(is_near)
+    assert outcomes == {False, True}
+
+
 @each(ON_DIFFERENCES)
 def test_a_noisy_line_is_kept_in_forecasts_residuals_and_scores(estimator):
     model = clone(estimator)
@@ -118,6 +139,21 @@ def test_a_line_is_kept_just_where_a_dense_likelihood_ratio_demands_it(slope):
     design, white = (np.linalg.solve(root, x) for x in (np.vander(np.arange(80.0), 2), y))
     level, line = (np.linalg.lstsq(design[:, k:], white)[1][0] for k in (1, 0))
     assert ("trend" in model.params_) == (80 * np.log(level / line) > stats.chi2.isf(0.001, 1))
+
+
+def test_the_ratio_has_a_degree_of_freedom_for_each_power_that_was_hidden():
+    design, between = np.vander(np.arange(80.0), 3), 0
+    one, two = stats.chi2.isf(0.001, [1, 2])
+    for slope in np.arange(0, 0.04, 0.001):
+        y = noise(80) + slope * np.arange(80)
+        model = ARFIMA(d_max=3.5).fit(y)
+        root = np.linalg.cholesky(linalg.toeplitz(model.autocovariance(79)))
+        columns, white = np.linalg.solve(root, design), np.linalg.solve(root, y)
+        level, parabola = (np.linalg.lstsq(columns[:, k:], white)[1][0] for k in (2, 0))
+        ratio = 80 * np.log(level / parabola)
+        assert ("trend" in model.params_) == (ratio > two)
+        between += one < ratio < two
+    assert between
 
 
 def test_a_level_that_one_difference_hid_from_a_model_with_no_constant():

@@ -95,8 +95,9 @@ def test_the_first_advice_about_a_season_removes_the_warning(name):
 def test_a_season_that_grows_is_sent_to_logarithms(terms):
     (warning,) = caught(ARFIMA(**terms).fit, GROWING, category=SeasonalityWarning)
     assert warning.remedies[0].arguments["boxcox"] == 0
-    (warning,) = caught(ARFIMA(**terms).fit, GROWING - 5, category=SeasonalityWarning)
-    assert "boxcox" not in str(warning)
+    for shift in (5, GROWING.min()):  # a zero has no logarithm either
+        (warning,) = caught(ARFIMA(**terms).fit, GROWING - shift, category=SeasonalityWarning)
+        assert "boxcox" not in str(warning)
 
 
 @pytest.mark.parametrize("name", ["log lynx", "sunspots"])
@@ -121,6 +122,13 @@ def test_a_peak_near_a_harmonic_of_a_given_period_is_named_as_that():
     y = 3 * np.sin(np.pi * time / 6) + 2 * np.sin(2 * np.pi * time / 4.03) + noise(480)
     (warning,) = caught(ARFIMA(seasons={12: 1}).fit, y, category=SeasonalityWarning)
     assert "harmonic 3 of its period 12" in str(warning)
+
+
+def test_a_seasonal_difference_replaces_only_the_harmonics_that_it_removes():
+    time = np.arange(120)
+    y = (1 + time / 20) * np.sin(np.pi * time / 2) + 3 * np.sin(np.pi * time / 10) + noise(120)
+    (warning,) = caught(ARFIMA(seasons={4: 2, 20: 1}).fit, y, category=SeasonalityWarning)
+    assert warning.remedies[0].arguments == {"seasons": {20: 1}, "seasonal_order": (0, 1, 1, 4)}
 
 
 def test_another_estimator_is_given_the_terms_that_were_set():
@@ -220,6 +228,14 @@ def test_a_code_of_nines_need_not_lie_far_from_the_values(rows, spread):
     (warning,) = caught(ARFIMA().fit, y, category=OutlierWarning)
     assert "-999 at" in str(warning)
     assert len(outliers(ARFIMA().fit(y))) == np.sum(y == -999)
+
+
+def test_two_rows_make_a_code_and_one_does_not():
+    y = 1_000 + 400 * noise(100)  # from which -999 is too near to be extreme
+    y[30] = -999
+    assert outliers(ARFIMA().fit(y)).empty
+    y[70] = -999
+    assert list(outliers(ARFIMA().fit(y)).index) == [30, 70]
 
 
 def test_peaks_in_december_are_a_season_and_no_outliers():

@@ -7,9 +7,21 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 from sklearn.base import clone
 
-from skfima import ARFIMA, GPH, AutoARFIMA, LocalWhittle, Whittle, fit_many, memory, simulate
+from skfima import (
+    ARFIMA,
+    ARTFIMA,
+    GPH,
+    AutoARFIMA,
+    FractionalGaussianNoise,
+    LocalWhittle,
+    Whittle,
+    fit_many,
+    memory,
+    simulate,
+)
 from skfima.datasets import load_nile_minima
 from skfima.diagnostics import check, outliers
 from skfima.exceptions import (
@@ -17,11 +29,12 @@ from skfima.exceptions import (
     HeteroskedasticityWarning,
     MisfitWarning,
     OutlierWarning,
+    RivalModeWarning,
     SeasonalityWarning,
 )
 from tests import data
 from tests.catalogue import EXACT, REGRESSORS, SEMIPARAMETRIC, each
-from tests.caught import caught
+from tests.caught import caught, noise
 from tests.misfit.series import garch
 from tests.real import real
 
@@ -42,8 +55,9 @@ def advised(message, name):
 
 @each(REGRESSORS)
 def test_the_nile_fits(estimator):
-    """Its first century is noisier, which widens the error of d by just about a tenth."""
-    assert misfit(estimator, NILE)[0] in (None, HeteroskedasticityWarning)
+    """Its first century is noisier. That is told where it widens the error of d by over a tenth."""
+    is_told = isinstance(estimator, ARTFIMA | FractionalGaussianNoise | Whittle)
+    assert misfit(estimator, NILE)[0] is (HeteroskedasticityWarning if is_told else None)
 
 
 def test_right_models_are_seldom_doubted():
@@ -224,13 +238,13 @@ def test_a_season_that_grows_is_not_told_to_add_what_it_has():
 
 
 def test_a_spare_ar_term_never_gives_d_less_one_in_silence():
-    wrong = 0
     for y in simulate(5_000, 0.3, size=8, random_state=0):
         model = ARFIMA(1)
-        found = caught(model.fit, y)
-        wrong += model.d_ < 0
-        assert model.d_ > 0 or found
-    assert wrong
+        (warning,) = caught(model.fit, y)
+        assert type(warning) is RivalModeWarning
+        rival = float(re.search(r"another maximum at d = (\S+),", str(warning))[1])
+        assert (model.d_, rival) == pytest.approx((-0.7, 0.3), abs=0.06)  # 3.3 standard errors
+        assert warning.remedies[0].arguments == {"p": 0}
 
 
 def test_an_outlier_at_an_end_is_found_whichever_way_it_bends_the_fit():
@@ -238,3 +252,37 @@ def test_an_outlier_at_an_end_is_found_whichever_way_it_bends_the_fit():
     series[:30, 0] = series[30:, -1] = 0
     assert any(ARFIMA().fit(y).d_ < 0 for y in series)
     assert {misfit(ARFIMA(), y)[0] for y in series} == {OutlierWarning}
+
+
+def test_the_largest_outliers_are_the_ones_named():
+    y = simulate(300, 0.4, random_state=0)
+    y[[40, 90, 150, 200, 260]] = 30, -70, 20, 60, -50
+    assert "values: -70 at 90, 60 at 200, -50 at 260 and 2 more" in misfit(ARFIMA(), y)[1]
+
+
+def test_an_outlier_that_moves_only_the_forecast():
+    """A random walk forecasts its last value, and without that, the one before in two steps."""
+    y = noise(200).cumsum()
+    y[-1] += 30
+    shift = (y[-1] - y[-2]) / np.sqrt(2 * np.mean(np.diff(y[:-1]) ** 2))
+    category, message = misfit(ARFIMA(d=1), y)
+    assert category is OutlierWarning
+    assert f"Without it, the next forecast moves by {shift:.1f} standard deviations." in message
+
+
+def test_the_portmanteau_loses_a_degree_of_freedom_to_the_fit():
+    """An AR(1) fit uses up the direction ``ar^lag`` of the correlations (Box and Pierce 1970)."""
+    found, expected = [], []
+    for y in simulate(300, ar=[0.5], ma=[0.2], size=20, random_state=0):
+        model = ARFIMA(1, d=0).fit(y)
+        products = [model.std_resid_[lag:] * model.std_resid_[:-lag] for lag in range(1, 26)]
+        sums, errors = np.array([(x.sum(), np.linalg.norm(x)) for x in products]).T
+        z, used = sums / errors, model.ar_[0] ** np.arange(25) / errors
+        pvalues = [
+            stats.chi2.sf(np.linalg.lstsq(used[:count, None], z[:count])[1][0], count - 1)
+            for count in (5, 25)
+        ]
+        expected.append(min(min(pvalues) / 0.4, 1))  # each has 0.4 of the size, and the mean 0.2
+        found.append(check(model).loc["autocorrelation", "pvalue"])
+    assert min(expected) < 0.1
+    np.testing.assert_allclose(found, expected, rtol=1e-6)

@@ -102,6 +102,19 @@ def test_against_the_oracle(case, n_spare):
 
 
 @each_solver
+@pytest.mark.parametrize("d", [0.3, 1.3])
+def test_a_missing_row_is_predicted_from_the_earlier_ones_alone(solver, d):
+    y, missing = simulate(N, d, random_state=0), [4, 11, 12, 20]
+    y[missing] = np.nan
+    process = Specification.of(ar=1, ma=1).process(np.array([d, 0.5, 0.4]))
+    means, variances = solver.one_step(process, y)
+    dense = Dense(N, process.n_diffs, d, (0.5,), (0.4,))
+    for t in missing:
+        mean, variance = dense.krige(np.where(np.arange(N) < t, y, np.nan), [t])
+        assert_allclose([means[t], variances[t]], [mean[0], variance[0, 0]], rtol=1e-6)
+
+
+@each_solver
 @settings(max_examples=25)
 @given(cases(), st.booleans())
 def test_many_series_share_one_whitening(solver, case, has_design):
