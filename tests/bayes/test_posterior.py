@@ -1,5 +1,6 @@
 """The posterior, against quadrature on a dense likelihood."""
 
+import functools
 from unittest import mock
 
 import numpy as np
@@ -20,20 +21,27 @@ from tests.strategies import seeds
 PLAIN = {"trend": "c", "seasons": None, "boxcox": None, "d_prior": (0.5, 0.75), "n_draws": 32_768}
 DS = np.arange(-0.9875, 2.5, 0.025)
 ANGLES = (np.arange(60) + 0.5) / 60 * np.pi  # which crowd towards the unit roots
+LONGEST = 160
+
+
+@functools.cache
+def autocovariances(delta, ar):
+    """Enough for the longest series here. All share them, as do values of d a whole unit apart."""
+    reach = min(int(-20 / np.log(abs(ar) + 1e-9)), 20_000)
+    lags = np.arange(1.0, LONGEST + reach + 1)
+    noise = np.cumprod(np.append(1, (lags - 1 + delta) / (lags - delta)))
+    noise *= special.gamma(1 - 2 * delta) / special.gamma(1 - delta) ** 2
+    weights = ar ** np.abs(np.arange(-reach, reach + 1)) / (1 - ar**2)
+    return np.correlate(noise[np.abs(np.arange(-reach, LONGEST + reach))], weights)
 
 
 def later_errors(y, d, ar):
     """Standardised errors and their scales, from the third value on; a constant is differenced."""
-    m, reach = max(1, int(np.floor(d + 0.5))), min(int(-20 / np.log(abs(ar) + 1e-9)), 20_000)
-    n, delta, lags = len(y) - m, d - m, np.arange(1.0, len(y) + reach + 1)
-    noise = np.cumprod(np.append(1, (lags - 1 + delta) / (lags - delta)))
-    noise *= special.gamma(1 - 2 * delta) / special.gamma(1 - delta) ** 2
-    weights = ar ** np.abs(np.arange(-reach, reach + 1)) / (1 - ar**2)
-    gamma = np.correlate(noise[np.abs(np.arange(-reach, n + reach))], weights)
-    root = linalg.cholesky(linalg.toeplitz(gamma), lower=True)
-    return linalg.solve_triangular(root, np.diff(y, m), lower=True)[2 - m :], root.diagonal()[
-        2 - m :
-    ]
+    m = max(1, int(np.floor(d + 0.5)))
+    gamma = autocovariances(round(d - m, 12), ar)[: len(y) - m]
+    root = linalg.cholesky(linalg.toeplitz(gamma), lower=True, check_finite=False)
+    errors = linalg.solve_triangular(root, np.diff(y, m), lower=True, check_finite=False)
+    return errors[2 - m :], root.diagonal()[2 - m :]
 
 
 def loglik(y, d, ar):
@@ -57,7 +65,7 @@ def distance(model, logs):
     return np.abs(ours - np.cumsum(special.softmax(logs))).max()
 
 
-@pytest.mark.parametrize(("n", "d", "ar"), [(30, 1.2, 0.0), (160, 0.4, 0.2)])
+@pytest.mark.parametrize(("n", "d", "ar"), [(30, 1.2, 0.0), (LONGEST, 0.4, 0.2)])
 def test_d_and_the_models(n, d, ar):
     y = simulate(n, d, ar=[ar], random_state=1)
     grids = [on_grid(y, p) for p in (0, 1)]
@@ -154,6 +162,42 @@ def test_seasonal_forms_against_the_oracle(season, d):
     found = likelihood_of(y, np.empty((0, 24)), 5)({structure: np.array([[d, 0.3, 0.6]])}, {})
     expected = -(np.log(variances).sum() + 19 * np.log(sigma2)) / 2, sigma2
     assert_allclose(np.array(found[structure])[:, 0, 1], expected, rtol=1e-7)
+
+
+@pytest.mark.parametrize("d", [-0.3, 0.3])
+def test_the_first_values_are_taken_less_the_regressors(d):
+    X = simulate(24, size=2, random_state=1)
+    y = simulate(24, d, random_state=0) + [2, -1] @ X
+    covariance = Dense(24, 0, d, (0.4,)).covariance.astype(float)
+
+    def gls(design, values):
+        root = np.linalg.cholesky(covariance[: len(values), : len(values)])
+        return np.linalg.lstsq(np.linalg.solve(root, design), np.linalg.solve(root, values))[:2]
+
+    expected, structure = [], Structure(1, 0)
+    for trend in (np.ones((24, 1)), np.vander(np.arange(24.0), 2)):
+        beta, whole = gls(np.column_stack([X.T, trend]), y)
+        expected.append((whole - gls(trend[:5], (y - beta[:2] @ X)[:5])[1]) / 19)
+    _, sigma2 = likelihood_of(y, X, 5)({structure: np.array([[d, 0.4]])}, {})[structure]
+    assert_allclose(sigma2[0], np.ravel(expected), rtol=1e-7)
+
+
+def test_the_seasonal_forms_have_the_priors_of_the_manual():
+    """With d pinned, each form's evidence is an integral of the likelihood that is tested above."""
+    y = simulate(24, 0.3, seasonal_order=(1, 0, 0, 4), seasonal_ar=[0.5], random_state=0)
+    u, d = (np.arange(400) + 0.5) / 400, np.full(400, 0.3)
+    draws = {
+        Structure(0, 0): d[:, None],
+        Structure(0, 0, "ar", 4): np.column_stack([d, 0.9 * u]),
+        Structure(0, 0, "evolving", 4): np.column_stack([d, 1 - u**2]),
+    }
+    logliks = likelihood_of(y, np.empty((0, 24)), 5)(draws, {})
+    evidence = [special.logsumexp(logliks[structure][0][:, 0]) for structure in draws]
+    expected = special.softmax(evidence + np.log([0.3, 0.1, 0.6]))
+    assert expected.min() > 0.02
+    model = BayesianARFIMA([(0, 0)], **PLAIN | {"seasons": 4, "d_prior": (0.3, 1e-6)}).fit(y)
+    found = model.models_.set_index("season")["probability"]
+    assert_allclose(found[["none", "ar", "evolving"]], expected, atol=0.004)
 
 
 def test_a_long_series_with_gaps_and_a_regressor_is_near_its_maximum():

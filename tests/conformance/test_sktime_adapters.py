@@ -1,7 +1,5 @@
 """Tags, configuration, panels and residuals, as sktime's own estimators have them."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +7,7 @@ from numpy.testing import assert_allclose
 from sktime.forecasting.naive import NaiveForecaster
 
 from skfima import ARFIMA, ARTFIMA, simulate
+from skfima._warnings import silenced
 from skfima.exceptions import SkfimaWarning
 from skfima.sktime import (
     FractionalDifferencer,
@@ -16,6 +15,7 @@ from skfima.sktime import (
     MemoryEstimator,
     MemoryFeatures,
 )
+from tests.caught import caught
 
 MONTHS = pd.period_range("2000-01", periods=120, freq="M")
 Y = pd.Series(10 + simulate(120, 0.3, random_state=0), MONTHS, name="y")
@@ -45,13 +45,6 @@ def test_the_default_estimator_takes_nested_arguments(adapter):
     assert adapter().fit(Y).estimator_.p == 0
 
 
-def warnings_of(call, *arguments):
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        call(*arguments)
-    return [warning for warning in caught if issubclass(warning.category, SkfimaWarning)]
-
-
 @pytest.mark.parametrize("as_panel", [False, True])
 @pytest.mark.parametrize(
     ("adapter", "method", "y"),
@@ -66,13 +59,13 @@ def warnings_of(call, *arguments):
 def test_warnings_can_be_switched_off(adapter, method, y, as_panel):
     y = panel(a=y, b=y) if as_panel and not isinstance(adapter, MemoryEstimator) else y
     quiet = adapter.clone().set_config(warnings="off")
-    assert not warnings_of(getattr(quiet, method), y)
-    assert warnings_of(getattr(adapter.clone(), method), y)
+    assert not caught(getattr(quiet, method), y)
+    assert caught(getattr(adapter.clone(), method), y)
 
 
 def test_a_refit_is_quiet_too():
     walk, forecaster = Y.cumsum(), LongMemoryForecaster(ARFIMA(d_max=0.5))
-    assert not warnings_of(forecaster.set_config(warnings="off").fit(walk[:100]).update, walk[100:])
+    assert not caught(forecaster.set_config(warnings="off").fit(walk[:100]).update, walk[100:])
 
 
 @pytest.mark.parametrize(
@@ -168,3 +161,10 @@ def test_residuals_in_every_container(y):
         residuals = forecaster.predict_residuals(given)
         assert len(residuals) == len(y)
         assert_allclose(np.ravel(residuals), ARFIMA().fit(Y).resid_)
+
+
+def test_an_adapter_that_is_on_stays_quiet_inside_one_that_is_off():
+    inner = LongMemoryForecaster(ARFIMA(d_max=0.5))
+    with silenced(True):
+        assert not caught(inner.fit, Y.cumsum())
+    assert caught(inner.fit, Y.cumsum())
