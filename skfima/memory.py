@@ -25,8 +25,9 @@ from skfima._docstrings import (
     TWO_STEP,
     fill_docstring,
 )
+from skfima._fitted.blocks import FIELDS
 from skfima._fitted.many import Columns, Job
-from skfima._fitted.memory import FIELDS, MemoryTask, try_arguments
+from skfima._fitted.memory import MemoryTask, try_arguments
 from skfima._fitted.plan import Plan
 from skfima._inference.batch.block import MemoryFits
 from skfima._inference.estimate import MethodKind

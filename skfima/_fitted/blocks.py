@@ -7,6 +7,7 @@ import numpy as np
 
 from skfima._fitted.checks.review import suggested_periods
 from skfima._fitted.checks.screen import may_misfit
+from skfima._fitted.many import UNCHECKED, Columns
 from skfima._fitted.plan import Plan
 from skfima._fitted.result import coefficient_names
 from skfima._fitted.training import Training
@@ -21,6 +22,9 @@ from skfima._model.mean import MeanTerms
 from skfima._model.scales import BoxCox
 from skfima._typing import Array
 from skfima._warnings import class_names
+
+FIELDS = ("d", "stderr", "n_diffs", "bandwidth")
+"""The fields of `skfima.memory.MemoryEstimate`."""
 
 
 def takes_blocks(plan: Plan) -> bool:
@@ -60,28 +64,34 @@ class BlockFit:
 
     @cached_property
     def _completed(self) -> BlockFits:
-        """The rest of each model. This leaves out of `_found` every series that needs more."""
+        """The rest of each model."""
         method, model, found = self.plan.method, self.model, self._found
         fits = model.completed(found, method.hidden_powers(found.n_diffs), method.kind.is_exact)
-        for n_diffs, rows in model.by_differences(found.d):
+        for n_diffs, rows in model.by_differences(fits.found.d):
             process = model.likelihood(n_diffs).process(n_diffs)
             if left_out(model.block.data, process, self.training.regressors):
-                found.d[rows] = np.nan
-        if self.plan.checks:
-            # A warning that explains a misfit changes the check.
-            explained = [
-                row for row, own in found.warnings.items() if any(w.explains_misfit for w in own)
-            ]
-            found.d[explained] = np.nan
-            periods, is_white = suggested_periods(self.training), method.kind.models_short_memory
-            found.d[may_misfit(model, fits, periods, is_white)] = np.nan
+                fits.found.d[rows] = np.nan
         return fits
 
-    def memory(self) -> MemoryFits:
-        """The estimates of d. The rest of the model is fitted only if the check needs it."""
-        return self._completed.found if self.plan.checks else self._found
+    def _unchecked(self) -> Array:
+        """A mask of the series whose warnings a single fit has to give."""
+        if not self.plan.checks:
+            return np.zeros(len(self.model.block), bool)
+        is_white = self.plan.method.kind.models_short_memory
+        flagged = may_misfit(
+            self.model, self._completed, suggested_periods(self.training), is_white
+        )
+        return flagged | np.isnan(self._completed.found.d)
 
-    def table(self) -> dict[str, Array]:
+    def memory(self) -> Columns:
+        """The estimates of d. The rest of the model is fitted only if the check needs it."""
+        found, warnings = self._found, np.full(len(self.model.block), None)
+        for row, own in found.warnings.items():
+            warnings[row] = own
+        numbers = {name: getattr(found, name) for name in FIELDS}
+        return numbers | {"warnings": warnings, UNCHECKED: self._unchecked()}
+
+    def table(self) -> Columns:
         """The columns of `skfima.fit_many`."""
         fits, spec, data = self._completed, self.model.spec, self.model.block.data
         found = fits.found
@@ -106,4 +116,5 @@ class BlockFit:
             "loglik": fits.loglik,
             "warnings": warnings,
             "hurst": hurst,
+            UNCHECKED: self._unchecked(),
         }

@@ -17,6 +17,9 @@ from skfima._typing import Array
 Columns = dict[str, Array]
 """Each figure of every series, by name."""
 
+UNCHECKED = "unchecked"
+"""The name of a block's mask of the series that keep its numbers, but need a single fit's check."""
+
 # A block holds this many values, which bounds the memory that is used beside the data.
 _BLOCK_CELLS = 1 << 20
 # Fewer series than this are quicker one at a time.
@@ -47,18 +50,22 @@ class Job:
     def run(self, task: Task) -> Columns:
         """Return the figures of all the series. One that fails has only its ``error``."""
         table, twins = _Table(len(self.collection)), dict[int, Array]()
+        is_done = np.zeros(len(self.collection), bool)
         with tqdm(total=len(self.collection), unit=" series", disable=not self.verbose) as bar:
             blocks = ((task, *block) for block in self._blocks(task, twins))
             for parts in streamed(_together, blocks, self.n_jobs):
                 for positions, columns in parts:
+                    is_done[positions] = ~columns.pop(UNCHECKED)
                     table.put(positions, columns)
-                    bar.update(len(positions))
+                    bar.update(int(is_done[positions].sum()))
             for first, positions in twins.items():
-                table.is_filled[positions[positions != first]] = True
-            left = np.flatnonzero(~table.is_filled).tolist()
+                is_done[positions[positions != first]] = True
+            left = np.flatnonzero(~is_done).tolist()
             singles = ((task, *self.collection.series(position)) for position in left)
             for position, row in zip(left, streamed(_alone, singles, self.n_jobs), strict=True):
                 positions = twins.get(position, np.array([position]))
+                if table.is_filled[position]:  # so the check changes no number
+                    row = {name: row[name] for name in ("warnings", "error") if name in row}
                 table.put(positions, {name: _one(value) for name, value in row.items()})
                 bar.update(len(positions))
         return table.columns

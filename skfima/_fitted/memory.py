@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from skfima._fitted.blocks import BlockFit, takes_blocks
+from skfima._fitted.blocks import FIELDS, BlockFit, takes_blocks
 from skfima._fitted.many import Columns, Job
 from skfima._fitted.plan import Plan
 from skfima._fitted.result import FitResult
@@ -20,8 +20,6 @@ from skfima._input.values import as_series
 from skfima._typing import Array
 from skfima._warnings import PendingWarning
 from skfima.exceptions import ShortSeriesWarning
-
-FIELDS = ("d", "stderr", "n_diffs", "bandwidth")
 
 # A trial series of this length is too short for no usual argument.
 AMPLE_LENGTH = 4_096
@@ -67,12 +65,8 @@ class MemoryTask:
         return dict(zip(FIELDS, numbers, strict=True), warnings=found.warnings)
 
     def together(self, X: Any, y: Any, values: Array) -> Columns | None:
-        if not (fit := BlockFit.of(self.plan, read_rows(None, y), values)):
-            return None
-        found, warnings = fit.memory(), np.full(len(values), None)
-        for row, own in found.warnings.items():
-            warnings[row] = own
-        return {name: getattr(found, name) for name in FIELDS} | {"warnings": warnings}
+        fit = BlockFit.of(self.plan, read_rows(None, y), values)
+        return fit.memory() if fit else None
 
     def run(self, job: Job) -> Columns:
         """The `FIELDS`, the ``warnings`` and the ``error`` of every series."""

@@ -62,7 +62,7 @@ class Residuals:
                 "The harmonics take up all but one of the frequencies that are used. Use fewer "
                 "harmonics in seasons, or a wider bandwidth."
             )
-        power = power[..., kept] / left[kept]
+        power = power.compress(kept, axis=-1) / left[kept]
         if fill:
             filled = functools.partial(np.interp, frequencies, frequencies[kept])
             return frequencies, np.apply_along_axis(filled, -1, power)

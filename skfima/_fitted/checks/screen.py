@@ -25,11 +25,13 @@ def may_misfit(
     """
     block, found = model.block, fits.found
     flagged = np.zeros(len(block), bool)
+    for row, own in found.warnings.items():  # a warning that explains a misfit changes the check
+        flagged[row] = any(warning.explains_misfit for warning in own)
     for n_diffs, rows in model.by_differences(found.d):
         likelihood = model.likelihood(n_diffs)
         errors = likelihood.residuals(rows, found.d[rows]) / np.sqrt(fits.sigma2[rows, None])
         padded = np.pad(errors, ((0, 0), (n_diffs, 0)), constant_values=np.nan)
-        fails = may_have_cycle(padded, block.data, periods, is_white)
+        fails = flagged[rows] | may_have_cycle(padded, block.data, periods, is_white)
         if is_white:
             fails |= may_be_predictable(padded, found.stderr[rows], model.spec)
             fails |= variance_test(errors)[1] < LEVEL

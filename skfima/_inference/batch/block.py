@@ -62,11 +62,13 @@ class Block:
         if (n_diffs, taken) not in self._projected:
             columns = self.data.differenced(n_diffs).columns(taken)[0][:-1]
             x = Differences(taken, self.data.seasonal_lag).apply(self.values)
-            duals = (columns / np.vecdot(columns, columns)[:, None]).T
+            duals = columns / np.vecdot(columns, columns)[:, None]
             coefficients = np.zeros((len(x), len(columns)))
-            for _ in range(2):  # the second pass removes the rounding of the first
-                coefficients += (step := x @ duals)
-                x = x - np.dot(step, columns)
+            # The second pass removes the rounding of the first. One product of matrices would round
+            # a series differently in each size of block, so each row has its own.
+            for _ in range(2):
+                coefficients += (step := np.vecdot(x[:, None], duals))
+                x = x - np.einsum("ij,jk->ik", step, columns)
             floors = _NEAR_ROUNDING**2 * np.vecdot(self.values, self.values)
             if len(self) > 1 and (np.vecdot(x, x) <= floors).any():
                 raise ValueError("A series in the block has next to no noise.")

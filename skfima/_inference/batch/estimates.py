@@ -4,6 +4,7 @@ Each follows the rule of the single fit. A series that is out of the ordinary, a
 a bound or whose levels demand a polynomial, gets a d of NaN and is left to that fit.
 """
 
+import dataclasses
 import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -94,9 +95,7 @@ class BlockModel:
         def evaluate(nodes: Array, rows: Array) -> Array:
             reciprocals = np.exp(-spectrum(nodes[:, None])) / gain
             loglik = -len(frequencies) * np.log(reciprocals @ power[rows].T)
-            variances = [
-                asymptotic_covariance(spec, spec.process(d), spec.free)[0] for d in nodes[:, None]
-            ]
+            variances = [[_whittle_variance(spec, d)] for d in nodes.tolist()]
             return np.stack(np.broadcast_arrays(loglik, np.log(variances)), axis=1)
 
         found, rows = MemoryFits.blank(len(self.block)), np.arange(len(self.block))
@@ -139,7 +138,7 @@ class BlockModel:
                 is_plain = self._needs_no_polynomial(conditional, group[at], d[group[at]], hidden)
                 loglik[group[at][~is_plain]] = np.nan
             loglik[group[np.isnan(fit.loglik)]] = np.nan
-        found.d[np.isnan(loglik)] = np.nan
+        found = dataclasses.replace(found, d=np.where(np.isnan(loglik), np.nan, d))
         stderr = np.sqrt(sigma2 * variances)
         return BlockFits(found, loglik, sigma2, sigma2 * spread, coefficients, stderr)
 
@@ -156,3 +155,9 @@ class BlockModel:
             len(free.sample.design) - len(held.sample.design), free.sample.n_obs
         )
         return held.at(rows, d).sigma2 <= ratio * free.at(np.arange(len(rows)), d).sigma2
+
+
+@functools.lru_cache(maxsize=256)
+def _whittle_variance(spec: Specification, d: float) -> float:
+    """n times the variance of Whittle's estimate. Every block asks for it at the same points."""
+    return float(asymptotic_covariance(spec, spec.process(np.array([d])), spec.free)[0, 0])

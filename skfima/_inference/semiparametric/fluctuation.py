@@ -95,7 +95,8 @@ def _polynomials(size: int, order: int) -> Array:
 def detrended_fluctuation(block: Block, order: Any, min_window: Any, max_window: Any) -> MemoryFits:
     x, fits = block.residuals(0), MemoryFits.blank(len(block))
     sizes = windows(len(x), order, min_window, max_window)
-    alpha = np.polyfit(np.log(sizes), np.log(fluctuations(x, sizes, order)).T, 1)[0]
+    scales = np.log(sizes) - np.log(sizes).mean()
+    alpha = np.vecdot(np.log(fluctuations(x, sizes, order)), scales) / (scales @ scales)
     fits.d, fits.windows = alpha - 0.5, tuple(sizes.tolist())
     for row, value in enumerate(alpha.tolist()):
         if warnings := _outside_range(value, x.values[row], order) + _too_short(value, len(x)):

@@ -89,12 +89,16 @@ def local_whittle(frequencies: Array, power: Array) -> tuple[Array, Array]:
     shape, m = power.shape[:-1], power.shape[-1]
     x = 2 * (np.log(frequencies) - np.log(frequencies).mean())
     power = np.maximum(power / power.sum(axis=-1, keepdims=True), 1e-30).reshape(-1, m)
-    d = np.clip(np.log(power) @ x / -(x @ x), -_WIDEST_D, _WIDEST_D)
-    low, high, moments = np.full_like(d, -_WIDEST_D), np.full_like(d, _WIDEST_D), np.vander(x, 3)
+    d = np.clip(np.vecdot(np.log(power), x) / -(x @ x), -_WIDEST_D, _WIDEST_D)
+    low, high, moments = (
+        np.full_like(d, -_WIDEST_D),
+        np.full_like(d, _WIDEST_D),
+        x ** [[2], [1], [0]],
+    )
     rows = np.arange(len(d))
     for _ in range(_MAX_STEPS):
         here = d[rows]
-        second, first, total = ((power * np.exp(np.outer(here, x))) @ moments).T
+        second, first, total = np.vecdot(power * np.exp(np.outer(here, x)), moments[:, None])
         slope = first / total
         low, high = np.where(slope < 0, here, low), np.where(slope < 0, high, here)
         newton = here - slope / np.maximum(second / total - slope**2, 1e-12)

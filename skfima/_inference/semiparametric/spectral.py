@@ -49,7 +49,7 @@ def low_frequencies(x: Residuals, m: int, fill: bool = False) -> tuple[Array, Ar
 def log_periodogram(x: Residuals, m: int, trim: int = 0) -> tuple[Array, Array]:
     frequencies, power = low_frequencies(x, m)
     kept = frequencies > 2 * np.pi * (trim + 0.5) / len(x)
-    return kernels.log_periodogram(frequencies[kept], power[..., kept])
+    return kernels.log_periodogram(frequencies[kept], power.compress(kept, axis=-1))
 
 
 def smoothed_periodogram(x: Residuals, m: int, truncation: float) -> tuple[Array, Array]:
