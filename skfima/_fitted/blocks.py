@@ -77,11 +77,9 @@ class BlockFit:
         """A mask of the series whose warnings a single fit has to give."""
         if not self.plan.checks:
             return np.zeros(len(self.model.block), bool)
-        is_white = self.plan.method.kind.models_short_memory
-        flagged = may_misfit(
-            self.model, self._completed, suggested_periods(self.training), is_white
-        )
-        return flagged | np.isnan(self._completed.found.d)
+        fits, is_white = self._completed, self.plan.method.kind.models_short_memory
+        flagged = may_misfit(self.model, fits, suggested_periods(self.training), is_white)
+        return flagged | np.isnan(fits.found.d)
 
     def memory(self) -> Columns:
         """The estimates of d. The rest of the model is fitted only if the check needs it."""

@@ -10,9 +10,10 @@ from scipy.stats import norm
 from sklearn.base import clone
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
-from skfima import ARFIMA, simulate
-from skfima.exceptions import CollinearityWarning
+from skfima import ARFIMA, FractionalGaussianNoise, simulate
+from skfima.exceptions import BoundaryWarning, CollinearityWarning
 from tests.catalogue import REGRESSORS, each
+from tests.caught import caught
 from tests.real import real
 
 
@@ -74,3 +75,10 @@ def test_a_seasonal_model_refuses_dates_with_another_step():
     with pytest.raises(ValueError, match="steps of another length"):
         model.apply(quarters)
     assert model.apply(quarters.to_numpy()).seasons_ == model.seasons_
+
+
+def test_a_loaded_model_knows_that_its_warning_explains_its_errors():
+    y = simulate(400, 1.4, random_state=0)
+    with pytest.warns(BoundaryWarning):
+        model = FractionalGaussianNoise().fit(y)
+    assert not caught(pickle.loads(pickle.dumps(model)).apply, y)

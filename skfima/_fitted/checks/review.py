@@ -23,12 +23,11 @@ from skfima._fitted.result import FitResult
 from skfima._fitted.training import Training
 from skfima._inference.data import RegressionData
 from skfima._inference.estimate import Estimate
-from skfima._inference.methods import ExactMethod, Method
-from skfima._inference.selection.bound import BoundRule
+from skfima._inference.methods import Method
+from skfima._inference.selection.harmonics import rough_noise
 from skfima._inference.uncertainty.sandwich import robust_covariance
 from skfima._input.seasons import SeasonRequest, calendar_periods
 from skfima._model.mean import MeanTerms
-from skfima._model.specification import Specification
 from skfima._solvers.conditional import Conditional
 from skfima._warnings import Caller, PendingWarning
 from skfima.exceptions import (
@@ -199,10 +198,7 @@ class Review:
         """Fit these data as the user would. A method that takes no gaps gets them interpolated."""
         y, estimate = data.y.copy(), self.result.estimate
         if not self.method.handles_gaps and np.isnan(y).any():
-            bridge = ExactMethod(Specification.of(), BoundRule()).estimate(data)
-            model = Conditional(
-                bridge.process, bridge.sigma2, y, data.with_terms(bridge.mean).design
-            )
+            model = Conditional(rough_noise(data), 1.0, y, data.design)
             filled, span = y.copy(), model.sample.span
             filled[np.isnan(y)] = model.interpolate()[0]
             y[span] = filled[span]

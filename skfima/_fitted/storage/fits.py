@@ -75,6 +75,7 @@ def encode_result(result: FitResult) -> State:
         "modes": [(by_term(mode.process), mode.loglik) for mode in estimate.modes],
         "restricted": estimate.restricted,
         "warnings": [(warning.category.__name__, warning.message) for warning in estimate.warnings],
+        "explain_misfit": [warning.explains_misfit for warning in estimate.warnings],
         "method": estimate.method.value,
         "n_observed": estimate.n_observed,
         "bound_path": [trial._asdict() for trial in estimate.bound_path],
@@ -127,7 +128,7 @@ def decode_result(state: State, version: int) -> FitResult:
         decode_array(state["covariance"]),
         tuple(Mode(process(mode), loglik) for mode, loglik in state["modes"]),
         state["restricted"],
-        tuple(PendingWarning(getattr(exceptions, name), text) for name, text in state["warnings"]),
+        _decode_warnings(state),
         MethodKind(state["method"]),
         state["n_observed"],
         tuple(BoundTrial(**trial) for trial in state["bound_path"]),
@@ -156,3 +157,13 @@ def _decode_posterior(state: State) -> Posterior:
         for structure, trend, power, parts in state["samples"]
     }
     return Posterior(samples, state["degrees"], state["ess"])
+
+
+def _decode_warnings(state: State) -> tuple[PendingWarning, ...]:
+    """The warnings. In a state that does not say which explain a misfit, those of a bound do."""
+    stored = state["warnings"]
+    flags = state.get("explain_misfit", [name == "BoundaryWarning" for name, _ in stored])
+    return tuple(
+        PendingWarning(getattr(exceptions, name), text, explains_misfit=flag)
+        for (name, text), flag in zip(stored, flags, strict=True)
+    )

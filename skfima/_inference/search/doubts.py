@@ -7,6 +7,7 @@ import numpy as np
 
 from skfima._inference.estimate import Mode
 from skfima._inference.search.maximiser import LocalMaximum
+from skfima._inference.selection.bound import DEFAULT_D_MIN
 from skfima._limits import MAX_D
 from skfima._model.noise import Noise
 from skfima._model.process import Process
@@ -175,9 +176,16 @@ def _near_unit_root(
     return [PendingWarning(RivalModeWarning, fact, (*_lower_order(space.spec, "ar"), above))]
 
 
+def _is_ruled_out(space: Space, d: float) -> bool:
+    """Whether d is on a bound that narrows the usual range, and so rules out a maximum beyond."""
+    low, high, limit = space.d_range
+    narrowed = [low] * (low > DEFAULT_D_MIN) + [high] * (limit is not None and high < limit)
+    return any(math.isclose(d, bound, abs_tol=1e-6) for bound in narrowed)
+
+
 def _rival_mode(space: Space, modes: Sequence[Mode], has_profile: bool) -> list[PendingWarning]:
     best, *others = modes
-    for rival in others:
+    for rival in (mode for mode in others if not _is_ruled_out(space, mode.process.d)):
         d, shortfall = rival.process.d, best.loglik - rival.loglik
         if shortfall < _RIVAL_LOGLIK and abs(d - best.process.d) > _RIVAL_D:
             fact = (

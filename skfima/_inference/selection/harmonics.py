@@ -78,7 +78,7 @@ def with_harmonics(data: RegressionData, request: SeasonRequest) -> RegressionDa
 
 def has_seasonal_correlation(data: RegressionData, period: int) -> bool:
     """Whether the noise leaves a positive autocorrelation at this lag, as a moving season does."""
-    noise = _noise(data)
+    noise = rough_noise(data)
     n_diffs = data.binned_whittle(2).n_diffs
     frequencies, power = data.residuals(n_diffs).periodogram(fill=True)
     white = power / noise.spectrum(frequencies) / Differences(n_diffs).gain(frequencies)
@@ -112,7 +112,7 @@ def _noise_model(data: RegressionData) -> Specification:
     return spec.with_season(0, int(data.seasonal_lag > 0), 0, data.seasonal_lag)
 
 
-def _noise(data: RegressionData) -> Process:
+def rough_noise(data: RegressionData) -> Process:
     """Estimate the noise by the binned Whittle likelihood."""
     spec = _noise_model(data)
     if data.differenced(0).is_exact:
@@ -150,7 +150,7 @@ def _nested_choice(
 
     The regression on the fullest model gives the residual sum of squares of every smaller one.
     """
-    noise = _noise(fullest)
+    noise = rough_noise(fullest)
     sample = fullest.differenced(noise.n_diffs)
     fit = regress(sample, noise)
     whitened = fit.triangle[fit.n_missing :, fit.n_missing :].T
@@ -180,7 +180,7 @@ def _refitted_bics(models: list[RegressionData]) -> Array:
     """The BIC of each model with its own noise, by the exact likelihood of the same differences."""
     if any(are_exact := [data.differenced(0).is_exact for data in models]):
         return np.where(are_exact, [data.mean.size for data in models], np.inf)
-    n_diffs = min(max(1, stationary_diffs(_noise(models[0]).d + 0.2)), 2)
+    n_diffs = min(max(1, stationary_diffs(rough_noise(models[0]).d + 0.2)), 2)
     spec, d_range = _noise_model(models[0]), (_D_RANGE[0], n_diffs + 0.45)
 
     def bic(data: RegressionData) -> float:

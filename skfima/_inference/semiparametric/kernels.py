@@ -90,12 +90,8 @@ def local_whittle(frequencies: Array, power: Array) -> tuple[Array, Array]:
     x = 2 * (np.log(frequencies) - np.log(frequencies).mean())
     power = np.maximum(power / power.sum(axis=-1, keepdims=True), 1e-30).reshape(-1, m)
     d = np.clip(np.vecdot(np.log(power), x) / -(x @ x), -_WIDEST_D, _WIDEST_D)
-    low, high, moments = (
-        np.full_like(d, -_WIDEST_D),
-        np.full_like(d, _WIDEST_D),
-        x ** [[2], [1], [0]],
-    )
-    rows = np.arange(len(d))
+    low, high = np.full_like(d, -_WIDEST_D), np.full_like(d, _WIDEST_D)
+    rows, moments = np.arange(len(d)), x ** [[2], [1], [0]]
     for _ in range(_MAX_STEPS):
         here = d[rows]
         second, first, total = np.vecdot(power * np.exp(np.outer(here, x)), moments[:, None])
