@@ -1,4 +1,4 @@
-"""fit_many, one series at a time, on 1,000 of 1,000 values: serially, on two processes and on a Dask cluster."""
+"""Single fits of 1,000 series of 1,000 values: serially, on two processes and on a Dask cluster."""
 
 import time
 

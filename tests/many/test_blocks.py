@@ -16,7 +16,7 @@ from skfima import (
     fit_many,
     simulate,
 )
-from skfima._fitted import many
+from skfima.estimators._many import FitTask
 from tests.caught import caught, noise
 
 MODELS = [
@@ -36,8 +36,8 @@ MODELS = [
 @pytest.fixture
 def alone(monkeypatch):
     """The series that were fitted one at a time."""
-    seen, fit = [], many._alone
-    monkeypatch.setattr(many, "_alone", lambda task, X, y: seen.append(y) or fit(task, X, y))
+    seen, fit = [], FitTask.alone
+    monkeypatch.setattr(FitTask, "alone", lambda task, X, y: seen.append(y) or fit(task, X, y))
     return seen
 
 

@@ -1,4 +1,4 @@
-"""Grids, long tables and panels give the table of the same series in columns, and their forecasts."""
+"""Grids, long tables and panels give the fits and forecasts of the same series in columns."""
 
 import dask
 import numpy as np
@@ -64,7 +64,7 @@ def test_a_dask_grid_stays_lazy_and_runs_on_a_cluster():
 
     with dask.config.set(scheduler=refuse):
         lazy = fit_many(ARFIMA(), CUBE.chunk(lat=1, when=50))
-    options = {"host": "127.0.0.1", "dashboard_address": None, "processes": False}
+    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
     with LocalCluster(n_workers=2, **options) as cluster, Client(cluster):
         found = lazy.compute()
     expected, text = fit_many(ARFIMA(), CUBE), ["warnings", "error"]
