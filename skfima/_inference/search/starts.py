@@ -77,6 +77,7 @@ def whittle_modes(
         damping=_FIRST_DAMPING * surface.count,
         held=held,
     )
+    points = _off_the_plateau(space, points, surface.count)
     kept, group_of = [], np.repeat(range(len(groups)), [len(each) for each, _ in groups])
     for group in range(len(groups)):
         rows = np.flatnonzero((group_of == group) & (values >= values.max() - _PATIENCE.margin))
@@ -88,6 +89,19 @@ def whittle_modes(
         # On the unit circle the exact likelihood has no slope, so no start is left nearer to it.
         points[points[:, coordinate] / value > 1, coordinate] = value
     return space.vectors(points)
+
+
+def _off_the_plateau(space: Space, points: Array, count: float) -> Array:
+    """The points, with any tempering raised to the least that ``count`` frequencies can resolve.
+
+    Below that the likelihood is level in the logarithm of the tempering. One mode would pass for
+    many there, and a climb would have no slope to follow.
+    """
+    if "tempering" not in space.parts:
+        return points
+    vectors, position = space.vectors(points), space.spec.position("tempering")
+    vectors[:, position] = np.maximum(vectors[:, position], 1 / count)
+    return space.points(vectors)
 
 
 def is_short(surface: WhittleSurface, space: Space) -> bool:
