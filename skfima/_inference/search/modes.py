@@ -1,10 +1,19 @@
 """From starting values to the distinct maxima of a log-likelihood."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from skfima._inference.search.maximiser import LocalMaximum, Objective, Patience, climb, distinct
+from skfima._inference.search.maximiser import (
+    LocalMaximum,
+    Objective,
+    Patience,
+    by_differences,
+    climb,
+    distinct,
+    maximise,
+)
 from skfima._inference.search.starts import SHORT_OF_LIMIT, expand, is_short
 from skfima._inference.whittle_surface import WhittleSurface
 from skfima._model.process import Process
@@ -24,6 +33,7 @@ _HANDOVER, _MAX_HANDOVER = 5e-5, 0.05  # the first is for each frequency, as the
 _REACH = 25.0  # a long series' start that is this far below the best one is not climbed from
 _PROBES = np.array([0.5, 2.0, 8.0])  # distances from the unit circle, times the frequencies' count
 _LEVEL = 1e-7  # a fall in the log-likelihood that is only rounding
+_ON_EDGE = _ALONE._replace(tolerance=_LEVEL)  # a ridge rises by less than the usual tolerance
 _NEAR_CONSTRAINT = 0.01  # in a partial autocorrelation: a climb that ends so near was stopped by it
 _BARRIERS = (0.3, 0.03, 3e-3, 3e-4)  # the falling weights of the barrier; the last is what it costs
 
@@ -55,7 +65,9 @@ def find_modes(
     if space.is_constrained:
         floor = maxima[0].value
         maxima = [_along_constraints(objective, space, m, surface.count, floor) for m in maxima]
-    return distinct([onto_flat_edges(objective, space, found, surface.count) for found in maxima])
+    return distinct(
+        [onto_flat_edges(objective, space, m, surface.count, along_ridges=False) for m in maxima]
+    )
 
 
 def _competitive(
@@ -115,18 +127,35 @@ def _off_the_circle(
 
 
 def onto_flat_edges(
-    objective: Objective, space: Space, maximum: LocalMaximum, count: float
+    objective: Objective,
+    space: Space,
+    maximum: LocalMaximum,
+    count: float,
+    along_ridges: bool = True,
 ) -> LocalMaximum:
-    """Move to its `Transform.flat_edge` each coordinate that stopped just short of it."""
-    point, value = maximum.point, maximum.value
-    edges, distances = space.flat_edges(point)
+    """Move to its `Transform.flat_edge` each coordinate that stopped just short of it.
+
+    An AR root and an MA root that nearly cancel reach the circle along a curved ridge, which a move
+    of either alone falls off. With ``along_ridges``, the other coordinates climb back onto it.
+    """
+    edges, distances = space.flat_edges(maximum.point)
     is_near = distances <= max(space.spec.period, 1) / count
-    for coordinate in np.flatnonzero(is_near & (edges != point)):
-        trial = point.copy()
-        trial[coordinate] = edges[coordinate]
-        if (reached := float(objective(trial[None])[0])) > value - _LEVEL:
-            point, value = trial, reached
-    return LocalMaximum(point, value, maximum.information, maximum.converged)
+    for coordinate in np.flatnonzero(is_near & (edges != maximum.point)):
+        point = maximum.point.copy()
+        point[coordinate] = edges[coordinate]
+        trial = replace(maximum, point=point, value=float(objective(point[None])[0]))
+        if along_ridges and -np.inf < trial.value <= maximum.value - _LEVEL:
+            (trial,) = maximise(
+                by_differences(objective),
+                point[None],
+                maximum.information[None],
+                space,
+                _ON_EDGE,
+                held=(point == edges)[None] & is_near,
+            ).maxima()
+        if trial.value > maximum.value - _LEVEL:
+            maximum = trial
+    return maximum
 
 
 def constrained(objective: Objective, space: Space) -> Objective:
