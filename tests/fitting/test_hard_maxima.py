@@ -28,3 +28,10 @@ def test_roots_that_nearly_cancel_are_followed_to_the_unit_circle(seed):
     with pytest.warns(RivalModeWarning), pytest.warns(BoundaryWarning, match="AR part"):
         model = ARFIMA(1, 1).fit(y)
     assert np.isnan(model.cov_params_.loc["ar.L1", "ar.L1"])
+
+
+@pytest.mark.filterwarnings("ignore::skfima.exceptions.RivalModeWarning")
+@pytest.mark.filterwarnings("ignore::skfima.exceptions.BoundaryWarning")
+def test_tempered_modes_do_not_crowd_out_one_with_no_tempering():
+    modes = ARTFIMA(1).fit(simulate(140, 0.25, ar=[0.35], random_state=6)).modes_
+    assert modes.query("tempering < 0.01")["d"].min() == pytest.approx(-0.25, abs=0.02)

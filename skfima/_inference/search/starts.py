@@ -77,13 +77,15 @@ def whittle_modes(
         damping=_FIRST_DAMPING * surface.count,
         held=held,
     )
-    points = _off_the_plateau(space, points, surface.count)
+    points, is_raised = _off_the_plateau(space, points, surface.count)
     kept, group_of = [], np.repeat(range(len(groups)), [len(each) for each, _ in groups])
     for group in range(len(groups)):
         rows = np.flatnonzero((group_of == group) & (values >= values.max() - _PATIENCE.margin))
         rows = rows[np.argsort(-values[rows])]
         rows = rows[~repeats(points[rows], values[rows], information[rows])]
-        kept += list(rows[: _MAX_MODES_ON_FACE if group else _MAX_MODES])
+        # The modes with no tempering are those of a smaller model, and have places of their own.
+        for alike in (rows[~is_raised[rows]], rows[is_raised[rows]]):
+            kept += list(alike[: _MAX_MODES_ON_FACE if group else _MAX_MODES])
     points = points[kept]
     for coordinate, value in space.unit_ma_faces(1 / surface.count):
         # On the unit circle the exact likelihood has no slope, so no start is left nearer to it.
@@ -91,17 +93,18 @@ def whittle_modes(
     return space.vectors(points)
 
 
-def _off_the_plateau(space: Space, points: Array, count: float) -> Array:
-    """The points, with any tempering raised to the least that ``count`` frequencies can resolve.
+def _off_the_plateau(space: Space, points: Array, count: float) -> tuple[Array, Array]:
+    """Raise any tempering to the least that ``count`` frequencies resolve, and mask those raised.
 
     Below that the likelihood is level in the logarithm of the tempering. One mode would pass for
     many there, and a climb would have no slope to follow.
     """
     if "tempering" not in space.parts:
-        return points
+        return points, np.zeros(len(points), bool)
     vectors, position = space.vectors(points), space.spec.position("tempering")
-    vectors[:, position] = np.maximum(vectors[:, position], 1 / count)
-    return space.points(vectors)
+    is_raised = vectors[:, position] < 1 / count
+    vectors[is_raised, position] = 1 / count
+    return space.points(vectors), is_raised
 
 
 def is_short(surface: WhittleSurface, space: Space) -> bool:
