@@ -88,7 +88,10 @@ MANY: Entries = {
         "The columns that tell the series of a long table apart. A table with ``unique_id``, "
         "``ds`` and ``y`` needs no names, nor does a panel whose last index level is time.",
     ),
-    "time": ("str", "The column of times in a long table. Without it, the rows are in order."),
+    "time": (
+        "str",
+        "The column of times in a table. Without it, the index or the order of rows gives them.",
+    ),
     "target": ("str", "The column of values in a long table, if more than one could be."),
     "X": (
         "table or list of str",

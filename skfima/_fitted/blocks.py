@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +26,16 @@ from skfima._warnings import class_names
 
 FIELDS = ("d", "stderr", "n_diffs", "bandwidth")
 """The fields of `skfima.memory.MemoryEstimate`."""
+
+
+FIGURES = ("d_max", "n_diffs", "n_obs", "loglik", "warnings", "error", "hurst", "model")
+"""The columns of `skfima.fit_many` that follow the parameters."""
+
+
+def parameter_columns(name: str, value: Any, stderr: Any) -> dict[str, Any]:
+    """A parameter's two columns. A regressor is marked if one of the `FIGURES` has its name."""
+    name = f"{name} (regressor)" if name in (*FIGURES, UNCHECKED) else name
+    return {name: value, f"{name}_stderr": stderr}
 
 
 def takes_blocks(plan: Plan) -> bool:
@@ -100,7 +111,7 @@ class BlockFit:
             names, fits.coefficients, fits.coefficient_stderr, strict=True
         ):
             if not np.isnan(values[is_settled]).all():
-                columns |= {name: values, f"{name}_stderr": stderr}
+                columns |= parameter_columns(name, values, stderr)
         warnings, hurst = np.full(len(found.d), "", object), np.full(len(found.d), np.nan)
         for row, own in found.warnings.items():
             warnings[row] = class_names(own)

@@ -10,6 +10,7 @@ from tqdm.auto import tqdm
 
 from skfima._inference.batch.block import groups_of
 from skfima._input.collection import Collection
+from skfima._input.parameters import check_flag
 from skfima._limits import MAGNITUDE
 from skfima._parallel import streamed
 from skfima._typing import Array
@@ -46,6 +47,9 @@ class Job:
     collection: Collection
     n_jobs: int | None = None
     verbose: bool = False
+
+    def __post_init__(self) -> None:
+        check_flag("verbose", self.verbose)
 
     def run(self, task: Task) -> Columns:
         """Return the figures of all the series. One that fails has only its ``error``."""

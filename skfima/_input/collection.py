@@ -1,7 +1,7 @@
 """Many series, read from a grid, a wide table, a mapping or the windows of one series."""
 
 import math
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence, Sized
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,8 +12,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 from skfima._input.calendar.grid import TimeGrid
 from skfima._input.containers import columns_of, index_of, is_xarray
 from skfima._input.parameters import check_integer, is_integer
+from skfima._input.series import Rows, read_rows
 from skfima._input.values import as_floats, as_series
 from skfima._typing import Array
+
+_FRAME_AXES: dict[Any, Any] = {"index": 0, "columns": 1}
 
 
 @dataclass(frozen=True)
@@ -47,10 +50,14 @@ class Collection:
 
 def read_collection(data: Any, axis: Any, X: Any = None) -> Collection:
     """Read the series that run along an axis, which by default is the first. They share X."""
+    if not isinstance(axis, Hashable):
+        raise TypeError(f"axis must be one number, or one dimension's name; got {axis!r}.")
+    if hasattr(data, "data_vars"):
+        raise TypeError("The data are a Dataset. Pass one of its variables, as dataset['name'].")
     if is_xarray(data):
         return _from_xarray(data, time_dimension(data, axis), X)
     if isinstance(data, pd.DataFrame):
-        axis = _check_axis({"index": 0, "columns": 1}.get(axis, axis), 2)
+        axis = _check_axis(_FRAME_AXES.get(axis, axis), 2)
         if axis or all(
             dtype.kind in "biuf" and isinstance(dtype, np.dtype) for dtype in set(data.dtypes)
         ):
@@ -146,14 +153,41 @@ def from_list(names: pd.Index, pairs: Sequence[tuple[Any, Any]]) -> Collection:
     """Series that are each given as X and y. Those with the same X have the same object for it."""
     groups: dict[Hashable, list[int]] = {}
     for position, (X, y) in enumerate(pairs):
-        if hasattr(y, "__len__") and len(getattr(y, "shape", [0])) == 1:
+        if isinstance(y, Sized) and getattr(y, "ndim", 1) > 0:
             groups.setdefault((len(y), id(X), _fingerprint(index_of(y))), []).append(position)
 
     def rows(positions: Array) -> Array:
         return np.array([as_series("y", pairs[position][1]) for position in positions])
 
     grouped = [(np.array(found), len(pairs[found[0]][1])) for found in groups.values()]
-    return Collection(names, pairs.__getitem__, grouped, rows)
+    return Collection(names, lambda position: _at_own_times(*pairs[position]), grouped, rows)
+
+
+def _at_own_times(X: Any, y: Any) -> tuple[Any, Any]:
+    """X and y, without any rows of a shared X that are for the times of longer series."""
+    if isinstance(X, pd.DataFrame) and isinstance(y, pd.Series) and len(X) > len(y):
+        return X[X.index.isin(y.index)], y
+    return X, y
+
+
+def require_matching_regressors(collection: Collection) -> None:
+    """Raise the error of regressors whose rows match those of no series."""
+    errors = []
+    for positions, length in collection.groups:
+        X, y = collection.series(int(positions[0]))
+        try:
+            blank_rows(X, length, index_of(y))
+            return
+        except ValueError as error:
+            errors.append(error)
+    if errors:
+        raise errors[0]
+
+
+def blank_rows(X: Any, length: int, index: pd.Index | None) -> Rows:
+    """The regressors, checked and aligned for a series of this length that has no values."""
+    blank = np.full(length, np.nan)
+    return read_rows(X, blank if index is None else pd.Series(blank, index))
 
 
 def _fingerprint(index: pd.Index | None) -> Hashable:

@@ -71,7 +71,9 @@ def as_frame(table: Any) -> pd.DataFrame:
     if isinstance(table, pd.Series | pd.DataFrame):
         return pd.DataFrame(table)
     if not column_names(table):
-        raise TypeError(f"A long table needs named columns; got {type(table).__name__}.")
+        raise TypeError(
+            f"Only a table has columns to name; got a {type(table).__name__}. Pass axis instead."
+        )
     try:
         return table.to_pandas()
     except ImportError:  # polars converts through pyarrow, which may not be installed

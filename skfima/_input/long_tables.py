@@ -9,6 +9,7 @@ import pandas as pd
 
 from skfima._input.collection import Collection, from_list
 from skfima._input.containers import as_frame, column_names, columns_of
+from skfima._input.values import as_floats, require_no_categories
 from skfima._warnings import PendingWarning
 from skfima.exceptions import TableWarning
 
@@ -30,28 +31,33 @@ class LongTable:
         columns, levels = column_names(data) or [], _levels(data)
         if isinstance(data, pd.Series) and levels:
             columns = list(data.to_frame().columns)
-        if levels and by is None:
-            by, time = levels[:-1], levels[-1] if time is None else time
-        elif {_USUAL_BY, _USUAL_TIME} <= set(columns) and (
-            target is not None or _USUAL_TARGET in columns
-        ):
+        known = [*columns, *levels]
+        if {_USUAL_BY, _USUAL_TIME, _USUAL_TARGET if target is None else target} <= set(known):
             by, time = _USUAL_BY if by is None else by, _USUAL_TIME if time is None else time
             target = _USUAL_TARGET if target is None else target
+        if by is None and len(levels) > 1:
+            by = levels[:-1]
         if by is None:
-            if time is not None or target is not None:
+            if target is not None:
                 raise ValueError(
-                    "time and target name the columns of a long table. Pass by too: the column "
-                    "that tells its series apart."
+                    "target names a column of a long table. Pass by too: the column that tells its "
+                    "series apart."
                 )
             return None
+        if not (_names_columns(by) and known):
+            raise ValueError(
+                "by must be the name of a column, or a list of names, in a pandas, polars or Arrow "
+                f"table that is in memory; got a {type(by).__name__} and a {type(data).__name__}."
+            )
         by, regressors = _as_list(by), _as_list(X) if _names_columns(X) else []
-        known = [*columns, *(levels or getattr(getattr(data, "index", None), "names", []))]
-        for name in [*by, *regressors, *(each for each in (time, target) if each is not None)]:
-            if name not in known:
-                listed = ", ".join(repr(each) for each in known[:20] if each is not None)
-                raise ValueError(
-                    f"The table has no column {name!r}. Its columns are: {listed or 'none'}."
-                )
+        if time is None and levels and levels[-1] not in [*by, *regressors, target]:
+            time = levels[-1]
+        named = [*by, *regressors, *(name for name in (time, target) if name is not None)]
+        require_columns(named, known)
+        if len(set(named)) < len(named):
+            raise ValueError(
+                f"by, time, target and X name a column twice, in {named}. Give each its own."
+            )
         if target is None:
             if len(rest := [name for name in columns if name not in [*by, time, *regressors]]) != 1:
                 raise ValueError(
@@ -66,8 +72,12 @@ class LongTable:
         """The series, in the order in which they first appear. X may be a table that all share."""
         frame, names, parts = self._parts(data, [self.target])
         y = frame[self.target]
+        if _holds_text(y):
+            as_floats(f"The column {self.target!r}", y)
         if not self.regressors:
             return from_list(names, [(X, y.iloc[rows]) for rows in parts])
+        as_floats("X", frame[self.regressors])
+        require_no_categories(frame[self.regressors])
         # Series with equal regressors get the same object for them, and so can share the work.
         regressors, distinct = frame[self.regressors], dict[bytes, pd.DataFrame]()
         hashes = pd.util.hash_pandas_object(regressors).to_numpy()
@@ -87,50 +97,78 @@ class LongTable:
         """Return the table by series and then by time, the series' names, and the rows of each."""
         frame = as_frame(data)
         if levels := _levels(frame):
-            frame = frame.rename_axis(levels).reset_index()
-        elif frame.index.name is not None and frame.index.name in [*self.by, self.time]:
-            frame = frame.reset_index(drop=frame.index.name in frame.columns)
+            frame = frame.rename_axis(levels)
+            frame = frame.reset_index([name for name in levels if name not in frame.columns])
         wanted = [*self.by, *self.regressors, *more, *[self.time] * (self.time is not None)]
         if absent := [name for name in wanted if name not in frame.columns]:
             raise ValueError(f"future has no column {absent[0]!r}. Give it the form of the data.")
         keys = frame.groupby(self.by, sort=False, dropna=False, observed=True).ngroup().to_numpy()
         if self.time is not None:
-            frame = frame.set_index(self.time, drop=False)
+            frame = with_times(frame, self.time)
         elif frame.index.dtype.kind in "iu":  # these are row numbers of the whole table
             frame = frame.set_axis(pd.Series(keys).groupby(keys).cumcount())
-        # Times that are text are put in order when each series is read.
-        is_ordered = self.time is not None and not pd.api.types.is_string_dtype(frame.index)
-        times = pd.factorize(frame.index, sort=True)[0] if is_ordered else np.zeros(len(frame))
+        times = (
+            np.zeros(len(frame)) if self.time is None else pd.factorize(frame.index, sort=True)[0]
+        )
         frame, stops = frame.iloc[np.lexsort([times, keys])], np.cumsum(np.bincount(keys))
         starts = stops - np.bincount(keys)
         names = frame.iloc[starts].set_index(self.by).index
         return frame, names, list(map(slice, starts.tolist(), stops.tolist()))
 
 
+def require_columns(names: list[Hashable], known: list[Hashable]) -> None:
+    for name in names:
+        if name not in known:
+            listed = ", ".join(map(repr, known[:20])) or "none"
+            raise ValueError(f"The table has no column {name!r}. Its columns are: {listed}.")
+
+
+def with_times(frame: pd.DataFrame, time: Hashable) -> pd.DataFrame:
+    """The frame with this column as its index. Text has to be ISO dates, as in a CSV file."""
+    require_columns([time], list(frame.columns))
+    if _holds_text(times := frame[time]):
+        try:
+            times = pd.to_datetime(times.astype(object), format="ISO8601")
+        except ValueError:
+            raise ValueError(
+                f"The column {time!r} holds text, such as {times.iloc[0]!r}, whose order in time "
+                "is not known. Convert it to dates or numbers, as with pandas.to_datetime."
+            ) from None
+    return frame.drop(columns=[time]).set_axis(pd.Index(times, name=time))
+
+
 def _levels(data: Any) -> list[Hashable]:
-    """The names of the levels of a pandas index that has several; none for any other index."""
-    if not isinstance(index := getattr(data, "index", None), pd.MultiIndex):
+    """The names of the levels of a pandas index; none for a single level that has no name."""
+    if not isinstance(data, pd.Series | pd.DataFrame) or list(data.index.names) == [None]:
         return []
-    return [f"level_{i}" if name is None else name for i, name in enumerate(index.names)]
+    return [f"level_{i}" if name is None else name for i, name in enumerate(data.index.names)]
 
 
 def _as_list(names: Any) -> list[Hashable]:
     return list(names) if isinstance(names, list | tuple | pd.Index) else [names]
 
 
-def _names_columns(X: Any) -> bool:
-    return X is not None and all(np.isscalar(name) for name in _as_list(X))
+def _names_columns(names: Any) -> bool:
+    return bool(_as_list(names)) and all(np.isscalar(name) for name in _as_list(names))
+
+
+def _holds_text(column: Any) -> bool:
+    if (
+        getattr(column.dtype if isinstance(column, pd.Series | pd.Index) else None, "kind", "O")
+        in "biufmM"
+    ):
+        return False
+    return bool(pd.api.types.infer_dtype(pd.Series(np.asarray(column)).dropna()) == "string")
 
 
 def text_columns(data: Any) -> list[PendingWarning]:
-    """A warning if a table that is read as a series in each column has a column of text."""
-    if isinstance(data, pd.DataFrame) and all(dtype.kind in "biuf" for dtype in set(data.dtypes)):
-        return []
-    names = [
-        name
-        for name, column in columns_of(data)
-        if pd.api.types.infer_dtype(pd.Series(np.asarray(column)).dropna()) == "string"
-    ]
+    """A warning if a table with a series in each column has text that may name series."""
+    is_frame = isinstance(data, pd.DataFrame)
+    is_numeric = is_frame and all(dtype.kind in "biuf" for dtype in set(data.dtypes))
+    columns = [] if is_numeric else columns_of(data)
+    if is_frame and not data.index.is_unique:
+        columns.append((data.index.name or "its index", data.index))
+    names = [name for name, column in columns if _holds_text(column)]
     fact = (
         f"The table has text in {', '.join(map(repr, names))}, and each of its other columns was "
         "read as one series. If that text tells series apart, pass its column as by."

@@ -124,7 +124,7 @@ def as_series(name: str, values: Any) -> Array:
     if floats.ndim != 1:
         raise ValueError(
             f"{name} should be a 1d array, one series, but has shape {floats.shape}. Pass "
-            "regressors first, as fit(X, y), and use fit_many for several series."
+            "regressors first, as fit(X, y), and use fit_many or axis for several series."
         )
     check_finite(name, floats, allow_nan=True)
     return floats

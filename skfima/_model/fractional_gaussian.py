@@ -28,6 +28,9 @@ class FractionalGaussian(Noise):
     """Fractional Gaussian noise with H = d + 0.5 below 1. Each further unit of d sums it once."""
 
     family = "fGn"
+    # Whittle's likelihood of a very short series has a low maximum at the lowest H, which would
+    # hold a start that lies there.
+    rival_starts = ({"d": 0.5}, {"d": 1.0})
 
     @classmethod
     def d_domain(cls, n_diffs: int) -> tuple[float, float]:

@@ -98,7 +98,7 @@ class Noise(ABC):
     """The name of the model, in summaries and in stored estimators."""
     shapes: ClassVar[tuple[Shape, ...]] = ()
     rival_starts: ClassVar[tuple[Mapping[str, float], ...]] = ()
-    """Starts for a search with free shapes: a shift of ``d``, the shapes, and a first ``ar``."""
+    """More starts for a search: a shift of ``d``, any shapes, and a first ``ar``."""
     has_batch_core: ClassVar[bool] = False
     """Whether `core` works on a batch too, with no presample and the same decays for all."""
 

@@ -11,9 +11,10 @@ from sklearn.base import clone
 from skfima._docstrings import MANY, fill_docstring
 from skfima._fitted.many import Job
 from skfima._input.collection import Collection
+from skfima._input.containers import column_names
 from skfima._input.long_tables import LongTable
 from skfima._input.parameters import check_coverage
-from skfima._input.series import read_rows
+from skfima._input.series import read_rows, regressor_names
 from skfima._input.values import as_regressors
 from skfima._typing import Array
 from skfima.estimators._base import LongMemoryRegressor
@@ -101,7 +102,7 @@ def forecast_many(
     steps, table = check_steps(steps), LongTable.of(data, by, time, target, X)
     coverages = list(dict.fromkeys(map(check_coverage, np.array(coverage, object).reshape(-1))))
     levels = np.array([(1 + side * each) / 2 for each in coverages for side in (-1, 1)])
-    collection = _with_future(read_many(data, axis, table, X), table, X, future, steps)
+    collection = _with_future(read_many(data, axis, time, table, X), table, X, future, steps)
     task = _ForecastTask(FitTask.of(estimator, check, collection.longest), steps, levels)
     found = Job(collection, n_jobs, verbose).run(task)
 
@@ -135,10 +136,17 @@ def _with_future(
             "the times to forecast. Pass both, or neither."
         )
     own = table.future_regressors(future) if table and table.regressors else None
-    if own is None and future is not None and (n_rows := as_regressors(future).shape[1]) != steps:
-        raise ValueError(
-            f"future has {n_rows:,} rows. Give it one for each of the {steps:,} steps."
+    if own is None and future is not None:
+        (count, n_rows), names = (
+            as_regressors(future).shape,
+            regressor_names(X, len(as_regressors(X))),
         )
+        theirs = regressor_names(future, count)
+        if n_rows != steps or count != len(names) or (column_names(future) and theirs != names):
+            raise ValueError(
+                f"future must have a row for each of the {steps:,} step(s), and the columns of X: "
+                f"{', '.join(names)}. It has {n_rows:,} row(s), of {', '.join(theirs)}."
+            )
 
     def series(position: int) -> tuple[_Regressors, Any]:
         past, y = collection.series(position)

@@ -11,16 +11,23 @@ from sklearn.base import clone
 
 from skfima._docstrings import MANY, fill_docstring
 from skfima._fitted.averaged import model_name
-from skfima._fitted.blocks import BlockFit, takes_blocks
+from skfima._fitted.blocks import FIGURES, BlockFit, parameter_columns, takes_blocks
 from skfima._fitted.many import Columns, Job
 from skfima._fitted.memory import AMPLE_LENGTH, try_arguments
 from skfima._fitted.plan import Plan
 from skfima._fitted.result import coefficient_names
 from skfima._inference.estimate import MethodKind
-from skfima._input.collection import Collection, read_collection, time_dimension
-from skfima._input.containers import is_xarray
+from skfima._inference.selection.bound import SHORT_SERIES
+from skfima._input.collection import (
+    Collection,
+    blank_rows,
+    read_collection,
+    require_matching_regressors,
+    time_dimension,
+)
+from skfima._input.containers import as_frame, index_of, is_xarray
 from skfima._input.lazy import as_dataset, is_lazy, lazily
-from skfima._input.long_tables import LongTable, text_columns
+from skfima._input.long_tables import LongTable, text_columns, with_times
 from skfima._input.parameters import check_flag
 from skfima._input.seasons import read_seasons
 from skfima._input.series import read_rows, regressor_names
@@ -33,7 +40,7 @@ from skfima.estimators._fitting import fit_quietly, plan_of
 from skfima.estimators._unwrap import unfitted_copy
 
 _FIRST = ("d", "d_stderr")
-_LAST = ("d_max", "n_diffs", "n_obs", "loglik", "warnings", "error", "hurst")
+_LAST = tuple(name for name in FIGURES if name != "model")
 _TEXT = ("warnings", "error", "model")
 
 
@@ -49,7 +56,8 @@ class FitTask:
         """Check the arguments, so that a bad one is one error and not one for each series."""
         estimator = unfitted_copy(estimator)
         plan = dataclasses.replace(plan_of(estimator), checks=check_flag("check", check))
-        try_arguments(plan, max(length, AMPLE_LENGTH))
+        # Series that are too short for the usual arguments each get their own error.
+        try_arguments(plan, max(length, SHORT_SERIES) if length else AMPLE_LENGTH)
         return cls(estimator, plan)
 
     @property
@@ -65,7 +73,7 @@ class FitTask:
         result = fit_quietly(model, read_rows(X, y), self.plan.checks)
         estimate, params, row = result.estimate, model.params_, dict[str, Any]()
         for name, value, stderr in zip(params.index, params, model.stderr_, strict=True):
-            row |= {name: value, f"{name}_stderr": stderr}
+            row |= parameter_columns(name, value, stderr)
         if estimate.posterior:
             row["model"] = model_name(estimate.posterior.best)
         return row | {
@@ -103,31 +111,30 @@ class FitTask:
         mean = coefficient_names(plan.method.spec, MeanTerms(plan.trend, waves), regressors)
         names = [*plan.method.spec.labels, *mean, "sigma2"]
         model = ["model"] * (plan.method.kind is MethodKind.POSTERIOR)
-        return (*(name + end for name in names for end in ("", "_stderr")), *_LAST, *model)
+        return (
+            *(column for name in names for column in parameter_columns(name, 0, 0)),
+            *_LAST,
+            *model,
+        )
 
 
-def read_many(data: Any, axis: Any, table: LongTable | None, X: Any) -> Collection:
+def read_many(data: Any, axis: Any, time: Any, table: LongTable | None, X: Any) -> Collection:
     """Read the data of `fit_many` or `forecast_many`."""
+    if table and axis is not None:
+        raise ValueError("A long table has its series one below another. Leave axis out.")
     if table:
-        if axis is not None:
-            raise ValueError("A long table has its series one below another. Leave axis out.")
-        if X is not None and not table.regressors:
-            as_regressors(X)
-        return table.read(data, X)
-    if isinstance(data, pd.Series) or len(getattr(data, "shape", "..")) < 2 or _is_flat(data):
+        collection = table.read(data, X)
+    elif len(getattr(data, "shape", "..")) < 2 or _is_flat(data):
         raise ValueError(
             f"data must hold one series in each column, but has shape {np.shape(data)}. For a "
             "single series, call the estimator's fit."
         )
-    emit_warnings(text_columns(data))
-    collection = read_collection(data, axis, X)
-    if X is not None:
-        n_rows = as_regressors(X).shape[1]
-        if collection.groups and all(n_rows != length for _, length in collection.groups):
-            raise ValueError(
-                f"X has {n_rows:,} rows, and the series have {collection.longest:,}. Give one row "
-                "of X for each time."
-            )
+    else:
+        data = data if time is None else with_times(as_frame(data), time)
+        emit_warnings(text_columns(data))
+        collection = read_collection(data, axis, X)
+    if X is not None and len(collection) and not (table and table.regressors):
+        require_matching_regressors(collection)
     return collection
 
 
@@ -175,13 +182,15 @@ def fit_many(
     >>> table["d"].round(1).tolist()
     [0.3, 0.3]
     """
-    if is_lazy(data) and by is None:
+    table = LongTable.of(data, by, time, target, X)
+    if is_lazy(data) and time is None:
         dim = time_dimension(data, axis)
+        blank_rows(X, data.sizes[dim], index_of(data.transpose(dim, ...)))
         task = FitTask.of(estimator, check, data.sizes[dim])
         names = task.foreseen(X)
         dtypes = {name: object if name in _TEXT else float for name in names}
         return as_dataset(lazily(functools.partial(_on_chunk, task, names), data, dim, X, dtypes))
-    collection = read_many(data, axis, LongTable.of(data, by, time, target, X), X)
+    collection = read_many(data, axis, time, table, X)
     task, job = FitTask.of(estimator, check, collection.longest), Job(collection, n_jobs, verbose)
     if is_xarray(data) and data.ndim > 2:
         columns = task.columns(job, task.foreseen(X))

@@ -2,15 +2,18 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from skfima._docstrings import MANY, fill_docstring
 from skfima._fitted.many import Job
 from skfima._inference.degenerate import MIN_LENGTH
 from skfima._input.calendar.timeline import read_labels
-from skfima._input.collection import from_windows
+from skfima._input.collection import blank_rows, from_windows
+from skfima._input.containers import index_of
 from skfima._input.parameters import check_flag, check_integer
-from skfima._input.series import read_rows, regressor_names
+from skfima._input.series import regressor_names
+from skfima._input.values import as_floats, as_series
 from skfima.estimators._many import FitTask
 
 
@@ -59,9 +62,12 @@ def fit_rolling(
     >>> fit_rolling(memory.local_whittle, load_nile_minima(), 300, step=150).index.tolist()
     [921, 1071, 1221]
     """
-    rows, check = read_rows(X, y), check_flag("check", check)
-    order = read_labels(rows.index)[1]
-    values, index = rows.values, rows.index
+    series, check = as_floats("y", y), check_flag("check", check)
+    # An infinite value, or a NaN in X, is an error only in the windows that hold it.
+    length = len(as_series("y", np.zeros(series.shape)))
+    rows = blank_rows(X, length, index_of(y))
+    values, index = np.vstack([series.reshape(1, -1), rows.values[1:]]), rows.index
+    order = read_labels(index)[1]
     if index is not None and order is not None:
         values, index = values[:, order], index[order]
     name = f"window, a number of rows of this series of {values.shape[1]:,},"
@@ -83,5 +89,10 @@ def fit_rolling(
     job = Job(windows, n_jobs, verbose)
     if not is_function:
         return FitTask.of(estimator, check, window).table(job)
+    if getattr(getattr(estimator, "func", estimator), "__module__", "") != "skfima.memory":
+        raise TypeError(
+            "estimator must be a skfima estimator or a function of skfima.memory. To set such a "
+            "function's arguments, use functools.partial(memory.gph, bandwidth=0.6)."
+        )
     found = estimator(job, axis=0, check=check)
     return pd.DataFrame({"d": found.d, "d_stderr": found.stderr, "hurst": found.hurst})

@@ -17,6 +17,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::skfima.exceptions.MisfitWarning
 TIMES = pd.date_range("2000-01-01", periods=83, freq="MS", name="ds")
 WIDE = pd.DataFrame(simulate(80, 0.3, size=6, random_state=0).T, TIMES[:80], list("abcdef"))
 LONG = WIDE.melt(var_name="unique_id", value_name="y", ignore_index=False).reset_index()
+SHUFFLED = LONG.sample(frac=1, random_state=0)
 EXPECTED = fit_many(ARFIMA(), WIDE)
 CUBE = xr.DataArray(
     WIDE.to_numpy().reshape(80, 2, 3),
@@ -30,7 +31,7 @@ NAMED = {"by": "unique_id", "time": "ds", "target": "y"}
     ("data", "arguments"),
     [
         (LONG, {}),
-        (LONG.sample(frac=1, random_state=0), {}),
+        (SHUFFLED, {}),
         (LONG.assign(other=1.0), NAMED),
         (
             LONG.drop(columns="ds").iloc[np.arange(480).reshape(6, 80).T.ravel()],
@@ -39,6 +40,16 @@ NAMED = {"by": "unique_id", "time": "ds", "target": "y"}
         (LONG.astype({"unique_id": "category"}).set_index("ds"), {"by": ["unique_id"]}),
         (LONG.set_index(["unique_id", "ds"]), {}),
         (LONG.set_index(["unique_id", "ds"])["y"].rename_axis([None, None]), {}),
+        (SHUFFLED.set_index(["unique_id", "ds"]).rename_axis(["k", "t"]), {"by": "k"}),
+        (
+            SHUFFLED.set_index(pd.factorize(SHUFFLED["ds"], sort=True)[0])
+            .rename_axis("t")
+            .drop(columns="ds"),
+            {"by": "unique_id"},
+        ),
+        (SHUFFLED.astype({"ds": str}), {}),
+        (LONG.set_index("unique_id"), {}),
+        (pl.from_pandas(WIDE.reset_index()), {"time": "ds"}),
         (pl.from_pandas(LONG), {}),
         (pa.table(LONG), NAMED),
         (WIDE.T, {"axis": 1}),
@@ -76,6 +87,11 @@ def test_a_dask_grid_stays_lazy_and_runs_on_a_cluster():
     ("estimator", "data", "arguments", "message"),
     [
         (GPH(bandwidth=2.5), WIDE, {}, "bandwidth"),
+        (GPH(bandwidth=50), WIDE, {}, "80 values support"),
+        (ARFIMA(), LONG.assign(ds="day " + LONG["ds"].astype(str)), {}, "order in time"),
+        (ARFIMA(), LONG, {"X": ["y"]}, "twice"),
+        (ARFIMA(), LONG, {"X": np.ones((480, 1))}, "X has 480 rows"),
+        (ARFIMA(), CUBE.chunk(), {"X": np.ones((5, 1))}, "X has 5 rows"),
         (ARFIMA(), LONG, {"by": "id"}, "no column 'id'"),
         (ARFIMA(), LONG.rename(columns={"y": "v"}).assign(w=1), {"by": "unique_id"}, "as target"),
         (ARFIMA(), WIDE, {"target": "a"}, "Pass by"),
@@ -130,3 +146,12 @@ def test_regressors_may_be_shared_or_each_series_own():
     assert "no rows for this series" in tables[0].loc["f", "error"].item()
     with pytest.raises(ValueError, match="X and future go together"):
         forecast_many(ARFIMA(), past, 3, X=["price"])
+
+
+def test_a_shared_regressor_serves_shorter_series_and_may_be_named_like_a_column():
+    X = pd.DataFrame({"error": np.cos(np.arange(80.0))}, WIDE.index)
+    table = fit_many(ARFIMA(), LONG[20:], X=X)
+    assert table["error"].isna().all()
+    for name, start in (("a", 20), ("b", 0)):
+        expected = ARFIMA().fit(X[start:], WIDE[name][start:]).coef_[0]
+        assert table.loc[name, "error (regressor)"] == pytest.approx(expected)

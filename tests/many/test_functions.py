@@ -9,7 +9,7 @@ import xarray as xr
 from matplotlib import pyplot
 
 from skfima import ARFIMA, FractionalGaussianNoise, fit_rolling, memory, simulate, simulate_fgn
-from skfima.exceptions import SeasonalityWarning, ShortSeriesWarning
+from skfima.exceptions import SeasonalityWarning, ShortSeriesWarning, ValidRangeWarning
 from skfima.plotting import plot_rolling
 from tests.caught import caught
 
@@ -56,7 +56,8 @@ def test_slices_that_cannot_be_estimated_give_nan_and_each_warning_comes_once():
     assert np.isnan(found).any(axis=0).tolist() == [True] * 3 + [False] * 9
     assert found.d[3] == memory.local_whittle(rows[3, 40:]).d
     np.testing.assert_array_equal(memory.local_whittle(rows, axis=-1, check=False), found)
-    season, failure = caught(partial(memory.local_whittle, axis=-1), rows)
+    season, *symptoms, failure = caught(partial(memory.local_whittle, axis=-1), rows)
+    assert [type(each) for each in symptoms] == [ValidRangeWarning]  # the cycle drags d down
     assert isinstance(season, SeasonalityWarning)
     assert str(season).startswith("For 3 of 12 series; the first, at 9: ")
     assert season.remedies[0].arguments == {"seasons": 12}
@@ -109,3 +110,16 @@ def test_the_plot_draws_the_estimate_within_its_band():
     assert heights.max() == pytest.approx((table["hurst"] + 1.959964 * table["d_stderr"]).max())
     assert not plot_rolling(fit_rolling(memory.detrended_fluctuation, Y, 200)).collections
     pyplot.close("all")
+
+
+def test_a_bad_row_spoils_only_the_windows_that_hold_it():
+    y = Y.where(Y.index != Y.index[5], np.inf)
+    assert (
+        fit_rolling(ARFIMA(), y, 200, step=5)["error"].notna().tolist() == [True] * 2 + [False] * 7
+    )
+
+
+def test_whittle_fgn_of_a_very_short_series_leaves_a_lower_maximum_on_the_bound():
+    rows = simulate(17, 0.6, size=60, random_state=0)
+    singles = [memory.whittle_fgn(y, check=False).d for y in rows]
+    np.testing.assert_allclose(singles, memory.whittle_fgn(rows, axis=1, check=False).d, atol=1e-3)
