@@ -23,7 +23,7 @@ def close_figures():
     pyplot.close("all")
 
 
-@pytest.mark.parametrize("name", sorted(set(plotting.__all__) - {"plot_posterior"}))
+@pytest.mark.parametrize("name", sorted(set(plotting.__all__) - {"plot_posterior", "plot_rolling"}))
 def test_each_plot_draws_on_the_given_axes_and_labels_them(name):
     ax = pyplot.subplots()[1]
     assert getattr(plotting, name)(MODEL, ax=ax) is ax

@@ -28,7 +28,8 @@ class Versioned:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         check_format(type(self).__name__, state)
-        vars(self).update(state["attributes"])
+        # An argument that a later release adds takes its default, unless that changes the fit.
+        vars(self).update(self.get_param_defaults() | state["attributes"])  # type: ignore[attr-defined]
         if state["format"] == 1:
             vars(self).update(self._format_1_arguments)
 

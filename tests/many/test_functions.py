@@ -104,7 +104,9 @@ def test_windows_of_a_function_and_windows_with_regressors():
 
 def test_the_plot_draws_the_estimate_within_its_band():
     table = fit_rolling(memory.local_whittle, Y, 200)
-    ax = plot_rolling(table, column="hurst")
+    ax = pyplot.subplots()[1]
+    assert plot_rolling(table, column="hurst", ax=ax) is ax
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("day", "Hurst exponent")
     np.testing.assert_array_equal(ax.lines[0].get_ydata(), table["hurst"])
     heights = ax.collections[0].get_paths()[0].vertices[:, 1]
     assert heights.max() == pytest.approx((table["hurst"] + 1.959964 * table["d_stderr"]).max())

@@ -1,6 +1,7 @@
 """The exact likelihood of a block, for a model in which d alone is free."""
 
 import functools
+import weakref
 from typing import NamedTuple
 
 import numpy as np
@@ -38,7 +39,9 @@ class BlockLikelihood:
     def __init__(self, block: Block, spec: Specification, n_diffs: int) -> None:
         self.block, self.spec, self.sample = block, spec, block.data.differenced(n_diffs)
         self.limit = n_diffs + 0.5
-        self._interpolant = Interpolant(self._evaluate, spec.noise.d_domain(n_diffs), len(block))
+        # A cycle of references would keep the block in memory until the next garbage collection.
+        evaluate = functools.partial(BlockLikelihood._evaluate, weakref.proxy(self))
+        self._interpolant = Interpolant(evaluate, spec.noise.d_domain(n_diffs), len(block))
         self._make_core = functools.cache(make_core)
 
     def process(self, d: float) -> Process:
