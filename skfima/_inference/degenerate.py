@@ -22,6 +22,8 @@ def fewest_values(data: RegressionData, spec: Specification) -> int:
     """
     count = len(spec.held) + 1 + len(data.design)
     after_differences = max(count + 2, spec.longest_lag + 2, spec.degree(-1) + len(data.design) + 2)
+    if spec.d is None:
+        return after_differences + spec.seasonal_lag
     return after_differences + spec.without_memory().differences.order
 
 

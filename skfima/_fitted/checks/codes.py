@@ -15,12 +15,20 @@ _FEWEST_MEASURED = 3
 _MOST_CODES = 3
 
 
+def repeats_an_extreme(y: Array) -> Array:
+    """Whether each series repeats its least or its greatest value, as one with a code does."""
+    low, high = np.fmin.reduce(y, -1, keepdims=True), np.fmax.reduce(y, -1, keepdims=True)
+    return ((y == low) | (y == high)).sum(axis=-1) > 2
+
+
 def code_rows(y: Array, errors: Array) -> Array:
     """The positions that hold a code. ``errors`` are the one-step errors, in the units of y.
 
     Zeros on dry days are no code, since they lie beside the lightest rain. Nor are zeros on closed
     days that the model predicts, since no large error marks where they start and end.
     """
+    if not repeats_an_extreme(y):
+        return np.empty(0, int)
     values, counts = np.unique(y[~np.isnan(y)], return_counts=True)
     for n_codes in range(_MOST_CODES, 0, -1):
         for n_low in range(n_codes + 1):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from skfima._fitted.checks.codes import code_rows
+from skfima._fitted.checks.codes import code_rows, repeats_an_extreme
 from skfima._fitted.result import FitResult
 from skfima._inference.data import RegressionData
 from skfima._inference.estimate import Estimate
@@ -67,16 +67,11 @@ NONE = Outliers(np.empty(0, int), np.empty(0))
 
 
 def looks_suspicious(values: Array, errors: Array) -> Array:
-    """A mask of the complete series for which `needs_refit` may hold, given their one-step errors.
-
-    A code is repeated, and so is the least or the greatest value of a series that has one.
-    """
-    flagged = np.zeros(len(values), bool)
+    """A mask of the complete series for which `needs_refit` may hold, given their errors."""
+    flagged = repeats_an_extreme(values)
     for x, threshold in ((np.diff(values), 2 * EXTREME), (errors, _SUSPECT)):
         centre, scale = _centre_and_scale(x)
         flagged |= np.abs(x - centre).max(axis=1) >= threshold * scale[:, 0]
-    for extreme in (values.min(axis=1, keepdims=True), values.max(axis=1, keepdims=True)):
-        flagged |= (values == extreme).sum(axis=1) > 1
     return flagged
 
 

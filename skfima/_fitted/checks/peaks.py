@@ -40,7 +40,8 @@ class Spectrum:
     def __init__(self, residuals: Array) -> None:
         residuals = np.atleast_2d(residuals)
         self.n, seen = residuals.shape[1], ~np.isnan(residuals[0])
-        self._x = np.where(seen, residuals - residuals[:, seen].mean(axis=1, keepdims=True), 0.0)
+        self._x = np.where(seen, residuals, 0.0)
+        self._x -= self._x.sum(axis=1, keepdims=True) / np.count_nonzero(seen) * seen
         size = 2 * fft.next_fast_len(self.n, real=True)
         transform = fft.rfft(self._x, size)
         self._power, self._step = transform.real**2 + transform.imag**2, self.n / size
@@ -74,12 +75,12 @@ class Spectrum:
         around.sort()
         count = is_used.sum(axis=-1, keepdims=True)
         rank = (count + 1) // 2
-        median = np.take_along_axis(around, rank - 1, axis=-1)[..., 0]
+        median = around[self._rows, np.arange(indexes.shape[1]), rank[..., 0] - 1]
         ratio = self._power[self._rows, indexes] / (median + 1e-300)
         # At half a cycle a step, the ordinate has one degree of freedom and not two.
         scaled = ratio / (1 + (size - indexes <= 2))
         odds = scaled[..., None] / np.where(rank > _RANKS, count - _RANKS, np.inf)
-        chance = np.prod(1 / (1 + odds), axis=-1)
+        chance = (1 / (1 + odds)).prod(axis=-1)
         return np.array([np.minimum(n_tests * chance, 1.0), ratio, indexes * self._step])
 
     def _highest(self) -> Array:

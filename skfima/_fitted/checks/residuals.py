@@ -4,7 +4,6 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import chdtrc, ndtr
 
 from skfima._inference.estimate import Estimate
@@ -50,10 +49,9 @@ def standardised_correlations(e: Array, lags: Array) -> tuple[Array, Array]:
     """
     n, padded = e.shape[-1], np.zeros((*e.shape[:-1], e.shape[-1] + lags.max()))
     padded[..., :n] = np.where(np.isnan(e), 0.0, e)
-    sums, squares = (
-        np.vecdot(sliding_window_view(x, n, axis=-1), x[..., None, :n])[..., lags]
-        for x in (padded, padded * padded)
-    )
+    rows = np.array([padded, padded * padded]).reshape(-1, padded.shape[-1])
+    products = np.array([np.correlate(row, row[:n]) for row in rows])[:, lags]
+    sums, squares = products.reshape(2, *e.shape[:-1], -1)
     errors = np.sqrt(squares) + 1e-300
     return sums / errors, errors
 
