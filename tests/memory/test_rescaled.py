@@ -3,8 +3,7 @@ import pytest
 from statsmodels.api import OLS
 
 from skfima import RescaledRange, memory, simulate
-from skfima._inference.data import RegressionData
-from skfima._inference.semiparametric.rescaled import _quasi_likelihood_slope, rescaled_range
+from skfima._inference.semiparametric.rescaled import _quasi_likelihood_slope
 from skfima.exceptions import ShortSeriesWarning, ValidRangeWarning
 
 
@@ -69,20 +68,14 @@ def test_quasi_likelihood_of_points_on_a_line(slope):
     [([0.8], 0.22, [0.803, 0.778, 0.750], None), ([0.2, 0.6], 0.3, [0.872, 0.863, 0.848], 0.818)],
 )
 def test_biondini_and_lin(ar, d, published, aql):
-    """The kernel alone: the public function's check for misfit takes most of its time."""
     series = simulate(8_192, d, ar=ar, size=600, random_state=0)
     settings = [("ls", 4), ("ls", 8), ("ls", 16), ("aql", 8)]
-
-    def by_kernel(y):
-        data = RegressionData.of(y, "c")
-        return [
-            rescaled_range(data, method, "expanding", window, 3, None).d + 0.5
+    found = np.column_stack(
+        [
+            memory.rescaled_range(series, method, min_window=window, axis=1, check=False).hurst
             for method, window in settings
         ]
-
-    found = np.array([by_kernel(y) for y in series])
-    public = [memory.rescaled_range(series[0], "ls", min_window=size).hurst for size in (4, 8, 16)]
-    assert found[0] == pytest.approx([*public, memory.rescaled_range(series[0]).hurst])
+    )
     assert found[:, :3].mean(axis=0) == pytest.approx(published, abs=0.02)
     estimates = found[:, 3]
     assert np.std(estimates) < 0.11
