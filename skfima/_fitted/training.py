@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from skfima._inference.data import RegressionData
-from skfima._input.calendar.grid import Placement, TimeGrid
+from skfima._input.calendar.grid import Placement, TimeGrid, clock_of
 from skfima._input.series import SELF_REGRESSION, Rows, regressor_names
 from skfima._input.values import check_finite
-from skfima._model.mean import STEPS, Clock, MeanTerms
+from skfima._model.mean import Clock, MeanTerms
 from skfima._model.scales import BoxCox, Scale
 from skfima._solvers.differenced import bridge
 from skfima._typing import Array
@@ -50,7 +50,7 @@ class Training:
 
     @cached_property
     def clock(self) -> Clock:
-        return _clock_of(self.grid)
+        return clock_of(self.grid)
 
     def clock_through(self, later: Placement | None) -> Clock:
         """The clock, extended by the holidays that the labels of later rows show."""
@@ -58,7 +58,7 @@ class Training:
         if timeline is None or later is None or timeline.open_slots is None:
             return self.clock
         unknown = np.full((len(self.grid.values), len(later.positions)), np.nan)
-        return _clock_of(self.grid.extended(unknown, later))
+        return clock_of(self.grid.extended(unknown, later))
 
     def data(self, mean: MeanTerms, seasonal_lag: int = 0) -> RegressionData:
         z, design = self.transformed(self.y), design_of(mean, self.grid.values[1:], 0, self.clock)
@@ -106,14 +106,6 @@ class Training:
         if not self.as_pandas:
             return values[given]
         return pd.Series(values[given], self.index(given), name=self.name)
-
-
-def _clock_of(grid: TimeGrid) -> Clock:
-    if (timeline := grid.timeline) is None or (calendar := timeline.open_slots) is None:
-        return STEPS
-    slots = calendar.counts(timeline.labels)
-    clock = STEPS if slots is None else Clock.of(calendar.repeats_after, grid.given, slots)
-    return clock._replace(closed=grid.closed)
 
 
 def design_of(mean: MeanTerms, X: Array, start: int, clock: Clock) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from skfima._input.calendar.grid import TimeGrid
+from skfima._input.calendar.grid import TimeGrid, clock_of
 from skfima._input.containers import columns_of, index_of, is_xarray
 from skfima._input.parameters import check_integer, is_integer
 from skfima._input.series import Rows, read_rows
@@ -210,7 +210,7 @@ def from_windows(
     starts, windows = np.arange(0, len(y) - window + 1, step), sliding_window_view(y, window)
     grid = TimeGrid.of(y[None], index)[0]
     is_alike = grid.given[starts + window - 1] - grid.given[starts] == window - 1
-    if X is not None or (needs_calendar and _has_holidays(grid)):
+    if X is not None or (needs_calendar and clock_of(grid).leads.any()):
         is_alike[:] = False
 
     def series(position: int) -> tuple[Any, Any]:
@@ -221,10 +221,3 @@ def from_windows(
     names = pd.Index(starts + window - 1) if index is None else index[starts + window - 1]
     groups = [(np.flatnonzero(is_alike), window)]
     return Collection(names, series, groups, lambda positions: windows[starts[positions]])
-
-
-def _has_holidays(grid: TimeGrid) -> bool:
-    if (timeline := grid.timeline) is None or timeline.open_slots is None:
-        return False
-    slots = timeline.open_slots.counts(timeline.labels)
-    return slots is not None and bool(np.ptp(slots - grid.given))

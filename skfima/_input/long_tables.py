@@ -9,7 +9,7 @@ import pandas as pd
 
 from skfima._input.collection import Collection, from_list
 from skfima._input.containers import as_frame, column_names, columns_of
-from skfima._input.values import as_floats, require_no_categories
+from skfima._input.values import as_floats, holds_only_numbers, require_no_categories
 from skfima._warnings import PendingWarning
 from skfima.exceptions import TableWarning
 
@@ -163,10 +163,8 @@ def _holds_text(column: Any) -> bool:
 
 def text_columns(data: Any) -> list[PendingWarning]:
     """A warning if a table with a series in each column has text that may name series."""
-    is_frame = isinstance(data, pd.DataFrame)
-    is_numeric = is_frame and all(dtype.kind in "biuf" for dtype in set(data.dtypes))
-    columns = [] if is_numeric else columns_of(data)
-    if is_frame and not data.index.is_unique:
+    columns = [] if holds_only_numbers(data) else columns_of(data)
+    if isinstance(data, pd.DataFrame) and not data.index.is_unique:
         columns.append((data.index.name or "its index", data.index))
     names = [name for name, column in columns if _holds_text(column)]
     fact = (

@@ -24,7 +24,7 @@ def as_floats(name: str, values: Any) -> Array:
         floats = np.full(values.shape, np.nan)
         floats[~missing] = as_floats(name, np.asarray(values.data)[~missing])
         return floats
-    if not _holds_only_numbers(values) and (columns := columns_of(values)):
+    if not holds_only_numbers(values) and (columns := columns_of(values)):
         # Converted as a whole, a polars frame turns its dates into numbers.
         return np.column_stack([_from_column(name, *column) for column in columns])
     try:
@@ -49,7 +49,7 @@ def as_floats(name: str, values: Any) -> Array:
         return np.array(array, dtype=np.float64, order="C")
 
 
-def _holds_only_numbers(values: Any) -> bool:
+def holds_only_numbers(values: Any) -> bool:
     return isinstance(values, pd.DataFrame) and all(t.kind in "biuf" for t in set(values.dtypes))
 
 
@@ -158,7 +158,7 @@ def as_regressors(values: Any, *, may_be_empty: bool = True) -> Array:
 
 def require_no_categories(X: Any) -> None:
     """Refuse categories that would share one slope. Two of them are a dummy variable."""
-    for name, column in [] if _holds_only_numbers(X) else columns_of(X):
+    for name, column in [] if holds_only_numbers(X) else columns_of(X):
         if (count := n_categories(column)) > 2:
             raise ValueError(
                 f"The column {name!r} of X is categorical, with {count:,} "

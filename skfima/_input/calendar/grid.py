@@ -9,6 +9,7 @@ import pandas as pd
 
 from skfima._input.calendar.timeline import Timeline, arrow_type, is_default, read_labels
 from skfima._limits import MAX_HORIZON
+from skfima._model.mean import STEPS, Clock
 from skfima._typing import Array
 
 Use = Literal["score", "update", "predict", "forecast"]
@@ -233,3 +234,12 @@ def _spread(values: Array, positions: Array) -> Array:
     grid = np.full((len(values), positions.max(initial=-1) + 1), np.nan)
     grid[:, positions] = values
     return grid
+
+
+def clock_of(grid: TimeGrid) -> Clock:
+    """The clock on which cycles count time, which runs on through the grid's holidays."""
+    if (timeline := grid.timeline) is None or (calendar := timeline.open_slots) is None:
+        return STEPS
+    slots = calendar.counts(timeline.labels)
+    clock = STEPS if slots is None else Clock.of(calendar.repeats_after, grid.given, slots)
+    return clock._replace(closed=grid.closed)
