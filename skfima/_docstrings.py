@@ -34,6 +34,18 @@ MODEL: Entries = {
         "Model ``(y^boxcox - 1) / boxcox``, for a power up to 2, or ``log y`` for 0. Predictions "
         "are medians on the scale of y, and likelihoods and scores are densities of y.",
     ),
+    "variance": (
+        "str, tuple or None",
+        'A variance that changes: ``"seasonal"``, ``"garch"`` of order (1,1), ``"figarch"`` of '
+        'order (1,d,1), or a pair of ``"seasonal"`` and one of those. ``"auto"`` picks by BIC '
+        "among none, seasonal, GARCH and both. The periods are those of the mean and the seasonal "
+        "lags, or else the index's. It is estimated jointly with the rest, by exact likelihood.",
+    ),
+    "dist": (
+        '{"normal", "t", "auto"}',
+        "The distribution of the standardised errors. Student's t has its degrees of freedom "
+        'estimated, and ``"auto"`` picks by BIC.',
+    ),
     "d": ("float", "Hold d at this value."),
     "d_min": ("float", "The lower bound on d."),
     "cv": (
@@ -44,7 +56,8 @@ MODEL: Entries = {
     "cov_type": (
         '{"observed", "robust"}',
         '``"robust"`` gives sandwich standard errors, which hold when the variance of the '
-        "innovations changes. For ``sigma2`` they allow for heavy tails only.",
+        "innovations changes. For ``sigma2`` they allow for heavy tails only. With ``variance`` or "
+        "``dist``, they are the sandwich of the joint likelihood.",
     ),
     "n_jobs": ("int", "The number of joblib workers."),
     "verbose": ("bool", "Show the progress of the fit."),

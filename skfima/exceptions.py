@@ -102,7 +102,7 @@ class MisfitWarning(SkfimaWarning):
 
 
 class OutlierWarning(MisfitWarning):
-    """Extreme values have moved d, or the next forecast, by more than a standard error."""
+    """Extreme values have moved d or the next forecast, or have widened its interval."""
 
 
 class SeasonalityWarning(MisfitWarning):
@@ -118,4 +118,4 @@ class TrendWarning(AutocorrelationWarning):
 
 
 class HeteroskedasticityWarning(MisfitWarning):
-    """The variance changes over time, so the standard errors are too small."""
+    """The variance changes over time, so the forecast intervals or standard errors are wrong."""

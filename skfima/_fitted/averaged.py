@@ -2,7 +2,7 @@
 
 import dataclasses
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,8 @@ from scipy.special import softmax
 from skfima._fitted.predictive import Normal, Predictive, StudentMixture
 from skfima._fitted.result import FitResult, ParameterTable
 from skfima._fitted.training import Training, design_of
-from skfima._inference.bayes.method import medians, summary_of
+from skfima._fitted.variance_path import Outlook, VaryingLaw
+from skfima._inference.bayes.method import median_variance, medians, summary_of
 from skfima._inference.bayes.models import Model
 from skfima._inference.bayes.posterior import Draw, Posterior, quantiles
 from skfima._inference.estimate import Estimate
@@ -22,7 +23,7 @@ from skfima._input.calendar.grid import Placement
 from skfima._model.mean import MeanTerms
 from skfima._model.scales import scale_with
 from skfima._solvers.conditional import Conditional
-from skfima._solvers.laws import IndependentNormals
+from skfima._solvers.laws import IndependentNormals, Law
 from skfima._typing import Array
 
 # A forecast rests on _CELLS / n draws for a series of n values, within the range of _DRAWS.
@@ -53,8 +54,18 @@ class AveragedResult(FitResult):
         estimate = summary_of(left, self.estimate.mean.waves, self.estimate.n_observed or 0)
         cause = "A value is not positive, so only the models in levels are left: fit again."
         rough = tuple(w._replace(cause=cause) for w in left.warnings(()))
-        estimate = dataclasses.replace(estimate, warnings=self.estimate.warnings + rough)
+        estimate = dataclasses.replace(
+            estimate,
+            sigma2=estimate.sigma2 * self._level,
+            warnings=self.estimate.warnings + rough,
+            volatility=self.estimate.volatility,
+        )
         return result_for(self.training, estimate)
+
+    @cached_property
+    def _level(self) -> float:
+        """The mean variance under the law of the errors, over the constant one of the draws."""
+        return self.estimate.sigma2 / median_variance(self.posterior)
 
     def _mean(self, model: Model) -> MeanTerms:
         return MeanTerms(model.trend, self.estimate.mean.waves)
@@ -83,33 +94,35 @@ class AveragedResult(FitResult):
         key = np.vstack([clock.slots(start + np.arange(X.shape[1])), X])
         last = vars(self).get("_last_forecast")
         if last is None or not np.array_equal(last[0], key, equal_nan=True):
-            parts, weights = self._parts
-            laws = [
-                Normal(
-                    model.forecast(design_of(self._mean(draw.model), X, start, clock)),
-                    scale_with(draw.model.power),
-                )
-                for draw, model in parts
-            ]
-            mixture = StudentMixture(laws, weights, self.posterior.degrees)
+            (parts, weights), laws = self._parts, []
+            outlook = self.path and Outlook(self.path, X.shape[1], clock)
+            for draw, model in parts:
+                law: Law
+                law = own = model.forecast(design_of(self._mean(draw.model), X, start, clock))
+                if outlook:
+                    law = VaryingLaw(own, model.process, model.sigma2, outlook, self._level)
+                laws.append(Normal(law, scale_with(draw.model.power)))
+            tails = partial(outlook.degrees, self.estimate.process) if outlook else None
+            mixture = StudentMixture(laws, weights, self.posterior.degrees, tails)
             last = vars(self)["_last_forecast"] = key, mixture
         return last[1]
 
     def interpolations(self) -> Array:
         if not np.isnan(self.data.y).any():
             return np.empty((2, 0))
-        parts, weights = self._parts
-        laws = [
-            Normal(IndependentNormals(*model.interpolate()), scale_with(draw.model.power))
-            for draw, model in parts
-        ]
+        (parts, weights), laws = self._parts, []
+        relative = self._level * self.relative_variances[np.isnan(self.data.y)]
+        for draw, model in parts:
+            mean, variance = model.interpolate()
+            law = IndependentNormals(mean, variance * relative)
+            laws.append(Normal(law, scale_with(draw.model.power)))
         mixture = StudentMixture(laws, weights, self.posterior.degrees)
         return np.array([mixture.median(), mixture.variance()])
 
     def log_densities(self) -> Array:
-        y = self.training.y
+        y, relative = self.training.y, self.relative_variances
         return self._mixed(
-            [self._density(draw, y, *model.in_sample) for draw, model in self._parts[0]]
+            [self._density(draw, y, relative, *model.in_sample) for draw, model in self._parts[0]]
         )
 
     def score_next(self, y: Array, X: Array, later: Placement) -> Array:
@@ -119,16 +132,21 @@ class AveragedResult(FitResult):
                 scores[:first] = self.score_next(y[:first], X[:, :first], later)
             return scores
         start, clock, densities = len(self.data.y), self.clock_through(later), []
+        relative = self._predict_next(y, X, later)[-1] if self.path else np.ones(len(y))
         for draw, model in self._parts[0]:
             training = dataclasses.replace(self.training, scale=scale_with(draw.model.power))
             z = training.transformed(y, start)
             design = design_of(self._mean(draw.model), X, start, clock)
-            densities.append(self._density(draw, y, *model.predict_next(z, design)))
+            densities.append(self._density(draw, y, relative, *model.predict_next(z, design)))
         return self._mixed(densities)
 
-    def _density(self, draw: Draw, y: Array, mean: Array, variance: Array) -> Array:
-        scale = scale_with(draw.model.power)
-        student = stats.t.logpdf(scale.forward(y), self.posterior.degrees, mean, np.sqrt(variance))
+    def _density(
+        self, draw: Draw, y: Array, relative: Array, mean: Array, variance: Array
+    ) -> Array:
+        """One draw's log density of y, for errors with these relative variances."""
+        scale, nu = scale_with(draw.model.power), self.estimate.shocks.tails.degrees
+        spread = np.sqrt(variance * relative * self._level * (1 - 2 / nu))
+        student = stats.t.logpdf(scale.forward(y), min(self.posterior.degrees, nu), mean, spread)
         return student + scale.log_jacobian(y)
 
     def _mixed(self, densities: list[Array]) -> Array:

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from skfima._fitted.checks.review import suggested_periods
 from skfima._fitted.checks.screen import may_misfit
 from skfima._fitted.many import UNCHECKED, Columns
 from skfima._fitted.plan import Plan
@@ -40,7 +39,8 @@ def parameter_columns(name: str, value: Any, stderr: Any) -> dict[str, Any]:
 
 def takes_blocks(plan: Plan) -> bool:
     """Whether series can share the work of this plan."""
-    return plan.method.takes_blocks and not (plan.is_robust or isinstance(plan.scale, BoxCox))
+    is_plain = plan.shocks.is_plain and not (plan.is_robust or isinstance(plan.scale, BoxCox))
+    return plan.method.takes_blocks and is_plain
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,11 @@ class BlockFit:
         if not self.plan.checks:
             return np.zeros(len(self.model.block), bool)
         fits, is_white = self._completed, self.plan.method.kind.models_short_memory
-        flagged = may_misfit(self.model, fits, suggested_periods(self.training), is_white)
+        training = self.training
+        of_variance = training.variance_periods(
+            read_seasons(self.plan.seasons, training.grid.timeline)
+        )
+        flagged = may_misfit(self.model, fits, training.periods, of_variance, is_white)
         return flagged | np.isnan(fits.found.d)
 
     def memory(self) -> Columns:

@@ -3,7 +3,7 @@
 import contextlib
 import dataclasses
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,8 @@ from skfima._fitted.training import Training
 from skfima._inference.data import RegressionData
 from skfima._inference.degenerate import left_out
 from skfima._inference.methods import Method
+from skfima._inference.variance.choice import ShockRequest
+from skfima._inference.variance.joint import with_shocks
 from skfima._input.seasons import SeasonRequest, read_seasons
 from skfima._input.series import Rows, require_no_gaps, require_variation
 from skfima._model.mean import MeanTerms
@@ -38,6 +40,7 @@ class Plan:
     caller: Caller
     checks: bool = True
     """Whether a fit ends with the check for misfit."""
+    shocks: ShockRequest = field(default_factory=ShockRequest)
 
     def fit(self, rows: Rows) -> FitResult:
         """Estimate the model, and check it for every kind of misfit.
@@ -56,6 +59,7 @@ class Plan:
         if (final := result.training.for_lags(result.lag_period)) is not result.training:
             # Later rows may fall at closed slots, so the grid must know the period of the lags.
             result = dataclasses.replace(result, training=final)
+        result = self._with_shocks(result, seasons)
         return self.checked(result.with_robust_errors() if self.is_robust else result)
 
     def checked(self, result: FitResult, first_new: int | None = None) -> FitResult:
@@ -96,6 +100,21 @@ class Plan:
             require_no_gaps(data.y, f"{self.caller.name} by {method.kind.value}")
         with contextlib.nullcontext() if method.shows_progress else self.counting(data):
             return result_for(training, method.fit(data, seasons, self._caller_for(training)))
+
+    def _with_shocks(self, result: FitResult, seasons: SeasonRequest) -> FitResult:
+        """Return the result under the law of the errors that was asked for, or that BIC chooses."""
+        data, request = result.data, self.shocks.for_length(result.data.n_observed)
+        if request.is_plain or result.conditional.sample.is_exact:
+            return result
+        method, training = self.method, result.training
+        periods = training.variance_periods(seasons, result.estimate.spec.period)
+        with self.counting(data):
+            found = with_shocks(data, result.estimate, request, periods, method)
+        if found is result.estimate:
+            return result
+        caller = self._caller_for(training)
+        warnings = tuple(method.worded(warning, found, caller) for warning in found.warnings)
+        return dataclasses.replace(result, estimate=dataclasses.replace(found, warnings=warnings))
 
     def _period_to_try(self, training: Training, seasons: SeasonRequest) -> int:
         """The period of the method's seasonal lags. A search is asked only if slots are closed."""

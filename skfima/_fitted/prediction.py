@@ -11,8 +11,9 @@ from skfima._fitted.predictive import Predictive
 from skfima._fitted.result import FitResult
 from skfima._fitted.training import Training
 from skfima._inference.degenerate import MIN_LENGTH
+from skfima._inference.variance.mean import in_phase, with_fitted_mean
 from skfima._input.calendar.grid import OverlapError, Placement, TimeGrid, Use
-from skfima._input.seasons import require_same_step
+from skfima._input.seasons import require_same_step, steps_between
 from skfima._input.series import Rows, is_known, require_regressors, require_variation
 from skfima._input.values import as_series
 from skfima._typing import Array
@@ -150,7 +151,7 @@ def applied(result: FitResult, rows: Rows) -> FitResult:
     training = training.for_lags(result.lag_period)
     require_variation(training.y)
     data, process = training.data(estimate.mean, estimate.spec.seasonal_lag), estimate.process
-    if estimate.mean.waves or process.period:
+    if estimate.mean.waves or process.period or estimate.shocks.season.waves:
         require_same_step(result.training.grid.timeline, training.grid.timeline)
     fewest = process.differences.order + len(data.design) + estimate.spec.degree(-1) + 2
     fewest = max(fewest + math.ceil(abs(process.d)), MIN_LENGTH)
@@ -160,6 +161,11 @@ def applied(result: FitResult, rows: Rows) -> FitResult:
             f"least {fewest} to be applied. Use a longer series."
         )
     estimate = dataclasses.replace(estimate, is_applied=True)
+    if estimate.volatility:
+        ours, theirs = result.training.grid.timeline, training.grid.timeline
+        offsets = {p: steps_between(ours, theirs, p) for p in estimate.shocks.season.harmonics}
+        known = {period: steps for period, steps in offsets.items() if steps is not None}
+        estimate = with_fitted_mean(data, in_phase(data, estimate, known))
     return dataclasses.replace(result, training=training, estimate=estimate).conditioned_on(
         training.grid
     )

@@ -50,12 +50,19 @@ class Marginals:
     scales: Sequence[Scale]
     degrees: Array
     """The degrees of freedom at each step, which are infinite where the parts are normal."""
+    shrinkage: Array
+    """At each step, a part's squared scale over its variance. It is below 1 for heavy tails."""
 
     @classmethod
     def normal(cls, mean: Array, variance: Array, scale: Scale) -> "Marginals":
         """The laws of values that are normal on this scale."""
         weights, degrees = np.ones((len(mean), 1)), np.full(len(mean), np.inf)
-        return cls(weights, mean[:, None], variance[:, None], [scale], degrees)
+        return cls(weights, mean[:, None], variance[:, None], [scale], degrees, np.ones(len(mean)))
+
+    def with_tails(self, degrees: Array) -> "Marginals":
+        """Return laws of the same variances, whose errors are t with these degrees of freedom."""
+        lowest = np.minimum(self.degrees, degrees)
+        return dataclasses.replace(self, degrees=lowest, shrinkage=1 - 2 / degrees)
 
     @classmethod
     def stacked(cls, blocks: Sequence["Marginals"]) -> "Marginals":
@@ -67,11 +74,12 @@ class Marginals:
             np.where(is_own, block_diag(*(block.variances for block in blocks)), 1.0),
             [scale for block in blocks for scale in block.scales],
             np.concatenate([block.degrees for block in blocks]),
+            np.concatenate([block.shrinkage for block in blocks]),
         )
 
     def at(self, steps: Array) -> "Marginals":
         """The laws of the steps at these positions."""
-        names = ("weights", "means", "variances", "degrees")
+        names = ("weights", "means", "variances", "degrees", "shrinkage")
         return dataclasses.replace(self, **{name: getattr(self, name)[steps] for name in names})
 
     @property
@@ -82,8 +90,9 @@ class Marginals:
 
     @cached_property
     def _by_scale(self) -> list[tuple[Scale, Array, Array, Array]]:
-        """Each scale, with the weights, the means and the standard deviations of its parts."""
-        deviations, groups = np.sqrt(np.maximum(self.variances, _TINY)), []
+        """Each scale, with the weights, the means and the spreads of its parts."""
+        deviations = np.sqrt(np.maximum(self.variances * self.shrinkage[:, None], _TINY))
+        groups = []
         for scale in dict.fromkeys(self.scales):
             parts = [own == scale for own in self.scales]
             groups.append(
@@ -282,14 +291,17 @@ class StudentMixture:
 
     parts: Sequence[Normal]
     weights: Array
-    degrees: int
+    degrees: float
+    tails: Callable[[], Array] | None = None
+    """It gives each step's degrees of freedom, if the parts' own errors are not normal."""
 
     def at(self, rows: Array) -> "StudentMixture":
         """The joint law of the values at these rows."""
-        return StudentMixture([part.at(rows) for part in self.parts], self.weights, self.degrees)
+        parts, tails = [part.at(rows) for part in self.parts], self.tails
+        return StudentMixture(parts, self.weights, self.degrees, tails and (lambda: tails()[rows]))
 
     @cached_property
-    def marginals(self) -> Marginals:
+    def _with_normal_errors(self) -> Marginals:
         means = np.column_stack([part.law.mean for part in self.parts])
         return Marginals(
             np.broadcast_to(self.weights, means.shape),
@@ -297,19 +309,25 @@ class StudentMixture:
             np.column_stack([part.law.variance() for part in self.parts]),
             [part.scale for part in self.parts],
             np.full(len(means), float(self.degrees)),
+            np.ones(len(means)),
         )
 
+    @cached_property
+    def marginals(self) -> Marginals:
+        laws = self._with_normal_errors
+        return laws.with_tails(self.tails()) if self.tails else laws
+
     def median(self) -> Array:
-        return self.marginals.quantile(0.5)
+        return self.marginals.quantile(0.5) if len(self.parts) > 1 else self.parts[0].median()
 
     def quantiles(self, levels: Array) -> Array:
         return np.column_stack([self.marginals.quantile(level) for level in levels])
 
     def variance(self) -> Array:
-        return self.marginals.variance()
+        return self._with_normal_errors.variance()
 
     def covariance(self) -> Array:
-        gaps = self.marginals.gaps().T
+        gaps = self._with_normal_errors.gaps().T
         within = sum(
             w * part.covariance() for w, part in zip(self.weights, self.parts, strict=True)
         )
@@ -319,7 +337,9 @@ class StudentMixture:
         paths = []
         for part, count in zip(self.parts, rng.multinomial(size, self.weights), strict=True):
             if count:
-                spread = np.sqrt(self.degrees / rng.chisquare(self.degrees, (count, 1)))
+                spread = np.ones((count, 1))
+                if np.isfinite(self.degrees):
+                    spread = np.sqrt(self.degrees / rng.chisquare(self.degrees, (count, 1)))
                 errors = spread * (part.law.draw(count, rng) - part.law.mean)
                 paths.append(np.minimum(part.scale.inverse(part.law.mean + errors), _HUGE))
         return rng.permutation(np.vstack(paths))

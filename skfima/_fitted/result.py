@@ -1,26 +1,29 @@
 """All that a fitted estimator knows: its rows, its estimate, and what follows from the two."""
 
 import dataclasses
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from skfima._fitted.predictive import Normal, Predictive
+from skfima._fitted.predictive import Marginals, Normal, Predictive, StudentMixture
 from skfima._fitted.training import Training, design_of
+from skfima._fitted.variance_path import Outlook, VariancePath, VaryingLaw
 from skfima._inference.data import RegressionData
-from skfima._inference.estimate import Estimate
+from skfima._inference.estimate import Estimate, in_units
 from skfima._inference.selection.criteria import Comparison, Criteria, comparable_criteria
 from skfima._inference.uncertainty.sandwich import robust_coefficient_covariance, robust_covariance
+from skfima._inference.variance.mean import loglik_of_differences, with_fitted_mean
 from skfima._input.calendar.grid import Placement, TimeGrid
 from skfima._model.mean import STEPS, Clock, MeanTerms
+from skfima._model.shocks.law import Shocks
 from skfima._model.specification import Specification
 from skfima._solvers.choice import regress
-from skfima._solvers.conditional import Conditional
-from skfima._solvers.regression import log_density
+from skfima._solvers.conditional import Conditional, GivenMean
 from skfima._typing import Array
 
 
@@ -51,7 +54,12 @@ class FitResult:
         result = dataclasses.replace(
             result, training=dataclasses.replace(result.training, grid=grid)
         )
-        result.conditional  # noqa: B018
+        model = result.conditional
+        if (model.sample.identified == np.isnan(model.coefficients)).any():
+            # Coefficients that are held do not cover a regressor which these rows first show.
+            return dataclasses.replace(
+                result, estimate=with_fitted_mean(result.data, result.estimate)
+            )
         return result
 
     def able_to_take(self, y: Array) -> "FitResult":
@@ -64,14 +72,27 @@ class FitResult:
         It shares the work on the series, so only warnings and covariances may change.
         """
         result = dataclasses.replace(self, estimate=dataclasses.replace(self.estimate, **fields))
-        vars(result).update(data=self.data, conditional=self.conditional)
+        vars(result).update(data=self.data, conditional=self.conditional, path=self.path)
         return result
 
     def with_robust_errors(self) -> "FitResult":
-        if np.isnan(self.estimate.covariance[-1, -1]):  # a perfect fit
+        if self.estimate.volatility:
+            covariance = self.estimate.with_joint_covariance(is_robust=True).covariance
+        elif np.isnan(self.estimate.covariance[-1, -1]):  # a perfect fit
             return self
-        covariance = robust_covariance(self.estimate, self.conditional.quick_residuals)
+        else:
+            covariance = robust_covariance(self.estimate, self.residuals)
         return self.amended(covariance=covariance, is_robust=True)
+
+    @property
+    def inflation(self) -> float:
+        """The robust variance of d over the usual one."""
+        estimate, d = self.estimate, self.estimate.spec.position("d")
+        if estimate.volatility and estimate.posterior is None:
+            observed, robust = estimate.volatility.covariances
+        else:
+            observed, robust = estimate.covariance, robust_covariance(estimate, self.residuals)
+        return float(robust[d, d] / observed[d, d])
 
     @cached_property
     def data(self) -> RegressionData:
@@ -79,37 +100,105 @@ class FitResult:
 
     @cached_property
     def conditional(self) -> Conditional:
-        estimate = self.estimate
-        return Conditional(estimate.process, estimate.sigma2, self.data.y, self.data.design)
+        return self._conditional(self.data.y, self.data.design)
+
+    def _conditional(self, y: Array, design: Array) -> Conditional:
+        process, sigma2 = self.estimate.process, self.estimate.sigma2
+        if mean := self.estimate.volatility and self.estimate.volatility.mean:
+            return GivenMean(process, sigma2, y, design, mean.coefficients)
+        return Conditional(process, sigma2, y, design)
+
+    @cached_property
+    def path(self) -> VariancePath | None:
+        """The errors under their fitted law; None if they are normal with a constant variance."""
+        if not (volatility := self.estimate.volatility):
+            return None
+        mean, variance = self.conditional.in_sample
+        errors = (self.data.y - mean) / np.sqrt(variance)
+        return VariancePath(volatility.shocks, volatility.start, errors, self.data.clock)
+
+    @property
+    def relative_variances(self) -> Array:
+        """The variance of each row's innovation, in units of sigma2."""
+        return self.path.variances if self.path else np.ones(len(self.data.y))
+
+    @cached_property
+    def residuals(self) -> Array:
+        """The errors over the sample's span, which are standard normal if the model is right."""
+        if self.path is None:
+            return self.conditional.quick_residuals
+        scores = self.path.normal_scores()[self.conditional.sample.span]
+        return scores - np.nanmean(scores)  # a skew alone would give them a mean
+
+    @property
+    def pulls(self) -> Array:
+        """The score of each row for a shift in all the one-step means. Their mean should be 0."""
+        if self.path is None or not self.estimate.is_joint:
+            return self.conditional.quick_residuals
+        deviations = np.sqrt(self.path.variances)
+        return self.path.shocks.tails.score(self.path.errors / deviations) / deviations
 
     def clock_through(self, later: Placement | None) -> Clock:
-        return self.training.clock_through(later) if self.estimate.mean.waves else STEPS
+        has_waves = self.estimate.mean.waves or self.estimate.shocks.season.waves
+        return self.training.clock_through(later) if has_waves else STEPS
 
     def forecast(self, X: Array, later: Placement | None = None) -> Predictive:
         """The law of the next values, one for each time in X."""
-        design = design_of(self.estimate.mean, X, len(self.data.y), self.clock_through(later))
-        return Normal(self.conditional.forecast(design), self.training.scale)
+        estimate, clock = self.estimate, self.clock_through(later)
+        law = self.conditional.forecast(design_of(estimate.mean, X, len(self.data.y), clock))
+        if self.path is None:
+            return Normal(law, self.training.scale)
+        outlook = Outlook(self.path, X.shape[1], clock)
+        part = Normal(
+            VaryingLaw(law, estimate.process, estimate.sigma2, outlook), self.training.scale
+        )
+        return StudentMixture(
+            [part], np.ones(1), math.inf, partial(outlook.degrees, estimate.process)
+        )
 
     def log_densities(self) -> Array:
         """The log density of each training value of y, given those before it."""
-        return log_density(self.data.y, *self.one_step) + self.data.log_jacobian
+        mean, variance = self.one_step
+        own = self.estimate.shocks.log_densities(self.data.y - mean, variance)
+        return own + self.data.log_jacobian
 
     def score_next(self, y: Array, X: Array, later: Placement) -> Array:
         """The log density of each later value of y, given all before it.
 
-        The predictions allow for the errors of the coefficients.
+        With a constant variance, the predictions allow for the errors of the coefficients.
         """
-        start = len(self.data.y)
-        z = self.training.transformed(y, start)
-        design = design_of(self.estimate.mean, X, start, self.clock_through(later))
-        return self.conditional.score_next(z, design) + self.training.scale.log_jacobian(y)
+        z, mean, variance, relative = self._predict_next(y, X, later)
+        own = self.estimate.shocks.log_densities(z - mean, variance * relative)
+        return own + self.training.scale.log_jacobian(y)
+
+    def _predict_next(self, y: Array, X: Array, later: Placement) -> tuple[Array, ...]:
+        """Return later values on the model's scale, and their one-step means and variances.
+
+        The variances come in two factors: what a constant one gives, and the relative ones.
+        """
+        start, clock = len(self.data.y), self.clock_through(later)
+        z, design = (
+            self.training.transformed(y, start),
+            design_of(self.estimate.mean, X, start, clock),
+        )
+        mean, variance = self.conditional.predict_next(z, design)
+        path = self.path and self.path.extended((z - mean) / np.sqrt(variance), clock)
+        return z, mean, variance, path.variances[start:] if path else np.ones(len(y))
 
     @cached_property
     def one_step(self) -> tuple[Array, Array]:
         """In-sample means and variances on the model's scale; NaN where a regressor is unknown."""
         unknown = np.isnan(self.training.grid.values[1:]).any(axis=0)
         mean, variance = np.where(unknown, np.nan, self.conditional.in_sample)
-        return mean, variance
+        return mean, variance * self.relative_variances
+
+    def one_step_laws(self, positions: Array) -> Marginals:
+        """The law of y at these rows, given the earlier ones; NaN at a negative position."""
+        mean, variance = np.where(
+            positions < 0, np.nan, np.take(self.one_step, positions.clip(0), 1)
+        )
+        laws = Marginals.normal(mean, variance, self.training.scale)
+        return laws.with_tails(np.full(len(mean), self.estimate.shocks.tails.degrees))
 
     @property
     def fitted_values(self) -> Array:
@@ -122,13 +211,13 @@ class FitResult:
 
         A Gaussian series has the same law backwards (Box and Jenkins, 1970).
         """
-        estimate, data = self.estimate, self.data
-        model = Conditional(estimate.process, estimate.sigma2, data.y[::-1], data.design[:, ::-1])
-        return np.array(model.in_sample)[:, ::-1]
+        mean, variance = self._conditional(self.data.y[::-1], self.data.design[:, ::-1]).in_sample
+        return np.array([mean[::-1], variance[::-1] * self.relative_variances])
 
     def interpolations(self) -> Array:
         """The median and variance of each missing value given the observed, on the scale of y."""
         scale, (mean, variance) = self.training.scale, self.conditional.interpolate()
+        variance = variance * self.relative_variances[np.isnan(self.data.y)]
         return np.array([scale.inverse(mean), scale.variance(mean, variance)])
 
     @property
@@ -147,10 +236,18 @@ class FitResult:
         count = estimate.n_params + len(regression.triangle) - regression.n_missing
         loglik = regression.loglik(sigma2=estimate.sigma2)
         loglik += self.data.jacobian_of(estimate.likelihood_diffs)
-        return Criteria.of(loglik, count, regression.n_obs)
+        if estimate.volatility:
+            loglik = loglik_of_differences(self.data, estimate, estimate.likelihood_diffs)
+        return Criteria.of(loglik, count + estimate.shocks.n_extra, regression.n_obs)
 
     def comparable_criteria(self, comparison: Comparison) -> Criteria:
-        return comparable_criteria(self.estimate, self.conditional, self.data, comparison)
+        """The criteria with a constant variance, plus what the law of the errors gains on them."""
+        plain = comparable_criteria(self.estimate, self.conditional, self.data, comparison)
+        if self.path is None:
+            return plain
+        gain = np.nansum(self.path.gains()[~np.isnan(self.data.y)][comparison.skip :])
+        count = plain.n_params + self.estimate.shocks.n_extra
+        return Criteria.of(plain.loglik + float(gain), count, plain.n_obs)
 
     @cached_property
     def parameters(self) -> ParameterTable:
@@ -161,28 +258,52 @@ class FitResult:
 
         The coefficients of the mean are asymptotically independent of the other parameters.
         """
-        estimate, conditional = self.estimate, self.conditional
+        estimate, conditional, shocks = self.estimate, self.conditional, self.estimate.shocks
         identified, noise = conditional.sample.identified, estimate.spec.labels
-        mean = coefficient_names(estimate.spec, estimate.mean, self.training.regressors)
-        names = [*noise, *(name for name, kept in zip(mean, identified, strict=True) if kept)]
+        mean = coefficient_names(estimate.spec, estimate.mean, self.training.regressors, shocks)
+        mean = [name for name, kept in zip(mean, identified, strict=True) if kept]
+        names, last, of_rest = self._variance_parameters()
         coefficients = conditional.coefficients[identified]
-        values = np.array([*estimate.spec.vector(estimate.process), *coefficients, estimate.sigma2])
-        covariance = np.zeros((len(values), len(values)))
-        of_noise = np.append(np.arange(len(noise)), -1)
-        covariance[np.ix_(of_noise, of_noise)] = estimate.covariance
-        covariance[len(noise) : -1, len(noise) : -1] = (
-            robust_coefficient_covariance(conditional)
-            if estimate.is_robust
-            else conditional.coefficient_covariance()
+        values = np.concatenate([estimate.spec.vector(estimate.process), coefficients, last])
+        covariance, of_mean = (
+            np.zeros((len(values), len(values))),
+            len(noise) + np.arange(len(mean)),
         )
+        rest = np.delete(np.arange(len(values)), of_mean)
+        covariance[np.ix_(rest, rest)] = of_rest
+        covariance[np.ix_(of_mean, of_mean)] = self._coefficient_covariance()
         blank = np.isnan(covariance.diagonal())
         covariance[blank] = covariance[:, blank] = np.nan
-        return ParameterTable(_index(*names, "sigma2").copy(), values, covariance)
+        return ParameterTable(_index(*noise, *mean, *names).copy(), values, covariance)
+
+    def _variance_parameters(self) -> tuple[list[str], Array, Array]:
+        """Return the last names and values of the table, and their covariance with the noise's."""
+        estimate, n_noise = self.estimate, len(self.estimate.spec.held)
+        if not (volatility := estimate.volatility):
+            return ["sigma2"], np.array([estimate.sigma2]), estimate.covariance
+        names = [*volatility.shocks.labels, "sigma2"]
+        values = np.append(volatility.shocks.scaled(estimate.sigma2).values, estimate.sigma2)
+        covariance = volatility.covariances.of_kind(estimate.is_robust)
+        covariance = np.pad(covariance, (n_noise + len(names) - len(covariance), 0))
+        covariance = in_units(covariance, [n_noise, -1], estimate.sigma2)
+        is_shown = np.array([True] * n_noise + [bool(name) for name in names])
+        shown = np.ix_(is_shown, is_shown)
+        return [*filter(None, names)], values[is_shown[n_noise:]], covariance[shown]
+
+    def _coefficient_covariance(self) -> Array:
+        estimate = self.estimate
+        if mean := estimate.volatility and estimate.volatility.mean:
+            return mean.covariances.of_kind(estimate.is_robust)
+        if estimate.is_robust:
+            return robust_coefficient_covariance(self.conditional)
+        return self.conditional.coefficient_covariance()
 
 
-def coefficient_names(spec: Specification, mean: MeanTerms, regressors: Sequence[str]) -> list[str]:
+def coefficient_names(
+    spec: Specification, mean: MeanTerms, regressors: Sequence[str], shocks: Shocks | None = None
+) -> list[str]:
     """The name of each term of the design. A regressor's is marked if a parameter has it too."""
-    taken = {*spec.labels, *mean.labels, "tempering", "sigma2"}
+    taken = {*spec.labels, *mean.labels, *(shocks.labels if shocks else ()), "tempering", "sigma2"}
     return mean.labels + [f"{name} (regressor)" if name in taken else name for name in regressors]
 
 

@@ -12,6 +12,7 @@ from skfima._inference.estimate import BoundTrial, Estimate, Selection
 from skfima._inference.selection.bound import SHORT_SERIES
 from skfima._inference.uncertainty.significance import default_lags, portmanteau
 from skfima._model.scales import BoxCox
+from skfima._model.shocks.law import Shocks
 from skfima.exceptions import RivalModeWarning
 from skfima.results import Summary
 
@@ -94,6 +95,8 @@ def _facts(name: str, result: FitResult) -> dict[str, str]:
         facts["Observations"] += f", and {missing:,} missing"
     if estimate.is_applied:
         facts["Estimated from"] = "another series, but for the coefficients of the mean"
+    elif estimate.n_observed != data.n_observed and estimate.is_joint:
+        facts["Estimated from"] = f"{estimate.n_observed:,} observations"
     elif estimate.n_observed not in (None, data.n_observed):
         facts["Estimated from"] = (
             f"{estimate.n_observed:,} observations; since then only the coefficients of the mean "
@@ -108,6 +111,8 @@ def _facts(name: str, result: FitResult) -> dict[str, str]:
         facts["Scale"] = f"{result.training.scale.describe()}; likelihoods are on the scale of y"
     if season := _season(estimate):
         facts["Season"] = season
+    if estimate.volatility:
+        facts["Errors"] = _errors(estimate.shocks)
     if estimate.bound_path:
         facts["Bound on d"] = f"d_max = {estimate.d_max:g}"
     if len(estimate.bound_path) > 1:
@@ -130,7 +135,8 @@ def _facts(name: str, result: FitResult) -> dict[str, str]:
                 f"whose exponent is {hurst - 1:.3f}"
             )
     if estimate.is_robust:
-        facts["Standard errors"] = "robust to changing variance"
+        against = "a wrong law of the errors" if estimate.volatility else "changing variance"
+        facts["Standard errors"] = f"robust to {against}"
     criteria = result.criteria
     facts["Log-likelihood"] = f"{criteria.loglik:.3f}"
     facts["AIC, AICc, BIC"] = f"{criteria.aic:.3f}, {criteria.aicc:.3f}, {criteria.bic:.3f}"
@@ -143,11 +149,19 @@ def _facts(name: str, result: FitResult) -> dict[str, str]:
     return facts
 
 
+def _harmonics(counts: dict[float, int]) -> list[str]:
+    return [f"period {p:g} with {k} harmonic{'s' * (k > 1)}" for p, k in counts.items()]
+
+
+def _errors(shocks: Shocks) -> str:
+    parts = [shocks.dynamics.name.upper()] * bool(shocks.dynamics.name)
+    if seasons := _harmonics(shocks.season.harmonics):
+        parts.insert(0, f"seasonal ({'; '.join(seasons)})")
+    return f"{shocks.tails.name}, with a {' and '.join(parts) or 'constant'} variance"
+
+
 def _season(estimate: Estimate) -> str:
-    parts = [
-        f"period {period:g} with {count} harmonic{'s' if count > 1 else ''}"
-        for period, count in estimate.mean.seasons.items()
-    ]
+    parts = _harmonics(estimate.mean.seasons)
     if order := estimate.spec.seasonal_order:
         parts.append(f"seasonal order {order}")
     return "; ".join(parts)

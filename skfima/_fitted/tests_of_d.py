@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 
 from skfima._fitted.result import FitResult
-from skfima._inference.exact import ExactLikelihood
 from skfima._inference.selection.bound import DEFAULT_D_MIN
 from skfima._inference.uncertainty.profile import Profile
-from skfima._inference.uncertainty.sandwich import robust_covariance
 from skfima._inference.uncertainty.significance import wald
+from skfima._inference.variance.profile import likelihood_of
 from skfima._input.values import as_floats
 from skfima._limits import DEFAULT_TEMPERED_D_MAX
 from skfima.results import SignificanceResult
@@ -33,10 +32,7 @@ def profile_of(result: FitResult, d_min: Any, d_max: Any) -> Profile:
             "exact likelihood. Fit ARFIMA with d free, or use method='wald'."
         )
     low = DEFAULT_D_MIN if d_min is None else float(d_min)
-    inflation, d = 1.0, estimate.spec.position("d")
-    if estimate.is_robust and estimate.d_stderr > 0:
-        again = robust_covariance(estimate, result.conditional.quick_residuals)
-        inflation = float(again[d, d] / estimate.covariance[d, d])
+    inflation = result.inflation if estimate.is_robust and estimate.d_stderr > 0 else 1.0
     noise = estimate.spec.noise
     if noise.spans_differences:
         return Profile(result.data, estimate, low, None, inflation)
@@ -64,7 +60,7 @@ def profile_loglik(result: FitResult, d: Any) -> Any:
             f"The likelihood of this fit is defined for d from {low:g} up to {high:g}. Pass "
             "values in that range; ARFIMA with a higher d_max reaches further."
         )
-    likelihood = ExactLikelihood(result.data, estimate.likelihood_diffs, estimate.restricted)
+    likelihood = likelihood_of(result.data, estimate, estimate.likelihood_diffs)
     profile = [
         likelihood.at(estimate.spec, likelihood.profile(estimate.spec, value, [estimate.process]))
         for value in values.flat

@@ -11,6 +11,7 @@ import pandas as pd
 
 from skfima._inference.data import RegressionData
 from skfima._input.calendar.grid import Placement, TimeGrid, clock_of
+from skfima._input.seasons import SeasonRequest, calendar_periods
 from skfima._input.series import SELF_REGRESSION, Rows, regressor_names
 from skfima._input.values import check_finite
 from skfima._model.mean import Clock, MeanTerms
@@ -51,6 +52,16 @@ class Training:
     @cached_property
     def clock(self) -> Clock:
         return clock_of(self.grid)
+
+    @cached_property
+    def periods(self) -> list[float]:
+        """The periods that the index suggests."""
+        periods = calendar_periods(self.grid.timeline)
+        return [int(period) if period == int(period) else period for period in periods]
+
+    def variance_periods(self, seasons: SeasonRequest, lag_period: int = 0) -> list[float]:
+        """The periods of a seasonal variance: those of the arguments, or else the index's."""
+        return sorted({*seasons.counts, *[lag_period] * bool(lag_period)}) or self.periods
 
     def clock_through(self, later: Placement | None) -> Clock:
         """The clock, extended by the holidays that the labels of later rows show."""

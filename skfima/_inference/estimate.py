@@ -1,5 +1,6 @@
 """What every method of estimation returns."""
 
+import dataclasses
 import enum
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -7,8 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from skfima._inference.bayes.posterior import Posterior
+from skfima._inference.variance.volatility import Volatility
 from skfima._model.mean import MeanTerms
 from skfima._model.process import Process
+from skfima._model.shocks.law import Shocks
 from skfima._model.specification import Specification
 from skfima._typing import Array
 from skfima._warnings import PendingWarning, class_names
@@ -92,6 +95,9 @@ class Selection(NamedTuple):
     rows: tuple[CandidateRow, ...]
 
 
+_PLAIN = Shocks()
+
+
 @dataclass(frozen=True)
 class Estimate:
     """A fitted noise model, and the terms of the mean that it was fitted with."""
@@ -123,6 +129,25 @@ class Estimate:
     """Whether the automatic bound would have risen further on a longer series."""
     posterior: Posterior | None = None
     """The posterior that this estimate stands for, as its most probable model at its medians."""
+    volatility: Volatility | None = None
+    """The law of the errors, unless they are normal with a constant variance."""
+
+    @property
+    def shocks(self) -> Shocks:
+        return self.volatility.shocks if self.volatility else _PLAIN
+
+    @property
+    def is_joint(self) -> bool:
+        """Whether the process and the mean were estimated together with a law of the errors."""
+        return self.volatility is not None and self.posterior is None
+
+    def with_joint_covariance(self, is_robust: bool) -> "Estimate":
+        """Return the estimate with this kind of its volatility's covariance as its own."""
+        assert self.volatility is not None
+        own = np.append(np.arange(len(self.spec.held)), -1)
+        covariance = self.volatility.covariances.of_kind(is_robust)[np.ix_(own, own)]
+        covariance = in_units(covariance, -1, self.sigma2)
+        return dataclasses.replace(self, covariance=covariance, is_robust=is_robust)
 
     @property
     def pattern_evolves(self) -> bool:
@@ -171,9 +196,16 @@ def with_sigma2(
     if slope is not None:
         full[-1] = full[:, -1] = slope
     full[-1, -1] += 2 / count
-    with np.errstate(over="ignore"):  # the variance of a huge variance may not fit in a float
-        full[-1] *= sigma2
-        full[:, -1] *= sigma2
+    full = in_units(full, -1, sigma2)
     blank = np.append(~known, False)
     full[blank] = full[:, blank] = np.nan
     return full
+
+
+def in_units(covariance: Array, entries: int | list[int], sigma2: float) -> Array:
+    """The covariance after these entries, which were in units of sigma2, are multiplied by it."""
+    covariance = covariance.copy()
+    with np.errstate(over="ignore"):  # the variance of a huge variance may not fit in a float
+        covariance[entries] *= sigma2
+        covariance[:, entries] *= sigma2
+    return covariance

@@ -85,6 +85,10 @@ class Method(ABC):
         """The number of powers of time that an estimate from these differences is blind to."""
         return hidden_from_periodogram(n_diffs)
 
+    def d_range_of(self, estimate: Estimate) -> tuple[float, float] | None:
+        """The range in which this estimate's d maximised an exact likelihood, if it did."""
+        return None
+
     def without_noise(self, estimate: Estimate) -> Estimate:
         """Add to a perfect fit whatever else this method reports."""
         return estimate
@@ -187,6 +191,10 @@ class ExactMethod(BoundedMethod):
     def estimate(self, data: RegressionData) -> Estimate:
         return with_demanded_mean(data, super().estimate(data))
 
+    def d_range_of(self, estimate: Estimate) -> tuple[float, float] | None:
+        assert estimate.d_max is not None
+        return self.rule.d_min, estimate.d_max
+
     @property
     def takes_blocks(self) -> bool:
         return self.spec.has_only_d and not self.restricted and self.rule.d_max != "cv"
@@ -248,6 +256,9 @@ class StationaryMethod(Method):
             data, self.n_diffs, self.kind is MethodKind.RESTRICTED, self.effort
         )
         return likelihood.maximise(self.spec, self.d_range, self.nested)
+
+    def d_range_of(self, estimate: Estimate) -> tuple[float, float] | None:
+        return self.d_range if self.kind.is_exact else None
 
     @property
     def takes_blocks(self) -> bool:

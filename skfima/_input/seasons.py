@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from skfima._input.calendar.calendars import wall_times
+from skfima._input.calendar.calendars import joined, wall_times
 from skfima._input.calendar.slots import Slots
 from skfima._input.calendar.timeline import Timeline
 from skfima._input.containers import period_starts
@@ -123,6 +123,26 @@ def require_same_step(ours: Timeline | None, theirs: Timeline | None) -> None:
             "one has steps of another length. Fit it afresh, or pass y.to_numpy() if the periods "
             "are right as they are."
         )
+
+
+def steps_between(ours: Timeline | None, theirs: Timeline | None, period: float) -> int | None:
+    """The steps from our first date to theirs, as a cycle of this period counts them.
+
+    It is None unless both are dated in the same way.
+    """
+    if ours is None or theirs is None or ours.labels.dtype.kind != theirs.labels.dtype.kind:
+        return None
+    try:
+        firsts = joined(ours.labels[:1], ours.conform(theirs.labels[:1]))
+    except ValueError:
+        return None
+    if (seconds := _seconds(firsts)) is None or (own := _seconds(ours.labels)) is None:
+        return None
+    if period % 1 or not ours.follows(int(period)) or not seconds[1]:
+        return round(seconds[1] / own[-1] * ours.positions[-1])
+    assert ours.open_slots is not None
+    slots = ours.open_slots.counts(firsts.sort_values())
+    return None if slots is None else int(np.sign(seconds[1]) * (slots[1] - slots[0]))
 
 
 def _mean_step(timeline: Timeline) -> float | None:

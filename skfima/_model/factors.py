@@ -1,7 +1,7 @@
 """A process as a well-conditioned noise core between whole differences and ARMA factors."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.signal import lfilter
@@ -44,6 +44,15 @@ class Factors:
             process.ma_factors + whole.ma,
             whole.shrinks_levels,
         )
+
+    @classmethod
+    def with_all(cls, process: Process, n_diffs: int) -> "Factors":
+        """Factor the process with all these differences. An MA root cancels each spare one."""
+        factors = cls.of(process, n_diffs)
+        if not (spare := n_diffs - factors.differences.ordinary):
+            return factors
+        ma = factors.ma + (np.array([1.0, -1.0]),) * spare
+        return replace(factors, differences=Differences(n_diffs, process.seasonal_lag), ma=ma)
 
     @property
     def ar_order(self) -> int:

@@ -77,8 +77,10 @@ class Wave(NamedTuple):
     def label(self) -> str:
         return f"{self.function}({self.harmonic}/{self.period:.10g})"
 
-    def at(self, positions: Array, clock: Clock) -> Array:
-        turns = (self.harmonic * clock.times(positions, self.period)) % self.period / self.period
+    def at(self, positions: Array, clock: Clock, shift: float = 0) -> Array:
+        """The wave at these positions, if the first row is at the time ``shift``."""
+        times = clock.times(positions, self.period) + shift
+        turns = (self.harmonic * times) % self.period / self.period
         return getattr(np, self.function)(2 * np.pi * turns)
 
     def repeats_after(self, lag: int) -> bool:

@@ -33,12 +33,21 @@ def autocovariance_of_differences(factors: Factors, n_lags: int) -> Array:
     return gamma
 
 
-def draw(process: Process, length: int, size: int, rng: np.random.Generator) -> Array:
-    """``size`` exact draws, as sums of the stationary differences where there are any."""
+def draw(
+    process: Process, length: int, size: int, rng: np.random.Generator, errors: Array | None = None
+) -> Array:
+    """``size`` exact draws, as sums of the stationary differences where there are any.
+
+    Rows of ``errors`` take the place of the standard normal ones, after a Gaussian past.
+    """
     factors = Factors.of(process, process.n_diffs)
+    lead = 0 if errors is None else factors.ar_order  # these first values have no error to replace
+    length += lead
     core, ar_state = factors.stationary_parts(max(length + factors.ma_order, factors.ar_order + 1))
     presample, reach = core.presample, core.presample.shape[1]
     e = rng.standard_normal((size, core.length))
+    if errors is not None:
+        e[:, -errors.shape[1] :] = errors
     e[:, :reach] += rng.standard_normal((size, len(presample))) @ presample
 
     # The AR state, given u: a regression on e, whose covariance is I + presample' presample.
@@ -52,4 +61,4 @@ def draw(process: Process, length: int, size: int, rng: np.random.Generator) -> 
     x = ar_state.join(state, core.colour(e))
     for factor in factors.ma:
         x = apply_polynomial(factor, x)
-    return np.ascontiguousarray(factors.differences.integrate(x[:, :length]))
+    return np.ascontiguousarray(factors.differences.integrate(x[:, :length])[:, lead:])

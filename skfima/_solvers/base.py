@@ -8,7 +8,7 @@ from skfima._model.factors import Factors
 from skfima._model.process import Process
 from skfima._model.specification import Specification
 from skfima._solvers.differenced import DifferencedData, LateStarts, bridge
-from skfima._solvers.laws import Law
+from skfima._solvers.laws import Causal
 from skfima._solvers.regression import Regression
 from skfima._typing import Array
 
@@ -47,16 +47,22 @@ class Solver(ABC):
         return False
 
     def one_step(
-        self, process: Process, y: Array, design: Array | None = None, first: int = 0
+        self,
+        process: Process,
+        y: Array,
+        design: Array | None = None,
+        first: int = 0,
+        n_diffs: int = 0,
     ) -> tuple[Array, Array]:
         """Return the mean of each value of y given those before it, and the variance of its error.
 
         y is one series, or a row for each of many that have the same gaps. They then share one
         whitening, and one row of variances. Rows before ``first``, and those that differencing
         uses up, get NaN. The coefficients of ``design`` have a flat prior, and the rows before
-        ``first`` must identify them. Its values are not used where y is missing.
+        ``first`` must identify them. Its values are not used where y is missing. The
+        predictions rest on ``n_diffs`` differences, or on more if the process needs them.
         """
-        factors, series = Factors.of(process, process.n_diffs), np.atleast_2d(y)
+        factors, series = Factors.with_all(process, max(n_diffs, process.n_diffs)), np.atleast_2d(y)
         origin = int(np.isnan(series[0]).argmin())
         first = max(first, origin + factors.differences.order)
         mean, variance = np.full(series.shape, np.nan), np.full(series.shape[1], np.nan)
@@ -94,7 +100,7 @@ class Solver(ABC):
         sigma2: float,
         future: Array,
         skip: int = 0,
-    ) -> Law:
+    ) -> Causal:
         """Return the joint law of the values after the sample, but for the first ``skip``.
 
         ``future`` holds the sample's regressors at those times, and ``regression`` is the result

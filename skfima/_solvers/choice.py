@@ -56,9 +56,9 @@ def regress(sample: DifferencedData, process: Process, with_residuals: bool = Fa
 
 
 def one_step(
-    process: Process, y: Array, design: Array | None = None, first: int = 0
+    process: Process, y: Array, design: Array | None = None, first: int = 0, n_diffs: int = 0
 ) -> tuple[Array, Array]:
     """Return the means and variances of `Solver.one_step`, from the quickest solver."""
     observed = ~np.isnan(np.atleast_2d(y)[0])
     solver = solver_for(observed[observed.argmax() :], Task.PREDICTION)
-    return solver.one_step(process, y, design, first)
+    return solver.one_step(process, y, design, first, n_diffs)

@@ -14,7 +14,7 @@ from skfima._model.process import Process
 from skfima._solvers.algebra import log_det, solve, triangle_of
 from skfima._solvers.base import Solver
 from skfima._solvers.differenced import DifferencedData, LateStarts, indicators
-from skfima._solvers.laws import DenseNormal, Law
+from skfima._solvers.laws import Causal, DenseNormal
 from skfima._solvers.recursion import recursive_errors
 from skfima._solvers.regression import Regression
 from skfima._typing import Array
@@ -72,7 +72,7 @@ class ColumnSolver(Solver):
         sigma2: float,
         future: Array,
         skip: int = 0,
-    ) -> Law:
+    ) -> Causal:
         factors, n, steps = Factors.of(process, sample.n_diffs), len(sample.y), future.shape[1]
         guess = np.pad(sample.y, (0, steps), mode="edge")
         unknowns = indicators(np.append(sample.missing, np.arange(n, n + steps)), n + steps)

@@ -13,7 +13,7 @@ from skfima._solvers.base import Solver
 from skfima._solvers.choice import Task, one_step, regress, solver_for
 from skfima._solvers.differenced import DifferencedData, polynomials
 from skfima._solvers.fft.whitening import Whitening
-from skfima._solvers.laws import Law
+from skfima._solvers.laws import Causal
 from skfima._solvers.regression import log_density
 from skfima._typing import Array
 
@@ -146,7 +146,7 @@ class Conditional:
         rest = Conditional(self.process, self.sigma2, y[:stop], design[:, :stop])
         return np.hstack([moments, rest.predict_next(y[stop:], design[:, stop:])])
 
-    def forecast(self, design: Array) -> Law:
+    def forecast(self, design: Array) -> Causal:
         """The law of the values after the last row, at the times of ``design``."""
         unobserved = self.design[:, self.sample.span.stop :]
         future = np.hstack([unobserved, design])[self.sample.identified]
@@ -156,7 +156,7 @@ class Conditional:
     def _solver(self) -> Solver:
         return solver_for(self.sample.observed, Task.PREDICTION)
 
-    def _law(self, future: Array, skip: int = 0) -> Law:
+    def _law(self, future: Array, skip: int = 0) -> Causal:
         return self._solver.forecast(
             self.sample, self.process, self.regression, self.sigma2, future, skip
         )
@@ -183,3 +183,44 @@ class Conditional:
             return np.empty((2, 0))
         forecast = self._law(future)
         return np.array([forecast.mean, forecast.variance()])
+
+
+class GivenMean(Conditional):
+    """The same model, with coefficients that were found some other way, and are plugged in.
+
+    The variances of its forecasts still allow for the errors that GLS coefficients would have.
+    """
+
+    def __init__(
+        self, process: Process, sigma2: float, y: Array, design: Array, coefficients: Array
+    ) -> None:
+        super().__init__(process, sigma2, y, design)
+        self.coefficients = coefficients
+        self._rest = Conditional(process, sigma2, y - self._level(design), design[:0])
+
+    def _level(self, design: Array) -> Array:
+        return np.nan_to_num(self.coefficients) @ design
+
+    def noise(self) -> Array:
+        return self._rest.noise()
+
+    @cached_property
+    def quick_residuals(self) -> Array:
+        return self._rest.quick_residuals
+
+    def loglik_after(self, skip: int) -> float:
+        return self._rest.loglik_after(skip)
+
+    def predict_next(self, y: Array, design: Array) -> Array:
+        moments = self._rest.predict_next(y - self._level(design), design[:0])
+        moments[0] += self._level(design)
+        return moments
+
+    def forecast(self, design: Array) -> Causal:
+        law = super().forecast(design)
+        law.mean = self._rest.forecast(design[:0]).mean + self._level(design)
+        return law
+
+    def interpolate(self) -> tuple[Array, Array]:
+        level = self._level(self.design[:, np.isnan(self.y)])
+        return level + self._rest.interpolate()[0], super().interpolate()[1]

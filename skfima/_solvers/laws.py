@@ -19,6 +19,16 @@ class Law(Protocol):
     def draw(self, size: int, rng: np.random.Generator) -> Array: ...
 
 
+class Causal(Law, Protocol):
+    """The law of the next values, which the errors of the steps to come drive."""
+
+    def colour(self, errors: Array, rng: np.random.Generator) -> Array:
+        """The paths with these rows of errors after the last observation, in units of sigma.
+
+        Standard normal errors give draws from the law.
+        """
+
+
 class IndependentNormals:
     """Normal values of which only the means and variances are known, taken as independent."""
 
@@ -64,4 +74,7 @@ class DenseNormal:
         return self._root @ self._root.T
 
     def draw(self, size: int, rng: np.random.Generator) -> Array:
-        return self.mean + rng.standard_normal((size, self._root.shape[1])) @ self._root.T
+        return self.colour(rng.standard_normal((size, len(self.mean))), rng)
+
+    def colour(self, errors: Array, rng: np.random.Generator) -> Array:
+        return self.mean + errors[:, -len(self.mean) :] @ self._root.T

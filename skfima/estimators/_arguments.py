@@ -1,5 +1,6 @@
 """The arguments that several estimators share, checked and turned into a specification."""
 
+import dataclasses
 import math
 from numbers import Real
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from skfima._inference.selection.bound import DEFAULT_EPSILON, BoundRule
+from skfima._inference.variance.choice import AUTOMATIC, ShockRequest
 from skfima._input.parameters import (
     check_choice,
     check_flag,
@@ -18,6 +20,7 @@ from skfima._limits import MAX_D, MAX_LAG, MAX_ORDER, MAX_PERIOD
 from skfima._model.fractional import FractionalNoise
 from skfima._model.noise import Noise
 from skfima._model.polynomials import is_stationary
+from skfima._model.shocks.law import DYNAMICS, TAILS
 from skfima._model.specification import Specification
 from skfima._model.terms import Held, LagPolynomial
 from skfima._model.transforms import NoAdmissibleValuesError
@@ -68,6 +71,23 @@ def bound_rule(
             )
     epsilon = check_real("epsilon", epsilon, 1e-300, 0.5)
     return BoundRule(d_min, d_max, epsilon, check_flag("look_ahead", look_ahead), cv)
+
+
+def shock_request(variance: Any, dist: Any) -> ShockRequest:
+    """Check ``variance`` and ``dist``."""
+    dist = check_choice("dist", dist, (*TAILS, "auto"))
+    tails = AUTOMATIC.tails if dist == "auto" else (dist,)
+    if isinstance(variance, str) and variance == "auto":
+        return dataclasses.replace(AUTOMATIC, tails=tails)
+    names = list(variance) if isinstance(variance, list | tuple) else [variance]
+    names, recursions = [] if variance is None else names, list(filter(None, DYNAMICS))
+    is_known = all(isinstance(name, str) and name in (*recursions, "seasonal") for name in names)
+    if not is_known or len(dynamics := {*names} - {"seasonal"}) > 1:
+        raise ValueError(
+            f"variance must be None, 'auto', 'seasonal', {' or '.join(map(repr, recursions))}, or "
+            f"a pair of 'seasonal' and one of those; got {variance!r}."
+        )
+    return ShockRequest(tuple(map(str, dynamics)) or ("",), ("seasonal" in names,), tails)
 
 
 _ORDERS = {"ar": "p", "ma": "q", "seasonal_ar": "P", "seasonal_ma": "Q"}

@@ -60,8 +60,18 @@ class FittedAttributes:
 
     @property
     def sigma2_(self) -> float:
-        """The variance of the innovations."""
+        """The variance of the innovations; where that changes, its mean over the sample."""
         return self._result.estimate.sigma2
+
+    @property
+    def variance_(self) -> tuple:
+        """The models of the variance that are in use; empty if it is constant."""
+        return self._result.estimate.shocks.variance
+
+    @property
+    def dist_(self) -> str:
+        """The distribution of the standardised errors."""
+        return self._result.estimate.shocks.tails.name
 
     @property
     def n_diffs_(self) -> int:
@@ -76,7 +86,7 @@ class FittedAttributes:
 
     @property
     def coef_(self) -> Array:
-        """The GLS coefficient of each regressor; NaN for one that is not identified."""
+        """The coefficient of each regressor; NaN for one that is not identified."""
         return self._result.conditional.coefficients[self._result.data.mean.size :].copy()
 
     @property
@@ -130,6 +140,11 @@ class FittedAttributes:
     def resid_(self) -> Any:
         """The errors of ``fittedvalues_``."""
         return self._result.training.by_row(self._result.training.y - self._result.fitted_values)
+
+    @property
+    def conditional_volatility_(self) -> Any:
+        """The standard deviation of each one-step prediction, on the scale of the model."""
+        return self._result.training.by_row(np.sqrt(self._result.one_step[1]))
 
     @property
     def std_resid_(self) -> Any:

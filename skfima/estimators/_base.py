@@ -5,25 +5,20 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils import Tags
 
-from skfima._fitted import prediction, tests_of_d
+from skfima._fitted import prediction
+from skfima._fitted.records import synthetic_records
 from skfima._fitted.result import FitResult
 from skfima._fitted.storage.fits import decode_result, encode_result
-from skfima._fitted.summary import summarise
-from skfima._inference.uncertainty.profile import Profile
-from skfima._inference.uncertainty.significance import normal_interval
 from skfima._input.parameters import (
     check_cells,
-    check_choice,
     check_coverage,
     check_flag,
     check_integer,
     check_levels,
     check_random_state,
-    check_real,
 )
 from skfima._input.series import read_rows
 from skfima._input.values import as_floats, check_finite
@@ -31,14 +26,19 @@ from skfima._limits import MAX_HORIZON
 from skfima._model.moments import autocovariance
 from skfima._typing import Array, RandomState
 from skfima._warnings import emit_warnings
-from skfima.estimators._attributes import FittedAttributes
 from skfima.estimators._display import QuickDisplay
-from skfima.estimators._fitting import Planned, fit_quietly, take_rows
-from skfima.estimators._new_rows import check_steps, future_of, read_new_rows, read_regressors
-from skfima.results import SignificanceResult, Summary
+from skfima.estimators._fitting import fit_quietly, take_rows
+from skfima.estimators._new_rows import (
+    check_steps,
+    future_of,
+    read_new_rows,
+    read_regressors,
+    regressors_for,
+)
+from skfima.estimators._uncertainty import Uncertainty
 
 
-class LongMemoryRegressor(FittedAttributes, QuickDisplay, Planned, RegressorMixin, BaseEstimator):
+class LongMemoryRegressor(QuickDisplay, Uncertainty, RegressorMixin, BaseEstimator):
     def fit(self, X: Any = None, y: Any = None) -> Self:
         """Fit the model, as ``fit(y)`` or, with regressors, as ``fit(X, y)``.
 
@@ -141,7 +141,7 @@ class LongMemoryRegressor(FittedAttributes, QuickDisplay, Planned, RegressorMixi
     def sample_paths(
         self, steps: int, n_paths: int, X: Any = None, random_state: RandomState = None
     ) -> Array:
-        """Joint draws of the next values.
+        """Joint draws of the next values, given the series. For fresh records, use `simulate`.
 
         Parameters
         ----------
@@ -162,6 +162,35 @@ class LongMemoryRegressor(FittedAttributes, QuickDisplay, Planned, RegressorMixi
         n_paths = check_integer("n_paths", n_paths, 1)
         check_cells("The sample paths", n_paths, check_steps(steps))
         return future_of(self, steps, X).law.draw(n_paths, check_random_state(random_state))
+
+    def simulate(
+        self, n: int, n_paths: int = 1, X: Any = None, random_state: RandomState = None
+    ) -> Array:
+        """Synthetic records: draws from the fitted model that do not depend on the observed values.
+
+        They start in the season of the first training row, and have the model's trend, seasons,
+        variance, tails and scale. To continue the series, use `sample_paths`.
+
+        Parameters
+        ----------
+        n : int
+            The length of each record.
+        n_paths : int, default=1
+            How many records to draw.
+        X : array-like of shape (n, n_features), optional
+            The regressors at each row of a record, if the model has any.
+        random_state : int, Generator or RandomState, optional
+            The seed, or the source of random numbers.
+
+        Returns
+        -------
+        ndarray of shape (n_paths, n)
+            One record in each row.
+        """
+        n, n_paths = check_integer("n", n, 1), check_integer("n_paths", n_paths, 1)
+        check_cells("The records", n_paths, n)
+        columns = regressors_for(self, n, X)
+        return synthetic_records(self._result, columns, n_paths, check_random_state(random_state))
 
     def predict(self, X: Any, *, return_std: bool = False) -> Any:
         """One prediction for each row of X.
@@ -213,7 +242,8 @@ class LongMemoryRegressor(FittedAttributes, QuickDisplay, Planned, RegressorMixi
         """Append observations, as ``update(y)`` or ``update(X, y)``, without fitting again.
 
         d, tempering, AR, MA and ``sigma2_`` are kept, and the regression coefficients are
-        refreshed. An extreme value is taken, with an `~skfima.exceptions.OutlierWarning`. If the
+        refreshed. A model with ``variance`` or ``dist`` keeps those too, and carries its variance
+        forward. An extreme value is taken, with an `~skfima.exceptions.OutlierWarning`. If the
         update fails, the model is as it was.
 
         Parameters
@@ -236,7 +266,8 @@ class LongMemoryRegressor(FittedAttributes, QuickDisplay, Planned, RegressorMixi
         """The fitted model on another series, as ``apply(y)`` or ``apply(X, y)``.
 
         The noise's parameters, ``sigma2_`` and the choice of terms are kept. The coefficients of
-        the trend, the harmonics and the regressors are estimated afresh.
+        the trend, the harmonics and the regressors are estimated afresh, as is the start of a
+        changing variance. A seasonal variance follows the dates, or else takes the likeliest phase.
 
         Parameters
         ----------
@@ -267,93 +298,6 @@ class LongMemoryRegressor(FittedAttributes, QuickDisplay, Planned, RegressorMixi
             A closure, such as a holiday, has no row.
         """
         return prediction.interpolate(self._result)
-
-    def summary(self) -> Summary:
-        """An account of the fit.
-
-        Returns
-        -------
-        Summary
-            It prints as a table, in a terminal and in a notebook.
-        """
-        z = (self.params_ / self.stderr_).rename("z")
-        parts = [self.params_, self.stderr_, self.conf_int().add_suffix(" 95%")]
-        table = pd.concat([*parts, z, 2 * ndtr(-z.abs()).rename("p")], axis=1)
-        return summarise(type(self).__name__, self._result, table)
-
-    def conf_int(self, coverage: float = 0.95, *, method: str = "wald") -> pd.DataFrame:
-        """Confidence intervals for the parameters.
-
-        Parameters
-        ----------
-        coverage : float, default=0.95
-            The confidence level.
-        method : {"wald", "profile"}, default="wald"
-            With ``"profile"``, d's row spans every value that a likelihood-ratio test accepts,
-            rival modes included, whatever bound was chosen. It is for the exact fits, and is the
-            one to use with AR or MA terms.
-
-        Returns
-        -------
-        DataFrame
-            A row for each parameter, with the columns ``lower`` and ``upper``.
-        """
-        coverage = check_coverage(coverage)
-        table = pd.DataFrame(normal_interval(self.params_, self.stderr_, coverage))
-        if check_choice("method", method, ("wald", "profile")) == "profile":
-            with self._plan().counting(self._result.data):
-                table.loc["d"] = self._profile().interval(coverage)
-        return table
-
-    def test_d(
-        self, value: float, alternative: str = "two-sided", *, method: str = "wald"
-    ) -> SignificanceResult:
-        """A test that d equals ``value``.
-
-        Parameters
-        ----------
-        value : float
-            0 tests for short memory, and 1 for a unit root.
-        alternative : {"two-sided", "less", "greater"}, default="two-sided"
-            Where d lies, relative to ``value``, if it is not equal.
-        method : {"wald", "lr"}, default="wald"
-            ``"lr"`` is the likelihood-ratio test over all modes, for the exact fits. Its statistic
-            is twice the fall in the log-likelihood, and Wald's is z.
-
-        Returns
-        -------
-        SignificanceResult
-            With ``statistic`` and ``pvalue``.
-        """
-        check_choice("alternative", alternative, ("two-sided", "less", "greater"))
-        if check_choice("method", method, ("wald", "lr")) == "lr":
-            with self._plan().counting(self._result.data):
-                return self._profile().test(check_real("value", value), alternative)
-        return tests_of_d.wald_test(self._result, check_real("value", value), alternative)
-
-    def _profile(self) -> Profile:
-        return tests_of_d.profile_of(
-            self._result, *(getattr(self, k, None) for k in ("d_min", "d_max"))
-        )
-
-    def profile_loglik(self, d: Any) -> Any:
-        """The exact log-likelihood at each given d, with the other free parameters at their best.
-
-        It is the density of the same differences as ``loglik_``. After ``method="reml"`` it is
-        the restricted likelihood.
-
-        Parameters
-        ----------
-        d : float or array-like
-            Values below the bound of those differences.
-
-        Returns
-        -------
-        float or ndarray
-            Of the shape of d.
-        """
-        with self._plan().counting(self._result.data):
-            return tests_of_d.profile_loglik(self._result, d)
 
     def autocovariance(self, n_lags: int) -> Array:
         """The autocovariance of the fitted noise, which must be stationary.

@@ -9,7 +9,8 @@ from skfima._fitted.storage.estimators import Stored
 
 _FROM_THE_ESTIMATE = (
     *("d_", "hurst_", "tempering_", "ar_", "ma_", "seasonal_ar_", "seasonal_ma_", "seasons_"),
-    *("sigma2_", "n_diffs_", "d_max_", "bandwidth_", "n_features_in_", "feature_names_in_"),
+    *("sigma2_", "variance_", "dist_", "n_diffs_", "d_max_", "bandwidth_"),
+    *("n_features_in_", "feature_names_in_"),
 )
 
 

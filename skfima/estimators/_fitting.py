@@ -11,13 +11,16 @@ from sklearn.utils.validation import validate_data
 from skfima._fitted.plan import Plan
 from skfima._fitted.result import FitResult
 from skfima._fitted.storage.estimators import Stored, fit_of, redrafting, set_fit
+from skfima._inference.estimate import MethodKind
 from skfima._inference.methods import Method
+from skfima._inference.variance.choice import ShockRequest
 from skfima._input.parameters import check_choice, check_real
 from skfima._input.seasons import read_seasons
 from skfima._input.series import Rows
 from skfima._model.mean import TREND_NAMES
 from skfima._model.scales import BoxCox, Scale
 from skfima._warnings import Caller, emit_warnings
+from skfima.estimators._arguments import shock_request
 from skfima.exceptions import CollinearityWarning
 
 
@@ -27,6 +30,8 @@ class Planned(Stored):
     trend: str
     seasons: Any = None
     boxcox: Any = None
+    variance: Any = None
+    dist: str = "normal"
     cov_type: str = "observed"
 
     def _method(self) -> Method:
@@ -43,13 +48,21 @@ class Planned(Stored):
             return Scale()
         return BoxCox(check_real("boxcox, a power such as 0 for logarithms,", self.boxcox, 0, 2))
 
+    def _shocks(self) -> ShockRequest:
+        return shock_request(self.variance, self.dist)
+
     def _plan(self) -> Plan:
         trend, scale, _ = self._trend(), self._scale(), read_seasons(self.seasons)
         is_robust = check_choice("cov_type", self.cov_type, ("observed", "robust")) == "robust"
         names = _argument_names(type(self).__init__)
         caller = Caller(type(self).__name__, {name: getattr(self, name, None) for name in names})
         verbose = bool(getattr(self, "verbose", False))
-        return Plan(self._method(), trend, self.seasons, scale, is_robust, verbose, caller)
+        method, shocks = self._method(), self._shocks()
+        if method.kind is MethodKind.WHITTLE and not shocks.is_plain:
+            raise ValueError(
+                "variance and dist need the exact likelihood. Pass method='ml', or leave them out."
+            )
+        return Plan(method, trend, self.seasons, scale, is_robust, verbose, caller, shocks=shocks)
 
 
 def plan_of(estimator: Planned) -> Plan:

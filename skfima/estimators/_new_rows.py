@@ -12,7 +12,7 @@ from skfima._fitted.storage.estimators import fit_of
 from skfima._input.calendar.timeline import is_default
 from skfima._input.containers import index_of, is_row, with_readable_names
 from skfima._input.parameters import check_integer
-from skfima._input.series import Rows, read_rows
+from skfima._input.series import Rows, read_rows, require_regressors
 from skfima._input.values import as_floats, as_regressors
 from skfima._limits import MAX_HORIZON
 from skfima._typing import Array
@@ -26,6 +26,20 @@ def future_of(model: Any, steps: Any, X: Any) -> Future:
         return future(result, steps, np.empty((0, steps)), None)
     X = _as_rows(model, X)
     return future(result, steps, *read_regressors(model, X, as_placeholder=False))
+
+
+def regressors_for(model: Any, n: int, X: Any) -> Array:
+    """The columns of X, which has to have n known rows. Its labels are not used."""
+    if X is None:
+        _check_columns(model, None)
+        return np.empty((0, n))
+    columns = read_regressors(model, _as_rows(model, X), as_placeholder=False)[0]
+    if columns.shape[1] != n:
+        raise ValueError(
+            f"X must have a row for each of the {n:,} values; got {columns.shape[1]:,}."
+        )
+    require_regressors(columns)
+    return columns
 
 
 def _as_rows(model: Any, X: Any) -> Any:

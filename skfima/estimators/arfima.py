@@ -85,6 +85,8 @@ class ARFIMA(LongMemoryRegressor):
         seasons: Any = None,
         seasonal_order: Any = None,
         boxcox: float | None = None,
+        variance: Any = None,
+        dist: str = "normal",
         d: float | None = None,
         ar: Any = None,
         ma: Any = None,
@@ -105,6 +107,8 @@ class ARFIMA(LongMemoryRegressor):
         self.seasons = seasons
         self.seasonal_order = seasonal_order
         self.boxcox = boxcox
+        self.variance = variance
+        self.dist = dist
         self.d = d
         self.ar = ar
         self.ma = ma

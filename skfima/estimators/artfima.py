@@ -65,6 +65,8 @@ class ARTFIMA(LongMemoryRegressor):
         seasons: Any = None,
         seasonal_order: Any = None,
         boxcox: float | None = None,
+        variance: Any = None,
+        dist: str = "normal",
         d: float | None = None,
         tempering: float | None = None,
         ar: Any = None,
@@ -82,6 +84,8 @@ class ARTFIMA(LongMemoryRegressor):
         self.seasons = seasons
         self.seasonal_order = seasonal_order
         self.boxcox = boxcox
+        self.variance = variance
+        self.dist = dist
         self.d = d
         self.tempering = tempering
         self.ar = ar

@@ -40,6 +40,8 @@ class AutoARFIMA(LongMemoryRegressor):
     most 24, the search also tries seasonal AR, MA and differences. It then goes stepwise, and
     judges the candidates on all but the first s + 3 observations.
 
+    The candidates have a constant variance. ``variance`` and ``dist`` apply to the winner.
+
     Parameters
     ----------
     max_p : int, default=2
@@ -95,7 +97,7 @@ class AutoARFIMA(LongMemoryRegressor):
     d_max_ = _attributes.d_max
     d_max_path_ = _attributes.d_max_path
 
-    _format_1_arguments = (("seasons", None),)
+    _earlier_arguments = (("seasons", None),)
 
     def __init__(
         self,
@@ -105,6 +107,8 @@ class AutoARFIMA(LongMemoryRegressor):
         trend: str = "c",
         seasons: Any = "auto",
         boxcox: float | None = None,
+        variance: Any = None,
+        dist: str = "normal",
         criterion: str = "bic",
         families: Sequence[str] = ("arfima",),
         d_min: float = DEFAULT_D_MIN,
@@ -119,6 +123,8 @@ class AutoARFIMA(LongMemoryRegressor):
         self.trend = trend
         self.seasons = seasons
         self.boxcox = boxcox
+        self.variance = variance
+        self.dist = dist
         self.criterion = criterion
         self.families = families
         self.d_min = d_min
@@ -149,6 +155,7 @@ class AutoARFIMA(LongMemoryRegressor):
 
     def _derive(self, result: FitResult) -> dict[str, Any]:
         spec, mean, scale = result.estimate.spec, result.estimate.mean, result.training.scale
+        shocks = result.estimate.shocks
         winner: LongMemoryRegressor = {
             "arima": ARFIMA(d=spec.d),
             "arfima": ARFIMA(d_min=self.d_min, d_max=self.d_max),
@@ -159,7 +166,9 @@ class AutoARFIMA(LongMemoryRegressor):
             q=spec.q,
             trend=mean.trend,
             cov_type="robust" if result.estimate.is_robust else "observed",
-            seasons=mean.seasons or None,
+            seasons=dict.fromkeys(shocks.season.harmonics, 0) | mean.seasons or None,
+            variance=shocks.argument,
+            dist=shocks.tails.name,
             seasonal_order=spec.seasonal_order,
             boxcox=scale.power if isinstance(scale, BoxCox) else None,
         )

@@ -1,5 +1,6 @@
 """ARFIMA, averaged over its parameters and over models."""
 
+import dataclasses
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -14,6 +15,7 @@ from skfima._fitted.storage.estimators import fit_of
 from skfima._inference.bayes.method import MOST_DRAWS, BayesianMethod, medians
 from skfima._inference.bayes.models import D_RANGE
 from skfima._inference.bayes.posterior import quantiles
+from skfima._inference.variance.choice import ShockRequest
 from skfima._input.parameters import (
     check_choice,
     check_coverage,
@@ -30,6 +32,8 @@ from skfima.estimators._base import LongMemoryRegressor
 from skfima.results import SignificanceResult, Summary
 
 __all__ = ["BayesianARFIMA"]
+
+_FEWEST_TO_CHOOSE = 200
 
 
 @fill_docstring(MODEL)
@@ -56,6 +60,11 @@ class BayesianARFIMA(LongMemoryRegressor):
     boxcox : float or "auto", default="auto"
         ``"auto"`` averages over y and, where it is positive and has a trend or a constant, its
         square root and its logarithm. A power, or None, fixes the scale.
+    variance : str, tuple or None, default="auto"
+        As in `ARFIMA`. It is fitted once, to the errors of the most probable model, and all the
+        draws share it. Below 200 observed values, ``"auto"`` is None.
+    dist : {"auto", "normal", "t"}, default="auto"
+        The same for the errors' distribution. Below 200 observed values, ``"auto"`` is normal.
     d_prior : (float, float), default=(0.75, 0.4)
         The mean and standard deviation of a normal prior, which is cut to ``-1 < d < 2.5``.
     n_draws : int, default=4096
@@ -85,6 +94,8 @@ class BayesianARFIMA(LongMemoryRegressor):
     (0.6, {1285: 1120.0})
     """
 
+    _earlier_arguments = (("variance", None), ("dist", "normal"))
+
     def __init__(
         self,
         orders: Sequence[tuple[int, int]] = ((0, 0), (1, 0), (0, 1), (1, 1)),
@@ -92,6 +103,8 @@ class BayesianARFIMA(LongMemoryRegressor):
         trend: str = "auto",
         seasons: Any = "auto",
         boxcox: float | str | None = "auto",
+        variance: Any = "auto",
+        dist: str = "auto",
         d_prior: tuple[float, float] = (0.75, 0.4),
         n_draws: int = 4096,
         random_state: RandomState = 0,
@@ -101,6 +114,8 @@ class BayesianARFIMA(LongMemoryRegressor):
         self.trend = trend
         self.seasons = seasons
         self.boxcox = boxcox
+        self.variance = variance
+        self.dist = dist
         self.d_prior = d_prior
         self.n_draws = n_draws
         self.random_state = random_state
@@ -144,6 +159,9 @@ class BayesianARFIMA(LongMemoryRegressor):
             # A mean of zero on another scale would depend on the unit of y.
             self._averages_scales and self.trend != "n",
         )
+
+    def _shocks(self) -> ShockRequest:
+        return dataclasses.replace(super()._shocks(), fewest_to_choose=_FEWEST_TO_CHOOSE)
 
     def _scale(self) -> Scale:
         return Scale() if self._averages_scales else super()._scale()

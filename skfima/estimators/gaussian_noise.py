@@ -67,6 +67,8 @@ class FractionalGaussianNoise(LongMemoryRegressor):
         trend: str = "c",
         seasons: Any = None,
         boxcox: float | None = None,
+        variance: Any = None,
+        dist: str = "normal",
         method: str = "ml",
         cov_type: str = "observed",
         verbose: bool = False,
@@ -76,6 +78,8 @@ class FractionalGaussianNoise(LongMemoryRegressor):
         self.trend = trend
         self.seasons = seasons
         self.boxcox = boxcox
+        self.variance = variance
+        self.dist = dist
         self.method = method
         self.cov_type = cov_type
         self.verbose = verbose

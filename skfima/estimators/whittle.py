@@ -72,7 +72,7 @@ class Whittle(LongMemoryRegressor):
     d_max_ = _attributes.d_max
     d_max_path_ = _attributes.d_max_path
 
-    _format_1_arguments = (("log_term", False),)
+    _earlier_arguments = (("log_term", False),)
 
     def __init__(
         self,

@@ -9,6 +9,7 @@ from scipy.special import ndtri
 from skfima._fitted.result import FitResult
 from skfima._inference.uncertainty.significance import autocorrelations, default_lags
 from skfima._input.parameters import check_integer
+from skfima._model.shocks.parts import Tails
 from skfima._typing import Array
 from skfima.estimators._unwrap import result_of
 from skfima.plotting._canvas import DATA, MODEL, SECOND, new_axes
@@ -27,7 +28,9 @@ _LONGEST_SEASON = 400
 def plot_diagnostics(model: Any, lags: int | None = None, *, ax: Any = None) -> Any:
     """The standardised residuals, their autocorrelations and their squares', and a Q-Q plot.
 
-    Correlated squares mean that the variance changes, which calls for ``cov_type="robust"``.
+    Correlated squares mean that the variance changes, which calls for ``variance``. A model that
+    has one shows its errors within the 95% band that its volatility gives. The Q-Q plot is against
+    the fitted distribution.
 
     Parameters
     ----------
@@ -66,7 +69,8 @@ def plot_diagnostics(model: Any, lags: int | None = None, *, ax: Any = None) -> 
         _draw_autocorrelations(panels[3], residuals**2, lags, period, "autocorrelation of squares")
     if len(panels) > 1:
         _draw_residuals(panels[0], result)
-        _draw_quantiles(panels[2], np.sort(residuals[~np.isnan(residuals)]))
+        ordered = np.sort(residuals[~np.isnan(residuals)])
+        _draw_quantiles(panels[2], ordered, result.estimate.shocks.tails)
     middle.legend(loc="upper center", ncols=2, fontsize="small")
     return panels[:3] if ax is None else ax
 
@@ -81,9 +85,17 @@ def _season(result: FitResult) -> float:
 
 def _draw_residuals(ax: Any, result: FitResult) -> None:
     times = times_of(result.training.index(np.arange(len(result.data.y))))
-    draw_series(ax, times, result.standardised_residuals, linewidth=0.6)
-    ax.axhline(0, color=MODEL)
-    ax.set_ylabel("standardised residual")
+    if (shocks := result.estimate.shocks).variance:
+        volatility, reach = np.sqrt(result.one_step[1]), shocks.tails.quantiles(np.array(0.975))
+        draw_series(ax, times, result.standardised_residuals * volatility, linewidth=0.6)
+        ax.plot(times, reach * volatility, color=MODEL, linewidth=1, label="95% by the volatility")
+        ax.plot(times, -reach * volatility, color=MODEL, linewidth=1)
+        ax.set_ylabel("residual")
+        ax.legend(loc="upper center", fontsize="small")
+    else:
+        draw_series(ax, times, result.standardised_residuals, linewidth=0.6)
+        ax.axhline(0, color=MODEL)
+        ax.set_ylabel("standardised residual")
     label_time_axis(ax, times)
 
 
@@ -103,8 +115,8 @@ def _draw_autocorrelations(ax: Any, x: Array, lags: int, period: float, name: st
     ax.margins(y=0.25)
 
 
-def _draw_quantiles(ax: Any, ordered: Array) -> None:
-    normal = ndtri((np.arange(len(ordered)) + 0.5) / len(ordered))
-    ax.plot(normal, ordered, ".", color=DATA, markersize=3, rasterized=len(ordered) > 5_000)
+def _draw_quantiles(ax: Any, ordered: Array, tails: Tails) -> None:
+    expected = tails.quantiles((np.arange(len(ordered)) + 0.5) / len(ordered))
+    ax.plot(expected, ordered, ".", color=DATA, markersize=3, rasterized=len(ordered) > 5_000)
     ax.axline((0, 0), slope=1, color=MODEL)
-    ax.set(xlabel="normal quantile", ylabel="residual quantile")
+    ax.set(xlabel=f"{tails.name} quantile", ylabel="residual quantile")

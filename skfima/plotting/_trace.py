@@ -7,8 +7,9 @@ import numpy as np
 
 from skfima._inference.data import RegressionData
 from skfima._inference.estimate import Estimate, Mode
-from skfima._inference.exact import Effort, ExactLikelihood
+from skfima._inference.exact import Effort
 from skfima._inference.selection.bound import DEFAULT_D_MIN
+from skfima._inference.variance.profile import likelihood_of
 from skfima._typing import Array
 
 DEPTH = 18.0
@@ -33,7 +34,7 @@ class Trace:
         self._data, self._estimate, self._on_point = data, estimate, on_point
         self._is_long, self.n_diffs = len(data.y) > _LONG, n_diffs
         effort = Effort.ONE_START if self._is_long else Effort.ALL_STARTS
-        self._likelihood = ExactLikelihood(data, n_diffs, estimate.restricted, effort)
+        self._likelihood = likelihood_of(data, estimate, n_diffs, effort)
         self._known = [mode.process for mode in estimate.modes] or [estimate.process]
         low, high = estimate.spec.noise.d_domain(n_diffs)
         self.low = max(low, min(DEFAULT_D_MIN, estimate.process.d - 0.5))
@@ -58,7 +59,7 @@ class Trace:
     def search(self, low: float) -> list[float]:
         """The d of each maximum above ``low``, best first, whatever bounds the fit had."""
         estimate = self._estimate
-        likelihood = ExactLikelihood(self._data, self.n_diffs, estimate.restricted)
+        likelihood = likelihood_of(self._data, estimate, self.n_diffs)
         known = [process for process in self._known if process.d >= low]
         modes = likelihood.modes(estimate.spec, (low, self.high), *known)
         # The search above drops what cannot win, so look again where a root near 1 puts a rival.

@@ -20,8 +20,8 @@ TAGS = {"authors": "skfima developers", "maintainers": "skfima developers"}
 class Versioned:
     """A mixin that pickles sktime's own state under skfima's format version."""
 
-    _format_1_arguments: ClassVar[Sequence[tuple[str, Any]]] = ()
-    """The values of later arguments with which the adapter does what it did in format 1."""
+    _earlier_arguments: ClassVar[Sequence[tuple[str, Any]]] = ()
+    """The values of later arguments with which an adapter stored before them works as it did."""
 
     def __getstate__(self) -> dict[str, Any]:
         return {"format": FORMAT, "attributes": dict(vars(self))}
@@ -29,9 +29,8 @@ class Versioned:
     def __setstate__(self, state: dict[str, Any]) -> None:
         check_format(type(self).__name__, state)
         # An argument that a later release adds takes its default, unless that changes the fit.
-        vars(self).update(self.get_param_defaults() | state["attributes"])  # type: ignore[attr-defined]
-        if state["format"] == 1:
-            vars(self).update(self._format_1_arguments)
+        defaults = self.get_param_defaults() | dict(self._earlier_arguments)  # type: ignore[attr-defined]
+        vars(self).update(defaults | state["attributes"])
 
 
 class Wrapper(Versioned):

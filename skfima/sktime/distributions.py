@@ -64,7 +64,7 @@ class ForecastDistribution(_KnownLabels, BaseDistribution):
     Parameters
     ----------
     weights, means, variances : ndarray of shape (n_steps, n_parts)
-        The weight of each part, and its location and squared scale after the transformation.
+        The weight of each part, and its location and variance after the transformation.
     powers : sequence of float or None
         The Box-Cox power of each part; None for no transformation.
     degrees : ndarray of shape (n_steps,)
@@ -72,6 +72,8 @@ class ForecastDistribution(_KnownLabels, BaseDistribution):
     index, columns : pandas.Index, optional
         The labels of the steps, and of the one variable. Without them there is one step, and the
         methods take and return numbers.
+    shrinkage : ndarray of shape (n_steps,), optional
+        A part's squared scale over its variance; 1 by default.
     """
 
     _tags: ClassVar[dict[str, Any]] = TAGS | {
@@ -90,7 +92,10 @@ class ForecastDistribution(_KnownLabels, BaseDistribution):
         degrees: Array,
         index: pd.Index | None = None,
         columns: pd.Index | None = None,
+        *,
+        shrinkage: Array | None = None,
     ) -> None:
+        self.shrinkage = shrinkage
         self.weights = weights
         self.means = means
         self.variances = variances
@@ -102,12 +107,14 @@ class ForecastDistribution(_KnownLabels, BaseDistribution):
     def of(cls, laws: Marginals, index: pd.Index | None, columns: pd.Index | None) -> Self:
         """The distribution of these laws, under these labels."""
         powers = [power_of(scale) for scale in laws.scales]
-        return cls(laws.weights, laws.means, laws.variances, powers, laws.degrees, index, columns)
+        parts = laws.weights, laws.means, laws.variances, powers
+        return cls(*parts, laws.degrees, index, columns, shrinkage=laws.shrinkage)
 
     @cached_property
     def _laws(self) -> Marginals:
         scales = [scale_with(power) for power in self.powers]
-        return Marginals(self.weights, self.means, self.variances, scales, self.degrees)
+        shrinkage = np.ones(len(self.degrees)) if self.shrinkage is None else self.shrinkage
+        return Marginals(self.weights, self.means, self.variances, scales, self.degrees, shrinkage)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_laws"}

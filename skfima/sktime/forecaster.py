@@ -16,7 +16,6 @@ from skfima._input.parameters import check_cells, check_integer
 from skfima._input.series import read_rows, require_regressors
 from skfima._input.values import as_regressors
 from skfima._limits import MAX_HORIZON
-from skfima._model.scales import Scale
 from skfima._typing import Array
 from skfima.estimators._fitting import take_rows
 from skfima.estimators._new_rows import future_of
@@ -38,7 +37,7 @@ __all__ = ["LongMemoryForecaster"]
 
 _FITTED = ("d", "hurst", "tempering", "ar", "ma", "sigma2", "intercept", "coef", "n_diffs")
 _REPORTED = ("params", "stderr", "loglik", "aic", "aicc", "bic", "d_max", "bandwidth")
-_SEASONAL = ("seasons", "seasonal_ar", "seasonal_ma")
+_TERMS = ("seasons", "seasonal_ar", "seasonal_ma", "variance", "dist")
 # In these attributes sktime notes the format of the last y, in which it returns forecasts.
 _FORMAT_OF_Y = ("_y_metadata", "_y_mtype_last_seen", "_converter_store_y")
 
@@ -340,20 +339,19 @@ class LongMemoryForecaster(Wrapper, BaseForecaster):
         fh: ForecastingHorizon,
         X: Any,
         width: int,
-        in_sample: Callable[[Array, Array], Array],
+        in_sample: Callable[[Marginals], Array],
         ahead: Callable[..., Any],
     ) -> tuple[pd.Index, Array]:
         """The labels of the horizon, and ``width`` numbers for each.
 
-        ``in_sample`` makes them from one-step means and variances, and ``ahead`` from steps and X.
+        ``in_sample`` makes them from the one-step laws, and ``ahead`` from steps and X.
         """
         result, (labels, positions) = fit_of(self.estimator_), self._locate(fh, X)
         n = len(result.data.y)
         past, later = (positions >= 0) & (positions < n), positions >= n
         values = np.full((len(labels), width), np.nan)
         if past.any():
-            moments = (part[positions[past]] for part in result.one_step)
-            values[past] = in_sample(*moments).reshape(-1, width)
+            values[past] = in_sample(result.one_step_laws(positions[past])).reshape(-1, width)
         if later.any():
             rows = positions[later] - n
             steps, regressors = self._steps_ahead(fh, rows, labels[later], X)
@@ -379,13 +377,9 @@ class LongMemoryForecaster(Wrapper, BaseForecaster):
         future[rows] = known.T
         return steps, pd.DataFrame(future, index, columns)
 
-    @property
-    def _scale(self) -> Scale:
-        return fit_of(self.estimator_).training.scale
-
     def _predict(self, fh: ForecastingHorizon, X: Any = None) -> pd.Series:
         labels, medians = self._predicted(
-            fh, X, 1, lambda mean, _: self._scale.inverse(mean), self.estimator_.forecast
+            fh, X, 1, lambda laws: laws.quantile(0.5), self.estimator_.forecast
         )
         return pd.Series(medians[:, 0], labels, name=self._y_seen.name)
 
@@ -394,9 +388,7 @@ class LongMemoryForecaster(Wrapper, BaseForecaster):
     ) -> pd.DataFrame:
         if cov:
             check_cells("The covariance", len(fh), len(fh))
-        labels, values = self._predicted(
-            fh, X, 1, self._scale.variance, self.estimator_.forecast_var
-        )
+        labels, values = self._predicted(fh, X, 1, Marginals.variance, self.estimator_.forecast_var)
         if not cov:
             return pd.DataFrame(values, labels, self._get_columns("predict_var"))
         covariance = np.diag(values[:, 0])  # an in-sample error is uncorrelated with any other
@@ -411,7 +403,9 @@ class LongMemoryForecaster(Wrapper, BaseForecaster):
     def _predict_quantiles(
         self, fh: ForecastingHorizon, X: Any, alpha: list[float]
     ) -> pd.DataFrame:
-        in_sample = partial(self._scale.quantiles, levels=np.array(alpha))
+        def in_sample(laws: Marginals) -> Array:
+            return np.column_stack([laws.quantile(level) for level in alpha])
+
         ahead = partial(self.estimator_.forecast_quantiles, quantiles=alpha)
         labels, quantiles = self._predicted(fh, X, len(alpha), in_sample, ahead)
         return pd.DataFrame(quantiles, labels, self._get_columns("predict_quantiles", alpha=alpha))
@@ -435,8 +429,7 @@ class LongMemoryForecaster(Wrapper, BaseForecaster):
         result, (labels, positions) = fit_of(self.estimator_), self._locate(fh, X)
         n, blocks = len(result.data.y), []
         if len(past := positions[positions < n]):
-            mean, variance = np.where(past < 0, np.nan, np.take(result.one_step, past.clip(0), 1))
-            blocks.append(Marginals.normal(mean, variance, self._scale))
+            blocks.append(result.one_step_laws(past))
         if (later := positions >= n).any():
             rows = positions[later] - n
             steps, regressors = self._steps_ahead(fh, rows, labels[later], X)
@@ -445,7 +438,7 @@ class LongMemoryForecaster(Wrapper, BaseForecaster):
 
     def _get_fitted_params(self) -> dict[str, Any]:
         model = self.estimator_
-        names = [name for name in (*_FITTED, *_REPORTED, *_SEASONAL) if hasattr(model, f"{name}_")]
+        names = [name for name in (*_FITTED, *_REPORTED, *_TERMS) if hasattr(model, f"{name}_")]
         return {"estimator": model} | {name: getattr(model, f"{name}_") for name in names}
 
     @classmethod

@@ -78,7 +78,7 @@ class FractionalDifferencer(Versioned, BaseTransformer):
         "capability:missing_values": True,
     }
 
-    _format_1_arguments = (("center", None),)
+    _earlier_arguments = (("center", None),)
 
     def __init__(
         self,

@@ -55,7 +55,7 @@ class FractionalDifferencer(Stored, OneToOneFeatureMixin, TransformerMixin, Base
     array([10., 15.])
     """
 
-    _format_1_arguments = (("center", None),)
+    _earlier_arguments = (("center", None),)
 
     def __init__(
         self,

@@ -8,12 +8,13 @@ import numpy as np
 from scipy.special import ndtr
 
 from skfima._fitted.checks.codes import is_all_nines
-from skfima._fitted.checks.outliers import Outliers
+from skfima._fitted.checks.outliers import TOO_WIDE, Outliers
 from skfima._fitted.checks.residuals import DECISIVE, Verdict
 from skfima._fitted.checks.seasonality import Cycle
 from skfima._fitted.result import FitResult
 from skfima._inference.methods import Method
-from skfima._warnings import Caller
+from skfima._typing import Array
+from skfima._warnings import Caller, passing
 from skfima.exceptions import Remedy
 
 # A message names at most this many outliers.
@@ -47,7 +48,10 @@ class OutlierAdvice:
             remedy += ", and fill the gaps from ARFIMA().fit(y).interpolate()"
         pvalue = min(2 * self.result.data.n_observed * float(ndtr(-size)), 1.0)
         evidence = f"{self._named()} Without {them}, {self._effects()}."
-        return Verdict(size, pvalue, evidence, (Remedy(remedy),))
+        remedies = [Remedy(remedy)]
+        if self.method.kind.is_exact and not is_all_nines(self._values).any():
+            remedies.append(passing("if such values are part of the series", dist="t"))
+        return Verdict(size, pvalue, evidence, tuple(remedies))
 
     def for_new_rows(self, is_appended: bool) -> Verdict:
         """The verdict for outliers that a model has been given since it was fitted."""
@@ -56,6 +60,10 @@ class OutlierAdvice:
             evidence += f" In a new fit without {self._pronoun}, {self._effects()}."
         remedy += ", and give the mended series to apply" * is_appended
         return Verdict(math.inf, 0.0, evidence, (Remedy(remedy),))
+
+    @property
+    def _values(self) -> Array:
+        return self.result.training.y[self.outliers.positions]
 
     @property
     def _pronoun(self) -> str:
@@ -76,11 +84,13 @@ class OutlierAdvice:
     def _effects(self) -> str:
         estimate, (name, offset) = self.result.estimate, self.method.kind.exponent
         without, within = (f"{d + offset:.2f}" for d in (self.outliers.d_without, estimate.d))
-        effects = [f"{name} is {without} and not {within}"]
+        effects = []
         if (shift := self.outliers.forecast_shift) > 1:
-            effects *= without != within
             effects.append(f"the next forecast moves by {shift:,.1f} standard deviations")
-        return ", and ".join(effects)
+        elif (widening := self.outliers.widening) > TOO_WIDE:
+            effects.append(f"the next forecast's interval is {widening:,.1f} times narrower")
+        moves_d = [f"{name} is {without} and not {within}"] * (without != within or not effects)
+        return ", and ".join(moves_d + effects)
 
 
 def seasonal_peaks(

@@ -5,6 +5,7 @@ an additive outlier of Chang, Tiao and Chen (1988). The scale is a median, of th
 of the neighbours if that is larger, so neither a bent fit nor a turbulent spell misleads it.
 """
 
+import dataclasses
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -13,18 +14,24 @@ import numpy as np
 from scipy.special import ndtri
 
 from skfima._fitted.checks.codes import code_rows, repeats_an_extreme
+from skfima._fitted.checks.residuals import LEVEL
 from skfima._fitted.result import FitResult
+from skfima._fitted.variance_path import Outlook, VariancePath
 from skfima._inference.data import RegressionData
 from skfima._inference.estimate import Estimate
 from skfima._inference.uncertainty.sandwich import robust_covariance
 from skfima._model.fractional import FractionalNoise
 from skfima._model.mean import Clock
 from skfima._model.process import Process
+from skfima._model.shocks.law import Shocks
 from skfima._solvers.conditional import Conditional
 from skfima._typing import Array
 
 EXTREME = 6.0
 """A value is extreme from this many robust standard deviations on."""
+
+TOO_WIDE = 1.5
+"""Outliers matter if they make the next forecast's interval over this many times as wide."""
 
 # A one-step error is suspect at a smaller size, since it sees only one side of an outlier.
 _SUSPECT = 4.0
@@ -52,10 +59,12 @@ class Outliers(NamedTuple):
     """How far the outliers move d, in robust standard errors of the fit without them."""
     forecast_shift: float = 0.0
     """How far the outliers move the next forecast, in its standard deviations without them."""
+    widening: float = 1.0
+    """The factor by which the outliers widen that forecast's interval."""
 
     @property
     def matter(self) -> bool:
-        return max(self.d_shift, self.forecast_shift) > 1
+        return max(self.d_shift, self.forecast_shift) > 1 or self.widening > TOO_WIDE
 
     def since(self, first: int) -> "Outliers":
         """The outliers from this position on."""
@@ -99,6 +108,8 @@ def _first_look(model: Conditional, lazily: bool) -> tuple[Found, Found | None] 
 def find_outliers(result: FitResult, refit: Refit, lazily: bool = False) -> Outliers:
     """Find a fit's outliers. If ``lazily``, those too few and too small to matter are ignored."""
     data, estimate, model = result.data, result.estimate, result.conditional
+    if estimate.is_joint:
+        return _under_joint_fit(result, refit)
     if not (suspects := _first_look(model, lazily)):
         return NONE
     codes, found = suspects
@@ -125,14 +136,55 @@ def find_outliers(result: FitResult, refit: Refit, lazily: bool = False) -> Outl
     z = (data.y[gaps] - mean) / np.sqrt(variance)
     if not (confirmed := np.abs(z) >= _SUSPECT).any():
         return NONE
-    d_shift = _d_shift(estimate, without, clean)
-    forecast, cleaned = _next(model, estimate, data.clock), _next(clean, without, data.clock)
-    forecast_shift = abs(forecast[0] - cleaned[0]) / cleaned[1]
-    return Outliers(gaps[confirmed], z[confirmed], without.d, d_shift, forecast_shift)
+    stderr = without.d_stderr
+    if without.modes and not math.isnan(stderr):
+        d = without.spec.position("d")
+        stderr = math.sqrt(robust_covariance(without, clean.quick_residuals)[d, d])
+    ahead = _next(model, estimate, data.clock), _next(clean, without, data.clock)
+    found_all = Outliers(
+        gaps[confirmed], z[confirmed], *_effects(estimate, without, stderr, *ahead)
+    )
+    # A posterior with a law for its errors does not take its intervals from the constant variance.
+    return found_all._replace(widening=1.0) if result.path else found_all
 
 
-def has_new_extremes(model: Conditional, first: int) -> bool:
+def _under_joint_fit(result: FitResult, refit: Refit) -> Outliers:
+    """The outliers of a fit whose law of the errors judges which values are extreme."""
+    if not (found := _implausible(result)):
+        return NONE
+    grid, positions = result.training.grid, np.sort(list(found))
+    values = grid.values.copy()
+    values[0, positions] = np.nan
+    training = dataclasses.replace(result.training, grid=dataclasses.replace(grid, values=values))
+    try:
+        clean = FitResult(training, refit(training.data(result.estimate.mean)))
+        mean, variance = clean.conditional.interpolate()
+    except ValueError:  # too little is left to fit
+        return _unmeasured(found)
+    gaps = np.flatnonzero(np.isnan(values[0]))
+    z = (result.data.y[gaps] - mean) / np.sqrt(variance * clean.relative_variances[gaps])
+    if not (confirmed := np.abs(z) >= _SUSPECT).any():
+        return NONE
+    ahead = (
+        _next(fit.conditional, fit.estimate, fit.data.clock, fit.path) for fit in (result, clean)
+    )
+    stderr = clean.with_robust_errors().estimate.d_stderr
+    effects = _effects(result.estimate, clean.estimate, stderr, *ahead)
+    return Outliers(gaps[confirmed], z[confirmed], *effects)
+
+
+def _implausible(result: FitResult) -> Found:
+    """The codes, or else the values that the fitted variance and tails would hardly ever give."""
+    model, scores = result.conditional, np.nan_to_num(result.residuals)
+    rows = np.flatnonzero(np.abs(scores) >= -ndtri(LEVEL / 2 / model.sample.n_obs))
+    return _codes(model) or {model.sample.span.start + int(row): scores[row] for row in rows}
+
+
+def has_new_extremes(result: FitResult, first: int) -> bool:
     """Whether a value from this position on is a code, or is extreme under the model."""
+    model = result.conditional
+    if result.estimate.is_joint:
+        return max(_implausible(result), default=-1) >= first
     if max(_codes(model), default=-1) >= first:
         return True
     z = _robust_z(model.quick_residuals, _SUSPECT)[max(first - model.sample.span.start, 0) :]
@@ -268,16 +320,23 @@ def _may_matter(found: Found, model: Conditional) -> bool:
     )
 
 
-def _d_shift(estimate: Estimate, without: Estimate, clean: Conditional) -> float:
-    stderr = without.d_stderr
-    if without.modes and not math.isnan(stderr):
-        d = without.spec.position("d")
-        stderr = math.sqrt(robust_covariance(without, clean.quick_residuals)[d, d])
-    return abs(estimate.d - without.d) / (stderr if stderr > 0 else _USUAL_STDERR)
+def _effects(
+    estimate: Estimate, without: Estimate, stderr: float, forecast: Array, cleaned: Array
+) -> tuple[float, float, float, float]:
+    """The last fields of `Outliers`, from the fits with and without them and their `_next`."""
+    d_shift = abs(estimate.d - without.d) / (stderr if stderr > 0 else _USUAL_STDERR)
+    shift = abs(forecast[0] - cleaned[0]) / cleaned[1]
+    return without.d, d_shift, float(shift), float(forecast[2] / cleaned[2])
 
 
-def _next(model: Conditional, estimate: Estimate, clock: Clock) -> tuple[float, float]:
-    """The next value's mean and standard deviation, with the regressors as they last were."""
+def _next(
+    model: Conditional, estimate: Estimate, clock: Clock, path: VariancePath | None = None
+) -> Array:
+    """The next value's mean, standard deviation and 95% reach, with the regressors as they were."""
     terms = estimate.mean.columns(np.array([len(model.y)]), clock)
     law = model.forecast(np.vstack([terms, model.design[estimate.mean.size :, -1:]]))
-    return float(law.mean[0]), math.sqrt(law.variance()[0])
+    deviation = math.sqrt(
+        law.variance()[0] * (Outlook(path, 1, clock).variances[-1] if path else 1)
+    )
+    reach = (path.shocks if path else Shocks()).tails.quantiles(np.array(0.975))
+    return np.array([law.mean[0], deviation, deviation * reach])

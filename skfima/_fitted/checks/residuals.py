@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import chdtrc, ndtr
 
+from skfima._fitted.result import FitResult
 from skfima._inference.estimate import Estimate
 from skfima._inference.uncertainty.sandwich import cepstral_slopes
 from skfima._model.filters import lagged_products
 from skfima._model.specification import Specification
 from skfima._typing import Array
-from skfima._warnings import passing, using
+from skfima._warnings import passing
 from skfima.exceptions import Remedy
 
 LEVEL = 0.004
@@ -91,14 +92,15 @@ def may_be_predictable(residuals: Array, d_stderr: Array, spec: Specification) -
 
 
 def autocorrelation(
-    estimate: Estimate, residuals: Array, more_terms: tuple[Remedy, ...] = (), level: float = 1.0
+    result: FitResult, more_terms: tuple[Remedy, ...] = (), level: float = 1.0
 ) -> Verdict:
     """Test the residuals' mean, and their autocorrelations over a few lags and over many.
 
     The verdict is that of the most significant test, with Bonferroni's p-value. Above ``level``,
     only a lower bound on the p-value is found. ``more_terms`` are the remedies for a correlation.
     """
-    seen, n_free = residuals[~np.isnan(residuals)], estimate.n_params
+    estimate, residuals, pulls = result.estimate, result.residuals, result.pulls
+    seen, n_free = pulls[~np.isnan(pulls)], estimate.n_params
     verdicts = [_mean(estimate, *map(float, _mean_test(seen, estimate.d_stderr)))]
     if counts := _lag_counts(len(seen), n_free, estimate.spec.longest_lag):
         z, errors = standardised_correlations(residuals, 1 + np.arange(counts[-1]))
@@ -162,32 +164,3 @@ def hidden_trend(estimate: Estimate) -> Verdict:
         )
     own = Remedy("give the powers of time as regressors, if the curve is real")
     return Verdict(math.inf, 0.0, evidence, (passing(trend="ct", boxcox=0), own))
-
-
-_WINDOW = 20
-# A residual's size is cut at this many times the mean size, so that heavy tails alone do not count.
-_HIGHEST = 3.0
-
-
-def variance_test(seen: Array) -> tuple[Array, Array]:
-    """Test whether the size of a residual is correlated with the sum of the sizes before it.
-
-    This is Lee and King's (1993) one-sided test against ARCH, on absolute values. It returns z and
-    the p-value of each series.
-    """
-    sizes, n = np.abs(seen), seen.shape[-1]
-    sizes = np.minimum(sizes, _HIGHEST * sizes.mean(axis=-1, keepdims=True))
-    sizes -= sizes.mean(axis=-1, keepdims=True)
-    window = max(min(_WINDOW, n // 5), 1)
-    earlier = np.cumsum(sizes, axis=-1)[..., :-1]
-    earlier[..., window:] = earlier[..., window:] - earlier[..., :-window]
-    spread = np.vecdot(sizes, sizes) / n * np.sqrt(window * (n - window / 2))
-    z = np.vecdot(sizes[..., 1:], earlier) / (spread + 1e-300)
-    return z, ndtr(-z)
-
-
-def changing_variance(residuals: Array) -> Verdict:
-    z, pvalue = map(float, variance_test(residuals[~np.isnan(residuals)]))
-    evidence = f"The variance of the residuals changes over time (z = {z:.1f}, {quoted(pvalue)})"
-    remedies = passing(cov_type="robust"), using("ARFIMA", cov_type="robust")
-    return Verdict(z, pvalue, evidence, remedies)

@@ -1,6 +1,5 @@
 """The check after each fit, which gives the first cause of misfit and none of its symptoms."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,20 +12,20 @@ from skfima._fitted.checks.residuals import (
     LEVEL,
     Verdict,
     autocorrelation,
-    changing_variance,
     hidden_trend,
     outdated,
 )
 from skfima._fitted.checks.seasonal_advice import SeasonalAdvice
 from skfima._fitted.checks.seasonality import Cycle, cycle_left_by, out_of_step
+from skfima._fitted.checks.variance import VarianceCheck
 from skfima._fitted.result import FitResult
-from skfima._fitted.training import Training
 from skfima._inference.data import RegressionData
 from skfima._inference.estimate import Estimate
 from skfima._inference.methods import Method
 from skfima._inference.selection.harmonics import rough_noise
-from skfima._inference.uncertainty.sandwich import robust_covariance
-from skfima._input.seasons import SeasonRequest, calendar_periods
+from skfima._inference.variance.choice import fitted
+from skfima._inference.variance.joint import errors_of, jointly
+from skfima._input.seasons import SeasonRequest
 from skfima._model.mean import MeanTerms
 from skfima._solvers.conditional import Conditional
 from skfima._warnings import Caller, PendingWarning
@@ -46,8 +45,6 @@ FEWEST = 12
 """With fewer residuals than this, there is no check."""
 
 _SYMPTOMS = (BoundaryWarning, ConvergenceWarning, RivalModeWarning, ValidRangeWarning)
-# The reported standard error of d is too small if the robust one is over this many times it.
-_TOO_SMALL = 1.1
 
 
 @dataclass(frozen=True)
@@ -113,27 +110,20 @@ class Review:
         return self._worded(TrendWarning, hidden_trend(self.result.estimate))
 
     def _changing_variance(self) -> PendingWarning | None:
-        estimate, residuals = self.result.estimate, self.result.conditional.quick_residuals
-        if estimate.is_robust or math.isnan(estimate.d_stderr):
-            return None
-        if (verdict := changing_variance(residuals)).pvalue >= LEVEL:
-            return None
-        d = estimate.spec.position("d")
-        robust = math.sqrt(robust_covariance(estimate, residuals)[d, d])
-        if robust <= _TOO_SMALL * estimate.d_stderr:
-            return None
-        evidence = (
-            f"{verdict.evidence}, so the standard error of d, {estimate.d_stderr:.3g}, is too "
-            f"small: a robust one is {robust:.3g}."
-        )
-        return self._worded(HeteroskedasticityWarning, verdict._replace(evidence=evidence))
+        verdict = self.variance.verdict()
+        return self._worded(HeteroskedasticityWarning, verdict) if verdict else None
+
+    @cached_property
+    def variance(self) -> VarianceCheck:
+        training, period = self.result.training, self.result.estimate.spec.period
+        return VarianceCheck(self.result, training.variance_periods(self.seasons, period))
 
     def _new_outliers(self, first: int) -> PendingWarning | None:
         """The warning that a fit of all the rows would give, for its outliers among the new ones.
 
         That fit is made only if a new value is extreme under the estimate as it stands.
         """
-        if not has_new_extremes(self.result.conditional, first):
+        if not has_new_extremes(self.result, first):
             return None
         try:
             afresh = FitResult(self.result.training, self._refit(self.result.data))
@@ -155,7 +145,7 @@ class Review:
         )
         if was_misfit or not (estimate.method.models_short_memory or estimate.mean.n_powers):
             return None
-        verdict = outdated(self.result.conditional.quick_residuals)
+        verdict = outdated(self.result.residuals)
         return self._worded(AutocorrelationWarning, verdict) if verdict else None
 
     @property
@@ -167,15 +157,14 @@ class Review:
         return PendingWarning(category, verdict.evidence, self.caller.offer(verdict.remedies))
 
     def autocorrelation(self, level: float = 1.0) -> Verdict:
-        estimate, residuals = self.result.estimate, self.result.conditional.quick_residuals
-        return autocorrelation(estimate, residuals, self.method.more_terms(estimate), level)
+        return autocorrelation(self.result, self.method.more_terms(self.result.estimate), level)
 
     def seasonality(self) -> Verdict:
         return self._advice_on(self._cycle) if self._cycle.period else self._cycle.verdict
 
-    @cached_property
+    @property
     def _periods(self) -> list[float]:
-        return suggested_periods(self.result.training)
+        return self.result.training.periods
 
     @cached_property
     def _cycle(self) -> Cycle:
@@ -204,13 +193,11 @@ class Review:
             y[span] = filled[span]
         data = RegressionData(y, data.design, data.mean, clock=data.clock)
         data = data.with_terms(MeanTerms(estimate.mean.trend))
-        return self.method.quietly().fit(data, self.seasons, Caller())
-
-
-def suggested_periods(training: Training) -> list[float]:
-    """The periods that the index suggests."""
-    periods = calendar_periods(training.grid.timeline)
-    return [int(period) if period == int(period) else period for period in periods]
+        refitted = self.method.quietly().fit(data, self.seasons, Caller())
+        if not estimate.is_joint or not refitted.modes:
+            return refitted
+        errors = errors_of(data, refitted)
+        return jointly(errors, refitted, fitted(errors, estimate.shocks).shocks, self.method)
 
 
 def _as_symptom(warning: PendingWarning) -> PendingWarning:

@@ -9,16 +9,15 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.stats import linregress
 
 from skfima._fitted.checks.residuals import LEVEL, Verdict
 from skfima._fitted.checks.seasonality import USUAL_PERIODS, Cycle, steady_share, strongest_cycle
+from skfima._fitted.checks.variance import grows_with_level
 from skfima._fitted.result import FitResult
 from skfima._inference.methods import Method
 from skfima._input.seasons import SeasonRequest
 from skfima._limits import MAX_HARMONICS, MAX_PERIOD, MAX_SEARCH_PERIOD
 from skfima._model.mean import MeanTerms, waves_of
-from skfima._model.scales import BoxCox
 from skfima._typing import Array
 from skfima._warnings import Caller, passing, using
 from skfima.exceptions import Remedy
@@ -27,12 +26,6 @@ _TRIED_HARMONICS = 12
 _REGRESSORS = Remedy("give what drives the cycle, such as working days or holidays, as regressors")
 # A cycle of steady phase holds at least this share of the power about its peak.
 _STEADY = 0.9
-# Logarithms change little if the highest level is less than this many times the lowest.
-_WIDE = 1.5
-# The spread has to rise with the level by this many standard errors.
-_GROWTH = 3.0
-# It takes this many values to give a spread, and this many blocks to give a slope with an error.
-_SHORTEST_BLOCK = _FEWEST_BLOCKS = 4
 
 
 @dataclass(frozen=True)
@@ -56,7 +49,9 @@ class SeasonalAdvice:
         return self.cycle.verdict._replace(evidence=evidence, remedies=self.remedies())
 
     def remedies(self) -> tuple[Remedy, ...]:
-        scale = {"boxcox": 0} if self._grows() else {}
+        can_rescale = "boxcox" in self.caller.arguments
+        grows = can_rescale and grows_with_level(self.result, round(self.cycle.period))
+        scale = {"boxcox": 0} if grows else {}
         fixed, moving = self._harmonics(), self._seasonal_terms(scale)
         rescaled = (passing(**scale),) if scale else ()
         if self.result.estimate.spec.period == self.cycle.period:
@@ -150,28 +145,9 @@ class SeasonalAdvice:
         )
         return found.pvalue < LEVEL and found.period == period
 
-    def _grows(self) -> bool:
-        """Whether the series could be fitted in logarithms, and its errors grow with its level.
-
-        The test is a regression of each cycle's log spread on its log level (Box and Cox 1964).
-        """
-        training = self.result.training
-        if isinstance(training.scale, BoxCox) or "boxcox" not in self.caller.arguments:
-            return False
-        seen, length = ~np.isnan(self._residuals), max(round(self.cycle.period), _SHORTEST_BLOCK)
-        y, e = training.y[self.result.conditional.sample.span][seen], self._residuals[seen]
-        if (count := len(y) // length) < _FEWEST_BLOCKS:
-            return False
-        y, e = (x[-count * length :].reshape(count, length) for x in (y, e))
-        levels, spreads = y.mean(axis=1), e.std(axis=1)
-        if levels.max() < _WIDE * levels.min() or not spreads.all():
-            return False
-        line = linregress(np.log(levels), np.log(spreads))
-        return bool(line.slope > _GROWTH * line.stderr)
-
     @property
     def _residuals(self) -> Array:
-        return self.result.conditional.quick_residuals
+        return self.result.residuals
 
 
 def _as_argument(counts: dict[float, int | None]) -> Any:

@@ -65,7 +65,7 @@ def cycle_left_by(
     lag, positions = estimate.spec.seasonal_lag, np.arange(len(result.data.y))[span]
     waves = (*estimate.mean.waves, *waves_of(lag, lag // 2))
     given = [*given, *[estimate.spec.period] * bool(estimate.spec.period)]
-    residuals, is_white = result.conditional.quick_residuals, estimate.method.models_short_memory
+    residuals, is_white = result.residuals, estimate.method.models_short_memory
     if is_too_smooth or _wanders(residuals):
         # The residuals are differenced, or a slow swing would pass for a cycle.
         residuals = np.diff(residuals, prepend=np.nan)

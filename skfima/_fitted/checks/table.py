@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from skfima._fitted.checks.residuals import Verdict, changing_variance
+from skfima._fitted.checks.residuals import Verdict
 from skfima._fitted.checks.review import FEWEST, Review
 from skfima._typing import Array
 from skfima._warnings import advice_from, passing
@@ -17,11 +17,9 @@ _LEVEL = 0.01
 
 def checks_table(review: Review) -> pd.DataFrame:
     _require_residuals(review)
-    estimate, e = review.result.estimate, review.result.conditional.quick_residuals
-    variance = changing_variance(e)
-    if estimate.is_robust:
-        remedy = "the standard errors allow for it, but the forecast intervals do not"
-        variance = variance._replace(remedies=(Remedy(remedy),))
+    e, variance = review.result.residuals, review.variance.test
+    if variance.pvalue < _LEVEL:
+        variance = variance._replace(remedies=review.variance.remedies())
     verdicts = {
         "seasonality": review.seasonality(),
         "autocorrelation": review.autocorrelation(),
@@ -61,6 +59,7 @@ def _normality(e: Array) -> Verdict:
     statistic, pvalue = stats.jarque_bera(e)
     remedies = (
         *[passing(boxcox=0)] * bool(stats.skew(e) > 0.5),
+        *[passing(dist="t")] * bool(stats.kurtosis(e) > 0),
         Remedy("the estimate of d holds, but do not trust the tails of the forecast intervals"),
     )
     return Verdict(float(statistic), float(pvalue), remedies=remedies)

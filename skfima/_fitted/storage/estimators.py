@@ -20,8 +20,8 @@ class Stored:
     The state is ``{"format", "params", "fit", "other"}``. It has no cache and no private class.
     """
 
-    _format_1_arguments: ClassVar[Sequence[tuple[str, Any]]] = ()
-    """The values of later arguments with which the estimator does what it did in format 1."""
+    _earlier_arguments: ClassVar[Sequence[tuple[str, Any]]] = ()
+    """The values of later arguments with which an estimator stored before them fits as it did."""
 
     def _encode_fit(self) -> State:
         raise NotImplementedError
@@ -55,9 +55,8 @@ class Stored:
     def __setstate__(self, state: State) -> None:
         check_format(type(self).__name__, state)
         # An argument that a later release adds takes its default, unless that changes the fit.
-        type(self).__init__(self, **{key: _decode(value) for key, value in state["params"].items()})
-        if state["format"] == 1:
-            vars(self).update(self._format_1_arguments)
+        params = {key: _decode(value) for key, value in state["params"].items()}
+        type(self).__init__(self, **dict(self._earlier_arguments) | params)
         other = {key: _decode(value) for key, value in state["other"].items()}
         vars(self).update(other)
         if state["fit"] is not None:

@@ -16,6 +16,7 @@ from skfima._fitted.storage.grids import (
     encode_name,
 )
 from skfima._fitted.storage.migration import current_fit
+from skfima._fitted.storage.shocks import decode_volatility, encode_volatility
 from skfima._fitted.training import Training
 from skfima._inference.bayes.models import Model, Structure
 from skfima._inference.bayes.posterior import Posterior, Sample
@@ -83,6 +84,7 @@ def encode_result(result: FitResult) -> State:
         "is_robust": estimate.is_robust,
         "windows": estimate.windows,
         "posterior": estimate.posterior and _encode_posterior(estimate.posterior),
+        "volatility": estimate.volatility and encode_volatility(estimate.volatility),
         "is_applied": estimate.is_applied,
         "selection": selection and (selection.criterion, [row._asdict() for row in selection.rows]),
     }
@@ -139,6 +141,7 @@ def decode_result(state: State, version: int) -> FitResult:
         state["windows"],
         state["is_capped"],
         _decode_posterior(state["posterior"]) if state["posterior"] else None,
+        decode_volatility(state["volatility"]) if state["volatility"] else None,
     )
     return result_for(training, estimate)
 

@@ -17,10 +17,11 @@ def current_fit(state: State, version: int) -> State:
 def _from_format_2(old: State) -> State:
     """Convert a fit from format 2 to format 3.
 
-    Format 2 kept no polynomial beyond its trend, and no closed slot on its grid. The fit gets
-    neither, and so it forecasts what it did.
+    Format 2 kept no polynomial beyond its trend, no closed slot on its grid, and no law for its
+    errors. The fit gets none of them, and so it forecasts what it did.
     """
-    return old | {"n_powers": 0, "is_capped": False, "lag_period": 0, "closed": []}
+    plain = {"n_powers": 0, "is_capped": False, "volatility": None}
+    return old | plain | {"lag_period": 0, "closed": []}
 
 
 def _from_format_1(old: State) -> State:

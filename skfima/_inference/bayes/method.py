@@ -201,13 +201,19 @@ def medians(posterior: Posterior) -> Array:
     return middle
 
 
+def median_variance(posterior: Posterior) -> float:
+    """The posterior median of sigma2 in the most probable model."""
+    _, variances, log_weights = posterior.samples[posterior.best]
+    return float(quantiles(variances, softmax(log_weights), 0.5))
+
+
 def summary_of(posterior: Posterior, waves: tuple[Wave, ...], n_observed: int) -> Estimate:
     """The most probable model, at its posterior medians."""
     structure, trend, _ = posterior.best
-    parameters, variances, log_weights = posterior.samples[posterior.best]
+    parameters, _, log_weights = posterior.samples[posterior.best]
     spec, weights = structure.spec, softmax(log_weights)
     process = spec.process(structure.vectors(medians(posterior)[None])[0])
-    sigma2, known = float(quantiles(variances, weights, 0.5)), np.arange(len(spec.held)) == 0
+    sigma2, known = median_variance(posterior), np.arange(len(spec.held)) == 0
     spread = weights @ (parameters[:, 0] - weights @ parameters[:, 0]) ** 2
     return Estimate(
         spec,

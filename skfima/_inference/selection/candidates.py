@@ -105,14 +105,14 @@ class Candidate(NamedTuple):
     ) -> Estimate:
         """Fit the candidate to data that already have its mean and seasonal difference."""
         require_length(data, self.spec)
-        method: Method
+        return self.method(nested, effort).estimate(data)
+
+    def method(self, nested: Sequence[Process] = (), effort: Effort = Effort.WHOLE) -> Method:
         if self.family == "artfima":
             d_range = TEMPERED_D[0], DEFAULT_TEMPERED_D_MAX
-            method = StationaryMethod(self.spec, d_range, "ml", nested, effort)
-        else:
-            rule = self.rule if self.family == "arfima" else BoundRule()
-            method = ExactMethod(self.spec, rule, False, nested, effort)
-        return method.estimate(data)
+            return StationaryMethod(self.spec, d_range, "ml", nested, effort)
+        rule = self.rule if self.family == "arfima" else BoundRule()
+        return ExactMethod(self.spec, rule, False, nested, effort)
 
     def under(self, d_max: float) -> "Candidate":
         """Return the candidate with this bound on d in place of the adaptive one."""

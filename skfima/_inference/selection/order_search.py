@@ -119,6 +119,9 @@ class OrderSearch(Method):
         wider = {"max_p": min(max_p + 2, MAX_SEARCH_ORDER), "max_q": max(max_q, 2)}
         return raising(**wider), _EXPLAIN
 
+    def d_range_of(self, estimate: Estimate) -> tuple[float, float] | None:
+        return Candidate(estimate.spec, self.grid.rule, estimate.mean).method().d_range_of(estimate)
+
     def without_noise(self, estimate: Estimate) -> Estimate:
         scores = dict.fromkeys([*Criteria._fields, self.criterion], math.nan)
         candidate = next(self.grid.candidates(estimate.mean.waves))

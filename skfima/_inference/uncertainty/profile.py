@@ -13,6 +13,7 @@ from skfima._inference.estimate import Estimate, Mode
 from skfima._inference.exact import ExactLikelihood
 from skfima._inference.selection.bound import BND_STEPS
 from skfima._inference.uncertainty.significance import wald
+from skfima._inference.variance.profile import likelihood_of
 from skfima._limits import MAX_D
 from skfima._model.noise import bound_diffs
 from skfima.results import SignificanceResult
@@ -118,7 +119,7 @@ class Profile(NamedTuple):
                 f"got {value:g}. Test a value in that range, or use method='wald'."
             )
         while True:
-            likelihood = ExactLikelihood(self.data, n_diffs, estimate.restricted)
+            likelihood = likelihood_of(self.data, estimate, n_diffs)
             if self.d_max is not None:
                 return Curve(likelihood, estimate, low, max([self.d_max, *values]))
             is_last = n_diffs == most

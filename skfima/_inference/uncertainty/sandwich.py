@@ -59,7 +59,11 @@ def robust_coefficient_covariance(model: Conditional) -> Array:
         return covariance
     columns = model.whitened(model.sample.design)
     seen = ~np.isnan(e + columns[0])
-    columns, squares = columns[:, seen], e[seen] ** 2 / np.mean(e[seen] ** 2)
+    return inflated_by_residuals(covariance, columns[:, seen], e[seen] ** 2 / np.mean(e[seen] ** 2))
+
+
+def inflated_by_residuals(covariance: Array, columns: Array, squares: Array) -> Array:
+    """The sandwich of a regression on whitened columns, whose residuals have these squares."""
     # A row's squared residual falls by its leverage. With that added back, a dummy for one row,
     # whose residual is zero, keeps its usual error.
     leverage = (np.linalg.qr(columns.T)[0] ** 2).sum(axis=1)

@@ -107,10 +107,12 @@ class Forecast:
 
     def draw(self, size: int, rng: np.random.Generator) -> Array:
         """Joint draws of the values."""
+        return self.colour(rng.standard_normal((size, self._steps)), rng)
+
+    def colour(self, errors: Array, rng: np.random.Generator) -> Array:
         rows, signs = self._low_rank
         directions, triangle = np.linalg.qr(rows.T)
         values, vectors = np.linalg.eigh((triangle * signs) @ triangle.T)
         directions = directions @ vectors
-        z = rng.standard_normal((size, self._steps))
-        z += (z @ directions * (np.sqrt(np.maximum(1 + values, 0)) - 1)) @ directions.T
+        z = errors + (errors @ directions * (np.sqrt(np.maximum(1 + values, 0)) - 1)) @ directions.T
         return self.mean + np.sqrt(self._sigma2) * self._colour(z)

@@ -15,7 +15,7 @@ from skfima._solvers.fft.forecast import Forecast
 from skfima._solvers.fft.gaps import whiten_with_gaps
 from skfima._solvers.fft.whitening import Whitening
 from skfima._solvers.kalman.solver import KalmanSolver
-from skfima._solvers.laws import Law
+from skfima._solvers.laws import Causal
 from skfima._solvers.regression import Regression
 from skfima._typing import Array
 
@@ -78,5 +78,5 @@ class FFTSolver(ColumnSolver):
         sigma2: float,
         future: Array,
         skip: int = 0,
-    ) -> Law:
+    ) -> Causal:
         return Forecast(process, sigma2, sample, regression, future, skip)

@@ -9,7 +9,7 @@ from skfima._solvers.algebra import log_det, solve, triangle_of
 from skfima._solvers.base import Solver
 from skfima._solvers.differenced import DifferencedData, LateStarts
 from skfima._solvers.kalman.filter import KalmanFilter
-from skfima._solvers.laws import Law
+from skfima._solvers.laws import Causal
 from skfima._solvers.recursion import recursive_errors
 from skfima._solvers.regression import Regression
 from skfima._typing import Array
@@ -62,7 +62,7 @@ class KalmanSolver(Solver):
         sigma2: float,
         future: Array,
         skip: int = 0,
-    ) -> Law:
+    ) -> Causal:
         return KalmanForecast(process, sigma2, sample, future, skip)
 
     def interpolate(
@@ -156,9 +156,11 @@ class KalmanForecast:
         return self._sigma2 * rows.T @ rows
 
     def draw(self, size: int, rng: np.random.Generator) -> Array:
-        errors = self._respond(rng.standard_normal((size, len(self._weights))))
-        errors += rng.standard_normal((size, len(self._rows))) @ self._rows
-        return self.mean + np.sqrt(self._sigma2) * errors
+        return self.colour(rng.standard_normal((size, len(self._weights))), rng)
+
+    def colour(self, errors: Array, rng: np.random.Generator) -> Array:
+        from_past = rng.standard_normal((len(errors), len(self._rows))) @ self._rows
+        return self.mean + np.sqrt(self._sigma2) * (self._respond(errors) + from_past)
 
 
 def _with_coefficients(triangle: Array, errors: Array) -> tuple[Array, Array]:

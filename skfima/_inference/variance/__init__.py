@@ -1,0 +1,1 @@
+"""The choice and the estimation of a changing variance and of heavy tails."""
