@@ -13,8 +13,14 @@ from skfima.exceptions import Remedy, SkfimaWarning
 _PACKAGE = os.path.join(os.path.dirname(__file__), "")
 _IS_SILENT = ContextVar("is_silent", default=False)
 
-_SHARED_DEFAULTS = {"trend": "c", "seasons": None, "boxcox": None}
-"""The arguments that every estimator has, and that go along when a remedy names another one."""
+_SHARED_DEFAULTS = {
+    "trend": "c",
+    "seasons": None,
+    "boxcox": None,
+    "variance": None,
+    "dist": "normal",
+}
+"""The arguments that go along when a remedy names another estimator."""
 
 
 def passing(when: str = "", /, **arguments: Any) -> Remedy:

@@ -39,11 +39,10 @@ plt.show()
 # %%
 # With a standard error
 # ---------------------
-# DFA has none, so fit fractional Gaussian noise. The variance of returns changes, which calls for
-# ``cov_type="robust"``: without it, the fit warns. H is within a few hundredths of the 0.5 of a
-# random walk's steps.
+# DFA has none, so fit fractional Gaussian noise. The variance of returns changes, so the fit gets a
+# model of that too. H is within a few hundredths of the 0.5 of a random walk's steps.
 
-model = FractionalGaussianNoise(cov_type="robust").fit(returns)
+model = FractionalGaussianNoise(variance="garch", dist="t").fit(returns)
 print(f"Returns: H = {model.hurst_:.3f}, standard error {model.stderr_['d']:.3f}")
 
 # %%

@@ -16,7 +16,7 @@ from statsmodels.datasets import macrodata
 from skfima import ARFIMA, BayesianARFIMA, plotting
 
 plt.rcParams.update({"figure.figsize": (7.5, 4), "figure.constrained_layout.use": True})
-# sphinx_gallery_thumbnail_number = 3
+# sphinx_gallery_thumbnail_number = 4
 
 values = macrodata.load_pandas().data["infl"].to_numpy()[1:]  # the first is a placeholder
 y = pd.Series(values, pd.period_range("1959Q2", periods=len(values), freq="Q"), name="inflation, %")
@@ -27,14 +27,18 @@ plt.show()
 # %%
 # Test d
 # ------
-# Some decades are much calmer than others, and the fit warns that its standard error is too small.
+# Some decades are much calmer than others. The fit warns that its forecast intervals are wrong, and
+# that its standard error is too small.
 
 model = ARFIMA().fit(y)
 
 # %%
-# With a robust standard error, it still rejects both of the usual models.
+# Give it a GARCH variance and heavy tails, as it advises. The calm years then count for more, and
+# the fit rejects both of the usual models. But it now warns of short memory that the model lacks.
 
-model = ARFIMA(cov_type="robust").fit(y)
+model = ARFIMA(variance="garch", dist="t").fit(y)
+plotting.plot_diagnostics(model)
+plt.show()
 print(f"d = {model.d_:.2f}, standard error {model.stderr_['d']:.2f}")
 for d in (0, 1):
     print(f"Against d = {d}: p = {model.test_d(d).pvalue:.0e}")
@@ -42,11 +46,10 @@ for d in (0, 1):
 # %%
 # Doubt the model
 # ---------------
-# Those tests take it as known that there is no ARMA part. With an MA term, the likelihood has two
-# peaks, and the fit warns of the second. The profile interval spans both: it still rules out short
-# memory, but not a unit root.
+# Those tests take it as known that there is no ARMA part. With an MA term, d is much higher and
+# much less certain. Its profile interval still rules out short memory, but not a unit root.
 
-with_ma = ARFIMA(q=1, cov_type="robust").fit(y)
+with_ma = ARFIMA(q=1, variance="garch", dist="t").fit(y)
 lower, upper = with_ma.conf_int(method="profile").loc["d"]
 print(f"d = {with_ma.d_:.2f}, 95% profile interval {lower:.2f} to {upper:.2f}")
 plotting.plot_profile(with_ma)
@@ -59,12 +62,11 @@ assert 0 < lower < 1 < upper
 # %%
 # Forecast without choosing
 # -------------------------
-# ``BayesianARFIMA`` averages over d and the ARMA orders. Fit it to the years up to 1984. The
-# changing variance is a fault in this model too: its intervals take the variance as constant, and
-# so are wide for the calm years that followed.
+# ``BayesianARFIMA`` averages over d and the ARMA orders. Fit it to the years up to 1984. On so short
+# a series it gives the errors a changing variance only if it is asked to.
 
 train, test = y[:"1984"], y["1985":"2008"]
-average = BayesianARFIMA().fit(train)
+average = BayesianARFIMA(variance="garch").fit(train)
 plotting.plot_forecast(average, 24, history=80, actual=test)
 plt.show()
 

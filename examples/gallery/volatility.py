@@ -8,12 +8,16 @@ memory, and uses it to forecast up to half a year ahead.
 *Data: daily highs and lows of the S&P 500 index (S&P Dow Jones Indices), 1999-2018, from arch.*
 """
 
+import warnings
+
 import numpy as np
 import pandas as pd
 from arch.data import sp500
 from matplotlib import pyplot as plt
+from scipy import stats
 
 from skfima import ARFIMA, AutoARFIMA, LocalWhittle, diagnostics, plotting
+from skfima.exceptions import HeteroskedasticityWarning
 
 plt.rcParams.update({"figure.figsize": (7.5, 4), "figure.constrained_layout.use": True})
 
@@ -83,3 +87,35 @@ assert 0.01 < 1 - (rmse["with MA term"] / rmse["ARMA(1,1)"]).mean() < 0.05
 # The chosen model beats both short-memory rivals at every horizon, and the plain fit in the first
 # months. The gain over the ARMA model is a few per cent, since much of one day's range is noise
 # that nothing predicts.
+#
+# From returns alone
+# ------------------
+# Where there are only closing prices, the memory can go into the variance of the returns. FIGARCH
+# has a d of its own for that, which comes near the d of the range. Both models are fitted up to
+# 2008, and then give a 95% interval for each later day. The days are sorted by how wild the 20
+# before them were. FIGARCH warns that its beta is on a constraint. That does no harm here.
+
+returns = 100 * np.log(prices["Adj Close"]).diff().dropna()
+recent = pd.qcut(returns.rolling(20).var().shift()["2009":], 3, ["calm", "middling", "wild"])
+figarch = ARFIMA(variance="figarch", dist="t").fit(returns[:"2008"])
+with warnings.catch_warnings(action="ignore", category=HeteroskedasticityWarning):
+    constant = ARFIMA().fit(returns[:"2008"])
+print(figarch.params_[["d", "d_variance", "nu"]].round(2).to_string())
+
+nu, covered = figarch.params_["nu"], {}
+reaches = {"constant": stats.norm.ppf(0.975), "FIGARCH": stats.t.ppf(0.975, nu) / stats.t.std(nu)}
+for (name, reach), each in zip(reaches.items(), (constant, figarch), strict=True):
+    covered[name] = each.update(returns["2009":]).std_resid_["2009":].abs() < reach
+coverage = pd.DataFrame(covered).groupby(recent.rename("the last 20 days"), observed=True).mean()
+print(coverage.round(3))
+plotting.plot_diagnostics(figarch)
+plt.show()
+# sphinx_gallery_start_ignore
+assert abs(figarch.params_["d_variance"] - model.d_) < 0.15
+assert coverage["FIGARCH"].between(0.93, 0.97).all()
+assert coverage.loc["wild", "constant"] < 0.93 and coverage.loc["calm", "constant"] > 0.99
+# sphinx_gallery_end_ignore
+
+# %%
+# With a constant variance, the intervals are far too wide in calm times and too narrow in wild
+# ones. FIGARCH's hold in both.

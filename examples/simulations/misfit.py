@@ -59,9 +59,13 @@ def simulated_misfits(seed):
         ("Last value 0", "Outlier", misfit(np.append(level, 0))),
         ("First value 0", "Outlier", misfit(np.append(0, level))),
         ("GARCH", "Heteroskedasticity", misfit(garch)),
-        ("GARCH, robust", "none", misfit(garch, cov_type="robust")),
+        ("GARCH, with its variance", "none", misfit(garch, variance="garch", dist="auto")),
         ("S&P 500, random signs", "Heteroskedasticity", misfit(returns)),
-        ("S&P 500, random signs, robust", "none", misfit(returns, cov_type="robust")),
+        (
+            "S&P 500, random signs, with its variance",
+            "none",
+            misfit(returns, variance="garch", dist="auto"),
+        ),
     ]
     return [dict(zip(["input", "right", "found"], case, strict=True)) for case in cases]
 
@@ -75,7 +79,11 @@ def fixed_misfits():
         ("Nile minima, last value -9999", "Outlier", misfit(np.append(nile[:-1], -9999))),
         ("Nile minima, first value -9999", "Outlier", misfit(np.append(-9999, nile[1:]))),
         ("S&P 500", "Heteroskedasticity", misfit(noises.sp500())),
-        ("S&P 500, robust", "none", misfit(noises.sp500(), cov_type="robust")),
+        (
+            "S&P 500, with its variance",
+            "none",
+            misfit(noises.sp500(), variance="garch", dist="auto"),
+        ),
     ]
     return pd.DataFrame(cases, columns=["input", "right", "found"])
 

@@ -1,6 +1,6 @@
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
-from skfima import BayesianARFIMA, FractionalDifferencer, MemoryFeatures
+from skfima import ARFIMA, BayesianARFIMA, FractionalDifferencer, MemoryFeatures
 from tests.catalogue import REGRESSORS
 
 REASON = "Row i means i steps ahead, so a row's result depends on the rows before it."
@@ -19,6 +19,7 @@ def order_dependent(estimator):
 @parametrize_with_checks(
     [
         *REGRESSORS,
+        ARFIMA(variance="auto", dist="auto"),
         BayesianARFIMA(n_draws=256),
         FractionalDifferencer(),
         FractionalDifferencer(0.4, 5),

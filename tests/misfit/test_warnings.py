@@ -134,7 +134,8 @@ def test_a_drift_that_the_forecasts_would_miss():
 def test_a_changing_variance():
     y = garch(2_000, 0)
     assert misfit(ARFIMA(), y)[0] is misfit(Whittle(), y)[0] is HeteroskedasticityWarning
-    assert misfit(ARFIMA(cov_type="robust"), y)[0] is None
+    assert "standard error" not in misfit(ARFIMA(cov_type="robust"), y)[1]
+    assert misfit(ARFIMA(variance="garch"), y)[0] is None
 
 
 @each(SEMIPARAMETRIC)
@@ -221,7 +222,7 @@ def test_the_table_of_checks():
         return table.loc[~table["passed"], "remedy"].to_dict()
 
     assert failed(DAYS)["seasonality"] == "Pass seasons=365.25."
-    assert "robust" in failed(garch(2_000, 0))["heteroskedasticity"]
+    assert "variance='garch'" in failed(garch(2_000, 0))["heteroskedasticity"]
     assert "boxcox" in failed(np.exp(simulate(500, random_state=0) / 3))["normality"]
     assert list(failed(np.random.default_rng(0).uniform(-1, 1, 500))) == ["normality"]
     with pytest.raises(ValueError, match="too little to check"):

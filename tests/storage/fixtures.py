@@ -27,6 +27,7 @@ def fitted_estimators():
     zoned = on(pd.date_range("2021-03-01", periods=60, tz="Europe/Paris"))
     X = pd.DataFrame({"rain": skfima.simulate(60, random_state=1)}, zoned.index)
     cycle = 3 * np.sin(np.pi * np.arange(60) / 6)
+    wild = 10 + (months - 10) * np.exp(cycle / 4)
     gaps = zoned.index[[5, 30]]
     indexes = [
         pd.RangeIndex(1900, 1960),
@@ -52,6 +53,13 @@ def fitted_estimators():
         "BayesianARFIMA-scales": skfima.BayesianARFIMA([(0, 1)], seasons=None, n_draws=64).fit(
             X.drop(gaps), zoned.drop(gaps)
         ),
+        "ARFIMA-garch": skfima.ARFIMA(d_max=0.5, variance=("seasonal", "garch"), dist="t").fit(
+            wild
+        ),
+        "ARFIMA-applied": skfima.ARFIMA(variance="seasonal").fit(wild).apply(wild[5:]),
+        "BayesianARFIMA-figarch": skfima.BayesianARFIMA(
+            [(0, 0)], variance="figarch", n_draws=64
+        ).fit(wild),
         "ARFIMA-parabola": skfima.ARFIMA().fit(y + np.arange(60) ** 2 / 5),
         "ARFIMA-capped": skfima.ARFIMA().fit(y[:12]),
         "ARFIMA-closed": skfima.ARFIMA(seasonal_order=(1, 0, 0, 5)).fit(on(indexes[2])),

@@ -13,7 +13,6 @@ from skfima._fitted.checks.residuals import DECISIVE, Verdict
 from skfima._fitted.checks.seasonality import Cycle
 from skfima._fitted.result import FitResult
 from skfima._inference.methods import Method
-from skfima._typing import Array
 from skfima._warnings import Caller, passing
 from skfima.exceptions import Remedy
 
@@ -49,7 +48,7 @@ class OutlierAdvice:
         pvalue = min(2 * self.result.data.n_observed * float(ndtr(-size)), 1.0)
         evidence = f"{self._named()} Without {them}, {self._effects()}."
         remedies = [Remedy(remedy)]
-        if self.method.kind.is_exact and not is_all_nines(self._values).any():
+        if max(self.outliers.d_shift, self.outliers.forecast_shift) <= 1:
             remedies.append(passing("if such values are part of the series", dist="t"))
         return Verdict(size, pvalue, evidence, tuple(remedies))
 
@@ -60,10 +59,6 @@ class OutlierAdvice:
             evidence += f" In a new fit without {self._pronoun}, {self._effects()}."
         remedy += ", and give the mended series to apply" * is_appended
         return Verdict(math.inf, 0.0, evidence, (Remedy(remedy),))
-
-    @property
-    def _values(self) -> Array:
-        return self.result.training.y[self.outliers.positions]
 
     @property
     def _pronoun(self) -> str:
@@ -89,6 +84,8 @@ class OutlierAdvice:
             effects.append(f"the next forecast moves by {shift:,.1f} standard deviations")
         elif (widening := self.outliers.widening) > TOO_WIDE:
             effects.append(f"the next forecast's interval is {widening:,.1f} times narrower")
+        if moved := self.outliers.moved:
+            effects.insert(0, "{} is {:.3g} and not {:.3g}".format(*moved))
         moves_d = [f"{name} is {without} and not {within}"] * (without != within or not effects)
         return ", and ".join(moves_d + effects)
 

@@ -61,10 +61,16 @@ class Outliers(NamedTuple):
     """How far the outliers move the next forecast, in its standard deviations without them."""
     widening: float = 1.0
     """The factor by which the outliers widen that forecast's interval."""
+    moved: tuple[str, float, float] | None = None
+    """A parameter of the errors' law that they move far: its name, without them, and with them."""
 
     @property
     def matter(self) -> bool:
-        return max(self.d_shift, self.forecast_shift) > 1 or self.widening > TOO_WIDE
+        return (
+            max(self.d_shift, self.forecast_shift) > 1
+            or bool(self.moved)
+            or self.widening > TOO_WIDE
+        )
 
     def since(self, first: int) -> "Outliers":
         """The outliers from this position on."""
@@ -168,9 +174,21 @@ def _under_joint_fit(result: FitResult, refit: Refit) -> Outliers:
     ahead = (
         _next(fit.conditional, fit.estimate, fit.data.clock, fit.path) for fit in (result, clean)
     )
-    stderr = clean.with_robust_errors().estimate.d_stderr
-    effects = _effects(result.estimate, clean.estimate, stderr, *ahead)
-    return Outliers(gaps[confirmed], z[confirmed], *effects)
+    robust = clean.with_robust_errors()
+    effects = _effects(result.estimate, clean.estimate, robust.estimate.d_stderr, *ahead)
+    return Outliers(gaps[confirmed], z[confirmed], *effects, _most_moved(result, robust))
+
+
+def _most_moved(result: FitResult, clean: FitResult) -> tuple[str, float, float] | None:
+    """The parameter of the errors' law that two fits most differ in, if by two standard errors."""
+    (names, without, covariance), own = clean.parameters, result.parameters
+    within = dict(zip(own.names, own.values, strict=True))
+    shifts = {
+        (name, value, within[name]): abs(value - within[name]) / stderr
+        for name, value, stderr in zip(names, without, np.sqrt(covariance.diagonal()), strict=True)
+        if name in result.estimate.shocks.labels and abs(value - within[name]) > 2 * stderr
+    }
+    return max(shifts, key=shifts.__getitem__, default=None)
 
 
 def _implausible(result: FitResult) -> Found:

@@ -117,9 +117,10 @@ def _with_waves(shocks: Shocks, waves: tuple[Wave, ...]) -> Shocks:
 def _promising_waves(
     errors: OneStepErrors, shocks: Shocks, periods: Sequence[float], is_due: bool
 ) -> tuple[Wave, ...]:
-    """The next harmonics of the period for which Rao's score statistic lowers BIC the most.
+    """The next harmonics of the period for which a score statistic lowers BIC the most.
 
-    There are none if no period's would, unless some are due.
+    The statistic is Koenker's (1981), which holds under any tails. There are no harmonics if
+    none would lower BIC, unless some are due.
     """
     n = errors.sample.n_obs
     options: dict[tuple[Wave, ...], float] = {(): math.inf if is_due else 0.0}
@@ -129,13 +130,16 @@ def _promising_waves(
         if not (waves := tuple(wave for wave in waves_of(period, most) if wave.harmonic > known)):
             continue
         likelihood = JointLikelihood(errors, wider := _with_waves(shocks, waves))
-        scores = likelihood.slopes(likelihood.locate(errors.process, wider))[1]
+        variances, _, slopes = likelihood.slopes(likelihood.locate(errors.process, wider))
+        z = errors.unshifted[errors.seen] / np.sqrt(variances)
+        surprises = z * shocks.tails.score(z) - 1  # twice each row's score for its log variance
         new = [len(shocks.dynamics.values) + wider.season.waves.index(wave) for wave in waves]
-        scores = np.vstack([np.delete(scores, new, axis=0), scores[new]])
+        slopes = np.vstack([np.delete(slopes, new, axis=0), slopes[new]])
         # A wave that the others explain, as a week's seventh harmonic is a day's first, is dropped.
-        is_own = orthogonalise(scores, 1e-3 * np.linalg.norm(scores, axis=1))[1][-len(new) :]
-        waves, scores = tuple(itertools.compress(waves, is_own)), scores[-len(new) :][is_own]
-        changes = np.cumsum(math.log(n) - scores.sum(axis=1) ** 2 / np.vecdot(scores, scores))
+        is_own = orthogonalise(slopes, 1e-3 * np.linalg.norm(slopes, axis=1))[1][-len(new) :]
+        waves, slopes = tuple(itertools.compress(waves, is_own)), slopes[-len(new) :][is_own]
+        gains = (slopes @ surprises) ** 2 / np.vecdot(slopes, slopes) / np.mean(surprises**2)
+        changes = np.cumsum(math.log(n) - gains)
         for count in {wave.harmonic: count for count, wave in enumerate(waves, 1)}.values():
             if _has_room(shocks, n, count):
                 options[waves[:count]] = changes[count - 1]

@@ -127,7 +127,9 @@ class Shocks:
                 fact = (
                     f"The variance sits on a constraint, so there is no standard error for {names}."
                 )
-                warning = part.bound_warning(own) or PendingWarning(BoundaryWarning, fact)
+                warning = part.bound_warning(own) or PendingWarning(
+                    BoundaryWarning, fact, cause="The forecasts hold."
+                )
                 found.append(warning._replace(remedies=tuple(map(self._keeping, warning.remedies))))
         return tuple(found)
 
