@@ -46,8 +46,8 @@ for d in (0, 1):
 # %%
 # Doubt the model
 # ---------------
-# Those tests take it as known that there is no ARMA part. With an MA term, d is much higher and
-# much less certain. Its profile interval still rules out short memory, but not a unit root.
+# Those tests take it as known that there is no ARMA part. With an MA term, d is much higher
+# and much less certain. Its profile interval still rules out short memory, but not a unit root.
 
 with_ma = ARFIMA(q=1, variance="garch", dist="t").fit(y)
 lower, upper = with_ma.conf_int(method="profile").loc["d"]
