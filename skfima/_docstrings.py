@@ -29,6 +29,12 @@ MODEL: Entries = {
         "of periods, or a dict from each period to its number of harmonics. Without a number, BIC "
         'chooses it, and may choose none. ``"auto"`` takes the day, week and year from the index.',
     ),
+    "events": (
+        "str, dict or list",
+        "Days that have a mean of their own, and whose future dates are known: the public holidays "
+        'of a country or region, as in ``"US"`` or ``"DE-BY"``; a dict from a name to a pandas '
+        'frequency or to dates, as in ``{"payday": "MS"}``; or a list of those. y needs dates.',
+    ),
     "boxcox": (
         "float",
         "Model ``(y^boxcox - 1) / boxcox``, for a power up to 2, or ``log y`` for 0. Predictions "
@@ -68,16 +74,20 @@ EXACT: Entries = MODEL | {
     "p": ("int or sequence of int", "The AR order, or the lags that have a coefficient."),
     "q": ("int or sequence of int", "The MA order, or the lags that have a coefficient."),
     "seasonal_order": (
-        "tuple",
+        "tuple, or list of tuples",
         "``(P, D, Q, s)``: the seasonal AR order, a seasonal difference (0 or 1) beside d, the "
-        "seasonal MA order, and a period of at most 200 steps.",
+        "seasonal MA order, and a period of at most 700 steps. A list gives up to three periods, "
+        "whose polynomials multiply.",
     ),
     "ar": (
         "sequence of float",
         "Hold the coefficients of ``1 - ar[0] B - ...``, one for each lag of p. NaN is estimated.",
     ),
     "ma": ("sequence of float", "The same for ``1 + ma[0] B + ...`` and q."),
-    "seasonal_ar": ("sequence of float", "The same for ``1 - seasonal_ar[0] B^s - ...`` and P."),
+    "seasonal_ar": (
+        "sequence of float",
+        "The same for ``1 - seasonal_ar[0] B^s - ...`` and P, through the periods in turn.",
+    ),
     "seasonal_ma": ("sequence of float", "The same for ``1 + seasonal_ma[0] B^s + ...`` and Q."),
 }
 """The entries for the likelihood estimators that take seasonal orders and held coefficients."""

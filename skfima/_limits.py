@@ -3,11 +3,14 @@
 MAX_ORDER = 50
 """The most coefficients in a lag polynomial."""
 
-MAX_PERIOD = 200
+MAX_PERIOD = 700
 """The longest period of a ``seasonal_order``."""
 
+MAX_SEASONS = 3
+"""The most periods in a ``seasonal_order``."""
+
 MAX_LAG = 400
-"""The longest lag of a polynomial, in steps."""
+"""The longest lag of a polynomial, in steps, unless two of its periods are longer."""
 
 MAX_HARMONICS = 200
 """The most harmonics of one period."""

@@ -55,11 +55,11 @@ def simulate(
         The memory parameter; from -1 to 10 if there is tempering.
     ar, ma : sequence of float, default=()
         The coefficients of ``1 - ar[0] B - ...`` and ``1 + ma[0] B + ...``.
-    seasonal_order : tuple, optional
-        ``(P, D, Q, s)``. With D = 1, the series is summed over each season from zero.
+    seasonal_order : tuple or list of tuples, optional
+        ``(P, D, Q, s)`` for each period. With D = 1, each season is summed from zero.
     seasonal_ar, seasonal_ma : sequence of float, default=()
         The P and Q coefficients of ``1 - seasonal_ar[0] B^s - ...`` and
-        ``1 + seasonal_ma[0] B^s + ...``.
+        ``1 + seasonal_ma[0] B^s + ...``, through the periods in turn.
     tempering : float, default=0.0
         The rate at which the memory is damped.
     sigma2 : float, default=1.0

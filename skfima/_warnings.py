@@ -16,6 +16,7 @@ _IS_SILENT = ContextVar("is_silent", default=False)
 _SHARED_DEFAULTS = {
     "trend": "c",
     "seasons": None,
+    "events": None,
     "boxcox": None,
     "variance": None,
     "dist": "normal",

@@ -19,6 +19,7 @@ __all__ = [
     "RivalModeWarning",
     "SeasonalityWarning",
     "ShortSeriesWarning",
+    "SkewnessWarning",
     "SkfimaWarning",
     "TransientWarning",
     "TrendWarning",
@@ -119,3 +120,7 @@ class TrendWarning(AutocorrelationWarning):
 
 class HeteroskedasticityWarning(MisfitWarning):
     """The variance changes over time, so the forecast intervals or standard errors are wrong."""
+
+
+class SkewnessWarning(MisfitWarning):
+    """Skewed errors have moved the level of a fit with ``variance`` or ``dist`` off the series'."""

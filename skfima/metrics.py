@@ -66,18 +66,16 @@ def bic_scorer(estimator: Any, X: Any = None, y: Any = None) -> float:
 
 def _criteria(estimator: Any) -> Criteria:
     result = result_of(estimator)
-    data, estimate, lag = result.data, result.estimate, result.data.seasonal_lag
-    if not lag:
+    data, estimate, lags = result.data, result.estimate, result.data.seasonal_lags
+    if not lags:
         return result.comparable_criteria(Comparison())
-    comparison = Comparison.of(data.y, max(estimate.process.n_diffs, COMMON_SKIP - lag), [lag])
-    own = result.comparable_criteria(comparison)
-    # Laplace's formula replaces the flat prior on each season's first value with its estimate.
-    impulse = np.eye(1, data.n_observed // lag)[0]
-    information = np.sum(lfilter([1.0], [1.0, *estimate.process.seasonal_ma], impulse) ** 2)
+    n_diffs = max(estimate.process.n_diffs, COMMON_SKIP - sum(lags))
+    own = result.comparable_criteria(comparison := Comparison.of(data.y, n_diffs, [lags]))
     rows = np.flatnonzero(~np.isnan(data.y))[COMMON_SKIP : comparison.skip]
-    loglik = (
-        own.loglik
-        + (lag * np.log(information) - len(rows) * np.log(2 * np.pi * estimate.sigma2)) / 2
-    )
-    loglik += data.log_jacobian[rows].sum()
-    return Criteria.of(float(loglik), own.n_params + lag - 1, own.n_obs + len(rows))
+    variances = estimate.sigma2 * result.relative_variances[rows]
+    loglik = own.loglik + np.sum(data.log_jacobian[rows] - np.log(2 * np.pi * variances) / 2)
+    # Laplace's formula replaces the flat prior on each season's first value with its estimate.
+    for lag in lags:
+        impulse, ma = np.eye(1, data.n_observed // lag)[0], estimate.process.coefficients("ma", lag)
+        loglik += lag * np.log(np.sum(lfilter([1.0], [1.0, *ma], impulse) ** 2)) / 2
+    return Criteria.of(float(loglik), own.n_params + sum(lags) - 1, own.n_obs + len(rows))

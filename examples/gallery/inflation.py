@@ -62,8 +62,8 @@ assert 0 < lower < 1 < upper
 # %%
 # Forecast without choosing
 # -------------------------
-# ``BayesianARFIMA`` averages over d and the ARMA orders. Fit it to the years up to 1984. On so short
-# a series it gives the errors a changing variance only if it is asked to.
+# ``BayesianARFIMA`` averages over d and the ARMA orders. Fit it to the years up to 1984. On so
+# short a series it gives the errors a changing variance only if it is asked to.
 
 train, test = y[:"1984"], y["1985":"2008"]
 average = BayesianARFIMA(variance="garch").fit(train)

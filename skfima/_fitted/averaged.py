@@ -1,6 +1,7 @@
 """A fit that averages over a posterior. Its `Estimate` is that of the most probable model."""
 
 import dataclasses
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -11,6 +12,7 @@ from scipy import stats
 from scipy.linalg import block_diag
 from scipy.special import softmax
 
+from skfima._fitted.look_ahead import LONGEST, SPARE, LookAhead
 from skfima._fitted.predictive import Normal, Predictive, StudentMixture
 from skfima._fitted.result import FitResult, ParameterTable
 from skfima._fitted.training import Training, design_of
@@ -19,15 +21,12 @@ from skfima._inference.bayes.method import median_variance, medians, summary_of
 from skfima._inference.bayes.models import Model
 from skfima._inference.bayes.posterior import Draw, Posterior, quantiles
 from skfima._inference.estimate import Estimate
-from skfima._input.calendar.grid import Placement
-from skfima._model.mean import MeanTerms
+from skfima._input.calendar.grid import Placement, TimeGrid
+from skfima._model.mean import Clock, MeanTerms
 from skfima._model.scales import scale_with
 from skfima._solvers.conditional import Conditional
-from skfima._solvers.laws import IndependentNormals, Law
+from skfima._solvers.laws import Causal, IndependentNormals, Law
 from skfima._typing import Array
-
-# A forecast rests on _CELLS / n draws for a series of n values, within the range of _DRAWS.
-_CELLS, _DRAWS = 1_000_000, (32, 128)
 
 
 @dataclass(frozen=True)
@@ -42,8 +41,8 @@ class AveragedResult(FitResult):
         return float(quantiles(*self.posterior.d, 0.5))
 
     @property
-    def lag_period(self) -> int:
-        return max(model.structure.period for model in self.posterior.samples)
+    def lag_periods(self) -> tuple[int, ...]:
+        return tuple({s for model in self.posterior.samples for s in model.structure.spec.periods})
 
     def able_to_take(self, y: Array) -> FitResult:
         is_transformed = any(model.power is not None for model in self.posterior.samples)
@@ -59,6 +58,7 @@ class AveragedResult(FitResult):
             sigma2=estimate.sigma2 * self._level,
             warnings=self.estimate.warnings + rough,
             volatility=self.estimate.volatility,
+            n_latest=self.estimate.n_latest,
         )
         return result_for(self.training, estimate)
 
@@ -70,20 +70,41 @@ class AveragedResult(FitResult):
     def _mean(self, model: Model) -> MeanTerms:
         return MeanTerms(model.trend, self.estimate.mean.waves)
 
+    def conditioned_on(self, grid: TimeGrid) -> FitResult:
+        """Return the result on this grid. One that is being updated keeps a `LookAhead`."""
+        result, n = super().conditioned_on(grid), len(self.training.grid)
+        assert isinstance(result, AveragedResult)
+        if len(grid) == n or self.training.regressors or np.isnan(new := grid.values[0, n:]).any():
+            return result
+        ahead, identified = vars(self).get("_ahead"), result.conditional.sample.identified
+        if (
+            ahead
+            and result.posterior is self.posterior
+            and np.array_equal(identified, self.conditional.sample.identified)
+            and ahead.covers(result.data.design[:, n:])
+        ):
+            values = [scale_with(draw.model.power).forward(new) for draw in self.posterior.draws]
+            vars(result)["_ahead"] = ahead.after(np.array(values))
+        vars(result).setdefault("_ahead", None)
+        return result
+
     @cached_property
-    def _parts(self) -> tuple[list[tuple[Draw, Conditional]], Array]:
-        """Return a few draws that stand for all, conditioned on the series, and their weights."""
+    def _parts(self) -> list[tuple[Draw, Conditional]]:
+        """A few draws that stand for all, each conditioned on the series."""
         parts, data = [], {}
-        for draw in self.posterior.thinned(int(np.clip(_CELLS // len(self.data.y), *_DRAWS))):
-            structure, trend, power = draw.model
+        for draw in self.posterior.draws:
+            _, trend, power = draw.model
             if (trend, power) not in data:
-                training = dataclasses.replace(self.training, scale=scale_with(power))
+                training = self.training.on_scale(scale_with(power))
                 data[trend, power] = training.data(self._mean(draw.model))
-            process = structure.spec.process(structure.vectors(draw.parameters[None])[0])
             series = data[trend, power]
-            parts.append((draw, Conditional(process, draw.sigma2, series.y, series.design)))
-        weights = np.array([draw.weight for draw, _ in parts])
-        return parts, weights / weights.sum()
+            parts.append((draw, Conditional(draw.process, draw.sigma2, series.y, series.design)))
+        return parts
+
+    @cached_property
+    def _weights(self) -> Array:
+        weights = np.array([draw.weight for draw in self.posterior.draws])
+        return weights / weights.sum()
 
     def forecast(self, X: Array, later: Placement | None = None) -> Predictive:
         """Return the law of the next values, as a mixture over the draws.
@@ -91,38 +112,57 @@ class AveragedResult(FitResult):
         The last law is cached, since its median and its intervals are asked for in turn.
         """
         start, clock = len(self.data.y), self.clock_through(later)
+        X = self.training.with_events(X, start, later)
         key = np.vstack([clock.slots(start + np.arange(X.shape[1])), X])
         last = vars(self).get("_last_forecast")
         if last is None or not np.array_equal(last[0], key, equal_nan=True):
-            (parts, weights), laws = self._parts, []
-            outlook = self.path and Outlook(self.path, X.shape[1], clock)
-            for draw, model in parts:
-                law: Law
-                law = own = model.forecast(design_of(self._mean(draw.model), X, start, clock))
+            outlook, parts = self.path and Outlook(self.path, X.shape[1], clock), []
+            laws = self._from_look_ahead(X, clock) or self._laws(X, clock)
+            for draw, own in zip(self.posterior.draws, laws, strict=True):
+                law: Law = own
                 if outlook:
-                    law = VaryingLaw(own, model.process, model.sigma2, outlook, self._level)
-                laws.append(Normal(law, scale_with(draw.model.power)))
+                    law = VaryingLaw(own, draw.process, draw.sigma2, outlook, self._level)
+                parts.append(Normal(law, scale_with(draw.model.power)))
             tails = partial(outlook.degrees, self.estimate.process) if outlook else None
-            mixture = StudentMixture(laws, weights, self.posterior.degrees, tails)
+            mixture = StudentMixture(parts, self._weights, self.posterior.degrees, tails)
             last = vars(self)["_last_forecast"] = key, mixture
         return last[1]
+
+    def _laws(self, X: Array, clock: Clock) -> Sequence[Causal]:
+        """Each draw's law of the next values, on its own scale and with a constant variance."""
+        return [
+            model.forecast(design_of(self._mean(draw.model), X, len(self.data.y), clock))
+            for draw, model in self._parts
+        ]
+
+    def _from_look_ahead(self, X: Array, clock: Clock) -> Sequence[Causal]:
+        """The same from the `LookAhead`, which is made if need be; or none, if none is kept."""
+        start, mean, steps = len(self.data.y), self.estimate.mean, X.shape[1]
+        if "_ahead" not in vars(self) or steps > LONGEST:
+            return []
+        ahead, design = vars(self)["_ahead"], design_of(mean, X, start, clock)
+        if not (ahead and ahead.covers(design)):
+            X = self.training.with_events(np.empty((0, steps + SPARE)), start)
+            ahead = LookAhead.of(self._laws(X, clock), design_of(mean, X, start, clock))
+            vars(self)["_ahead"] = ahead
+        return ahead.laws(steps) if ahead.covers(design) else []
 
     def interpolations(self) -> Array:
         if not np.isnan(self.data.y).any():
             return np.empty((2, 0))
-        (parts, weights), laws = self._parts, []
+        laws = []
         relative = self._level * self.relative_variances[np.isnan(self.data.y)]
-        for draw, model in parts:
+        for draw, model in self._parts:
             mean, variance = model.interpolate()
             law = IndependentNormals(mean, variance * relative)
             laws.append(Normal(law, scale_with(draw.model.power)))
-        mixture = StudentMixture(laws, weights, self.posterior.degrees)
+        mixture = StudentMixture(laws, self._weights, self.posterior.degrees)
         return np.array([mixture.median(), mixture.variance()])
 
     def log_densities(self) -> Array:
         y, relative = self.training.y, self.relative_variances
         return self._mixed(
-            [self._density(draw, y, relative, *model.in_sample) for draw, model in self._parts[0]]
+            [self._density(draw, y, relative, *model.in_sample) for draw, model in self._parts]
         )
 
     def score_next(self, y: Array, X: Array, later: Placement) -> Array:
@@ -133,8 +173,9 @@ class AveragedResult(FitResult):
             return scores
         start, clock, densities = len(self.data.y), self.clock_through(later), []
         relative = self._predict_next(y, X, later)[-1] if self.path else np.ones(len(y))
-        for draw, model in self._parts[0]:
-            training = dataclasses.replace(self.training, scale=scale_with(draw.model.power))
+        X = self.training.with_events(X, start, later)
+        for draw, model in self._parts:
+            training = self.training.on_scale(scale_with(draw.model.power))
             z = training.transformed(y, start)
             design = design_of(self._mean(draw.model), X, start, clock)
             densities.append(self._density(draw, y, relative, *model.predict_next(z, design)))
@@ -151,7 +192,7 @@ class AveragedResult(FitResult):
 
     def _mixed(self, densities: list[Array]) -> Array:
         with np.errstate(invalid="ignore"):  # a row that some draw cannot predict stays NaN
-            return np.logaddexp.reduce(np.log(self._parts[1])[:, None] + densities)
+            return np.logaddexp.reduce(np.log(self._weights)[:, None] + densities)
 
     @cached_property
     def parameters(self) -> ParameterTable:

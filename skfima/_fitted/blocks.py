@@ -58,7 +58,7 @@ class BlockFit:
         Return None if they cannot share the work after all: their index has gaps or is out of
         order, or each has to choose its own harmonics.
         """
-        training = Training.of(rows, plan.scale)
+        training = Training.of(rows, plan.scale, plan.events)
         seasons = read_seasons(plan.seasons, training.grid.timeline)
         data = training.data(MeanTerms(plan.trend))
         is_in_order = read_labels(rows.index)[1] is None
@@ -110,7 +110,9 @@ class BlockFit:
         found = fits.found
         is_settled = ~np.isnan(found.d)
         columns = {"d": found.d, "d_stderr": found.stderr}
-        names = coefficient_names(spec, data.mean, self.training.regressors)
+        names = coefficient_names(
+            spec, data.mean, self.training.regressors, self.training.events.labels
+        )
         for name, values, stderr in zip(
             names, fits.coefficients, fits.coefficient_stderr, strict=True
         ):

@@ -18,12 +18,15 @@ from skfima._inference.degenerate import left_out
 from skfima._inference.methods import Method
 from skfima._inference.variance.choice import ShockRequest
 from skfima._inference.variance.joint import with_shocks
+from skfima._input.events import Source
 from skfima._input.seasons import SeasonRequest, read_seasons
 from skfima._input.series import Rows, require_no_gaps, require_variation
 from skfima._model.mean import MeanTerms
 from skfima._model.scales import Scale
 from skfima._warnings import Caller
 from skfima.exceptions import CollinearityWarning
+
+_MOST_FOUND = 2  # the cycles that a fit may add to those of the index
 
 
 @dataclass(frozen=True)
@@ -41,26 +44,39 @@ class Plan:
     checks: bool = True
     """Whether a fit ends with the check for misfit."""
     shocks: ShockRequest = field(default_factory=ShockRequest)
+    events: tuple[Source, ...] = ()
 
     def fit(self, rows: Rows) -> FitResult:
-        """Estimate the model, and check it for every kind of misfit.
+        """Estimate the model, and check it for every kind of misfit."""
+        training = Training.of(rows, self.scale, self.events)
+        if not self.method.accepts_constant or np.isnan(training.y).all():
+            require_variation(training.y)
+        seasons = read_seasons(self.seasons, training.grid.timeline)
+        result = self._on_its_grid(training, seasons)
+        # A method that chooses its seasons also takes up a cycle that the index does not imply.
+        is_free = seasons.from_index and self.method.searches_seasonal_orders
+        for _ in range(_MOST_FOUND * is_free):
+            if not (wider := Review(result, self.method, seasons, self.caller).with_found_cycle()):
+                break
+            result, seasons = self._on_its_grid(training, wider), wider
+        result = self._with_shocks(result, seasons)
+        return self.checked(result.with_robust_errors() if self.is_robust else result)
+
+    def _on_its_grid(self, training: Training, seasons: SeasonRequest) -> FitResult:
+        """Estimate the model with a constant variance.
 
         Seasonal lags need a grid that holds the calendar's closed slots. A method that weighs such
         lags fits all its models on that grid, and so on the same observations. If it keeps none of
         them, it starts afresh without the closed slots.
         """
-        training = Training.of(rows, self.scale)
-        if not self.method.accepts_constant or np.isnan(training.y).all():
-            require_variation(training.y)
-        seasons = self._seasons_for(training)
-        result = self._estimate(training.for_lags(self._period_to_try(training, seasons)), seasons)
-        if len(result.training.grid.closed) and not result.lag_period:
+        spread = training.for_lags(*self._periods_to_try(training, seasons))
+        result = self._estimate(spread, seasons)
+        if len(result.training.grid.closed) and not result.lag_periods:
             result = self._estimate(training, seasons)
-        if (final := result.training.for_lags(result.lag_period)) is not result.training:
+        if (final := result.training.for_lags(*result.lag_periods)) is not result.training:
             # Later rows may fall at closed slots, so the grid must know the period of the lags.
             result = dataclasses.replace(result, training=final)
-        result = self._with_shocks(result, seasons)
-        return self.checked(result.with_robust_errors() if self.is_robust else result)
+        return result
 
     def checked(self, result: FitResult, first_new: int | None = None) -> FitResult:
         """Add the warnings that the rows deserve. This is the last step of fit, update and apply.
@@ -79,7 +95,7 @@ class Plan:
 
     def review(self, result: FitResult) -> Review:
         training = result.training
-        return Review(result, self.method, self._seasons_for(training), self._caller_for(training))
+        return Review(result, self.method, self._seasons_of(result), self._caller_for(training))
 
     @contextlib.contextmanager
     def counting(self, data: RegressionData) -> Iterator[None]:
@@ -107,7 +123,7 @@ class Plan:
         if request.is_plain or result.conditional.sample.is_exact:
             return result
         method, training = self.method, result.training
-        periods = training.variance_periods(seasons, result.estimate.spec.period)
+        periods = training.variance_periods(seasons, result.estimate.spec.periods)
         with self.counting(data):
             found = with_shocks(data, result.estimate, request, periods, method)
         if found is result.estimate:
@@ -116,15 +132,19 @@ class Plan:
         warnings = tuple(method.worded(warning, found, caller) for warning in found.warnings)
         return dataclasses.replace(result, estimate=dataclasses.replace(found, warnings=warnings))
 
-    def _period_to_try(self, training: Training, seasons: SeasonRequest) -> int:
-        """The period of the method's seasonal lags. A search is asked only if slots are closed."""
+    def _periods_to_try(self, training: Training, seasons: SeasonRequest) -> tuple[int, ...]:
+        """The periods of the method's seasonal lags. A search is asked only if slots are closed."""
         for period in seasons.counts if self.method.searches_seasonal_orders else ():
             if isinstance(period, int) and len((spread := training.for_lags(period)).grid.closed):
-                return self.method.period_for(spread.data(MeanTerms(self.trend)), seasons)
-        return self.method.period
+                return self.method.periods_for(spread.data(MeanTerms(self.trend)), seasons)
+        return self.method.periods
 
-    def _seasons_for(self, training: Training) -> SeasonRequest:
-        return read_seasons(self.seasons, training.grid.timeline)
+    def _seasons_of(self, result: FitResult) -> SeasonRequest:
+        """The seasons that were asked for; or the result's own, if it found some beyond those."""
+        seasons = read_seasons(self.seasons, result.training.grid.timeline)
+        used = {*result.estimate.mean.seasons, *result.lag_periods}
+        is_wider = seasons.from_index and not used <= seasons.counts.keys()
+        return seasons._replace(counts=dict.fromkeys(sorted(used))) if is_wider else seasons
 
     def _caller_for(self, training: Training) -> Caller:
         """The caller, who can use ``boxcox`` only if the series is positive."""

@@ -147,11 +147,13 @@ def applied(result: FitResult, rows: Rows) -> FitResult:
     """Return a result with the same noise and terms, conditioned on another series."""
     result = result.able_to_take(rows.values[0])
     estimate, training = result.estimate, Training.of(rows, result.training.scale)
-    training = dataclasses.replace(training, regressors=result.training.regressors)
-    training = training.for_lags(result.lag_period)
+    training = dataclasses.replace(
+        training, regressors=result.training.regressors, events=result.training.events
+    )
+    training = training.for_lags(*result.lag_periods)
     require_variation(training.y)
-    data, process = training.data(estimate.mean, estimate.spec.seasonal_lag), estimate.process
-    if estimate.mean.waves or process.period or estimate.shocks.season.waves:
+    data, process = training.data(estimate.mean, estimate.spec.seasonal_lags), estimate.process
+    if estimate.mean.waves or process.periods or estimate.shocks.season.waves:
         require_same_step(result.training.grid.timeline, training.grid.timeline)
     fewest = process.differences.order + len(data.design) + estimate.spec.degree(-1) + 2
     fewest = max(fewest + math.ceil(abs(process.d)), MIN_LENGTH)

@@ -14,8 +14,10 @@ def synthetic_records(result: FitResult, X: Array, size: int, rng: np.random.Gen
     """Draw ``size`` records with a value for each time in X, from the first training row's on."""
     estimate, process, grid = result.estimate, result.estimate.process, result.training.grid
     if process.differences.order:
-        cause = "a seasonal difference" if process.seasonal_lag else f"d = {estimate.d:.3f}"
-        cycle = f", with seasons={process.period} for the cycle" * bool(process.seasonal_lag)
+        cause = "a seasonal difference" if process.seasonal_lags else f"d = {estimate.d:.3f}"
+        cycle = f", with seasons={max(process.periods, default=0)} for the cycle" * bool(
+            process.seasonal_lags
+        )
         raise ValueError(
             f"With {cause} the model is not stationary, so its records would wander without limit. "
             f"Fit ARTFIMA, whose memory ends at some scale, or ARFIMA(d_max=0.5){cycle}. To "
@@ -31,7 +33,7 @@ def synthetic_records(result: FitResult, X: Array, size: int, rng: np.random.Gen
         errors = shocks.continuations(np.empty(0), factors, 1 / result.path.factors.mean(), z).T
     regressors = np.zeros((len(X), length))
     regressors[:, rows] = X
-    design = design_of(estimate.mean, regressors, 0, clock)
+    design = design_of(estimate.mean, result.training.with_events(regressors), 0, clock)
     level = np.nan_to_num(result.conditional.coefficients) @ design
     noise = math.sqrt(estimate.sigma2) * draw(process, length, size, rng, errors)
     return result.training.scale.inverse((level + noise)[:, rows])

@@ -41,9 +41,9 @@ class FitResult:
     estimate: Estimate
 
     @property
-    def lag_period(self) -> int:
-        """The period of the seasonal lags that the predictions use, or 0 if they use none."""
-        return self.estimate.spec.period
+    def lag_periods(self) -> tuple[int, ...]:
+        """The periods of the seasonal lags that the predictions use."""
+        return self.estimate.spec.periods
 
     def conditioned_on(self, grid: TimeGrid) -> "FitResult":
         """Return the result with the same estimate, conditioned on the rows of this grid.
@@ -96,7 +96,7 @@ class FitResult:
 
     @cached_property
     def data(self) -> RegressionData:
-        return self.training.data(self.estimate.mean, self.estimate.spec.seasonal_lag)
+        return self.training.data(self.estimate.mean, self.estimate.spec.seasonal_lags)
 
     @cached_property
     def conditional(self) -> Conditional:
@@ -145,7 +145,8 @@ class FitResult:
     def forecast(self, X: Array, later: Placement | None = None) -> Predictive:
         """The law of the next values, one for each time in X."""
         estimate, clock = self.estimate, self.clock_through(later)
-        law = self.conditional.forecast(design_of(estimate.mean, X, len(self.data.y), clock))
+        X = self.training.with_events(X, start := len(self.data.y), later)
+        law = self.conditional.forecast(design_of(estimate.mean, X, start, clock))
         if self.path is None:
             return Normal(law, self.training.scale)
         outlook = Outlook(self.path, X.shape[1], clock)
@@ -179,7 +180,7 @@ class FitResult:
         start, clock = len(self.data.y), self.clock_through(later)
         z, design = (
             self.training.transformed(y, start),
-            design_of(self.estimate.mean, X, start, clock),
+            design_of(self.estimate.mean, self.training.with_events(X, start, later), start, clock),
         )
         mean, variance = self.conditional.predict_next(z, design)
         path = self.path and self.path.extended((z - mean) / np.sqrt(variance), clock)
@@ -249,6 +250,17 @@ class FitResult:
         count = plain.n_params + self.estimate.shocks.n_extra
         return Criteria.of(plain.loglik + float(gain), count, plain.n_obs)
 
+    @property
+    def design_names(self) -> list[str]:
+        estimate, training = self.estimate, self.training
+        return coefficient_names(
+            estimate.spec,
+            estimate.mean,
+            training.regressors,
+            training.events.labels,
+            estimate.shocks,
+        )
+
     @cached_property
     def parameters(self) -> ParameterTable:
         return self._parameter_table()
@@ -258,10 +270,9 @@ class FitResult:
 
         The coefficients of the mean are asymptotically independent of the other parameters.
         """
-        estimate, conditional, shocks = self.estimate, self.conditional, self.estimate.shocks
+        estimate, conditional = self.estimate, self.conditional
         identified, noise = conditional.sample.identified, estimate.spec.labels
-        mean = coefficient_names(estimate.spec, estimate.mean, self.training.regressors, shocks)
-        mean = [name for name, kept in zip(mean, identified, strict=True) if kept]
+        mean = [name for name, kept in zip(self.design_names, identified, strict=True) if kept]
         names, last, of_rest = self._variance_parameters()
         coefficients = conditional.coefficients[identified]
         values = np.concatenate([estimate.spec.vector(estimate.process), coefficients, last])
@@ -300,11 +311,23 @@ class FitResult:
 
 
 def coefficient_names(
-    spec: Specification, mean: MeanTerms, regressors: Sequence[str], shocks: Shocks | None = None
+    spec: Specification,
+    mean: MeanTerms,
+    regressors: Sequence[str],
+    events: Sequence[str] = (),
+    shocks: Shocks | None = None,
 ) -> list[str]:
     """The name of each term of the design. A regressor's is marked if a parameter has it too."""
-    taken = {*spec.labels, *mean.labels, *(shocks.labels if shocks else ()), "tempering", "sigma2"}
-    return mean.labels + [f"{name} (regressor)" if name in taken else name for name in regressors]
+    taken = {
+        *spec.labels,
+        *mean.labels,
+        *events,
+        *(shocks or Shocks()).labels,
+        "tempering",
+        "sigma2",
+    }
+    own = [f"{name} (regressor)" if name in taken else name for name in regressors]
+    return [*mean.labels, *own, *events]
 
 
 @lru_cache(maxsize=64)

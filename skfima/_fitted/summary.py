@@ -8,6 +8,7 @@ from scipy.special import chdtri, ndtri
 
 from skfima._fitted.averaged import AveragedResult
 from skfima._fitted.result import FitResult
+from skfima._inference.bayes.models import LaggedStructure
 from skfima._inference.estimate import BoundTrial, Estimate, Selection
 from skfima._inference.selection.bound import SHORT_SERIES
 from skfima._inference.uncertainty.significance import default_lags, portmanteau
@@ -56,16 +57,31 @@ def _notes(result: FitResult) -> Iterator[str]:
             f"The differences hid {estimate.mean.polynomial} from the estimate of d. "
             "Forecasts, residuals and scores keep it in the mean."
         )
+    if estimate.n_latest:
+        yield (
+            f"The noise was estimated from the latest {estimate.n_latest:,} observations, which is "
+            "enough for it. The mean, the variance and the forecasts use them all."
+        )
     if estimate.is_capped:
         yield (
             f"The bound on d stopped at {estimate.d_max:g}, because fewer than {SHORT_SERIES} "
             "values cannot pay for another difference. A number for d_max overrides that."
         )
+    labels, identified = result.training.events.labels, result.conditional.sample.identified
+    if idle := [
+        name
+        for name, kept in zip(labels, identified[len(identified) - len(labels) :], strict=True)
+        if not kept
+    ]:
+        yield (
+            "These events have no effect, since the training rows never show them apart from the "
+            f"other terms: {', '.join(name.removeprefix('event.') for name in idle)}."
+        )
     powers = estimate.mean.labels[: estimate.mean.n_trend]
     trend = zip(powers, result.conditional.sample.identified, strict=False)
     lost = " or ".join(name for name, is_identified in trend if not is_identified)
     if lost and not estimate.pattern_evolves:
-        causes = ["a seasonal difference"] if process.seasonal_lag else []
+        causes = ["a seasonal difference"] if process.seasonal_lags else []
         causes += [f"d of {process.n_diffs - 0.5:g} or more"] if process.n_diffs else []
         yield f"With {' and '.join(causes)}, no {lost} can be estimated."
 
@@ -74,9 +90,10 @@ def _facts_of_posterior(result: AveragedResult) -> dict[str, str]:
     """The facts that replace or follow those of the most probable model."""
     posterior, structure = result.posterior, result.posterior.best.structure
     facts = {"Hurst exponent": f"{result.d + 0.5:.3f}, as d + 0.5"}
-    if structure.period:
+    if structure.period and not isinstance(structure, LaggedStructure):
         form = "a pattern that evolves" if structure.evolves else "a seasonal AR term"
-        facts["Season"] = f"{form}, of period {structure.period}"
+        harmonics = _harmonics(result.estimate.mean.seasons)
+        facts["Season"] = "; ".join([f"{form}, of period {structure.period}", *harmonics])
     probability = np.exp(posterior.samples[posterior.best].log_weights).sum()
     facts["Posterior"] = (
         f"{len(posterior.samples)} models and {posterior.ess:,.0f} effective draws. But for d, the "
@@ -125,7 +142,7 @@ def _facts(name: str, result: FitResult) -> dict[str, str]:
     if estimate.posterior is None:  # each draw of a posterior has its own differences
         taken = f"{estimate.n_diffs} to estimate, {estimate.process.n_diffs} to forecast"
         facts["Differences"] = taken + ", beside the seasonal one" * bool(
-            estimate.spec.seasonal_lag
+            estimate.spec.seasonal_lags
         )
     if not np.isnan(hurst := estimate.process.noise.hurst):
         facts["Hurst exponent"] = f"{hurst:.3f}"

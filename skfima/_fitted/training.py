@@ -1,7 +1,7 @@
 """The rows that a model was fitted to, and the labels of its results."""
 
 import dataclasses
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -11,9 +11,11 @@ import pandas as pd
 
 from skfima._inference.data import RegressionData
 from skfima._input.calendar.grid import Placement, TimeGrid, clock_of
+from skfima._input.events import Events, Source
 from skfima._input.seasons import SeasonRequest, calendar_periods
 from skfima._input.series import SELF_REGRESSION, Rows, regressor_names
 from skfima._input.values import check_finite
+from skfima._model.differences import Lags
 from skfima._model.mean import Clock, MeanTerms
 from skfima._model.scales import BoxCox, Scale
 from skfima._solvers.differenced import bridge
@@ -29,19 +31,23 @@ class Training:
     as_pandas: bool
     name: Hashable = None
     scale: Scale = field(default_factory=Scale)
+    events: Events = field(default_factory=Events)
 
     @classmethod
-    def of(cls, rows: Rows, scale: Scale) -> "Training":
+    def of(cls, rows: Rows, scale: Scale, events: tuple[Source, ...] = ()) -> "Training":
         if len(rows.values) == 2 and rows.values.shape[1] > 1 and np.array_equal(*rows.values):
             raise ValueError(SELF_REGRESSION)
         grid, y = TimeGrid.of(rows.values, rows.index)[0], rows.y
         as_pandas = isinstance(y, pd.Series | pd.DataFrame)
         name = (y.name if y.ndim == 1 else y.columns[0]) if as_pandas else None
-        return cls(grid, regressor_names(rows.X, len(rows.values) - 1), as_pandas, name, scale)
+        regressors = regressor_names(rows.X, len(rows.values) - 1)
+        return cls(grid, regressors, as_pandas, name, scale, Events.of(events, grid.timeline))
 
-    def for_lags(self, period: int) -> "Training":
-        """The same rows on the grid for seasonal lags of this period, or for none if it is 0."""
-        grid = self.grid.for_lags(period)
+    def for_lags(self, *periods: int) -> "Training":
+        """The same rows on the grid for seasonal lags of these periods, which may be none."""
+        timeline = self.grid.timeline
+        tied = [period for period in periods if timeline and timeline.follows(period)]
+        grid = self.grid.for_lags(max(tied or periods, default=0))
         return self if grid is self.grid else dataclasses.replace(self, grid=grid)
 
     @property
@@ -59,22 +65,44 @@ class Training:
         periods = calendar_periods(self.grid.timeline)
         return [int(period) if period == int(period) else period for period in periods]
 
-    def variance_periods(self, seasons: SeasonRequest, lag_period: int = 0) -> list[float]:
+    def variance_periods(self, seasons: SeasonRequest, lagged: Sequence[int] = ()) -> list[float]:
         """The periods of a seasonal variance: those of the arguments, or else the index's."""
-        return sorted({*seasons.counts, *[lag_period] * bool(lag_period)}) or self.periods
+        return sorted({*seasons.counts, *lagged}) or self.periods
 
     def clock_through(self, later: Placement | None) -> Clock:
         """The clock, extended by the holidays that the labels of later rows show."""
         timeline = self.grid.timeline
         if timeline is None or later is None or timeline.open_slots is None:
             return self.clock
-        unknown = np.full((len(self.grid.values), len(later.positions)), np.nan)
-        return clock_of(self.grid.extended(unknown, later))
+        return clock_of(self._through(later))
 
-    def data(self, mean: MeanTerms, seasonal_lag: int = 0) -> RegressionData:
-        z, design = self.transformed(self.y), design_of(mean, self.grid.values[1:], 0, self.clock)
+    def _through(self, later: Placement) -> TimeGrid:
+        unknown = np.full((len(self.grid.values), len(later.positions)), np.nan)
+        return self.grid.extended(unknown, later)
+
+    def with_events(self, X: Array, start: int = 0, later: Placement | None = None) -> Array:
+        """The regressors from this position on, and below them an indicator for each event."""
+        if not self.events.days:
+            return X
+        grid = self.grid if later is None or later.later_labels is None else self._through(later)
+        before = min(start, 1)
+        labels = grid.labels_at(np.arange(start - before, start + X.shape[1] + 1))
+        return np.vstack([X, self.events.columns(grid.timeline, labels)[:, before:]])
+
+    @cached_property
+    def _columns(self) -> Array:
+        return self.with_events(self.grid.values[1:])
+
+    def data(self, mean: MeanTerms, seasonal_lags: Lags = ()) -> RegressionData:
+        z, design = self.transformed(self.y), design_of(mean, self._columns, 0, self.clock)
         jacobian = self.scale.log_jacobian(self.y)
-        return RegressionData(z, design, mean, seasonal_lag, jacobian, self.clock)
+        return RegressionData(z, design, mean, seasonal_lags, jacobian, self.clock)
+
+    def on_scale(self, scale: Scale) -> "Training":
+        """The same rows on another scale. They share what has been worked out from their dates."""
+        other = dataclasses.replace(self, scale=scale)
+        vars(other).update(clock=self.clock, _columns=self._columns)
+        return other
 
     def transformed(self, y: Array, start: int = 0) -> Array:
         """Put values of y on the scale of the model. The first is at the position ``start``."""

@@ -7,7 +7,7 @@ from scipy import fft
 
 from skfima._inference.periodogram import Residuals
 from skfima._inference.whittle_surface import WhittleSurface
-from skfima._model.differences import Differences
+from skfima._model.differences import Differences, Lags
 from skfima._model.filters import difference_gain
 from skfima._model.mean import STEPS, Clock, MeanTerms
 from skfima._solvers.differenced import DifferencedData, used_up
@@ -19,8 +19,8 @@ class RegressionData:
 
     Parameters
     ----------
-    seasonal_lag : int
-        The lag of a seasonal difference that every likelihood takes, beside its ordinary ones.
+    seasonal_lags : tuple of int
+        The lags of the seasonal differences that every likelihood takes, beside its ordinary ones.
     log_jacobian : array, optional
         What each row adds to a log density on the user's scale, if y has been transformed.
     clock : Clock
@@ -32,12 +32,12 @@ class RegressionData:
         y: Array,
         design: Array,
         mean: MeanTerms,
-        seasonal_lag: int = 0,
+        seasonal_lags: Lags = (),
         log_jacobian: Array | None = None,
         clock: Clock = STEPS,
     ) -> None:
         self.clock = clock
-        self.y, self.design, self.mean, self.seasonal_lag = y, design, mean, seasonal_lag
+        self.y, self.design, self.mean, self.seasonal_lags = y, design, mean, seasonal_lags
         self.log_jacobian = np.broadcast_to(0.0, len(y)) if log_jacobian is None else log_jacobian
         self.n_observed = len(y) - int(np.isnan(y).sum())
         self.n_evaluations = 0
@@ -55,13 +55,21 @@ class RegressionData:
     def regressors(self) -> Array:
         return self.design[self.mean.size :]
 
-    def with_terms(self, mean: MeanTerms, seasonal_lag: int | None = None) -> "RegressionData":
+    def with_terms(self, mean: MeanTerms, seasonal_lags: Lags | None = None) -> "RegressionData":
         """Return the same series and regressors, under another mean or seasonal difference."""
-        lag = self.seasonal_lag if seasonal_lag is None else seasonal_lag
-        if (mean, lag) == (self.mean, self.seasonal_lag):
+        lags = self.seasonal_lags if seasonal_lags is None else seasonal_lags
+        if (mean, lags) == (self.mean, self.seasonal_lags):
             return self
         design = np.vstack([mean.columns(np.arange(len(self.y)), self.clock), self.regressors])
-        other = RegressionData(self.y, design, mean, lag, self.log_jacobian, self.clock)
+        other = RegressionData(self.y, design, mean, lags, self.log_jacobian, self.clock)
+        other.on_evaluation = self.on_evaluation
+        return other
+
+    def with_values(self, y: Array) -> "RegressionData":
+        """Return the same design, for another series on the same scale."""
+        other = RegressionData(
+            y, self.design, self.mean, self.seasonal_lags, self.log_jacobian, self.clock
+        )
         other.on_evaluation = self.on_evaluation
         return other
 
@@ -69,7 +77,7 @@ class RegressionData:
         """A stretch of the series."""
         y, design, jacobian = (x[..., start:stop] for x in (self.y, self.design, self.log_jacobian))
         clock = self.clock.since(start)
-        part = RegressionData(y, design, self.mean, self.seasonal_lag, jacobian, clock)
+        part = RegressionData(y, design, self.mean, self.seasonal_lags, jacobian, clock)
         part.on_evaluation = self.on_evaluation
         return part
 
@@ -82,7 +90,7 @@ class RegressionData:
         """The sum of ``log_jacobian`` over the rows whose density those differences give."""
         if not self.log_jacobian.any():
             return 0.0
-        initial = used_up(Differences(n_diffs, self.seasonal_lag), self.y)
+        initial = used_up(Differences(n_diffs, self.seasonal_lags), self.y)
         return float(np.nansum(np.delete(self.log_jacobian, initial)))
 
     def count_evaluations(self, count: int) -> None:
@@ -92,12 +100,12 @@ class RegressionData:
 
     def most_diffs(self, n_parameters: int) -> int:
         """The most differences that leave two observations beyond all the parameters."""
-        return self.n_observed - self.seasonal_lag - len(self.design) - n_parameters - 2
+        return self.n_observed - sum(self.seasonal_lags) - len(self.design) - n_parameters - 2
 
     def differenced(self, n_diffs: int) -> DifferencedData:
         """The ``n_diffs``-th differences, which must hold some noise."""
         if n_diffs not in self._differenced:
-            sample = DifferencedData(self.y, self.design, n_diffs, self.seasonal_lag)
+            sample = DifferencedData(self.y, self.design, n_diffs, self.seasonal_lags)
             self._differenced[n_diffs] = sample
         sample = self._differenced[n_diffs]
         if n_diffs and sample.is_exact:

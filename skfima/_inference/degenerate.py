@@ -23,18 +23,23 @@ def fewest_values(data: RegressionData, spec: Specification) -> int:
     count = len(spec.held) + 1 + len(data.design)
     after_differences = max(count + 2, spec.longest_lag + 2, spec.degree(-1) + len(data.design) + 2)
     if spec.d is None:
-        return after_differences + spec.seasonal_lag
+        return after_differences + sum(spec.seasonal_lags)
     return after_differences + spec.without_memory().differences.order
 
 
 def require_length(data: RegressionData, spec: Specification) -> None:
-    """Refuse a series that is shorter than `fewest_values`."""
+    """Refuse a series that is shorter than `fewest_values`, or than two of several cycles."""
+    if len(spec.periods) > 1 and data.n_observed < 2 * (longest := max(spec.periods)):
+        raise ValueError(
+            f"The series is too short: y has {data.n_observed} sample(s), fewer than two cycles of "
+            f"{longest}. Leave that period out of seasonal_order, or use a longer series."
+        )
     if data.n_observed < (needed := max(MIN_LENGTH, fewest_values(data, spec))):
         fewer = "fewer terms and regressors"
-        if spec.period:
+        if spec.periods:
             fewer = "a lower seasonal_order"
-            if spec.period <= data.n_observed:
-                fewer += f", or seasons={spec.period} in its place"
+            if (longest := max(spec.periods)) <= data.n_observed:
+                fewer += f", or seasons={longest} in its place"
         elif data.mean.waves:
             fewer = "fewer harmonics in seasons, or fewer other terms"
         raise ValueError(
@@ -55,7 +60,7 @@ def require_noise(data: RegressionData) -> None:
 
 def perfect_fit(data: RegressionData, spec: Specification) -> Estimate | None:
     """A model with next to no noise if the regressors explain y exactly, or else None."""
-    if data.n_observed < MIN_LENGTH + data.seasonal_lag:
+    if data.n_observed < MIN_LENGTH + sum(data.seasonal_lags):
         return None
     sample = data.differenced(0)
     if not sample.is_exact or sample.n_obs <= len(sample.design):
@@ -63,7 +68,7 @@ def perfect_fit(data: RegressionData, spec: Specification) -> Estimate | None:
     require_noise(RegressionData.of(data.y, data.mean.trend))
     process = spec.without_memory()
     terms, check = "regressors", "X does not contain y"
-    if data.mean.waves or data.seasonal_lag:
+    if data.mean.waves or data.seasonal_lags:
         terms = "seasonal terms and the regressors" if len(data.regressors) else "seasonal terms"
         check = "y is the measured series"
     message = (
@@ -89,12 +94,12 @@ def left_out(
         return ()
     identified = DifferencedData(data.y, data.design, *process.differences).identified
     lost = [
-        name for name, kept in zip(names, identified[data.mean.size :], strict=True) if not kept
+        name for name, kept in zip(names, identified[data.mean.size :], strict=False) if not kept
     ]
     if not lost:
         return ()
     cause = "collinear with the trend or with earlier regressors"
-    if process.seasonal_lag:
+    if process.seasonal_lags:
         cause += ", or removed by the seasonal difference"
     if process.n_diffs:
         cause += f", or removed by the {process.n_diffs} difference(s) that d needs"

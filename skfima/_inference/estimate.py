@@ -131,6 +131,8 @@ class Estimate:
     """The posterior that this estimate stands for, as its most probable model at its medians."""
     volatility: Volatility | None = None
     """The law of the errors, unless they are normal with a constant variance."""
+    n_latest: int | None = None
+    """The number of the latest observations that the noise was estimated from, if not from all."""
 
     @property
     def shocks(self) -> Shocks:

@@ -1,6 +1,7 @@
 """Maximise the exact likelihood under a given bound on d."""
 
 import enum
+import functools
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,7 +12,13 @@ from skfima._inference.search.chebyshev import interpolated_peak, lag_one_d
 from skfima._inference.search.doubts import as_modes, review
 from skfima._inference.search.generators import all_starts, approximation
 from skfima._inference.search.maximiser import LocalMaximum, Objective
-from skfima._inference.search.modes import constrained, find_modes, onto_flat_edges, worth_reporting
+from skfima._inference.search.modes import (
+    constrained,
+    find_modes,
+    onto_flat_edges,
+    rough_mode,
+    worth_reporting,
+)
 from skfima._inference.search.polish import Stencil, polish
 from skfima._inference.search.starts import whittle_modes
 from skfima._inference.selection.bound import BND_STEPS
@@ -20,7 +27,7 @@ from skfima._model.process import Process
 from skfima._model.space import Space
 from skfima._model.specification import Specification
 from skfima._model.terms import DRange
-from skfima._solvers.choice import solver_for
+from skfima._solvers.choice import Task, solver_for
 from skfima._typing import Array
 
 # An MA polynomial whose value at 1 exceeds this cancels no difference.
@@ -30,10 +37,14 @@ _INTERPOLATED_LENGTH = 1_000
 
 
 class Effort(enum.IntEnum):
-    """How much of a fit is done. The partial efforts are for fits that will be dropped."""
+    """How much of a fit is done. A fit that will be dropped needs no standard errors."""
 
+    ROUGH = enum.auto()
+    """The most promising start is followed only far enough to rank the model."""
     ONE_START = enum.auto()
     """The most promising start alone is followed, and the curvature is not measured."""
+    POLISHED = enum.auto()
+    """The same, but the curvature is measured. It is for models that are too dear to search."""
     ALL_STARTS = enum.auto()
     """The search is complete, and the curvature is not measured."""
     WHOLE = enum.auto()
@@ -50,11 +61,15 @@ class ExactLikelihood:
         effort: Effort = Effort.WHOLE,
     ) -> None:
         self.data, self.n_diffs, self.restricted = data, n_diffs, restricted
-        self._effort, self._thorough = effort, effort > Effort.ONE_START
+        self._thorough = effort >= Effort.ALL_STARTS
+        self._is_rough = effort is Effort.ROUGH
+        self._polishes = effort in (Effort.POLISHED, Effort.WHOLE)
         self._sample = data.differenced(n_diffs)
         self._count = self._sample.n_obs - restricted * len(self._sample.design)
         self._jacobian = data.jacobian_of(n_diffs)
-        self._solver = solver_for(self._sample.observed)
+        self._solvers = functools.cache(
+            functools.partial(solver_for, self._sample.observed, Task.LIKELIHOOD)
+        )
         self._known: dict[Specification, dict[bytes, list[float]]] = {}
 
     def evaluate(self, spec: Specification, vectors: Array) -> Array:
@@ -71,7 +86,7 @@ class ExactLikelihood:
 
     def _evaluate_new(self, spec: Specification, vectors: Array) -> Array:
         self.data.count_evaluations(len(vectors))
-        return self._solver.logliks(self._sample, spec, vectors, self.restricted)
+        return self._solvers(spec.n_lags).logliks(self._sample, spec, vectors, self.restricted)
 
     def at(self, spec: Specification, process: Process) -> float:
         """The log-likelihood of one process of this model, on the scale of y."""
@@ -99,6 +114,8 @@ class ExactLikelihood:
             starts = all_starts(self.data, self.n_diffs, space, nested)
         else:
             starts = whittle_modes(surface, space, nested)
+        if self._is_rough:
+            return rough_mode(objective, space, surface, starts, nested)
         return find_modes(objective, space, surface, starts, nested, self._thorough, will_polish)
 
     def profile(
@@ -139,7 +156,7 @@ class ExactLikelihood:
         space = self.space(spec, d_range)
         if self._suits_interpolation(spec) and (estimate := self._interpolated(space)):
             return estimate
-        return self.estimate(space, self.search(space, nested, self._effort is Effort.WHOLE))
+        return self.estimate(space, self.search(space, nested, self._polishes))
 
     def _suits_interpolation(self, spec: Specification) -> bool:
         """Whether d is all that is free, and one batch of its values is quicker than a search.
@@ -148,12 +165,16 @@ class ExactLikelihood:
         """
         is_plain = spec.n_free == 1 and spec.d is None and not self.restricted
         is_short = len(self._sample.y) <= _INTERPOLATED_LENGTH
-        return is_plain and is_short and self._solver.is_quick_in_batches(self._sample, spec)
+        return (
+            is_plain
+            and is_short
+            and self._solvers(spec.n_lags).is_quick_in_batches(self._sample, spec)
+        )
 
     def estimate(self, space: Space, maxima: Sequence[LocalMaximum]) -> Estimate:
         """Return the estimate at the first maximum, with errors from the observed information.
 
-        With less than the whole effort, the search's own guess at the information stands in.
+        Without a polish, the search's own guess at the information stands in.
         """
         best, *rivals = maxima
         if not np.isfinite(best.value):
@@ -166,7 +187,7 @@ class ExactLikelihood:
         def variances(points: Array) -> Array:
             return self.evaluate(space.spec, space.vectors(points))[1]
 
-        if self._effort is Effort.WHOLE:
+        if self._polishes:
             best, stencil = self._polished(space, best)
             inside, is_maximum, slope = stencil.inside, stencil.is_maximum, stencil.slope(variances)
         else:
@@ -228,7 +249,7 @@ class ExactLikelihood:
     def _polished(self, space: Space, found: LocalMaximum) -> tuple[LocalMaximum, Stencil]:
         objective = self.objective(space)
         best, stencil = polish(objective, found, space)
-        edged = onto_flat_edges(objective, space, best, self._count / 2)
+        edged = onto_flat_edges(objective, space, best, self._count / 2, self._thorough)
         if (edged.point != best.point).any():
             best, stencil = polish(objective, edged, space)
         converged = best.converged and stencil.is_maximum

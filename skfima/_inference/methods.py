@@ -22,10 +22,10 @@ from skfima._inference.selection.bound import (
     under_bound,
 )
 from skfima._inference.selection.crossval import fit_cross_validated
+from skfima._inference.selection.forms import searched_periods
 from skfima._inference.selection.harmonics import with_harmonics
 from skfima._inference.selection.polynomial import hidden_from_periodogram, with_demanded_mean
 from skfima._input.seasons import SeasonRequest
-from skfima._limits import MAX_SEARCH_PERIOD
 from skfima._model.noise import bound_diffs
 from skfima._model.process import Process
 from skfima._model.specification import Specification
@@ -64,8 +64,8 @@ class Method(ABC):
         """Whether the method shows its own progress bar, in place of a count of evaluations."""
         return False
 
-    def quietly(self) -> "Method":
-        """Return a version of this method that shows no progress bar."""
+    def for_check(self, estimate: Estimate) -> "Method":
+        """The method that repeats this estimate without a few values. It shows no progress."""
         return self
 
     @abstractmethod
@@ -103,11 +103,11 @@ class Method(ABC):
 
     def more_terms(self, estimate: Estimate) -> tuple[Remedy, ...]:
         """The remedies for short memory that the model lacks."""
-        if not (order := estimate.spec.seasonal_order):
+        if not (lagged := estimate.spec.periods):
             return (using("AutoARFIMA", "which chooses p and q"),)
-        if order[3] <= MAX_SEARCH_PERIOD:
-            periods = sorted({*estimate.mean.seasons, order[3]})
-            seasons = periods if len(periods) > 1 else order[3]
+        periods = sorted({*estimate.mean.seasons, *lagged})
+        if set(lagged) <= set(searched_periods(dict.fromkeys(periods))):
+            seasons = periods if len(periods) > 1 else periods[0]
             return (using("AutoARFIMA", "which chooses p and q", seasons=seasons),)
         return (passing(p=estimate.spec.p + 2),)
 
@@ -116,21 +116,21 @@ class Method(ABC):
         return self
 
     @property
-    def period(self) -> int:
-        """The period of the seasonal lags that the method fits, or 0 if it fits none."""
-        return self.spec.period
+    def periods(self) -> tuple[int, ...]:
+        """The periods of the seasonal lags that the method fits."""
+        return self.spec.periods
 
-    def period_for(self, data: RegressionData, seasons: SeasonRequest) -> int:
-        """The period of the seasonal lags that `fit` would try on these data, or 0 for none."""
+    def periods_for(self, data: RegressionData, seasons: SeasonRequest) -> tuple[int, ...]:
+        """The periods of the seasonal lags that `fit` would try on these data."""
         data = with_harmonics(data, seasons)
         if perfect_fit(data, self.spec):
-            return self.period
+            return self.periods
         require_length(data, self.spec)
-        return self.for_seasons(data, seasons).period
+        return self.for_seasons(data, seasons).periods
 
     def fit(self, data: RegressionData, seasons: SeasonRequest, caller: Caller) -> Estimate:
         """The estimate that the user gets, with its warnings worded for the caller."""
-        data = with_harmonics(data.with_terms(data.mean, self.spec.seasonal_lag), seasons)
+        data = with_harmonics(data.with_terms(data.mean, self.spec.seasonal_lags), seasons)
         if perfect := perfect_fit(data, self.spec):
             estimate = self.without_noise(perfect)
         else:

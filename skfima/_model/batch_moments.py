@@ -63,10 +63,15 @@ def yule_walker(core: Core, phi: Array, lagged: Array) -> Array:
     if not p:
         return np.reshape(core.variance, (-1, 1))
     at_zero = core.variance - (phi[:, 1:] * lagged).sum(axis=1, keepdims=True)
+    return solve_yule_walker(phi, np.concatenate([at_zero, lagged], axis=1))
+
+
+def solve_yule_walker(phi: Array, right: Array) -> Array:
+    """For each row, the even sequence g with ``phi(B) g = right`` at the lags from 0 to p."""
+    p = phi.shape[1] - 1
     _, behind, ahead = lag_tables(p)
-    padded = np.concatenate([phi, np.zeros((len(phi), p))], axis=1)
-    system = padded[:, behind] + padded[:, ahead]
-    return np.linalg.solve(system, np.concatenate([at_zero, lagged], axis=1)[:, :, None])[:, :, 0]
+    padded = np.concatenate([phi, np.zeros((len(phi), max(p, 1)))], axis=1)
+    return np.linalg.solve(padded[:, behind] + padded[:, ahead], right[:, :, None])[:, :, 0]
 
 
 @functools.lru_cache(maxsize=16)

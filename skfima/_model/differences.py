@@ -7,21 +7,25 @@ import numpy as np
 from skfima._model.filters import difference_gain
 from skfima._typing import Array
 
+Lags = tuple[int, ...]
+"""The lag of each seasonal difference."""
+
 
 class Differences(NamedTuple):
-    """``(1 - B)^ordinary (1 - B^seasonal_lag)``. A lag of 0 is no seasonal difference."""
+    """``(1 - B)^ordinary``, times ``1 - B^s`` for each s of the ``seasonal_lags``."""
 
     ordinary: int = 0
-    seasonal_lag: int = 0
+    seasonal_lags: Lags = ()
 
     @property
     def order(self) -> int:
         """The number of values that the differences use up at the start of a series."""
-        return self.ordinary + self.seasonal_lag
+        return self.ordinary + sum(self.seasonal_lags)
 
     def apply(self, x: Array) -> Array:
-        lag = self.seasonal_lag
-        return np.diff(x[..., lag:] - x[..., :-lag] if lag else x, self.ordinary)
+        for lag in self.seasonal_lags:
+            x = x[..., lag:] - x[..., :-lag]
+        return np.diff(x, self.ordinary)
 
     def from_level(self, x: Array) -> Array:
         """Subtract from each row its first value, if there is a difference to remove a constant."""
@@ -36,7 +40,7 @@ class Differences(NamedTuple):
         """The series that has the differences x, and zeros before its start."""
         for _ in range(self.ordinary):
             x = np.cumsum(x, axis=-1)
-        if lag := self.seasonal_lag:
+        for lag in self.seasonal_lags:
             *rows, length = x.shape
             padded = np.pad(x, [(0, 0)] * len(rows) + [(0, -length % lag)])
             cycles = padded.reshape(*rows, padded.shape[-1] // lag, lag)
@@ -46,6 +50,6 @@ class Differences(NamedTuple):
     def gain(self, frequencies: Array) -> Array:
         """The factor by which the differences multiply a spectrum."""
         gain = difference_gain(np.sin(frequencies / 2) ** 2) ** self.ordinary
-        if self.seasonal_lag:
-            gain = gain * difference_gain(np.sin(self.seasonal_lag * frequencies / 2) ** 2)
+        for lag in self.seasonal_lags:
+            gain = gain * difference_gain(np.sin(lag * frequencies / 2) ** 2)
         return gain

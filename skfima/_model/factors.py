@@ -39,7 +39,7 @@ class Factors:
         whole = process.noise.factorise(max_diffs)
         return cls(
             whole.noise,
-            Differences(whole.n_diffs, process.seasonal_lag),
+            Differences(whole.n_diffs, process.seasonal_lags),
             process.ar_factors + whole.ar,
             process.ma_factors + whole.ma,
             whole.shrinks_levels,
@@ -52,7 +52,7 @@ class Factors:
         if not (spare := n_diffs - factors.differences.ordinary):
             return factors
         ma = factors.ma + (np.array([1.0, -1.0]),) * spare
-        return replace(factors, differences=Differences(n_diffs, process.seasonal_lag), ma=ma)
+        return replace(factors, differences=Differences(n_diffs, process.seasonal_lags), ma=ma)
 
     @property
     def ar_order(self) -> int:

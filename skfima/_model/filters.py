@@ -47,7 +47,7 @@ class Convolution:
     """Causal convolution of series of up to ``length`` values with a kernel, or one for each."""
 
     def __init__(self, kernel: Array, length: int) -> None:
-        self._kernel = kernel[..., :length]
+        self.length, self._kernel = length, kernel[..., :length]
         width = self._kernel.shape[-1]
         self._size = fft.next_fast_len(length + width - 1, real=True)
         self._in_pieces = length > max(50_000, 16 * width)

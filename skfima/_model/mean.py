@@ -1,7 +1,7 @@
 """The deterministic terms of the mean: a trend, and the sines and cosines of cycles."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -142,6 +142,11 @@ class MeanTerms(NamedTuple):
             columns[row] = wave.at(positions, clock)
         return columns
 
-    def after_difference(self, lag: int) -> "MeanTerms":
-        """Return the terms without the waves that a seasonal difference of this lag removes."""
-        return self._replace(waves=tuple(w for w in self.waves if not w.repeats_after(lag)))
+    def without_periods(self, periods: Collection[float]) -> "MeanTerms":
+        return self._replace(waves=tuple(w for w in self.waves if w.period not in periods))
+
+    def after_differences(self, lags: tuple[int, ...]) -> "MeanTerms":
+        """Return the terms without the waves that seasonal differences of these lags remove."""
+        return self._replace(
+            waves=tuple(w for w in self.waves if not any(map(w.repeats_after, lags)))
+        )

@@ -1,20 +1,31 @@
 """The specification: the terms of a model, and the one place that knows their order."""
 
 import dataclasses
+import functools
 import itertools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from skfima._model.differences import Lags
 from skfima._model.fractional import FractionalNoise
 from skfima._model.noise import Noise
 from skfima._model.polynomials import multiply
-from skfima._model.process import Process
-from skfima._model.terms import LagPolynomial, Memory, NoiseShape, Term
+from skfima._model.process import Process, Season
+from skfima._model.terms import LagPolynomial, Memory, NoiseShape, Term, seasonal_name
 from skfima._typing import Array
+
+SeasonalOrder = tuple[Any, int, Any, int]
+"""``(P, D, Q, s)``, where P and Q are orders or lists of lags."""
+
+
+def as_argument(orders: Sequence[SeasonalOrder]) -> Any:
+    """The plainest value of ``seasonal_order`` for these orders."""
+    orders = [order for order in orders if any(order[:3])]
+    return orders if len(orders) > 1 else next(iter(orders), None)
 
 
 @dataclass(frozen=True)
@@ -26,8 +37,9 @@ class Specification:
 
     noise: type[Noise]
     terms: tuple[Term, ...]
-    period: int = 0
-    seasonal_diffs: int = 0
+    periods: tuple[int, ...] = ()
+    seasonal_lags: Lags = ()
+    """The periods that have a seasonal difference."""
 
     @classmethod
     def of(
@@ -53,10 +65,24 @@ class Specification:
         self, ar: LagPolynomial | int, n_diffs: int, ma: LagPolynomial | int, period: int
     ) -> "Specification":
         """Return a copy with the seasonal order ``(P, D, Q, s)`` added, unless that is empty."""
-        terms = _polynomial("seasonal_ar", ar, period), _polynomial("seasonal_ma", ma, period)
+        index = len(self.periods)
+        terms = tuple(
+            _polynomial(seasonal_name(side, index), given, period)
+            for side, given in (("ar", ar), ("ma", ma))
+        )
         if not n_diffs and not any(term.held for term in terms):
             return self
-        return Specification(self.noise, self.terms + terms, period, n_diffs)
+        lags = self.seasonal_lags + (period,) * n_diffs
+        return Specification(self.noise, self.terms + terms, (*self.periods, period), lags)
+
+    def with_seasons(self, orders: Sequence[SeasonalOrder]) -> "Specification":
+        """Return a copy with each of these seasonal orders added."""
+        return functools.reduce(lambda spec, order: spec.with_season(*order), orders, self)
+
+    def seasonal_terms(self, period: int) -> tuple[LagPolynomial, LagPolynomial]:
+        """The AR and MA terms of one of the periods."""
+        index = self.periods.index(period)
+        return self[seasonal_name("ar", index)], self[seasonal_name("ma", index)]
 
     @cached_property
     def slices(self) -> Mapping[str, slice]:
@@ -88,21 +114,31 @@ class Specification:
         return self["ma"].order
 
     @property
-    def seasonal_order(self) -> tuple[Any, int, Any, int] | None:
-        """The seasonal order ``(P, D, Q, s)`` as an estimator takes it, or None."""
-        if not self.period:
-            return None
-        ar, ma = self["seasonal_ar"].argument, self["seasonal_ma"].argument
-        return ar, self.seasonal_diffs, ma, self.period
+    def seasonal_orders(self) -> dict[int, SeasonalOrder]:
+        """The seasonal order of each period."""
+        orders = {}
+        for period in self.periods:
+            ar, ma = self.seasonal_terms(period)
+            orders[period] = ar.argument, int(period in self.seasonal_lags), ma.argument, period
+        return orders
 
     @property
-    def seasonal_lag(self) -> int:
-        """The lag of the seasonal difference, or 0 if there is none."""
-        return self.period * self.seasonal_diffs
+    def seasonal_order(self) -> Any:
+        """The seasonal orders as an estimator takes them: None, one, or a list."""
+        return as_argument([*self.seasonal_orders.values()])
+
+    def seasonal_order_with(self, ar: Any, n_diffs: int, ma: Any, period: int) -> Any:
+        """That argument with this order for the period. An empty order drops the period."""
+        return as_argument([*(self.seasonal_orders | {period: (ar, n_diffs, ma, period)}).values()])
 
     def degree(self, sign: float) -> int:
         """The degree of the product of the AR polynomials (sign -1) or the MA polynomials (1)."""
         return sum(term.order * term.period for term in self.polynomials if term.sign == sign)
+
+    @cached_property
+    def n_lags(self) -> int:
+        """The degrees of the AR and the MA part together, on which a solver's time depends."""
+        return self.degree(-1) + self.degree(1)
 
     @cached_property
     def longest_lag(self) -> int:
@@ -112,7 +148,7 @@ class Specification:
     @property
     def has_only_d(self) -> bool:
         """Whether d is free, and the model has no other parameter and no seasonal difference."""
-        return len(self.held) == 1 and self.d is None and not self.period
+        return len(self.held) == 1 and self.d is None and not self.periods
 
     @property
     def n_used_up(self) -> int:
@@ -162,9 +198,18 @@ class Specification:
     def process(self, vector: Array) -> Process:
         values = vector.tolist()
         noise = {term.name: values[self.position(term.name)] for term in self.noise_terms}
-        lags = {t.name: t.coefficients(values[self.slices[t.name]]) for t in self.polynomials}
+        lags = {
+            (term.side, term.period): term.coefficients(values[self.slices[term.name]])
+            for term in self.polynomials
+        }
+        seasons = tuple(
+            Season(
+                s, int(s in self.seasonal_lags), lags.get(("ar", s), ()), lags.get(("ma", s), ())
+            )
+            for s in self.periods
+        )
         return Process(
-            self.noise(**noise), **lags, period=self.period, seasonal_diffs=self.seasonal_diffs
+            self.noise(**noise), lags.get(("ar", 1), ()), lags.get(("ma", 1), ()), seasons
         )
 
     def noises(self, vectors: Array) -> Noise:
@@ -206,4 +251,4 @@ class Specification:
 def _polynomial(name: str, given: LagPolynomial | int, period: int = 1) -> LagPolynomial:
     if isinstance(given, int):
         return LagPolynomial.of(name, (None,) * given, period=period)
-    return given
+    return dataclasses.replace(given, name=name)

@@ -25,8 +25,12 @@ from skfima._typing import Array
 Held = tuple[float | None, ...]
 """A value for each entry of a term, or None where it is estimated."""
 
-POLYNOMIALS = {"ar": -1.0, "ma": 1.0, "seasonal_ar": -1.0, "seasonal_ma": 1.0}
-"""The lag polynomials of a `Process` in the order of the parameter vector, and their signs."""
+SIGNS = {"ar": -1.0, "ma": 1.0}
+
+
+def seasonal_name(side: str, index: int = 0) -> str:
+    """The name of the ``"ar"`` or ``"ma"`` term of the season at this place in a model."""
+    return f"seasonal_{side}" + f"_{index + 1}" * bool(index)
 
 
 class DRange(NamedTuple):
@@ -40,7 +44,7 @@ class DRange(NamedTuple):
 @dataclass(frozen=True)
 class Term(ABC):
     name: str
-    """The field of the `Process`, or of its noise, that the term fills."""
+    """For a term of the noise, it is also the field that the term fills."""
     held: Held
 
     @property
@@ -102,9 +106,13 @@ class LagPolynomial(Term):
     def of(
         cls, name: str, held: Held = (), powers: Sequence[int] | None = None, period: int = 1
     ) -> "LagPolynomial":
-        """Build one of the `POLYNOMIALS`, by default with every lag from 1."""
+        """Build the polynomial whose name says its side, by default with every lag from 1."""
         powers = range(1, len(held) + 1) if powers is None else powers
-        return cls(name, held, POLYNOMIALS[name], tuple(powers), period)
+        return cls(name, held, SIGNS[name.removeprefix("seasonal_")[:2]], tuple(powers), period)
+
+    @property
+    def side(self) -> str:
+        return "ar" if self.sign < 0 else "ma"
 
     @property
     def order(self) -> int:
@@ -127,11 +135,10 @@ class LagPolynomial(Term):
 
     @property
     def labels(self) -> list[str]:
-        kind = "ar" if self.sign < 0 else "ma"
-        return [f"{kind}{'.S' if self.period > 1 else ''}.L{lag}" for lag in self.lags]
+        return [f"{self.side}{'.S' if self.period > 1 else ''}.L{lag}" for lag in self.lags]
 
     def read(self, process: Process) -> Array:
-        coefficients = getattr(process, self.name) + (0.0,) * self.order
+        coefficients = process.coefficients(self.side, self.period) + (0.0,) * self.order
         return np.array([coefficients[power - 1] for power in self.powers])
 
     def coefficients(self, entries: Sequence[float]) -> tuple[float, ...]:
@@ -147,5 +154,5 @@ class LagPolynomial(Term):
         used = [(k, value) for k, value in zip(self.powers, self.held, strict=True) if value != 0]
         step = math.gcd(*(power for power, _ in used))  # the polynomial is one in B^step
         if used == [(step * k, None) for k in range(1, len(used) + 1)]:
-            return PartialAngles(len(used), self.sign)
+            return PartialAngles(len(used), self.sign, self.period)
         return subset_transform(tuple((k // step, value) for k, value in used), self.sign)

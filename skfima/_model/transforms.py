@@ -116,9 +116,11 @@ class PartialAngles(Transform):
 
     spread = 1.45
 
-    def __init__(self, order: int, sign: float) -> None:
+    def __init__(self, order: int, sign: float, period: int = 1) -> None:
         self._order, self._sign = order, sign
-        self.lower, self.upper = np.full(order, -MAX_ANGLE), np.full(order, MAX_ANGLE)
+        # The roots of an AR polynomial in B^period keep as far from the circle as any others.
+        angle = math.asin(math.sin(MAX_ANGLE) ** period) if sign < 0 and period > 1 else MAX_ANGLE
+        self.lower, self.upper = np.full(order, -angle), np.full(order, angle)
         self._unit_steps = np.eye(order + 1, order)
 
     def values(self, coordinates: Array) -> Array:

@@ -10,6 +10,8 @@ from skfima._typing import Array
 BLOCK = 96
 """The rows that a recursion takes at a time, so that LAPACK and not Python does the work."""
 
+_PANEL = 16
+
 
 def triangle_of(columns: Array) -> Array:
     """The square upper-triangular R with ``R' R = columns columns'``."""
@@ -59,10 +61,16 @@ def orthogonalise(columns: Array, floors: Array | None = None) -> tuple[Array, A
     count = len(columns)
     transform, kept, squares = np.eye(count), np.ones(count, dtype=bool), np.full(count, np.inf)
     for j, column in enumerate(columns):
-        for _ in range(2 if j else 0):  # the second pass removes the rounding of the first
-            coefficients = columns[:j] @ column / squares[:j]
-            column -= coefficients @ columns[:j]
-            transform[:j, j] += coefficients
+        first = j - j % _PANEL
+        if j == first and j:  # one product takes the earlier panels off all of this one
+            for _ in range(2):
+                coefficients = columns[:j] @ columns[j : j + _PANEL].T / squares[:j, None]
+                columns[j : j + _PANEL] -= coefficients.T @ columns[:j]
+                transform[:j, j : j + _PANEL] += coefficients
+        for _ in range(2 if j > first else 0):  # the second pass removes the rounding of the first
+            coefficients = columns[first:j] @ column / squares[first:j]
+            column -= coefficients @ columns[first:j]
+            transform[first:j, j] += coefficients
         after = column @ column
         kept[j] = after > (0.0 if floors is None else floors[j] ** 2)
         if kept[j]:

@@ -10,11 +10,11 @@ import numpy as np
 from skfima._model.factors import Factors
 from skfima._model.process import Process
 from skfima._solvers.base import Solver
-from skfima._solvers.choice import Task, one_step, regress, solver_for
+from skfima._solvers.choice import Task, one_step, regress, solver_for, whitening
 from skfima._solvers.differenced import DifferencedData, polynomials
-from skfima._solvers.fft.whitening import Whitening
 from skfima._solvers.laws import Causal
 from skfima._solvers.regression import log_density
+from skfima._solvers.whitened import Whitened
 from skfima._typing import Array
 
 
@@ -53,12 +53,12 @@ class Conditional:
         """One-step means and variances, with the GLS coefficients plugged in."""
         return self._plug_in(len(self.y))
 
-    def whitening(self, levels: Array) -> Whitening:
-        """Return the `Whitening` of columns that have no gaps and cover the sample's span."""
+    def whitening(self, levels: Array) -> Whitened:
+        """Whiten columns that have no gaps and cover the sample's span."""
         factors = Factors.of(self.process, self.sample.n_diffs)
         taken = factors.differences
         flat = polynomials(levels.shape[1] - taken.order, self.sample.n_diffs - taken.ordinary)
-        return Whitening(factors, np.vstack([flat, taken.apply(levels)]), len(flat))
+        return whitening(factors, np.vstack([flat, taken.apply(levels)]), len(flat))
 
     def whitened(self, levels: Array) -> Array:
         """Whiten complete columns over the sample's span; NaN where nothing was observed."""
@@ -154,7 +154,7 @@ class Conditional:
 
     @property
     def _solver(self) -> Solver:
-        return solver_for(self.sample.observed, Task.PREDICTION)
+        return solver_for(self.sample.observed, Task.PREDICTION, self.process.n_lags)
 
     def _law(self, future: Array, skip: int = 0) -> Causal:
         return self._solver.forecast(

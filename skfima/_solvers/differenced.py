@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from skfima._limits import MAX_CELLS
-from skfima._model.differences import Differences
+from skfima._model.differences import Differences, Lags
 from skfima._solvers.algebra import orthogonalise
 from skfima._typing import Array
 
@@ -26,8 +26,8 @@ class DifferencedData:
     design : (c, n) array
         The trend and the regressors. Their values are not used where y is missing.
     n_diffs : int
-    seasonal_lag : int
-        The lag of a seasonal difference, which is taken as well; 0 for none.
+    seasonal_lags : tuple of int
+        The lags of the seasonal differences that are taken as well.
 
     Attributes
     ----------
@@ -45,15 +45,15 @@ class DifferencedData:
         The number of differences that can be formed from the observed values.
     """
 
-    def __init__(self, y: Array, design: Array, n_diffs: int, seasonal_lag: int = 0) -> None:
+    def __init__(self, y: Array, design: Array, n_diffs: int, seasonal_lags: Lags = ()) -> None:
         observed = ~np.isnan(y)
         self.span = slice(int(observed.argmax()), len(y) - int(observed[::-1].argmax()))
         y, design, observed = y[self.span], design[:, self.span], observed[self.span]
-        self.n_diffs, self.seasonal_lag = n_diffs, seasonal_lag
+        self.n_diffs, self.seasonal_lags = n_diffs, seasonal_lags
         self.observed = observed
         self.missing = np.flatnonzero(~observed)
-        self.n_obs = len(y) - len(self.missing) - n_diffs - seasonal_lag
-        kept = _identified(np.vstack([design, y]), observed, Differences(n_diffs, seasonal_lag))
+        self.n_obs = len(y) - len(self.missing) - n_diffs - sum(seasonal_lags)
+        kept = _identified(np.vstack([design, y]), observed, Differences(n_diffs, seasonal_lags))
         self.identified, self.is_exact = kept[:-1], not kept[-1]
         self.y = bridge(y[None], self.missing)[0]
         self.design = bridge(design if kept.all() else design[self.identified], self.missing)
@@ -69,19 +69,19 @@ class DifferencedData:
         equality of the two densities, see Harville (1974).
         """
         if n_diffs not in self._columns:
-            data = Differences(n_diffs, self.seasonal_lag).apply(np.vstack([self.design, self.y]))
+            data = Differences(n_diffs, self.seasonal_lags).apply(np.vstack([self.design, self.y]))
             count = self.n_diffs - n_diffs
             columns = np.vstack([polynomials(data.shape[1], count), data]) if count else data
             self._columns[n_diffs] = columns, orthogonalise(columns)[0][count:, count:]
         return self._columns[n_diffs]
 
     def from_level(self, columns: Array) -> Array:
-        return Differences(self.n_diffs, self.seasonal_lag).from_level(columns)
+        return Differences(self.n_diffs, self.seasonal_lags).from_level(columns)
 
     def levels(self, n_diffs: int) -> tuple[Array, Array]:
         """Return what `columns` does, but for the levels whose differences those columns are."""
         if n_diffs not in self._levels:
-            differences, count = Differences(n_diffs, self.seasonal_lag), self.n_diffs - n_diffs
+            differences, count = Differences(n_diffs, self.seasonal_lags), self.n_diffs - n_diffs
             flat = polynomials(len(self.y) - differences.order, count)
             flat = differences.integrate(np.pad(flat, ((0, 0), (differences.order, 0))))
             columns = np.vstack([flat, self.from_level(np.vstack([self.design, self.y]))])
@@ -96,18 +96,24 @@ class DifferencedData:
 
 def _identified(columns: Array, observed: Array, differences: Differences) -> Array:
     """A mask of the columns that the differences and the earlier columns leave something of."""
-    n_diffs, lag = differences
-    removed = polynomials(len(observed), n_diffs + bool(lag))[bool(lag) :]
+    n_diffs, lags = differences
+    removed = polynomials(len(observed), n_diffs + len(lags))[len(lags) :]
     levels = np.vstack([removed, columns])
     levels = levels if observed.all() else levels[:, observed]
     floors = _ROUNDING * np.sqrt(np.vecdot(levels, levels))
     # A seasonal difference removes a mean for each season, and polynomials of one degree more.
-    if lag:
+    if lags:
         LateStarts.of(differences, observed)
         floors[:-1] *= _ROUNDING_OF_CYCLES / _ROUNDING
-        seasons = np.flatnonzero(observed) % lag
-        for column in levels:
+        seasons = np.flatnonzero(observed) % max(lags)
+        *shorter, _ = sorted(lags)
+        # Each further difference removes the running sums of what it would remove alone.
+        sums = Differences(0, lags).integrate(np.eye(sum(shorter), len(observed)))[:, observed]
+        for column in (*levels, *sums):
             column -= (np.bincount(seasons, column) / np.bincount(seasons))[seasons]
+        if shorter:
+            basis = np.linalg.qr(sums.T)[0]
+            levels -= levels @ basis @ basis.T
     return orthogonalise(levels, floors)[1][n_diffs:]
 
 
@@ -188,14 +194,14 @@ def used_up(differences: Differences, y: Array) -> Array:
     observed = ~np.isnan(y)
     origin = int(observed.argmax())
     observed = observed[origin:]
-    if not differences.seasonal_lag:
+    if not differences.seasonal_lags:
         return origin + np.flatnonzero(observed)[: differences.order]
     first = np.flatnonzero(observed[: differences.order])
     return origin + np.append(first, LateStarts.of(differences, observed).rows)
 
 
 def _unidentified(differences: Differences) -> str:
-    lag = differences.seasonal_lag
+    lag = max(differences.seasonal_lags)
     return (
         f"Some of the {lag} seasons have no observed value, or too few, so the seasonal difference "
         f"has nothing to start from there. Use seasons={lag} in its place, whose smooth cycle "

@@ -16,12 +16,12 @@ from skfima._input.parameters import (
     check_real,
 )
 from skfima._input.splits import check_cv
-from skfima._limits import MAX_D, MAX_LAG, MAX_ORDER, MAX_PERIOD
+from skfima._limits import MAX_D, MAX_LAG, MAX_ORDER, MAX_PERIOD, MAX_SEASONS
 from skfima._model.fractional import FractionalNoise
 from skfima._model.noise import Noise
 from skfima._model.polynomials import is_stationary
 from skfima._model.shocks.law import DYNAMICS, TAILS
-from skfima._model.specification import Specification
+from skfima._model.specification import SeasonalOrder, Specification
 from skfima._model.terms import Held, LagPolynomial
 from skfima._model.transforms import NoAdmissibleValuesError
 
@@ -116,20 +116,48 @@ def read_polynomial(name: str, order: Any, values: Any = None, period: int = 1) 
 
 def with_seasonal_order(spec: Specification, order: Any, ar: Any, ma: Any) -> Specification:
     """Add to a specification the ``seasonal_order``, ``seasonal_ar`` and ``seasonal_ma``."""
-    if order is None:
-        order = 0, 0, 0, 0
-    if not isinstance(order, list | tuple | np.ndarray) or len(order) != 4:
+    orders = _seasonal_orders(order)
+    terms = [
+        _seasonal_polynomials(name, [(each[place], each[3]) for each in orders], values)
+        for name, place, values in (("seasonal_ar", 0, ar), ("seasonal_ma", 2, ma))
+    ]
+    for (_, n_diffs, _, period), own_ar, own_ma in zip(orders, *terms, strict=True):
+        spec = spec.with_season(own_ar, n_diffs, own_ma, period)
+    if len(set(spec.periods)) < len(spec.periods) or len(set(spec.labels)) < len(spec.labels):
         raise ValueError(
-            f"seasonal_order must be (P, D, Q, s), such as (0, 1, 1, 12); got {order!r}."
+            f"seasonal_order={order!r} has the same period, or the same lag, twice. Give each once."
         )
-    p, n_diffs, q, period = order
-    n_diffs = check_integer("D in seasonal_order", n_diffs, 0, 1)
-    # An empty order needs no period, as in statsmodels' default, which has s = 0.
-    if not (n_diffs or np.any(p) or np.any(q)):
-        for name, values in (("seasonal_ar", ar), ("seasonal_ma", ma)):
-            if values is not None and np.size(values):
-                raise ValueError(f"{name} needs its order and period. Pass seasonal_order too.")
-        return spec
+    return spec
+
+
+def _seasonal_orders(order: Any) -> list[SeasonalOrder]:
+    """Check one order or a list of them, and return those that are not empty."""
+
+    def is_list(value: Any) -> bool:
+        return isinstance(value, list | tuple) or np.ndim(value) > 0
+
+    is_several = is_list(order) and all(map(is_list, order))
+    orders = []
+    for each in [] if order is None else order if is_several else [order]:
+        if not is_list(each) or len(each) != 4:
+            raise ValueError(
+                "seasonal_order must be (P, D, Q, s), such as (0, 1, 1, 12), or a list of those; "
+                f"got {order!r}."
+            )
+        p, n_diffs, q, period = each
+        n_diffs = check_integer("D in seasonal_order", n_diffs, 0, 1)
+        # An empty order needs no period, as in statsmodels' default, which has s = 0.
+        if n_diffs or np.any(p) or np.any(q):
+            orders.append((p, n_diffs, q, _seasonal_period(period)))
+    if len(orders) > MAX_SEASONS:
+        raise ValueError(
+            f"seasonal_order has {len(orders)} periods, and the limit is {MAX_SEASONS}. Pass the "
+            "others in seasons, as fixed patterns."
+        )
+    return orders
+
+
+def _seasonal_period(period: Any) -> int:
     if isinstance(period, int | float | np.integer) and (period > MAX_PERIOD or period % 1):
         raise ValueError(
             f"s in seasonal_order must be a whole number up to the limit of {MAX_PERIOD}; got "
@@ -137,10 +165,25 @@ def with_seasonal_order(spec: Specification, order: Any, ar: Any, ma: Any) -> Sp
         )
     if isinstance(period, float) and period.is_integer():
         period = int(period)
-    period = check_integer("s in seasonal_order, the steps in one cycle,", period, 2)
-    seasonal_ar = read_polynomial("seasonal_ar", p, ar, period)
-    seasonal_ma = read_polynomial("seasonal_ma", q, ma, period)
-    return spec.with_season(seasonal_ar, n_diffs, seasonal_ma, period)
+    return check_integer("s in seasonal_order, the steps in one cycle,", period, 2)
+
+
+def _seasonal_polynomials(
+    name: str, orders: list[tuple[Any, int]], values: Any
+) -> list[LagPolynomial]:
+    """A polynomial for each pair of an order and a period. The values run through them in turn."""
+    if not orders and values is not None and np.size(values):
+        raise ValueError(f"{name} needs its order and period. Pass seasonal_order too.")
+    if values is None or len(orders) < 2:
+        return [read_polynomial(name, order, values, period) for order, period in orders]
+    sizes = [len(read_polynomial(name, order, None, period).held) for order, period in orders]
+    if len(read_coefficients(name, values)) != sum(sizes):
+        raise ValueError(
+            f"{name} has length {np.size(values)}, and seasonal_order has {sum(sizes)} such "
+            f"lag(s). Give one value for each, period by period, or leave {name} out."
+        )
+    parts = np.split(np.array(values, float, ndmin=1), np.cumsum(sizes)[:-1])
+    return [read_polynomial(name, p, own, s) for (p, s), own in zip(orders, parts, strict=True)]
 
 
 def read_coefficients(name: str, values: Any) -> Held:
@@ -166,9 +209,9 @@ def _read_lags(name: str, order: Any, period: int) -> list[int]:
         lags = [check_integer(f"Each lag in {name}", lag, 1) for lag in order]
     else:
         lags = list(range(1, check_integer(name, order, 0, MAX_ORDER) + 1))
-    if (longest := period * max(lags, default=0)) > MAX_LAG:
+    if (longest := period * max(lags, default=0)) > (limit := max(MAX_LAG, 2 * period)):
         raise ValueError(
-            f"{name} reaches lag {longest:,}, and the limit is {MAX_LAG}. Lower it, or model a "
+            f"{name} reaches lag {longest:,}, and the limit is {limit}. Lower it, or model a "
             "long cycle with seasons."
         )
     return lags

@@ -45,13 +45,13 @@ class FittedAttributes:
 
     @property
     def seasonal_ar_(self) -> Array:
-        """The seasonal AR coefficients, as in ``1 - seasonal_ar_[0] B^s - ...``."""
-        return np.array(self._result.estimate.process.seasonal_ar, dtype=float)
+        """The AR coefficients of each period in turn, as in ``1 - seasonal_ar_[0] B^s - ...``."""
+        return np.array([c for each in self._result.estimate.process.seasons for c in each.ar])
 
     @property
     def seasonal_ma_(self) -> Array:
-        """The seasonal MA coefficients, as in ``1 + seasonal_ma_[0] B^s + ...``."""
-        return np.array(self._result.estimate.process.seasonal_ma, dtype=float)
+        """The MA coefficients of each period in turn, as in ``1 + seasonal_ma_[0] B^s + ...``."""
+        return np.array([c for each in self._result.estimate.process.seasons for c in each.ma])
 
     @property
     def seasons_(self) -> dict:
@@ -87,7 +87,9 @@ class FittedAttributes:
     @property
     def coef_(self) -> Array:
         """The coefficient of each regressor; NaN for one that is not identified."""
-        return self._result.conditional.coefficients[self._result.data.mean.size :].copy()
+        result = self._result
+        after_mean = result.conditional.coefficients[result.data.mean.size :]
+        return after_mean[: len(result.training.regressors)].copy()
 
     @property
     def params_(self) -> pd.Series:

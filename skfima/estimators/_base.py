@@ -314,7 +314,7 @@ class LongMemoryRegressor(QuickDisplay, Uncertainty, RegressorMixin, BaseEstimat
         """
         process = self._result.estimate.process
         if process.differences.order:
-            cause = "a seasonal difference" if process.seasonal_lag else f"d = {process.d:.3f}"
+            cause = "a seasonal difference" if process.seasonal_lags else f"d = {process.d:.3f}"
             raise ValueError(
                 f"With {cause} the model is not stationary, so it has no "
                 "autocovariance. Use impulse_response, or fit the differences of y."

@@ -45,7 +45,7 @@ def compare(models: Iterable[Any] | Mapping[Any, Any]) -> pd.DataFrame:
         raise ValueError("compare needs a list or a dict of fitted models, with at least one.")
     names = listed if isinstance(models, Mapping) else _names(listed)
     fits = [result_of(m) for m in (models.values() if isinstance(models, Mapping) else listed)]
-    series = [fit.training.for_lags(0).y for fit in fits]
+    series = [fit.training.for_lags().y for fit in fits]
     if not all(np.array_equal(y, series[0], equal_nan=True) for y in series):
         raise ValueError(
             "The models were fitted to different series, so their likelihoods cannot be compared. "

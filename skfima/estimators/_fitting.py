@@ -14,6 +14,7 @@ from skfima._fitted.storage.estimators import Stored, fit_of, redrafting, set_fi
 from skfima._inference.estimate import MethodKind
 from skfima._inference.methods import Method
 from skfima._inference.variance.choice import ShockRequest
+from skfima._input.events import read_events
 from skfima._input.parameters import check_choice, check_real
 from skfima._input.seasons import read_seasons
 from skfima._input.series import Rows
@@ -29,6 +30,7 @@ class Planned(Stored):
 
     trend: str
     seasons: Any = None
+    events: Any = None
     boxcox: Any = None
     variance: Any = None
     dist: str = "normal"
@@ -62,7 +64,17 @@ class Planned(Stored):
             raise ValueError(
                 "variance and dist need the exact likelihood. Pass method='ml', or leave them out."
             )
-        return Plan(method, trend, self.seasons, scale, is_robust, verbose, caller, shocks=shocks)
+        return Plan(
+            method,
+            trend,
+            self.seasons,
+            scale,
+            is_robust,
+            verbose,
+            caller,
+            shocks=shocks,
+            events=read_events(self.events),
+        )
 
 
 def plan_of(estimator: Planned) -> Plan:

@@ -83,6 +83,7 @@ class ARFIMA(LongMemoryRegressor):
         *,
         trend: str = "c",
         seasons: Any = None,
+        events: Any = None,
         seasonal_order: Any = None,
         boxcox: float | None = None,
         variance: Any = None,
@@ -105,6 +106,7 @@ class ARFIMA(LongMemoryRegressor):
         self.q = q
         self.trend = trend
         self.seasons = seasons
+        self.events = events
         self.seasonal_order = seasonal_order
         self.boxcox = boxcox
         self.variance = variance

@@ -63,6 +63,7 @@ class ARTFIMA(LongMemoryRegressor):
         *,
         trend: str = "c",
         seasons: Any = None,
+        events: Any = None,
         seasonal_order: Any = None,
         boxcox: float | None = None,
         variance: Any = None,
@@ -82,6 +83,7 @@ class ARTFIMA(LongMemoryRegressor):
         self.q = q
         self.trend = trend
         self.seasons = seasons
+        self.events = events
         self.seasonal_order = seasonal_order
         self.boxcox = boxcox
         self.variance = variance
@@ -114,9 +116,9 @@ class ARTFIMA(LongMemoryRegressor):
             self.p, self.q, self.ar, self.ma, TemperedNoise, d=d, tempering=tempering
         )
         spec = with_seasonal_order(spec, self.seasonal_order, self.seasonal_ar, self.seasonal_ma)
-        if spec.period and likelihood == "whittle":
+        if spec.periods and likelihood == "whittle":
             raise ValueError(
                 "seasonal_order needs the exact likelihood. Pass method='ml', or model the cycle "
-                f"with seasons={spec.period}."
+                f"with seasons={max(spec.periods)}."
             )
         return StationaryMethod(spec, (d_min, d_max), likelihood)

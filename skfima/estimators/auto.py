@@ -106,6 +106,7 @@ class AutoARFIMA(LongMemoryRegressor):
         *,
         trend: str = "c",
         seasons: Any = "auto",
+        events: Any = None,
         boxcox: float | None = None,
         variance: Any = None,
         dist: str = "normal",
@@ -122,6 +123,7 @@ class AutoARFIMA(LongMemoryRegressor):
         self.max_q = max_q
         self.trend = trend
         self.seasons = seasons
+        self.events = events
         self.boxcox = boxcox
         self.variance = variance
         self.dist = dist
@@ -167,6 +169,7 @@ class AutoARFIMA(LongMemoryRegressor):
             trend=mean.trend,
             cov_type="robust" if result.estimate.is_robust else "observed",
             seasons=dict.fromkeys(shocks.season.harmonics, 0) | mean.seasons or None,
+            events=self.events,
             variance=shocks.argument,
             dist=shocks.tails.name,
             seasonal_order=spec.seasonal_order,

@@ -12,7 +12,7 @@ from scipy.special import softmax
 from skfima._docstrings import MODEL, fill_docstring
 from skfima._fitted.averaged import AveragedResult
 from skfima._fitted.storage.estimators import fit_of
-from skfima._inference.bayes.method import MOST_DRAWS, BayesianMethod, medians
+from skfima._inference.bayes.method import MOST_DRAWS, ORDERS, BayesianMethod, medians
 from skfima._inference.bayes.models import D_RANGE
 from skfima._inference.bayes.posterior import quantiles
 from skfima._inference.variance.choice import ShockRequest
@@ -98,10 +98,11 @@ class BayesianARFIMA(LongMemoryRegressor):
 
     def __init__(
         self,
-        orders: Sequence[tuple[int, int]] = ((0, 0), (1, 0), (0, 1), (1, 1)),
+        orders: Sequence[tuple[int, int]] = ORDERS,
         *,
         trend: str = "auto",
         seasons: Any = "auto",
+        events: Any = None,
         boxcox: float | str | None = "auto",
         variance: Any = "auto",
         dist: str = "auto",
@@ -113,6 +114,7 @@ class BayesianARFIMA(LongMemoryRegressor):
         self.orders = orders
         self.trend = trend
         self.seasons = seasons
+        self.events = events
         self.boxcox = boxcox
         self.variance = variance
         self.dist = dist

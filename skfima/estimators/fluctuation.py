@@ -56,6 +56,7 @@ class DetrendedFluctuation(LongMemoryRegressor):
         q: int = 0,
         trend: str = "c",
         seasons: Any = None,
+        events: Any = None,
         boxcox: float | None = None,
     ) -> None:
         self.order = order
@@ -65,6 +66,7 @@ class DetrendedFluctuation(LongMemoryRegressor):
         self.q = q
         self.trend = trend
         self.seasons = seasons
+        self.events = events
         self.boxcox = boxcox
 
     @property

@@ -66,6 +66,7 @@ class FractionalGaussianNoise(LongMemoryRegressor):
         n_diffs: int = 0,
         trend: str = "c",
         seasons: Any = None,
+        events: Any = None,
         boxcox: float | None = None,
         variance: Any = None,
         dist: str = "normal",
@@ -77,6 +78,7 @@ class FractionalGaussianNoise(LongMemoryRegressor):
         self.n_diffs = n_diffs
         self.trend = trend
         self.seasons = seasons
+        self.events = events
         self.boxcox = boxcox
         self.variance = variance
         self.dist = dist

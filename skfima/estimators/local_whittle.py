@@ -55,6 +55,7 @@ class LocalWhittle(LongMemoryRegressor):
         *,
         trend: str = "c",
         seasons: Any = None,
+        events: Any = None,
         boxcox: float | None = None,
         bandwidth: float = 0.65,
         n_diffs: int | str = "auto",
@@ -64,6 +65,7 @@ class LocalWhittle(LongMemoryRegressor):
         self.q = q
         self.trend = trend
         self.seasons = seasons
+        self.events = events
         self.boxcox = boxcox
         self.bandwidth = bandwidth
         self.n_diffs = n_diffs
@@ -115,6 +117,7 @@ class ExactLocalWhittle(LongMemoryRegressor):
         *,
         trend: str = "c",
         seasons: Any = None,
+        events: Any = None,
         boxcox: float | None = None,
         bandwidth: float = 0.65,
     ) -> None:
@@ -122,6 +125,7 @@ class ExactLocalWhittle(LongMemoryRegressor):
         self.q = q
         self.trend = trend
         self.seasons = seasons
+        self.events = events
         self.boxcox = boxcox
         self.bandwidth = bandwidth
 

@@ -47,6 +47,7 @@ class GPH(LongMemoryRegressor):
         *,
         trend: str = "c",
         seasons: Any = None,
+        events: Any = None,
         boxcox: float | None = None,
         bandwidth: float = 0.5,
         n_diffs: int | str = "auto",
@@ -55,6 +56,7 @@ class GPH(LongMemoryRegressor):
         self.q = q
         self.trend = trend
         self.seasons = seasons
+        self.events = events
         self.boxcox = boxcox
         self.bandwidth = bandwidth
         self.n_diffs = n_diffs
@@ -98,6 +100,7 @@ class SmoothedPeriodogram(LongMemoryRegressor):
         *,
         trend: str = "c",
         seasons: Any = None,
+        events: Any = None,
         boxcox: float | None = None,
         bandwidth: float = 0.5,
         truncation: float = 0.9,
@@ -107,6 +110,7 @@ class SmoothedPeriodogram(LongMemoryRegressor):
         self.q = q
         self.trend = trend
         self.seasons = seasons
+        self.events = events
         self.boxcox = boxcox
         self.bandwidth = bandwidth
         self.truncation = truncation
@@ -156,6 +160,7 @@ class TrimmedLogPeriodogram(LongMemoryRegressor):
         *,
         trend: str = "c",
         seasons: Any = None,
+        events: Any = None,
         boxcox: float | None = None,
         bandwidth: float | None = None,
         trim: int = 2,
@@ -165,6 +170,7 @@ class TrimmedLogPeriodogram(LongMemoryRegressor):
         self.q = q
         self.trend = trend
         self.seasons = seasons
+        self.events = events
         self.boxcox = boxcox
         self.bandwidth = bandwidth
         self.trim = trim
@@ -219,6 +225,7 @@ class AveragedPeriodogram(LongMemoryRegressor):
         *,
         trend: str = "c",
         seasons: Any = None,
+        events: Any = None,
         boxcox: float | None = None,
         bandwidth: float = 0.7,
         ratio: float = 0.5,
@@ -228,6 +235,7 @@ class AveragedPeriodogram(LongMemoryRegressor):
         self.q = q
         self.trend = trend
         self.seasons = seasons
+        self.events = events
         self.boxcox = boxcox
         self.bandwidth = bandwidth
         self.ratio = ratio

@@ -53,6 +53,7 @@ class RescaledRange(LongMemoryRegressor):
         *,
         trend: str = "c",
         seasons: Any = None,
+        events: Any = None,
         boxcox: float | None = None,
         method: str = "aql",
         windows: str = "expanding",
@@ -64,6 +65,7 @@ class RescaledRange(LongMemoryRegressor):
         self.q = q
         self.trend = trend
         self.seasons = seasons
+        self.events = events
         self.boxcox = boxcox
         self.method = method
         self.windows = windows

@@ -81,6 +81,7 @@ class Whittle(LongMemoryRegressor):
         *,
         trend: str = "c",
         seasons: Any = None,
+        events: Any = None,
         boxcox: float | None = None,
         d: float | None = None,
         d_max: float | str = "auto",
@@ -95,6 +96,7 @@ class Whittle(LongMemoryRegressor):
         self.q = q
         self.trend = trend
         self.seasons = seasons
+        self.events = events
         self.boxcox = boxcox
         self.d = d
         self.d_max = d_max

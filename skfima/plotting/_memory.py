@@ -49,7 +49,7 @@ def plot_bandwidth(y: Any, estimator: Any = None, *, bandwidths: Any = None, ax:
         raise TypeError(f"estimator must have a bandwidth, as GPH() does; got {estimator!r}.")
     data = _data(y, "plot_bandwidth", estimator)
     if bandwidths is None:
-        n = data.n_observed - data.seasonal_lag
+        n = data.n_observed - sum(data.seasonal_lags)
         counts = np.geomspace(max(n**0.4, 4), max(min(n**0.85, n // 2 - 3), 4), 30)
         bandwidths = np.unique(counts.astype(int)).tolist()
     found = [_first_step(clone(estimator).set_params(bandwidth=b), data) for b in bandwidths]
@@ -150,7 +150,7 @@ def _data(y: Any, name: str, estimator: LongMemoryRegressor) -> RegressionData:
     """The series of a fitted model; or else y, as the estimator would take it."""
     if isinstance(y, BaseEstimator):
         result = result_of(y)
-        data = result.training.for_lags(0).data(result.estimate.mean, result.data.seasonal_lag)
+        data = result.training.for_lags().data(result.estimate.mean, result.data.seasonal_lags)
         require_no_gaps(data.y, name)
         return data
     if estimator.boxcox is not None:

@@ -69,7 +69,7 @@ def plot_profile(model: Any, d: Any = None, *, ax: Any = None, verbose: bool = F
         miniters=0,
     ) as bar:
         if values is None:
-            data = result.training.data(estimate.mean, estimate.spec.seasonal_lag)
+            data = result.training.data(estimate.mean, estimate.spec.seasonal_lags)
             data.on_evaluation = lambda _: bar.update(0)  # the clock runs while modes are sought
             top, own, wider = _traced(data, estimate, bar.update)
         else:

@@ -77,7 +77,8 @@ def plot_diagnostics(model: Any, lags: int | None = None, *, ax: Any = None) -> 
 
 def _season(result: FitResult) -> float:
     """The period to show; 0 if there is none."""
-    for periods in (model_periods(result), index_periods(result)):
+    has_recursion = result.estimate.shocks.dynamics.name  # whose check lies in the short lags
+    for periods in (model_periods(result), [] if has_recursion else index_periods(result)):
         if short := [period for period in periods if period <= _LONGEST_SEASON]:
             return max(short)
     return 0

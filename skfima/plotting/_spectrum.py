@@ -37,16 +37,17 @@ def plot_spectrum(model: Any, *, ax: Any = None) -> Any:
     process, y = result.estimate.process, result.data.y.copy()
     y[np.isnan(y)] = result.conditional.interpolate()[0]
     n_diffs = max(process.n_diffs, round(process.d - 0.25))
-    filled = RegressionData(y, result.data.design, result.data.mean, process.seasonal_lag)
+    filled = RegressionData(y, result.data.design, result.data.mean, process.seasonal_lags)
     frequencies, power = filled.residuals(n_diffs).periodogram()
-    gain = 2 * np.pi * Differences(n_diffs, process.seasonal_lag).gain(frequencies)
+    gain = 2 * np.pi * Differences(n_diffs, process.seasonal_lags).gain(frequencies)
     # Within a step of a seasonal frequency, the difference leaves nothing but leakage.
-    lag = process.seasonal_lag
-    off_season = np.abs(np.sin(lag * frequencies / 2)) >= 0.9 * np.sin(np.pi * lag / len(y))
+    lags = np.array(process.seasonal_lags)[:, None]
+    is_off = np.abs(np.sin(lags * frequencies / 2)) >= 0.9 * np.sin(np.pi * lags / len(y))
+    off_season = is_off.all(axis=0)
     frequencies, power = frequencies[off_season], power[off_season] / gain[off_season]
     grid = np.geomspace(frequencies[0], np.pi, 500)
     # The ripples of a long lag need every frequency.
-    if result.estimate.spec.longest_lag > 4 or lag:
+    if result.estimate.spec.longest_lag > 4 or len(lags):
         grid = frequencies[:: 1 + len(frequencies) // 20_000]
     density = result.estimate.sigma2 / (2 * np.pi) * process.spectrum(grid)
 

@@ -13,8 +13,7 @@ from skfima.plotting._canvas import DATA, label_with_name
 
 
 def model_periods(result: FitResult) -> list[float]:
-    period = result.estimate.process.period
-    return [*result.estimate.mean.seasons, *([period] if period > 1 else [])]
+    return [*result.estimate.mean.seasons, *result.estimate.process.periods]
 
 
 def index_periods(result: FitResult) -> list[float]:

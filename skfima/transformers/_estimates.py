@@ -44,7 +44,7 @@ _ESTIMATORS: dict[str, Callable[..., Any]] = {
     "fgn_hurst": FractionalGaussianNoise,
 }
 # These arguments of an estimator belong to the model around d, which a feature does not have.
-_NOT_OPTIONS = {"p", "q", "boxcox", "hurst", "variance", "dist", "cov_type", "verbose"}
+_NOT_OPTIONS = {"p", "q", "boxcox", "hurst", "events", "variance", "dist", "cov_type", "verbose"}
 
 
 class Feature(NamedTuple):

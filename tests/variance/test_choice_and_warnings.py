@@ -5,9 +5,15 @@ import pandas as pd
 import pytest
 
 from skfima import ARFIMA, ARTFIMA, BayesianARFIMA, Whittle, diagnostics, fit_many, plotting
-from skfima.exceptions import BoundaryWarning, HeteroskedasticityWarning, OutlierWarning
+from skfima.exceptions import (
+    BoundaryWarning,
+    ConvergenceWarning,
+    HeteroskedasticityWarning,
+    OutlierWarning,
+    SkewnessWarning,
+)
 from tests.caught import caught, noise
-from tests.variance.series import garch_noise, monthly, returns
+from tests.variance.series import garch_noise, monthly, returns, with_memory
 
 
 @pytest.mark.parametrize(
@@ -153,3 +159,18 @@ def test_the_summary_and_the_plot_show_the_volatility():
     )
     np.testing.assert_allclose(band.get_ydata(), 1.959964 * model.conditional_volatility_, 1e-6)
     pyplot.close("all")
+
+
+def test_a_level_that_skewed_errors_have_moved_is_warned_of():
+    y = np.exp(3 + 0.7 * with_memory(noise(800), 0.35))
+    warning = caught(ARFIMA(d_max=0.5, dist="t").fit, y, category=SkewnessWarning)[0]
+    assert warning.remedies[0].arguments == {"boxcox": 0}
+    assert not caught(ARFIMA(boxcox=0, dist="auto").fit, y)
+
+
+def test_a_value_that_fills_many_rows_is_not_closed_in_on():
+    rain = 5 * np.maximum(with_memory(noise(300), 0.2), 0) ** 2
+    model = ARFIMA(variance="auto", dist="auto").fit(rain)
+    assert (model.variance_, model.dist_) == ((), "normal")
+    found = caught(ARFIMA(d=0, dist="t").fit, rain, category=ConvergenceWarning)
+    assert "One value fills over a quarter" in str(found[0])

@@ -170,4 +170,5 @@ def test_the_profile_of_d_is_that_of_the_joint_likelihood():
     )
     statistic = model.test_d(0.25, method="lr").statistic
     assert statistic == pytest.approx(2 * (model.loglik_ - held.loglik_), abs=2e-3)
+    model.set_params(d_max=0.5).fit(y)
     assert_allclose(model.conf_int(method="profile").loc["d"], model.conf_int().loc["d"], atol=0.01)

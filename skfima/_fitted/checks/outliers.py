@@ -39,6 +39,8 @@ _NEIGHBOURS = 10
 # Neighbours that are more than this many times the series' scale are a run of outliers.
 _TURBULENCE = 10.0
 _MAX_ROUNDS, _MAX_REFITS, _MAX_SHARE = 12, 3, 0.15
+# From this many harmonics on, they are held if the suspects have under this share of the squares.
+_SCORES, _MILD = 40, 0.25
 _MEDIAN_SIZE = float(ndtri(0.75))
 # This stands in for the standard error of d, for a method that gives none.
 _USUAL_STDERR = 0.1
@@ -95,6 +97,19 @@ def needs_refit(model: Conditional) -> bool:
     return _first_look(model, lazily=True) is not None
 
 
+def has_idle_harmonics(result: FitResult) -> bool:
+    """Whether the fit has scores of harmonics, which no extreme values are large enough to bend.
+
+    The search can then leave them as they are, and need not whiten them at each step.
+    """
+    if len(result.estimate.mean.waves) < _SCORES or result.estimate.is_joint:
+        return False
+    e = np.nan_to_num(result.conditional.quick_residuals)
+    return bool(np.sum(e[np.abs(e) > _SUSPECT] ** 2) < _MILD * (e @ e)) and not _codes(
+        result.conditional
+    )
+
+
 def _first_look(model: Conditional, lazily: bool) -> tuple[Found, Found | None] | None:
     """Return the codes and the extreme values, or None if there is plainly nothing to report."""
     codes = _codes(model)
@@ -126,11 +141,11 @@ def find_outliers(result: FitResult, refit: Refit, lazily: bool = False) -> Outl
         for attempt in range(_MAX_REFITS):
             y = data.y.copy()
             y[list(found)] = np.nan
-            rest = RegressionData(y, data.design, data.mean, data.seasonal_lag, clock=data.clock)
+            rest = RegressionData(y, data.design, data.mean, data.seasonal_lags, clock=data.clock)
             if np.nanmin(y) == np.nanmax(y) or rest.differenced(0).is_exact:
                 return _unmeasured(found)
             without = refit(rest)
-            rest = rest.with_terms(without.mean, without.spec.seasonal_lag)
+            rest = rest.with_terms(without.mean, without.spec.seasonal_lags)
             clean = Conditional(without.process, without.sigma2, y, rest.design)
             if codes or not (more := _extremes(clean)):
                 break
@@ -332,7 +347,7 @@ def _may_matter(found: Found, model: Conditional) -> bool:
 
     An outlier of size z moves d by at most about ``z^2 / sqrt(n)`` standard errors.
     """
-    near_end = model.sample.span.stop - 3 * _NEIGHBOURS - 2 * model.process.period
+    near_end = model.sample.span.stop - 3 * _NEIGHBOURS - 2 * max(model.process.periods, default=0)
     return (
         max(found) >= near_end or sum(z * z for z in found.values()) > math.sqrt(len(model.y)) / 2
     )

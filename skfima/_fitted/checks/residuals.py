@@ -129,7 +129,7 @@ def _mean(estimate: Estimate, z: float, pvalue: float) -> Verdict:
         "as when the series has a level or a drift that the model lacks."
     )
     order, n_trend = estimate.process.differences, estimate.mean.n_trend
-    lacking = max(order.ordinary + bool(order.seasonal_lag), n_trend)
+    lacking = max(order.ordinary + len(order.seasonal_lags), n_trend)
     remedies = (passing(trend=("c", "ct")[lacking]),) if lacking < 2 else ()
     return Verdict(z, pvalue, evidence, (*remedies, passing(boxcox=0)))
 

@@ -1,12 +1,20 @@
 """The check after each fit, which gives the first cause of misfit and none of its symptoms."""
 
+import dataclasses
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from skfima._fitted.checks.codes import is_all_nines
+from skfima._fitted.checks.event_advice import recurring_events
 from skfima._fitted.checks.outlier_advice import OutlierAdvice, seasonal_peaks
-from skfima._fitted.checks.outliers import Outliers, find_outliers, has_new_extremes
+from skfima._fitted.checks.outliers import (
+    Outliers,
+    find_outliers,
+    has_idle_harmonics,
+    has_new_extremes,
+)
 from skfima._fitted.checks.residuals import (
     DECISIVE,
     LEVEL,
@@ -16,17 +24,21 @@ from skfima._fitted.checks.residuals import (
     outdated,
 )
 from skfima._fitted.checks.seasonal_advice import SeasonalAdvice
-from skfima._fitted.checks.seasonality import Cycle, cycle_left_by, out_of_step
+from skfima._fitted.checks.seasonality import Cycle, cycle_left_by, is_steady, out_of_step
+from skfima._fitted.checks.skew import displaced_level
 from skfima._fitted.checks.variance import VarianceCheck
 from skfima._fitted.result import FitResult
 from skfima._inference.data import RegressionData
 from skfima._inference.estimate import Estimate
 from skfima._inference.methods import Method
+from skfima._inference.selection.forms import searched_periods
 from skfima._inference.selection.harmonics import rough_noise
 from skfima._inference.variance.choice import fitted
 from skfima._inference.variance.joint import errors_of, jointly
 from skfima._input.seasons import SeasonRequest
+from skfima._model.filters import lagged_products
 from skfima._model.mean import MeanTerms
+from skfima._model.scales import Scale
 from skfima._solvers.conditional import Conditional
 from skfima._warnings import Caller, PendingWarning
 from skfima.exceptions import (
@@ -37,6 +49,7 @@ from skfima.exceptions import (
     OutlierWarning,
     RivalModeWarning,
     SeasonalityWarning,
+    SkewnessWarning,
     TrendWarning,
     ValidRangeWarning,
 )
@@ -90,6 +103,8 @@ class Review:
             return self._worded(SeasonalityWarning, self.seasonality())
         if trend := self._trend():
             return trend
+        if displaced := displaced_level(self.result):
+            return self._worded(SkewnessWarning, displaced)
         if not is_white or self._is_explained:
             return None
         verdict = self.autocorrelation(LEVEL)
@@ -100,9 +115,9 @@ class Review:
         return self._changing_variance()
 
     def _slipping_lags(self) -> PendingWarning | None:
-        if not (lag := self.result.data.seasonal_lag) or not self.result.data.clock.slips(lag):
-            return None
-        return self._worded(SeasonalityWarning, out_of_step(lag))
+        data = self.result.data
+        lag = next(filter(data.clock.slips, data.seasonal_lags), 0)
+        return self._worded(SeasonalityWarning, out_of_step(lag)) if lag else None
 
     def _trend(self) -> PendingWarning | None:
         if not self.result.estimate.mean.n_powers:
@@ -115,8 +130,8 @@ class Review:
 
     @cached_property
     def variance(self) -> VarianceCheck:
-        training, period = self.result.training, self.result.estimate.spec.period
-        return VarianceCheck(self.result, training.variance_periods(self.seasons, period))
+        training, lagged = self.result.training, self.result.estimate.spec.periods
+        return VarianceCheck(self.result, training.variance_periods(self.seasons, lagged))
 
     def _new_outliers(self, first: int) -> PendingWarning | None:
         """The warning that a fit of all the rows would give, for its outliers among the new ones.
@@ -171,6 +186,23 @@ class Review:
         given = [*self.seasons.counts] * (not self.seasons.from_index)
         return cycle_left_by(self.result, self._periods, given, self._is_explained)
 
+    def with_found_cycle(self) -> SeasonRequest | None:
+        """The seasons with the period of a strong, steady cycle that they lack, if there is one.
+
+        If the series repeats more closely at that period than at the index's day or week, it takes
+        their place.
+        """
+        if not self.is_possible or (cycle := self._cycle).pvalue >= DECISIVE or cycle.is_moving:
+            return None
+        counts, period, y = self.seasons.counts, cycle.period, self.result.data.y
+        if period in counts or 2 * period > len(y) or not is_steady(self.result.residuals, cycle):
+            return None
+        if isinstance(period, int) and (lags := searched_periods(counts)):
+            products = lagged_products(np.nan_to_num(np.diff(y)), max(period, *lags))
+            if products[period] > products[list(lags)].max():
+                counts = {each: count for each, count in counts.items() if each not in lags}
+        return self.seasons._replace(counts={**counts, period: None})
+
     def _advice_on(self, cycle: Cycle) -> Verdict:
         advice = SeasonalAdvice(
             self.result, self.caller, cycle, self._periods, self.seasons, self.method
@@ -178,10 +210,33 @@ class Review:
         return advice.verdict()
 
     def outliers(self, lazily: bool = False) -> Outliers:
-        return find_outliers(self.result, self._refit, lazily)
+        review = self._less_harmonics() if has_idle_harmonics(self.result) else self
+        return find_outliers(review.result, review._refit, lazily)  # noqa: SLF001
+
+    def _less_harmonics(self) -> "Review":
+        """The review of y less its fitted harmonics, on the scale of the model."""
+        training, estimate, data = self.result.training, self.result.estimate, self.result.data
+        waves, values = slice(data.mean.n_trend, data.mean.size), training.grid.values.copy()
+        coefficients = np.nan_to_num(self.result.conditional.coefficients[waves])
+        values[0] = data.y - coefficients @ data.design[waves]
+        grid = dataclasses.replace(training.grid, values=values)
+        result = FitResult(
+            dataclasses.replace(training, grid=grid, scale=Scale()),
+            dataclasses.replace(estimate, mean=estimate.mean._replace(waves=())),
+        )
+        lagged = {p: k for p, k in self.seasons.counts.items() if p in self.result.lag_periods}
+        return Review(result, self.method, self.seasons._replace(counts=lagged), self.caller)
 
     def describe(self, outliers: Outliers) -> Verdict:
-        return OutlierAdvice(self.result, outliers, self.method, self.caller).verdict()
+        verdict = OutlierAdvice(self.result, outliers, self.method, self.caller).verdict()
+        training, arguments = self.result.training, self.caller.arguments
+        if "events" not in arguments or is_all_nines(training.y[outliers.positions]).any():
+            return verdict
+        if not (found := recurring_events(training, outliers.positions, arguments["events"])):
+            return verdict
+        return verdict._replace(
+            evidence=f"{verdict.evidence} {found.evidence}", remedies=found.remedies
+        )
 
     def _refit(self, data: RegressionData) -> Estimate:
         """Fit these data as the user would. A method that takes no gaps gets them interpolated."""
@@ -193,7 +248,7 @@ class Review:
             y[span] = filled[span]
         data = RegressionData(y, data.design, data.mean, clock=data.clock)
         data = data.with_terms(MeanTerms(estimate.mean.trend))
-        refitted = self.method.quietly().fit(data, self.seasons, Caller())
+        refitted = self.method.for_check(estimate).fit(data, self.seasons, Caller())
         if not estimate.is_joint or not refitted.modes:
             return refitted
         errors = errors_of(data, refitted)

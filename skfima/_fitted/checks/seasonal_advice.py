@@ -11,12 +11,13 @@ from typing import Any
 import numpy as np
 
 from skfima._fitted.checks.residuals import LEVEL, Verdict
-from skfima._fitted.checks.seasonality import USUAL_PERIODS, Cycle, steady_share, strongest_cycle
+from skfima._fitted.checks.seasonality import USUAL_PERIODS, Cycle, is_steady, strongest_cycle
 from skfima._fitted.checks.variance import grows_with_level
 from skfima._fitted.result import FitResult
 from skfima._inference.methods import Method
+from skfima._inference.selection.forms import searched_periods
 from skfima._input.seasons import SeasonRequest
-from skfima._limits import MAX_HARMONICS, MAX_PERIOD, MAX_SEARCH_PERIOD
+from skfima._limits import MAX_HARMONICS, MAX_PERIOD, MAX_SEASONS
 from skfima._model.mean import MeanTerms, waves_of
 from skfima._typing import Array
 from skfima._warnings import Caller, passing, using
@@ -24,8 +25,6 @@ from skfima.exceptions import Remedy
 
 _TRIED_HARMONICS = 12
 _REGRESSORS = Remedy("give what drives the cycle, such as working days or holidays, as regressors")
-# A cycle of steady phase holds at least this share of the power about its peak.
-_STEADY = 0.9
 
 
 @dataclass(frozen=True)
@@ -54,7 +53,7 @@ class SeasonalAdvice:
         scale = {"boxcox": 0} if grows else {}
         fixed, moving = self._harmonics(), self._seasonal_terms(scale)
         rescaled = (passing(**scale),) if scale else ()
-        if self.result.estimate.spec.period == self.cycle.period:
+        if self.cycle.period in self.result.estimate.spec.periods:
             return (*rescaled, *moving, *(passing(**each) for each in fixed), _REGRESSORS)
         if self._wanders():
             steady = [passing("if it keeps a steady phase", **each) for each in fixed]
@@ -68,9 +67,9 @@ class SeasonalAdvice:
     def _harmonics(self) -> tuple[dict[str, Any], ...]:
         """The ``seasons`` that would add this cycle to the model's own, if one would."""
         estimate, (_, period, harmonic, _) = self.result.estimate, self.cycle
-        seasons, lag = estimate.mean.seasons, estimate.spec.seasonal_lag
-        if lag and lag % period == 0:  # the seasonal difference removes the harmonics
-            return ()
+        seasons = estimate.mean.seasons
+        if any(lag % period == 0 for lag in estimate.spec.seasonal_lags):
+            return ()  # the seasonal difference removes the harmonics
         asked = self._asked()
         if period not in self.request.counts:
             return ({"seasons": _as_argument(asked | {period: None})},)
@@ -84,28 +83,29 @@ class SeasonalAdvice:
     def _asked(self) -> dict[float, int | None]:
         """The periods that a new ``seasons`` has to keep, with the harmonics given for each."""
         estimate, (counts, from_index) = self.result.estimate, self.request
-        in_use = {*estimate.mean.seasons, estimate.spec.period}
+        in_use = {*estimate.mean.seasons, *estimate.spec.periods}
         return {period: k for period, k in counts.items() if period in in_use or not from_index}
 
     def _seasonal_terms(self, scale: dict[str, Any]) -> tuple[Remedy, ...]:
         """Seasonal terms that let the pattern change, where the period and the series allow."""
         estimate, period = self.result.estimate, self.cycle.period
-        order, data = estimate.spec.seasonal_order, self.result.data
+        spec, data = estimate.spec, self.result.data
         if not isinstance(period, int) or period > min(MAX_PERIOD, data.n_observed / 3):
             return ()
-        is_searched = self.method.searches_seasonal_orders and period in self.request.counts
-        if is_searched and period <= MAX_SEARCH_PERIOD:
+        if self.method.searches_seasonal_orders and period in searched_periods(self.request.counts):
+            return ()
+        if (order := spec.seasonal_orders.get(period)) is None and len(spec.periods) == MAX_SEASONS:
             return ()
         # Seasonal terms would be fitted on a grid that holds the closed slots.
         data = self.result.training.for_lags(period).data(estimate.mean)
-        if (order and order[3] != period) or not data.has_seasons_in_step(period):
+        if not data.has_seasons_in_step(period):
             return ()
         terms = dict(scale)
         if order is None:
             # A pattern with all its harmonics is what a cancelled seasonal difference comes to.
             is_full = estimate.mean.seasons.get(period) == period // 2
             is_faint = not self.cycle.harmonic and period not in estimate.mean.seasons
-            wider = (1, 0, 1, period) if is_faint else (0, 1, 1, period)
+            wider = (1, 0, 1, period) if is_faint or spec.seasonal_lags else (0, 1, 1, period)
             if is_full and not self.cycle.is_sideband:
                 wider = (1, 0, 0, period)
             if wider[1]:
@@ -115,7 +115,7 @@ class SeasonalAdvice:
             wider = (order[0] + 1, *order[1:])
         else:
             return ()
-        terms["seasonal_order"] = wider
+        terms["seasonal_order"] = spec.seasonal_order_with(*wider)
         orders = {name: estimate.spec[term].argument for name, term in (("p", "ar"), ("q", "ma"))}
         orders = {name: value for name, value in orders.items() if value}
         if "seasonal_order" in self.caller.arguments:
@@ -131,7 +131,7 @@ class SeasonalAdvice:
         """Whether no calendar has this period, and its phase drifts as AR terms would have it."""
         if self.cycle.period in (*USUAL_PERIODS, *self.periods) or not self._ar_terms():
             return False
-        return self.cycle.is_moving or steady_share(self._residuals, self.cycle) < _STEADY
+        return self.cycle.is_moving or not is_steady(self._residuals, self.cycle)
 
     def _outlasts_harmonics(self) -> bool:
         """Whether the period still shows in the residuals once their fixed pattern is removed."""

@@ -30,6 +30,8 @@ _WANDERING = 0.8
 _LOW_HARMONICS = 12
 # A peak within this many Fourier frequencies of a harmonic belongs to it.
 _SIDEBAND = 3.5
+# A cycle of steady phase holds at least this share of the power about its peak.
+_STEADY = 0.9
 USUAL_PERIODS = (4, 7, 12, 24, 52.18, 168, 365.25)
 
 
@@ -62,9 +64,9 @@ def cycle_left_by(
     ``is_too_smooth`` says that the fit is known to have taken too few differences.
     """
     estimate, clock, span = result.estimate, result.data.clock, result.conditional.sample.span
-    lag, positions = estimate.spec.seasonal_lag, np.arange(len(result.data.y))[span]
-    waves = (*estimate.mean.waves, *waves_of(lag, lag // 2))
-    given = [*given, *[estimate.spec.period] * bool(estimate.spec.period)]
+    positions = np.arange(len(result.data.y))[span]
+    removed = (wave for lag in estimate.spec.seasonal_lags for wave in waves_of(lag, lag // 2))
+    waves, given = (*estimate.mean.waves, *removed), [*given, *estimate.spec.periods]
     residuals, is_white = result.residuals, estimate.method.models_short_memory
     if is_too_smooth or _wanders(residuals):
         # The residuals are differenced, or a slow swing would pass for a cycle.
@@ -138,8 +140,10 @@ def _by_slot(residuals: Array, slots: Array) -> Spectrum:
     return Spectrum(spread)
 
 
-def steady_share(residuals: Array, cycle: Cycle) -> float:
-    """The share of the power in the band about this peak that one sinusoid explains."""
+def is_steady(residuals: Array, cycle: Cycle) -> bool:
+    """Whether a calendar has this period, or one sinusoid explains the power about its peak."""
+    if cycle.period in USUAL_PERIODS:
+        return True
     spectrum, seen = Spectrum(residuals), ~np.isnan(residuals)
     cycles = spectrum.refined(min(cycle.harmonic / cycle.period, 0.5) * spectrum.n)
     x = np.where(seen, residuals - residuals[seen].mean(), 0.0)
@@ -148,7 +152,7 @@ def steady_share(residuals: Array, cycle: Cycle) -> float:
     left = x - np.linalg.lstsq(wave.T, x)[0] @ wave
     band = slice(max(math.ceil(cycles - _SIDEBAND), 1), math.ceil(cycles + _SIDEBAND))
     before, after = np.sum(np.abs(fft.rfft([x, left])[:, band]) ** 2, axis=1)
-    return float(1 - after / before)
+    return bool(1 - after / before >= _STEADY)
 
 
 def out_of_step(lag: int) -> Verdict:

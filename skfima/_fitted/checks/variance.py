@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 from scipy.special import chdtrc, ndtr, ndtri
-from scipy.stats import linregress
+from scipy.stats import linregress, skew
 
 from skfima._fitted.checks.residuals import LEVEL, Verdict, quoted
 from skfima._fitted.result import FitResult
-from skfima._inference.variance.choice import AUTOMATIC, choose_shocks
+from skfima._inference.variance.choice import AUTOMATIC, choose_shocks, has_atom
 from skfima._inference.variance.errors import OneStepErrors
 from skfima._model.mean import Clock, MeanTerms, waves_of
 from skfima._model.scales import BoxCox
@@ -29,6 +29,8 @@ _HARMONICS = 2
 _TOO_SMALL = 1.1
 # The 95% intervals are badly wrong if they cover less than this on the wildest share of the rows.
 _POOR_COVERAGE, _WILDEST = 0.85, 0.1
+# Student's t is not advised from this skewness on, since it would move the level.
+_SKEWED = 1.0
 # Logarithms change little if the highest level is less than this many times the lowest.
 _WIDE = 1.5
 # The spread has to rise with the level by this many standard errors.
@@ -110,11 +112,15 @@ class VarianceCheck:
         season = own.season if own.season.waves else best.season
         both = Shocks(own.dynamics if own.dynamics.name else best.dynamics, season)
         terms: dict[str, Any] = {"variance": both.argument or "garch"}
-        terms |= {"dist": best.tails.name} if best.tails.values else {}
+        e = self.result.residuals
+        if best.tails.values and abs(skew(e[~np.isnan(e)])) < _SKEWED:
+            terms["dist"] = best.tails.name
         orders = {name: order for name, order in (("p", spec.p), ("q", spec.q)) if order}
         rescaled = [passing(boxcox=0)] * grows_with_level(self.result, _WINDOW)
         if own.variance and both.variance == own.variance:
             return (*rescaled, Remedy("fit the stretch since the variance last changed"))
+        if not both.variance and has_atom(self.result.data.y):
+            return (Remedy("model sums over longer steps, which seldom repeat a value"),)
         if self.result.estimate.method.is_exact or self.result.estimate.posterior:
             return (*rescaled, passing(**terms))
         return (*rescaled, using("ARFIMA", **orders, **terms))
@@ -124,7 +130,9 @@ class VarianceCheck:
         """The law that ``"auto"`` would choose, and its variances in units of sigma2."""
         estimate, data = self.result.estimate, self.result.data
         errors = OneStepErrors(data, estimate.process.n_diffs, estimate.process, estimate.sigma2)
-        shocks = choose_shocks(errors, AUTOMATIC, self.periods)
+        is_safe = estimate.posterior or not has_atom(data.y)
+        request = AUTOMATIC if is_safe else AUTOMATIC.without_choice_of_shape()
+        shocks = choose_shocks(errors, request, self.periods)
         factors = shocks.season.factors(shocks.season.columns(np.arange(len(data.y)), data.clock))
         e = errors.unshifted
         return shocks, shocks.variances(e, factors, shocks.start_for(e, factors))

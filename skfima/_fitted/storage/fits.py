@@ -18,7 +18,7 @@ from skfima._fitted.storage.grids import (
 from skfima._fitted.storage.migration import current_fit
 from skfima._fitted.storage.shocks import decode_volatility, encode_volatility
 from skfima._fitted.training import Training
-from skfima._inference.bayes.models import Model, Structure
+from skfima._inference.bayes.models import LaggedStructure, Model, Structure
 from skfima._inference.bayes.posterior import Posterior, Sample
 from skfima._inference.estimate import (
     BoundTrial,
@@ -28,6 +28,7 @@ from skfima._inference.estimate import (
     Mode,
     Selection,
 )
+from skfima._input.events import Events, Source
 from skfima._model.fractional import FractionalNoise
 from skfima._model.fractional_gaussian import FractionalGaussian
 from skfima._model.mean import MeanTerms, Wave
@@ -36,7 +37,7 @@ from skfima._model.process import Process
 from skfima._model.scales import BoxCox, scale_with
 from skfima._model.specification import Specification
 from skfima._model.tempered import TemperedNoise
-from skfima._model.terms import LagPolynomial
+from skfima._model.terms import LagPolynomial, seasonal_name
 from skfima._warnings import PendingWarning
 
 NOISES: dict[str, type[Noise]] = {
@@ -62,13 +63,14 @@ def encode_result(result: FitResult) -> State:
         "waves": [tuple(wave) for wave in estimate.mean.waves],
         "boxcox": training.scale.power if isinstance(training.scale, BoxCox) else None,
         "regressors": training.regressors,
+        "events": _encode_events(training.events),
         "as_pandas": training.as_pandas,
         "name": encode_name(training.name),
         "family": spec.noise.family,
         "held": {term.name: term.held for term in spec.terms},
         "lags": {term.name: term.powers for term in spec.polynomials},
-        "period": spec.period,
-        "seasonal_diffs": spec.seasonal_diffs,
+        "periods": spec.periods,
+        "seasonal_lags": spec.seasonal_lags,
         "process": by_term(estimate.process),
         "sigma2": float(estimate.sigma2),
         "n_diffs": int(estimate.n_diffs),
@@ -85,6 +87,7 @@ def encode_result(result: FitResult) -> State:
         "windows": estimate.windows,
         "posterior": estimate.posterior and _encode_posterior(estimate.posterior),
         "volatility": estimate.volatility and encode_volatility(estimate.volatility),
+        "n_latest": estimate.n_latest,
         "is_applied": estimate.is_applied,
         "selection": selection and (selection.criterion, [row._asdict() for row in selection.rows]),
     }
@@ -92,16 +95,17 @@ def encode_result(result: FitResult) -> State:
 
 def decode_result(state: State, version: int) -> FitResult:
     state = current_fit(state, version)
-    held = dict(state["held"])
+    held = state["held"]
 
     def polynomial(name: str, period: int = 1) -> LagPolynomial:
-        return LagPolynomial.of(name, held.pop(name, ()), state["lags"].get(name), period)
+        return LagPolynomial.of(name, held.get(name, ()), state["lags"].get(name), period)
 
-    ar, ma, period = polynomial("ar"), polynomial("ma"), state["period"]
-    seasonal_ar, seasonal_ma = polynomial("seasonal_ar", period), polynomial("seasonal_ma", period)
-    noise = {name: value for name, (value,) in held.items()}
-    spec = Specification.of(NOISES[state["family"]], ar, ma, **noise)
-    spec = spec.with_season(seasonal_ar, state["seasonal_diffs"], seasonal_ma, period)
+    noise = NOISES[state["family"]]
+    values = {name: held[name][0] for name in ("d", *(shape.name for shape in noise.shapes))}
+    spec = Specification.of(noise, polynomial("ar"), polynomial("ma"), **values)
+    for index, period in enumerate(state["periods"]):
+        ar, ma = (polynomial(seasonal_name(side, index), period) for side in ("ar", "ma"))
+        spec = spec.with_season(ar, int(period in state["seasonal_lags"]), ma, period)
 
     def process(by_term: State) -> Process:
         return spec.process(np.concatenate([by_term[term.name] for term in spec.terms]))
@@ -120,6 +124,7 @@ def decode_result(state: State, version: int) -> FitResult:
         state["as_pandas"],
         state["name"],
         scale_with(state["boxcox"]),
+        _decode_events(state["events"]) if state["events"] else Events(),
     )
     estimate = Estimate(
         spec,
@@ -142,8 +147,24 @@ def decode_result(state: State, version: int) -> FitResult:
         state["is_capped"],
         _decode_posterior(state["posterior"]) if state["posterior"] else None,
         decode_volatility(state["volatility"]) if state["volatility"] else None,
+        state["n_latest"],
     )
     return result_for(training, estimate)
+
+
+def _encode_events(events: Events) -> State | None:
+    sources, days = [tuple(each) for each in events.sources], events.days.items()
+    state = {
+        "sources": sources,
+        "days": {k: own.tolist() for k, own in days},
+        "years": events.years,
+    }
+    return state if sources else None
+
+
+def _decode_events(state: State) -> Events:
+    days = {name: np.array(own, int) for name, own in state["days"].items()}
+    return Events(tuple(Source(*each) for each in state["sources"]), days, state["years"])
 
 
 def _encode_posterior(posterior: Posterior) -> State:
@@ -151,15 +172,22 @@ def _encode_posterior(posterior: Posterior) -> State:
         (dataclasses.astuple(structure), trend, power, [encode_array(part) for part in sample])
         for (structure, trend, power), sample in posterior.samples.items()
     ]
-    return {"samples": samples, "degrees": int(posterior.degrees), "ess": posterior.ess}
+    return {
+        "samples": samples,
+        "degrees": int(posterior.degrees),
+        "ess": posterior.ess,
+        "n_thinned": posterior.n_thinned,
+    }
 
 
 def _decode_posterior(state: State) -> Posterior:
     samples = {
-        Model(Structure(*structure), trend, power): Sample(*map(decode_array, parts))
+        Model((LaggedStructure if structure[4:] else Structure)(*structure), trend, power): Sample(
+            *map(decode_array, parts)
+        )
         for structure, trend, power, parts in state["samples"]
     }
-    return Posterior(samples, state["degrees"], state["ess"])
+    return Posterior(samples, state["degrees"], state["ess"], state["n_thinned"])
 
 
 def _decode_warnings(state: State) -> tuple[PendingWarning, ...]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from skfima._fitted.storage.grids import State, decode_array, encode_array
+from skfima._fitted.storage.grids import State, decode_array, decode_grid, encode_array
 
 _MODEL_COLUMNS = ("family", "p", "q", "d", "tempering")
 
@@ -18,10 +18,21 @@ def _from_format_2(old: State) -> State:
     """Convert a fit from format 2 to format 3.
 
     Format 2 kept no polynomial beyond its trend, no closed slot on its grid, and no law for its
-    errors. The fit gets none of them, and so it forecasts what it did.
+    errors. The fit gets none of them, and so it forecasts what it did. It had one period at most.
     """
-    plain = {"n_powers": 0, "is_capped": False, "volatility": None}
-    return old | plain | {"lag_period": 0, "closed": []}
+    plain = {
+        "n_powers": 0,
+        "is_capped": False,
+        "volatility": None,
+        "events": None,
+        "n_latest": None,
+    }
+    periods = (old["period"],) * bool(old["period"])
+    seasons = {"periods": periods, "seasonal_lags": periods * old["seasonal_diffs"]}
+    if posterior := old["posterior"]:  # a forecast rested on more draws
+        length = decode_grid(old["record"]).values.shape[1]
+        old = old | {"posterior": posterior | {"n_thinned": min(max(1_000_000 // length, 32), 128)}}
+    return old | plain | seasons | {"lag_period": 0, "closed": []}
 
 
 def _from_format_1(old: State) -> State:

@@ -44,7 +44,7 @@ class Block:
         data = self.data
         y = data.y.copy()
         y[data.differenced(0).span] = self.values[position]
-        return RegressionData(y, data.design, data.mean, data.seasonal_lag, clock=data.clock)
+        return RegressionData(y, data.design, data.mean, data.seasonal_lags, clock=data.clock)
 
     def take(self, rows: Array) -> "Block":
         """The block of the rows at these rising positions."""
@@ -61,7 +61,7 @@ class Block:
         """
         if (n_diffs, taken) not in self._projected:
             columns = self.data.differenced(n_diffs).columns(taken)[0][:-1]
-            x = Differences(taken, self.data.seasonal_lag).apply(self.values)
+            x = Differences(taken, self.data.seasonal_lags).apply(self.values)
             duals = columns / np.vecdot(columns, columns)[:, None]
             coefficients = np.zeros((len(x), len(columns)))
             # The second pass removes the rounding of the first. One product of matrices would round

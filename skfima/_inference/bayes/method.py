@@ -1,26 +1,35 @@
 """The method of `BayesianARFIMA`: which models there are, and the estimate that stands for them."""
 
+import contextlib
 import dataclasses
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import softmax
 from tqdm.auto import tqdm
 
+from skfima._inference.bayes.lagged import lagged_posterior
 from skfima._inference.bayes.likelihood import SharedLikelihood
-from skfima._inference.bayes.models import AUTO_POWERS, SEASON_PRIOR, Structure
+from skfima._inference.bayes.models import AUTO_POWERS, SEASON_PRIOR, LaggedStructure, Structure
 from skfima._inference.bayes.posterior import Posterior, quantiles
 from skfima._inference.bayes.sampler import sample_posterior
 from skfima._inference.data import RegressionData
 from skfima._inference.degenerate import MIN_LENGTH
 from skfima._inference.estimate import Estimate, MethodKind, with_sigma2
 from skfima._inference.methods import Method
-from skfima._inference.selection.harmonics import with_harmonics
+from skfima._inference.selection.forms import (
+    Form,
+    latest,
+    long_forms,
+    long_periods,
+    seasonal_forms,
+    short_periods,
+)
+from skfima._inference.selection.harmonics import less_harmonics, with_harmonics
 from skfima._input.parameters import spawning_generator
 from skfima._input.seasons import SeasonRequest
-from skfima._limits import MAX_SEARCH_PERIOD
 from skfima._model.mean import MeanTerms, Wave
 from skfima._model.polynomials import from_partials, to_partials
 from skfima._model.scales import BoxCox
@@ -29,6 +38,7 @@ from skfima._typing import Array, RandomState
 from skfima._warnings import Caller, PendingWarning, passing, raising
 from skfima.exceptions import PerfectFitWarning, Remedy
 
+ORDERS = ((0, 0), (1, 0), (0, 1), (1, 1))
 MOST_DRAWS = 1 << 20
 # This many draws are enough for the check of outliers, which needs only d and one forecast.
 _ROUGH_DRAWS = 1_024
@@ -36,6 +46,15 @@ _ROUGH_DRAWS = 1_024
 _WIDER_ORDERS = ((2, 0), (2, 1), (4, 0))
 # All the models predict at least this many values more than there are regressors.
 _FEWEST_LATER = 4
+# Beyond this many values the posterior is narrow and each draw is dear, so the draws fall in
+# proportion to the length, down to this share of them.
+_LONG, _LEAST_SHARE = 500, 0.25
+_STAND_INS = 6
+# Beside long seasonal lags, this one order takes the place of the default ones, which it nests.
+_LAGGED_ORDER = (2, 1)
+
+Scales = Mapping[float | None, RegressionData]
+"""The series under each Box-Cox power that is averaged over."""
 
 
 @dataclass(frozen=True)
@@ -75,10 +94,14 @@ class BayesianMethod(Method):
         wider = [*self.orders, *(order for order in _WIDER_ORDERS if order not in self.orders)]
         return passing(orders=wider), Remedy("give what drives the series as regressors")
 
-    def quietly(self) -> Method:
+    def for_check(self, estimate: Estimate) -> Method:
         """Return the method for the check of outliers: silent, rough, and on the data's scale."""
-        n_draws = min(self.n_draws, _ROUGH_DRAWS)
-        return dataclasses.replace(self, verbose=False, n_draws=n_draws, averages_scales=False)
+        rough = dataclasses.replace(self, verbose=False, averages_scales=False)
+        if estimate.posterior and (estimate.n_observed or 0) > _LONG:  # its orders are settled
+            best = estimate.posterior.best
+            orders = [(best.structure.p, best.structure.q)]
+            rough = dataclasses.replace(rough, orders=orders, trends=[best.trend])
+        return dataclasses.replace(rough, n_draws=min(self.n_draws, _ROUGH_DRAWS))
 
     def estimate(self, data: RegressionData) -> Estimate:
         return self.fit(data, SeasonRequest({}), Caller())
@@ -89,7 +112,9 @@ class BayesianMethod(Method):
         Unlike the other methods, it chooses its own seasonal forms and can handle a perfect fit.
         """
         scales = self._scales(data)
-        estimate = summary_of(*self.posterior(scales, seasons), data.n_observed)
+        last = list(scales.values())[-1]
+        forms = seasonal_forms(last, seasons.counts)
+        estimate = self._lagged(scales, seasons, forms) if forms else self._plain(scales, seasons)
         assert estimate.posterior is not None
         best = scales[estimate.posterior.best.power].with_terms(estimate.mean)
         if DifferencedData(best.y, best.design, *estimate.process.differences).is_exact:
@@ -103,40 +128,69 @@ class BayesianMethod(Method):
             warnings = estimate.posterior.warnings(caller.offer([more, Remedy("use lower orders")]))
         return dataclasses.replace(estimate, warnings=warnings)
 
-    def _scales(self, data: RegressionData) -> dict[float | None, RegressionData]:
-        """The series under each power that is averaged over."""
+    def _scales(self, data: RegressionData) -> Scales:
         scales = {self.power: data}
         if self.averages_scales and 0 < np.nanmin(data.y) < (highest := np.nanmax(data.y)):
             for scale in map(BoxCox, AUTO_POWERS):
                 if scale.resolves(highest):
                     y, jacobian = scale.forward(data.y), scale.log_jacobian(data.y)
                     scales[scale.power] = RegressionData(
-                        y, data.design, data.mean, 0, jacobian, data.clock
+                        y, data.design, data.mean, (), jacobian, data.clock
                     )
         return scales
 
-    def period_for(self, data: RegressionData, seasons: SeasonRequest) -> int:
+    def periods_for(self, data: RegressionData, seasons: SeasonRequest) -> tuple[int, ...]:
+        if forms := seasonal_forms(data, seasons.counts):
+            return tuple(period for *_, period in forms[0])
+        return (period,) if (period := self._short_period(data, seasons)) else ()
+
+    def _short_period(self, data: RegressionData, seasons: SeasonRequest) -> int:
         """The one short, whole period that gets seasonal forms in place of harmonics, or 0."""
-        (period, count), *others = seasons.counts.items() or [(0.0, 0)]
-        if not isinstance(period, int) or period > MAX_SEARCH_PERIOD or count is not None or others:
+        counts = seasons.counts
+        if len(short := short_periods(counts)) != 1 or counts[period := short[0]] is not None:
+            return 0
+        if long_forms(data, long_periods(counts)):  # the series has shown no need of lags
             return 0
         return period if data.n_observed < 2 * period or data.has_seasons_in_step(period) else 0
 
-    def posterior(
-        self, scales: Mapping[float | None, RegressionData], seasons: SeasonRequest
-    ) -> tuple[Posterior, tuple[Wave, ...]]:
-        """Return the posterior, and the harmonics that all its models share.
+    @contextlib.contextmanager
+    def _sampling(
+        self, n_draws: int
+    ) -> Iterator[tuple[np.random.Generator, Callable[[int], object]]]:
+        with tqdm(total=n_draws, unit=" draws", disable=not self.verbose) as bar:
+            yield spawning_generator(self.random_state), bar.update
 
-        ``scales`` holds the series under each Box-Cox power.
-        """
+    def _lagged(self, scales: Scales, seasons: SeasonRequest, forms: list[Form]) -> Estimate:
+        """The estimate over forms with long seasonal lags, which other periods' harmonics join."""
+        data, periods = list(scales.values())[-1], [period for *_, period in forms[0]]
+        fullest = _mean_beside(data, seasons, periods)
+        mean = fullest.without_periods(periods)
+        own = tuple(wave for wave in fullest.waves if wave.period in periods)
+        recent = {
+            power: latest(less_harmonics(each.with_terms(fullest), own).with_terms(data.mean))
+            for power, each in scales.items()
+        }
+        orders = [_LAGGED_ORDER] if tuple(self.orders) == ORDERS else self.orders
+        structures = [LaggedStructure.of(p, q, form) for p, q in orders for form in forms]
+        with self._sampling(self.n_draws) as (rng, progress):
+            found = lagged_posterior(
+                recent, structures, self.trends, self.d_prior, self.n_draws, rng, progress
+            )
+        estimate = summary_of(found, mean.waves, data.n_observed)
+        n_latest = next(iter(recent.values())).n_observed
+        return dataclasses.replace(
+            estimate, n_latest=n_latest if n_latest < data.n_observed else None
+        )
+
+    def _plain(self, scales: Scales, seasons: SeasonRequest) -> Estimate:
+        """The estimate over the orders and the forms of one short period, by exact sampling."""
         data, period = list(scales.values())[-1], 0
-        if longest := self.period_for(data, seasons):
-            spare = data.n_observed - longest - 1 - len(data.regressors)
-            has_room = data.n_observed >= 2 * longest and spare >= _FEWEST_LATER
-            period = longest if has_room and not _varies_only_at_first(scales, longest) else 0
-        else:
-            data = with_harmonics(data, seasons)
-        waves, n_first = data.mean.waves, max(period + 1, 2)
+        if short := self._short_period(data, seasons):
+            spare = data.n_observed - short - 1 - len(data.regressors)
+            has_room = data.n_observed >= 2 * short and spare >= _FEWEST_LATER
+            period = short if has_room and not _varies_only_at_first(scales, short) else 0
+        fullest = _mean_beside(data, seasons, [short] * bool(short))
+        waves, n_first = fullest.without_periods([short]).waves, max(period + 1, 2)
         needed = max(MIN_LENGTH, n_first + len(waves) + len(data.regressors) + _FEWEST_LATER)
         needed = max(needed, max(p for p, _ in self.orders) + 6)
         if data.n_observed < needed:
@@ -144,8 +198,17 @@ class BayesianMethod(Method):
                 f"The series is too short: y has {data.n_observed} sample(s), and this model "
                 f"needs at least {needed}. Use a longer series, or fewer terms and regressors."
             )
+        n_draws, terms = self.n_draws, waves
+        if data.n_observed > _LONG:
+            own, terms = tuple(wave for wave in fullest.waves if wave not in waves), ()
+            scales = {
+                k: less_harmonics(each.with_terms(fullest), own) for k, each in scales.items()
+            }
+            n_draws = max(
+                round(n_draws * max(_LONG / data.n_observed, _LEAST_SHARE)), min(n_draws, 512)
+            )
         variants = {
-            (trend, power): each.with_terms(MeanTerms(trend, waves))
+            (trend, power): each.with_terms(MeanTerms(trend, terms))
             for power, each in scales.items()
             for trend in self.trends
         }
@@ -157,15 +220,24 @@ class BayesianMethod(Method):
             for p, q in self.orders
             for season, share in forms.items()
         }
-        likelihood, rng = SharedLikelihood(variants, n_first), spawning_generator(self.random_state)
-        with tqdm(total=self.n_draws, unit=" draws", disable=not self.verbose) as bar:
-            found = sample_posterior(
-                likelihood, log_priors, self.d_prior, self.n_draws, rng, bar.update
-            )
-        return found, waves
+        likelihood = SharedLikelihood(variants, n_first)
+        with self._sampling(n_draws) as (rng, progress):
+            found = sample_posterior(likelihood, log_priors, self.d_prior, n_draws, rng, progress)
+        return summary_of(found, waves, data.n_observed)
 
 
-def _varies_only_at_first(scales: Mapping[float | None, RegressionData], period: int) -> bool:
+def _mean_beside(data: RegressionData, seasons: SeasonRequest, lagged: Sequence[int]) -> MeanTerms:
+    """The mean with the harmonics of the other periods, if there are any beside the ``lagged``.
+
+    While they are chosen, a few harmonics stand in for the lags, and the mean has those too.
+    """
+    if set(seasons.counts) <= set(lagged):
+        return data.mean
+    stand_ins: dict[float, int | None] = {period: min(period // 2, _STAND_INS) for period in lagged}
+    return with_harmonics(data, seasons._replace(counts={**seasons.counts, **stand_ins})).mean
+
+
+def _varies_only_at_first(scales: Scales, period: int) -> bool:
     """Whether all the noise lies in the first cycle, on which seasonal models are conditioned.
 
     The later values alone would then put the variance at zero.

@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from skfima._model.differences import Differences
 from skfima._model.polynomials import from_partials, lag_polynomial, multiply
-from skfima._model.specification import Specification
+from skfima._model.specification import SeasonalOrder, Specification
 from skfima._typing import Array
 
 D_RANGE = (-1.0, 2.5)
@@ -25,7 +25,7 @@ Real series keep neither for long, so the plain evidence is too sure of the one 
 past. Within a trend and a scale the posterior is the true one.
 """
 
-_MAX_SEASONAL_AR = 0.9
+_MAX_SEASONAL_AR, _MAX_FADING = 0.9, 0.97
 # The parameters keep this far from the ends of their ranges.
 _INSIDE = 1e-6
 
@@ -44,6 +44,8 @@ class Structure:
     season: str = "none"
     period: int = 0
 
+    d_range: ClassVar[tuple[float, float]] = D_RANGE
+
     @property
     def size(self) -> int:
         return 1 + self.p + self.q + (self.season != "none")
@@ -60,16 +62,18 @@ class Structure:
     def parameters(self, z: Array, d_prior: tuple[float, float]) -> Array:
         """Map rows of z, which are independent standard normal under the prior, to parameters."""
         u = np.clip(ndtr(z), _INSIDE, 1 - _INSIDE)
-        mean, sd = d_prior
-        low, high = ndtr((np.array(D_RANGE) - mean) / sd)
-        d = np.clip(
-            mean + sd * ndtri(low + ndtr(z[:, :1]) * (high - low)),
-            D_RANGE[0] + _INSIDE,
-            D_RANGE[1] - _INSIDE,
-        )
+        (mean, sd), (lowest, highest) = d_prior, self.d_range
+        mean = min(mean, highest)
+        low, high = ndtr((np.array(self.d_range) - mean) / sd)
+        d = mean + sd * ndtri(low + ndtr(z[:, :1]) * (high - low))
+        d = np.clip(d, lowest + _INSIDE, highest - _INSIDE)
         ar, ma, last = np.split(u[:, 1:], [self.p, self.p + self.q], axis=1)
-        seasonal = 1 - last**2 if self.evolves else _MAX_SEASONAL_AR * last
-        return np.hstack([d, from_partials(2 * ar - 1), -from_partials(2 * ma - 1), seasonal])
+        ordinary = from_partials(2 * ar - 1), -from_partials(2 * ma - 1)
+        return np.hstack([d, *ordinary, self._seasonal(last)])
+
+    def _seasonal(self, u: Array) -> Array:
+        """The seasonal parameters, from columns that are uniform under the prior."""
+        return 1 - u**2 if self.evolves else _MAX_SEASONAL_AR * u
 
     @cached_property
     def spec(self) -> Specification:
@@ -98,7 +102,48 @@ class Structure:
         """
         taken = np.maximum(np.floor(vectors[:, 0] + 0.5), 0).astype(int)
         for n_diffs in np.unique(taken).tolist():
-            yield Differences(n_diffs, self.spec.seasonal_lag), np.flatnonzero(taken == n_diffs)
+            yield Differences(n_diffs, self.spec.seasonal_lags), np.flatnonzero(taken == n_diffs)
+
+
+@dataclass(frozen=True)
+class LaggedStructure(Structure):
+    """The noise of a model with long seasonal lags. Its parameters are the vector of its `spec`.
+
+    Each period has an AR and an MA coefficient, and d is in addition to a seasonal difference.
+    """
+
+    form: tuple[SeasonalOrder, ...] = ()
+
+    d_range = (-1.0, 1.5)
+
+    @classmethod
+    def of(cls, p: int, q: int, form: tuple[SeasonalOrder, ...]) -> "LaggedStructure":
+        return cls(p, q, "".join(map(str, form)), max(order[3] for order in form), form)
+
+    @property
+    def size(self) -> int:
+        return len(self.spec.held)
+
+    @property
+    def labels(self) -> list[str]:
+        return self.spec.labels
+
+    @cached_property
+    def spec(self) -> Specification:
+        return Specification.of(ar=self.p, ma=self.q).with_seasons(self.form)
+
+    def _seasonal(self, u: Array) -> Array:
+        """Beside a difference, the MA part is likeliest near -1, where the pattern is fixed.
+
+        Without one, it cancels part of a positive AR term, which leaves a pattern that fades.
+        """
+        columns = []
+        for (_, n_diffs, _, _), first, second in zip(self.form, u.T[::2], u.T[1::2], strict=True):
+            if n_diffs:
+                columns += [_MAX_SEASONAL_AR * (2 * first - 1), second**2 - 1]
+            else:
+                columns += [_MAX_FADING * first, -_MAX_FADING * first * second]
+        return np.column_stack(columns)
 
 
 Draws = Mapping[Structure, Array]

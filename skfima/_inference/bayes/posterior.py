@@ -10,6 +10,7 @@ import numpy as np
 
 from skfima._inference.bayes.models import Model
 from skfima._inference.bayes.proposals import effective_size
+from skfima._model.process import Process
 from skfima._typing import Array
 from skfima._warnings import PendingWarning
 from skfima.exceptions import EffectiveSampleWarning, Remedy
@@ -19,6 +20,8 @@ _NEGLIGIBLE = 14.0
 _FEWEST_EFFECTIVE = 100
 # Even the least likely model keeps this many draws.
 _KEPT = 16
+# A forecast rests on _CELLS / n draws within this range, as more values narrow the posterior.
+_CELLS, _THINNED = 32_000, (32, 128)
 
 
 class Sample(NamedTuple):
@@ -29,7 +32,7 @@ class Sample(NamedTuple):
 
 class Draw(NamedTuple):
     model: Model
-    parameters: Array
+    process: Process
     sigma2: float
     weight: float
 
@@ -42,6 +45,8 @@ class Posterior:
     degrees: int
     """The degrees of freedom of the Student's t forecast from one draw."""
     ess: float
+    n_thinned: int
+    """The number of draws that a forecast rests on."""
 
     @classmethod
     def of(cls, samples: Mapping[Model, Sample], degrees: int, ess: float) -> "Posterior":
@@ -63,7 +68,7 @@ class Posterior:
             model: kept[model]._replace(log_weights=kept[model].log_weights - total)
             for model in sorted(kept, key=lambda model: -totals[model])
         }
-        return cls(ranked, degrees, ess)
+        return cls(ranked, degrees, ess, int(np.clip(_CELLS // degrees, *_THINNED)))
 
     @property
     def best(self) -> Model:
@@ -85,7 +90,8 @@ class Posterior:
         if not left:
             return None
         posterior = Posterior.of(left, self.degrees, self.ess)
-        return dataclasses.replace(posterior, ess=min(self.ess, effective_size(posterior.d[1])))
+        ess = min(self.ess, effective_size(posterior.d[1]))
+        return dataclasses.replace(posterior, ess=ess, n_thinned=self.n_thinned)
 
     def warnings(self, remedies: tuple[Remedy, ...]) -> tuple[PendingWarning, ...]:
         if self.ess >= _FEWEST_EFFECTIVE:
@@ -93,15 +99,23 @@ class Posterior:
         fact = f"The effective sample is only {self.ess:.0f} draws, so the posterior is rough."
         return (PendingWarning(EffectiveSampleWarning, fact, remedies),)
 
-    def thinned(self, count: int) -> Iterator[Draw]:
+    @cached_property
+    def draws(self) -> list[Draw]:
+        """The few draws that a forecast rests on."""
+        return list(self._thinned())
+
+    def _thinned(self) -> Iterator[Draw]:
         """A systematic resample (Kitagawa 1996), in the order of the models and then of d."""
-        reached, taken = 0.0, 0
+        reached, taken, count = 0.0, 0, self.n_thinned
         for model, (parameters, sigma2, log_weights) in self.samples.items():
             order = np.argsort(parameters[:, 0], kind="stable")
             totals = reached + np.cumsum(np.exp(log_weights[order]))
             copies = np.diff(np.floor(count * totals + 0.5), prepend=taken)
             for row, number in zip(order[copies > 0], copies[copies > 0], strict=True):
-                yield Draw(model, parameters[row], float(sigma2[row]), number / count)
+                process = model.structure.spec.process(
+                    model.structure.vectors(parameters[row, None])[0]
+                )
+                yield Draw(model, process, float(sigma2[row]), number / count)
             reached, taken = totals.max(initial=reached), taken + int(copies.sum())
 
 

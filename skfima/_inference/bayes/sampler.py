@@ -77,11 +77,8 @@ def sample_posterior(
     """
     cells = [Cell(structure, log_prior) for structure, log_prior in log_priors.items()]
     is_long = likelihood.n_later > _LONG
-    dimension = 2 + max(cell.structure.size for cell in cells)
-    points = qmc.Sobol(dimension, seed=rng).random_base2(
-        math.ceil(math.log2(n_draws + 16 * _FEWEST))
-    )
-    uniforms = np.clip(points, 1e-12, 1 - 1e-12)
+    largest = max(cell.structure.size for cell in cells)
+    uniforms = sobol_uniforms(largest, n_draws + 16 * _FEWEST, rng)
 
     first, *later = _SHARES_IF_LONG if is_long else _SHARES
     plans = []
@@ -123,6 +120,12 @@ def sample_posterior(
     return Posterior.of(samples, likelihood.n_later, effective_size(weights))
 
 
+def sobol_uniforms(size: int, count: int, rng: np.random.Generator) -> Array:
+    """At least ``count`` scrambled Sobol points, for `Mixture.draw` in this many dimensions."""
+    points = qmc.Sobol(2 + size, seed=rng).random_base2(math.ceil(math.log2(count)))
+    return np.clip(points, 1e-12, 1 - 1e-12)
+
+
 def _next_round(cells: list[Cell], shifts: Array, total: float) -> list[Plan]:
     """Share ``total`` draws among the cells, and fit a new proposal to each that gets some.
 
@@ -161,7 +164,9 @@ def _extend(
     return sum(map(len, points.values()))
 
 
-class _Box:
+class PriorBox:
+    """The box in which a mode is sought, in standard deviations of the prior."""
+
     def __init__(self, size: int) -> None:
         self.lower, self.upper = np.full(size, -4.5), np.full(size, 4.5)
 
@@ -173,13 +178,13 @@ def _near_modes(
     uniforms: Array,
 ) -> Mixture | None:
     """Student's t at each mode of Whittle's approximation to the posterior, on each scale."""
-    spec, size, box = structure.spec, structure.size, _Box(structure.size)
+    spec, size, box = structure.spec, structure.size, PriorBox(structure.size)
     scatter = box.upper / 3 * Mixture.prior(size).draw(uniforms[:256]).clip(-3, 3)
     scatter = scatter[np.argsort(scatter[:, 0])]
     shares, centres, covariances = [], [], []
     for data in scales:
         try:
-            data = data.with_terms(data.mean, spec.seasonal_lag)
+            data = data.with_terms(data.mean, spec.seasonal_lags)
             surface = data.binned_whittle(2, structure.period)
         except ValueError:  # a season is never observed, or nothing is left of y
             continue

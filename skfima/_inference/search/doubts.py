@@ -8,7 +8,7 @@ import numpy as np
 from skfima._inference.estimate import Mode
 from skfima._inference.search.maximiser import LocalMaximum
 from skfima._inference.selection.bound import DEFAULT_D_MIN
-from skfima._limits import MAX_D
+from skfima._limits import MAX_D, MAX_HARMONICS
 from skfima._model.noise import Noise
 from skfima._model.process import Process
 from skfima._model.space import Space
@@ -45,7 +45,7 @@ def review(
         *_d_on_bound(space, process.noise, edges, d_stderr),
         *process.noise.shape_warnings(edges, n),
         *_roots_on_circle(space, process, edges),
-        *_seasonal_roots_on_circle(space.spec, edges),
+        *(w for s in space.spec.periods for w in _seasonal_roots_on_circle(space.spec, s, edges)),
         *([] if best.converged else [_no_clear_maximum(space)]),
         *(_rival_mode(space, modes, has_profile) or _near_unit_root(space, process, edges, n)),
     )
@@ -59,14 +59,14 @@ def _lower_order(spec: Specification, name: str) -> tuple[Remedy, ...]:
     order = term.argument - 1 if isinstance(term.argument, int) else list(term.argument[:-1]) or 0
     if name in ("ar", "ma"):
         return (lowering(**{"p" if name == "ar" else "q": order}),)
-    seasonal_order = list(spec.seasonal_order or ())
-    seasonal_order[0 if name == "seasonal_ar" else 2] = order
-    return (lowering(seasonal_order=tuple(seasonal_order)),)
+    ar, n_diffs, ma, period = spec.seasonal_orders[term.period]
+    ar, ma = (order, ma) if term.side == "ar" else (ar, order)
+    return (lowering(seasonal_order=spec.seasonal_order_with(ar, n_diffs, ma, period)),)
 
 
 def _fewer_terms(spec: Specification) -> tuple[Remedy, ...]:
-    seasonal = _lower_order(spec, "seasonal_ar") or _lower_order(spec, "seasonal_ma")
-    return (*_lower_order(spec, "ar"), *_lower_order(spec, "ma"), *seasonal)
+    seasonal = (_lower_order(spec, term.name) for term in spec.polynomials if term.period > 1)
+    return (*_lower_order(spec, "ar"), *_lower_order(spec, "ma"), *next(filter(None, seasonal), ()))
 
 
 def _higher_bound(space: Space) -> tuple[Remedy, ...]:
@@ -126,21 +126,25 @@ def _roots_on_circle(space: Space, process: Process, edges: dict[str, int]) -> l
     return found
 
 
-def _seasonal_roots_on_circle(spec: Specification, edges: dict[str, int]) -> list[PendingWarning]:
-    if not (order := spec.seasonal_order):
-        return []
-    found, (_, n_diffs, _, period) = [], order
+def _seasonal_roots_on_circle(
+    spec: Specification, period: int, edges: dict[str, int]
+) -> list[PendingWarning]:
+    found, (ar, ma), n_diffs = [], spec.seasonal_terms(period), period in spec.seasonal_lags
     remedies: tuple[Remedy, ...]
-    fact = "The seasonal {} part has a root on the unit circle, so it has no standard errors."
+    which = f" of period {period}" * (len(spec.periods) > 1)
+    fact = f"The seasonal {{}} part{which} has a root on the unit circle"
+    fact += ", so it has no standard errors."
     # A seasonal difference that is cancelled leaves a mean for each season: all the harmonics.
-    fixed = passing(seasonal_order=None, seasons={period: period // 2})
-    if edges.get("seasonal_ar"):
+    harmonics = {period: min(period // 2, MAX_HARMONICS)}
+    fixed = passing(seasonal_order=spec.seasonal_order_with(0, 0, 0, period), seasons=harmonics)
+    if edges.get(ar.name):
         cause = "It may stand in for a seasonal difference or a fixed pattern."
-        remedies = (fixed,) if n_diffs else (passing(seasonal_order=(0, 1, 1, period)), fixed)
+        differenced = passing(seasonal_order=spec.seasonal_order_with(0, 1, 1, period))
+        remedies = (fixed,) if n_diffs else (differenced, fixed)
         found.append(PendingWarning(BoundaryWarning, fact.format("AR"), remedies, cause))
-    if edges.get("seasonal_ma"):
-        remedies, cause = _lower_order(spec, "seasonal_ma"), ""
-        if n_diffs or "seasonal_ar" in edges:
+    if edges.get(ma.name):
+        remedies, cause = _lower_order(spec, ma.name), ""
+        if n_diffs or ar.name in edges:
             remedies = (fixed,)
             cause = (
                 "Where it cancels the seasonal difference or AR root, the pattern is fixed, and "

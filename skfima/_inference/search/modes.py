@@ -29,6 +29,7 @@ _IF_SHORT = _PATIENCE._replace(safety_factor=20.0)
 """A short series' likelihood is far from quadratic, and one more climb of it costs little."""
 
 _ALONE = _PATIENCE._replace(margin=np.inf, merging=0.0)
+_ROUGH = _ALONE._replace(tolerance=0.02)
 _HANDOVER, _MAX_HANDOVER = 5e-5, 0.05  # the first is for each frequency, as they sharpen the guess
 _REACH = 25.0  # a long series' start that is this far below the best one is not climbed from
 _PROBES = np.array([0.5, 2.0, 8.0])  # distances from the unit circle, times the frequencies' count
@@ -67,6 +68,20 @@ def find_modes(
         maxima = [_along_constraints(objective, space, m, surface.count, floor) for m in maxima]
     return distinct(
         [onto_flat_edges(objective, space, m, surface.count, along_ridges=False) for m in maxima]
+    )
+
+
+def rough_mode(
+    objective: Objective,
+    space: Space,
+    surface: WhittleSurface,
+    starts: Array,
+    nested: Sequence[Process],
+) -> list[LocalMaximum]:
+    """Climb from the highest of the starts and the ``nested``, to within a fraction of its top."""
+    points = space.points(np.vstack([starts, *map(space.spec.vector, nested)]))
+    return climb(
+        objective, _begin(surface, space, points[[objective(points).argmax()]]), space, _ROUGH
     )
 
 
@@ -139,7 +154,7 @@ def onto_flat_edges(
     of either alone falls off. With ``along_ridges``, the other coordinates climb back onto it.
     """
     edges, distances = space.flat_edges(maximum.point)
-    is_near = distances <= max(space.spec.period, 1) / count
+    is_near = distances <= max(space.spec.periods, default=1) / count
     for coordinate in np.flatnonzero(is_near & (edges != maximum.point)):
         point = maximum.point.copy()
         point[coordinate] = edges[coordinate]

@@ -12,7 +12,7 @@ from skfima._inference.whittle_surface import WhittleSurface
 from skfima._model.process import Process
 from skfima._model.space import Space
 from skfima._model.specification import Specification
-from skfima._model.terms import DRange
+from skfima._model.terms import DRange, seasonal_name
 from skfima._typing import Array
 
 _PATIENCE = Patience(tolerance=0.003, max_steps=40, margin=10.0, safety_factor=100)
@@ -41,12 +41,11 @@ _ARMA_RIVALS: tuple[Mapping[str, float], ...] = (
     {"d": 0.6, "ma": -0.8},
     # An AR root and an MA root can nearly cancel each other.
     *({"d": 0.0, "ar": root, "ma": -0.95 * root} for root in (0.99, 0.9, -0.9, -0.99)),
-    # A seasonal pattern that hardly changes has seasonal roots near 1.
-    {"d": 0.0, "seasonal_ar": 0.9},
-    {"d": 0.0, "seasonal_ma": -0.7},
-    {"d": 0.0, "seasonal_ar": 0.99, "seasonal_ma": -0.8},
 )
 """The usual rivals of the plain start, each as a shift of d and some first coefficients."""
+
+_SEASONAL_RIVALS = ({"ar": 0.9}, {"ma": -0.7}, {"ar": 0.99, "ma": -0.8})
+"""The same for each period: a pattern that hardly changes has seasonal roots near 1."""
 
 
 def whittle_modes(
@@ -127,9 +126,14 @@ def expand(surface: WhittleSurface, space: Space, points: Array) -> tuple[Array,
 def _first_points(surface: WhittleSurface, space: Space, hints: Sequence[Process]) -> Array:
     """The plain start, its known rivals, the hints, and an even scatter over the box."""
     spec, d = space.spec, _log_periodogram_d(surface)
+    seasonal = (
+        {"d": 0.0} | {seasonal_name(side, index): value for side, value in rival.items()}
+        for index in range(len(spec.periods))
+        for rival in _SEASONAL_RIVALS
+    )
     rivals = [
         rival
-        for rival in ({"d": 0.0}, *spec.noise.rival_starts, *_ARMA_RIVALS)
+        for rival in ({"d": 0.0}, *spec.noise.rival_starts, *_ARMA_RIVALS, *seasonal)
         if rival.keys() - {"d"} <= space.parts.keys()
     ]
     vectors = [_vector(spec, {**rival, "d": d + rival["d"]}) for rival in rivals]

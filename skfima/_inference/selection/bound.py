@@ -101,7 +101,7 @@ def usable_bounds(fits: BoundedFits, d_min: float) -> list[float]:
 def automatic_bounds(fits: BoundedFits, rule: BoundRule) -> list[float]:
     """The usable bounds that ``d_max="auto"`` tries: for a short series, those up to the cap."""
     first, *higher = usable_bounds(fits, rule.d_min)
-    if rule.look_ahead and fits.data.n_observed - fits.data.seasonal_lag < SHORT_SERIES:
+    if rule.look_ahead and fits.data.n_observed - sum(fits.data.seasonal_lags) < SHORT_SERIES:
         higher = [bound for bound in higher if bound <= SHORT_SERIES_BOUND]
     return [first, *higher]
 

@@ -13,6 +13,7 @@ from skfima._inference.estimate import Estimate
 from skfima._inference.exact import Effort
 from skfima._inference.methods import ExactMethod, Method, StationaryMethod
 from skfima._inference.selection.bound import BoundRule
+from skfima._inference.selection.forms import Form
 from skfima._limits import DEFAULT_TEMPERED_D_MAX, TEMPERED_D
 from skfima._model.mean import MeanTerms, Wave
 from skfima._model.process import Process
@@ -53,6 +54,8 @@ class Candidate(NamedTuple):
     mean: MeanTerms
     has_pattern: bool = False
     """Whether the mean has harmonics of the period whose seasonal orders are searched."""
+    is_long: bool = False
+    """Whether the search is over long lags. Each of its forms is then one step from any other."""
 
     @property
     def family(self) -> str:
@@ -60,7 +63,8 @@ class Candidate(NamedTuple):
 
     @property
     def season(self) -> Season:
-        ar, n_diffs, ma, _ = self.spec.seasonal_order or (0, 0, 0, 0)
+        """The form of the first period."""
+        ar, n_diffs, ma, _ = next(iter(self.spec.seasonal_orders.values()), (0, 0, 0, 0))
         return Season(ar, n_diffs, ma, self.has_pattern)
 
     def is_beside(self, other: "Candidate") -> bool:
@@ -73,7 +77,9 @@ class Candidate(NamedTuple):
             "trend": self.mean.trend != other.mean.trend,
             "season": self.season != other.season,
         }
-        is_near = max(map(abs, steps)) <= 1 and other.season.is_step_from(self.season)
+        is_near = max(map(abs, steps)) <= 1 and (
+            self.is_long or other.season.is_step_from(self.season)
+        )
         return is_near and sum(changes.values()) == 1
 
     def nests(self, other: "Candidate") -> bool:
@@ -83,6 +89,8 @@ class Candidate(NamedTuple):
             return False
         (ar, n_diffs, ma, _), inner = self.season, other.season
         if self.mean != other.mean or inner.n_diffs != n_diffs or inner.ar > ar or inner.ma > ma:
+            return False
+        if ours.seasonal_lags != theirs.seasonal_lags:
             return False
         if self.family == other.family:
             return ours.d == theirs.d
@@ -141,7 +149,10 @@ class Candidate(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
-    """All the candidates. With a ``period``, they have seasonal orders up to (1, 1, 1)."""
+    """All the candidates. With a ``period``, they have seasonal orders up to (1, 1, 1).
+
+    With ``forms`` instead, they have one of those or the harmonics.
+    """
 
     families: Sequence[str]
     max_p: int
@@ -149,15 +160,30 @@ class Grid:
     rule: BoundRule
     trends: Sequence[str]
     period: int = 0
+    forms: Sequence[Form] = ()
+
+    @property
+    def periods(self) -> tuple[int, ...]:
+        """The periods whose seasonal lags are searched."""
+        if self.forms:
+            return tuple(period for *_, period in self.forms[0])
+        return (self.period,) * bool(self.period)
 
     def candidates(self, waves: tuple[Wave, ...] = ()) -> Iterator[Candidate]:
         """Yield every candidate, the smallest first. ``waves`` are the chosen harmonics."""
         for trend, spec in itertools.product(self.trends, self._specifications()):
             mean = MeanTerms(trend, waves)
+            if self.forms:
+                yield Candidate(spec, self.rule, mean, bool(waves), True)
+                for form in self.forms:
+                    yield Candidate(
+                        spec.with_seasons(form), self.rule, MeanTerms(trend), False, True
+                    )
+                continue
             if not self.period:
                 yield Candidate(spec, self.rule, mean)
                 continue
-            rest = mean.after_difference(self.period)
+            rest = mean.after_differences((self.period,))
             for terms, n_diffs in dict.fromkeys([(mean, 0), (rest, 0), (rest, 1)]):
                 for ar, ma in itertools.product((0, 1), repeat=2):
                     seasonal = spec.with_season(ar, n_diffs, ma, self.period)

@@ -8,7 +8,7 @@ import numpy as np
 
 from skfima._inference.data import RegressionData
 from skfima._inference.estimate import Estimate
-from skfima._model.differences import Differences
+from skfima._model.differences import Differences, Lags
 from skfima._solvers.conditional import Conditional
 from skfima._solvers.differenced import used_up
 from skfima._typing import Array
@@ -39,19 +39,19 @@ class Comparison(NamedTuple):
 
     skip: int = COMMON_SKIP
     period: int = 0
-    """The lag of the seasonal difference, if some model has one; else 0.
+    """The longest lag of a seasonal difference, if some model has one; else 0.
 
     That difference puts a flat prior on the mean of each season. So every model then has one on
     its constant and on its harmonics of this period, and those harmonics are not counted.
     """
 
     @classmethod
-    def of(cls, y: Array, n_diffs: int, lags: Collection[int] = ()) -> "Comparison":
-        """Skip all that ``n_diffs`` differences use up, with a seasonal one at any of ``lags``."""
+    def of(cls, y: Array, n_diffs: int, lags: Collection[Lags] = ()) -> "Comparison":
+        """Skip all that ``n_diffs`` differences use up, with any of these seasonal ones."""
         if not any(lags):
             return cls(n_diffs)
         last = max(used_up(Differences(n_diffs, lag), y)[-1] for lag in lags if lag)
-        return cls(int(np.sum(~np.isnan(y[: last + 1]))), max(lags))
+        return cls(int(np.sum(~np.isnan(y[: last + 1]))), max(max(each) for each in lags if each))
 
 
 def comparable_criteria(

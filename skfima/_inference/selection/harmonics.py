@@ -15,7 +15,7 @@ from skfima._input.parameters import check_cells
 from skfima._input.seasons import SeasonRequest
 from skfima._limits import MAX_CELLS, MAX_HARMONICS
 from skfima._model.differences import Differences
-from skfima._model.mean import MeanTerms, waves_of
+from skfima._model.mean import MeanTerms, Wave, waves_of
 from skfima._model.noise import stationary_diffs
 from skfima._model.process import Process
 from skfima._model.space import Space
@@ -23,6 +23,7 @@ from skfima._model.specification import Specification
 from skfima._model.terms import DRange
 from skfima._solvers.algebra import orthogonalise, triangle_of
 from skfima._solvers.choice import regress
+from skfima._solvers.conditional import Conditional
 from skfima._typing import Array
 
 Counts = dict[float, int]
@@ -76,6 +77,20 @@ def with_harmonics(data: RegressionData, request: SeasonRequest) -> RegressionDa
     return _with_counts(data, counts)
 
 
+def less_harmonics(data: RegressionData, kept: tuple[Wave, ...] = ()) -> RegressionData:
+    """Subtract from y the fit of its harmonics but the ``kept`` ones, which stay as terms.
+
+    Their coefficients hardly depend on the noise, so a search need not whiten them at each step.
+    """
+    if kept == data.mean.waves:
+        return data
+    noise, waves = rough_noise(data), slice(data.mean.n_trend, data.mean.size)
+    coefficients = np.nan_to_num(Conditional(noise, 1.0, data.y, data.design).coefficients[waves])
+    is_held = np.array([wave not in kept for wave in data.mean.waves])
+    y = data.y - (coefficients * is_held) @ data.design[waves]
+    return data.with_values(y).with_terms(data.mean._replace(waves=kept))
+
+
 def has_seasonal_correlation(data: RegressionData, period: int) -> bool:
     """Whether the noise leaves a positive autocorrelation at this lag, as a moving season does."""
     noise = rough_noise(data)
@@ -91,7 +106,7 @@ def has_seasonal_correlation(data: RegressionData, period: int) -> bool:
 def _with_counts(data: RegressionData, counts: Mapping[float, int]) -> RegressionData:
     """Give the data these harmonics, except any that other terms or a shorter period explain."""
     waves = tuple(wave for period in sorted(counts) for wave in waves_of(period, counts[period]))
-    new = MeanTerms("n", waves).after_difference(data.seasonal_lag)
+    new = MeanTerms("n", waves).after_differences(data.seasonal_lags)
     if len(counts) > 1 or len(data.regressors) or data.n_observed < len(data.y):
         check_cells("The harmonics", new.size, len(data.y))
         observed = np.flatnonzero(~np.isnan(data.y))
@@ -109,7 +124,7 @@ def _noise_model(data: RegressionData) -> Specification:
     Its spectrum can bend, but cannot peak at a cycle.
     """
     spec = Specification.of(ar=int(data.n_observed >= _AR_FROM))
-    return spec.with_season(0, int(data.seasonal_lag > 0), 0, data.seasonal_lag)
+    return spec.with_seasons([(0, 1, 0, lag) for lag in data.seasonal_lags])
 
 
 def rough_noise(data: RegressionData) -> Process:

@@ -1,6 +1,7 @@
 """The search over families and orders, from the smallest models up."""
 
 import dataclasses
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -23,7 +24,8 @@ from skfima._inference.selection.criteria import (
     comparable_criteria,
 )
 from skfima._inference.selection.crossval import held_out_scores
-from skfima._inference.selection.harmonics import has_seasonal_correlation
+from skfima._inference.selection.forms import latest, seasonal_forms, short_periods
+from skfima._inference.selection.harmonics import has_seasonal_correlation, less_harmonics
 from skfima._inference.selection.screening import (
     Outcome,
     effort_due,
@@ -36,6 +38,7 @@ from skfima._input.seasons import SeasonRequest
 from skfima._input.splits import Fold, time_folds
 from skfima._limits import MAX_SEARCH_ORDER, MAX_SEARCH_PERIOD
 from skfima._model.noise import bound_diffs
+from skfima._model.specification import Specification
 from skfima._solvers.conditional import Conditional
 from skfima._warnings import Caller, PendingWarning, passing, raising, using
 from skfima.exceptions import Remedy
@@ -54,6 +57,8 @@ class OrderSearch(Method):
     criterion: str
     n_jobs: int | None
     verbose: bool
+    only: Specification | None = None
+    """The one model to fit, if it is among the candidates."""
 
     @property
     def kind(self) -> MethodKind:
@@ -64,22 +69,26 @@ class OrderSearch(Method):
         return True
 
     @property
-    def period(self) -> int:
-        return self.grid.period
+    def periods(self) -> tuple[int, ...]:
+        return self.grid.periods
 
-    def quietly(self) -> Method:
-        return dataclasses.replace(self, verbose=False)
+    def for_check(self, estimate: Estimate) -> Method:
+        """The search again; but where it is over long lags, and so is dear, its winner alone."""
+        winner = (
+            estimate.spec if max(estimate.spec.periods, default=0) > MAX_SEARCH_PERIOD else None
+        )
+        return dataclasses.replace(self, verbose=False, only=winner)
 
-    def comparison(self, data: RegressionData, period: int) -> Comparison:
+    def comparison(self, data: RegressionData, *periods: int) -> Comparison:
         d_max = self.grid.rule.d_max
         n_diffs = max(COMMON_SKIP, 0 if isinstance(d_max, str) else bound_diffs(d_max))
-        return Comparison.of(data.y, n_diffs, [period])
+        return Comparison.of(data.y, n_diffs, [(period,) for period in periods])
 
     def for_seasons(self, data: RegressionData, seasons: SeasonRequest) -> Method:
-        """Add seasonal orders to the search, for the longest whole period that shows a season."""
-        for period in sorted(seasons.counts, reverse=True):
-            if not isinstance(period, int) or period > MAX_SEARCH_PERIOD:
-                continue
+        """Add to the search the forms of long periods, or the orders of one short period."""
+        if forms := seasonal_forms(data, seasons.counts):
+            return dataclasses.replace(self, grid=dataclasses.replace(self.grid, forms=forms))
+        for period in short_periods(seasons.counts):
             if not data.has_seasons_in_step(period):
                 continue
             if data.n_observed - self.comparison(data, period).skip < MIN_LENGTH:
@@ -130,22 +139,34 @@ class OrderSearch(Method):
         return dataclasses.replace(estimate, selection=Selection(self.criterion, (row,)))
 
     def estimate(self, data: RegressionData) -> Estimate:
+        if not self.grid.forms:
+            return self._best(data)
+        # The harmonics of other periods are taken off, since the latest rows may not span those.
+        others = data.mean.without_periods(self.periods).waves
+        own = tuple(wave for wave in data.mean.waves if wave not in others)
+        best = self._best(recent := latest(less_harmonics(data, own)))
+        mean = best.mean._replace(waves=best.mean.waves + others)
+        n_latest = recent.n_observed if recent.n_observed < data.n_observed else None
+        return dataclasses.replace(best, mean=mean, n_latest=n_latest)
+
+    def _best(self, data: RegressionData) -> Estimate:
         grid = self.grid
-        outcomes = self._search(data, list(grid.candidates(data.mean.waves)))
+        candidates = list(grid.candidates(data.mean.waves))
+        outcomes = self._search(data, [c for c in candidates if c.spec == self.only] or candidates)
         # The best comes first, as does the smaller of two that tie. The failures come last.
         outcomes.sort(key=lambda outcome: (not outcome.estimate, outcome.loss(self.criterion)))
         if outcomes[0].estimate is None:
             raise ValueError(f"Every candidate failed. The first said: {outcomes[0].error}")
-        with_mean = bool(grid.period or data.mean.waves or len(grid.trends) > 1)
+        with_mean = bool(grid.periods or data.mean.waves or len(grid.trends) > 1)
         rows = tuple(outcome.as_row(with_mean) for outcome in outcomes)
         return dataclasses.replace(outcomes[0].estimate, selection=Selection(self.criterion, rows))
 
     def _folds(self, data: RegressionData) -> list[Fold]:
         """The folds for cross-validation, without those too short for the seasonal terms."""
         folds = time_folds(self.grid.rule.cv, data.y, MIN_LENGTH)
-        if not (self.grid.period or data.mean.waves):
+        if not (self.periods or data.mean.waves):
             return folds
-        fewest = max(2 * self.grid.period, len(data.design)) + MIN_LENGTH
+        fewest = max(2 * max(self.periods, default=0), len(data.design)) + MIN_LENGTH
         fewest = max(fewest, math.ceil(max(data.mean.seasons, default=0)))
         if folds := [
             fold for fold in folds if data.rows(fold[0].start, fold[0].stop).n_observed >= fewest
@@ -164,23 +185,28 @@ class OrderSearch(Method):
         together, after all smaller ones.
         """
         folds = self._folds(data) if self.criterion == "cv" else ()
-        comparison = self.comparison(data, self.grid.period)
-        terms = {(each.mean, each.spec.seasonal_lag) for each in candidates}
+        comparison = self.comparison(data, *self.periods)
+        terms = {(each.mean, each.spec.seasonal_lags) for each in candidates}
         variants = {key: data.with_terms(*key) for key in terms}
         done: dict[int, Outcome] = {}  # keyed by position among the candidates
 
         def due(i: int) -> Effort | None:
             if i in done:
                 return effort_due(done[i], list(done.values()), self.criterion)
+            if candidates[i].is_long:
+                return Effort.ROUGH
             return Effort.WHOLE if folds or candidates[i].spec.n_free <= 1 else Effort.ONE_START
 
         def task(i: int, effort: Effort) -> Any:
             each = candidates[i]
-            own = variants[each.mean, each.spec.seasonal_lag]
+            own = variants[each.mean, each.spec.seasonal_lags]
             nested = nested_in(each, list(done.values()))
             return delayed(self._fit_one)(own, each, effort, nested, done.get(i), folds, comparison)
 
-        new, n_fits = first_steps(candidates) if self.grid.period else candidates, 0
+        new, n_fits = (
+            first_steps(candidates) if self.periods and len(candidates) > 2 else candidates,
+            0,
+        )
         with (
             Parallel(self.n_jobs) as parallel,
             tqdm(total=0, unit=" models", disable=not self.verbose) as bar,
@@ -194,7 +220,7 @@ class OrderSearch(Method):
                     bar.set_postfix(fits=(n_fits := n_fits + len(tasks)), refresh=False)
                     bar.update(len(done) - bar.n)
                 outcomes = list(done.values())
-                new = next_steps(candidates, outcomes, self.criterion) if self.grid.period else []
+                new = next_steps(candidates, outcomes, self.criterion) if self.periods else []
         return outcomes
 
     def _fit_one(
@@ -232,7 +258,8 @@ class OrderSearch(Method):
                 )
                 scores = scores_of(scored)
             if folds:
-                scores["cv"] = float(held_out_scores(data, folds, candidate.fit).mean())
+                fit = functools.partial(candidate.fit, effort=effort)
+                scores["cv"] = float(held_out_scores(data, folds, fit).mean())
         except (ValueError, ArithmeticError) as error:
             return Outcome(candidate, error=str(error))
         # The fit under the higher bound is kept only if it gains likelihood.

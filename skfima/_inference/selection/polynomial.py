@@ -29,9 +29,9 @@ def candidate_means(
 ) -> list[MeanTerms]:
     """The data's mean, and then those with more of the ``n_hidden`` powers of time.
 
-    A seasonal difference hides one power more.
+    Each seasonal difference hides one power more.
     """
-    seasonal = bool(differences.seasonal_lag)
+    seasonal = len(differences.seasonal_lags)
     fewest, most = max(data.mean.n_trend, differences.ordinary + seasonal), n_hidden + seasonal
     most = min(most, data.mean.n_trend + data.most_diffs(0))
     return [data.mean, *map(data.mean.with_powers, range(fewest + 1, most + 1))]

@@ -52,6 +52,8 @@ def effort_due(outcome: Outcome, done: Sequence[Outcome], criterion: str) -> Eff
     due = Effort.ONE_START if behind > _CONTENTION else Effort.ALL_STARTS
     if behind <= (_CONTENTION if _is_over_differenced(outcome) else _BOUND_EFFECT):
         due = Effort.WHOLE
+    if outcome.candidate.is_long:
+        due = Effort.ROUGH if behind else Effort.POLISHED
     if due > outcome.effort:
         return due
     reached = max(outcome.floor, outcome.scores["loglik"])
@@ -85,6 +87,8 @@ def screen(
     if effort is Effort.WHOLE or not candidate.adapts_bound:
         return candidate.fit(data, starts, effort)
     usable = automatic_bounds(ExactFits(data, candidate.spec, candidate.rule.d_min), candidate.rule)
+    if candidate.is_long:  # the lowest bound is seldom clear, and a fit under it is dear
+        lowest = max(lowest, 1.5)
     lowest += effort is Effort.ALL_STARTS
     for bound in [each for each in usable if each >= lowest] or usable[-1:]:
         estimate = candidate.under(bound).fit(data, starts, effort)
@@ -101,7 +105,8 @@ def first_steps(candidates: Sequence[Candidate]) -> list[Candidate]:
     return [
         each
         for each in candidates
-        if not each.spec.p + each.spec.q and (each.season.is_usual or not any(each.season))
+        if not each.spec.p + each.spec.q
+        and (each.is_long or each.season.is_usual or not any(each.season))
     ]
 
 

@@ -112,7 +112,9 @@ class Profile(NamedTuple):
             most = max(
                 min(self.data.most_diffs(spec.n_used_up), bound_diffs(MAX_D)), estimate.n_diffs
             )
-            n_diffs, lowest, highest = min(max(1, estimate.n_diffs), most), -MAX_D, most + 0.49
+            # Under a law of the errors, a difference more can move the maximum far.
+            fewest = estimate.n_diffs if estimate.is_joint else max(1, estimate.n_diffs)
+            n_diffs, lowest, highest = min(fewest, most), -MAX_D, most + 0.49
         if value is not None and not lowest <= value <= highest:
             raise ValueError(
                 f"The likelihood of this series is defined for d from {lowest:g} to {highest:g}; "

@@ -15,11 +15,13 @@ from skfima._inference.variance.likelihood import JointLikelihood
 from skfima._model.mean import Wave, waves_of
 from skfima._model.shocks.law import DYNAMICS, TAILS, Shocks
 from skfima._solvers.algebra import orthogonalise
+from skfima._typing import Array
 
 VALUES_PER_PARAMETER = 10
 """The law of the errors needs this many values for each of its parameters."""
 
 _ROUGHLY = Patience(tolerance=1e-2, max_steps=100, first_move=0.2)  # this is enough to rank models
+_ATOM = 0.25
 _LOOK_AHEAD = 6  # the harmonics of a period that are tried at a time
 
 
@@ -43,6 +45,10 @@ class ShockRequest:
             return self
         return ShockRequest(self.dynamics[:1], self.is_seasonal[:1], self.tails[:1])
 
+    def without_choice_of_shape(self) -> "ShockRequest":
+        """The request in which only the seasonal variance is left to choose."""
+        return dataclasses.replace(self, dynamics=self.dynamics[:1], tails=self.tails[:1])
+
 
 AUTOMATIC = ShockRequest(("", "garch"), (False, True), ("normal", "t"))
 
@@ -50,6 +56,16 @@ AUTOMATIC = ShockRequest(("", "garch"), (False, True), ("normal", "t"))
 class Candidate(NamedTuple):
     bic: float
     shocks: Shocks
+
+
+def has_atom(y: Array) -> bool:
+    """Whether one value fills many rows, as zero does in daily rainfall.
+
+    A joint fit can put its mean on that value. The likelihood of t errors, or of a recursion, then
+    rises without limit as the variance falls.
+    """
+    counts = np.unique(y[~np.isnan(y)], return_counts=True)[1]
+    return bool(counts.max() > _ATOM * counts.sum())
 
 
 def choose_shocks(errors: OneStepErrors, request: ShockRequest, periods: Sequence[float]) -> Shocks:

@@ -38,7 +38,7 @@ class OneStepErrors:
         self.root = math.sqrt(sigma2 * sample.n_obs) * fit.error_root(fit.n_missing)
         columns = np.vstack([data.y - self._centre @ design, self.root.T @ design])
         columns[:, np.isnan(data.y)] = np.nan
-        if n_diffs or data.seasonal_lag:  # a level that differences remove would cost digits
+        if n_diffs or data.seasonal_lags:  # a level that differences remove would cost digits
             columns -= columns[:, sample.span.start, None]
         self._residuals, self._directions = columns[0] / math.sqrt(sigma2), columns[1:]
         self._directions /= math.sqrt(sigma2)
@@ -59,6 +59,11 @@ class OneStepErrors:
         values = np.full(len(self.data.design), np.nan)
         values[self.sample.identified] = self._centre + self.root @ shift
         return values
+
+    def shift_to(self, coefficients: Array) -> Array:
+        """The shift that gives these coefficients. One that is NaN stays where it is."""
+        gaps = np.nan_to_num(coefficients[self.sample.identified] - self._centre)
+        return np.linalg.solve(self.root, gaps)
 
     def whiten(self, process: Process, shifts: Array, with_directions: bool = False) -> Whitened:
         """The errors under this process, for each row of shifts. The last result is kept."""

@@ -14,7 +14,7 @@ from skfima._inference.search.maximiser import LocalMaximum, distinct
 from skfima._inference.search.modes import onto_flat_edges, worth_reporting
 from skfima._inference.search.polish import polish
 from skfima._inference.selection.polynomial import with_demanded_mean
-from skfima._inference.variance.choice import ShockRequest, choose_shocks
+from skfima._inference.variance.choice import ShockRequest, choose_shocks, has_atom
 from skfima._inference.variance.errors import OneStepErrors
 from skfima._inference.variance.likelihood import JointLikelihood
 from skfima._inference.variance.mean import with_fitted_mean
@@ -37,7 +37,7 @@ class _Box:
 
 def errors_of(data: RegressionData, estimate: Estimate) -> OneStepErrors:
     """The errors of the differences that the estimate was made from, without a hidden trend."""
-    data = data.with_terms(estimate.mean.with_powers(0), estimate.spec.seasonal_lag)
+    data = data.with_terms(estimate.mean.with_powers(0), estimate.spec.seasonal_lags)
     return OneStepErrors(data, estimate.likelihood_diffs, estimate.process, estimate.sigma2)
 
 
@@ -49,6 +49,8 @@ def with_shocks(
     method: Method,
 ) -> Estimate:
     """The method's estimate under the best of these laws; as it is, if that is the plain one."""
+    if estimate.posterior is None and has_atom(data.y):
+        request = request.without_choice_of_shape()
     shocks = choose_shocks(errors := errors_of(data, estimate), request, periods)
     return jointly(errors, estimate, shocks, method) if shocks.n_extra else estimate
 
@@ -68,10 +70,13 @@ def jointly(errors: OneStepErrors, estimate: Estimate, shocks: Shocks, method: M
     best, inside = _polished(likelihood, best)
     volatility, level, warnings = _volatility(likelihood, best, inside)
     estimate = dataclasses.replace(estimate, sigma2=errors.sigma2 * level, volatility=volatility)
+    if space and has_atom(errors.data.y) and (shocks.dynamics.name or shocks.tails.values):
+        warnings = (_ATOM, *warnings)
     if not space:
         warnings += () if best.converged else (_NO_MAXIMUM,)
         return with_fitted_mean(errors.data, _warned(estimate, (*estimate.warnings, *warnings)))
 
+    coefficients = errors.coefficients(likelihood.shift(best.point))
     best, *rivals = (_of_noise(each, space) for each in (best, *rivals))
     modes = as_modes(space, worth_reporting(space, [best, *rivals], n))
     estimate = dataclasses.replace(
@@ -81,11 +86,20 @@ def jointly(errors: OneStepErrors, estimate: Estimate, shocks: Shocks, method: M
         space, dataclasses.replace(best, converged=True), modes, estimate.d_stderr, n, True
     )
     warnings = (*own, *warnings, *[_NO_MAXIMUM] * (not best.converged))
+    estimate = with_demanded_mean(errors.data, _warned(estimate, warnings))
+    hidden = [math.nan] * (estimate.mean.n_trend - errors.data.mean.n_trend)
     return with_fitted_mean(
-        errors.data, with_demanded_mean(errors.data, _warned(estimate, warnings))
+        errors.data, estimate, np.insert(coefficients, errors.data.mean.n_trend, hidden)
     )
 
 
+_ATOM = PendingWarning(
+    ConvergenceWarning,
+    "One value fills over a quarter of the rows. The likelihood of this variance and dist rises "
+    "without limit as they close in on it, so the forecasts and intervals are unreliable.",
+    (passing(variance="auto", dist="auto"),),
+    outlasts_misfit=True,
+)
 _NO_MAXIMUM = PendingWarning(
     ConvergenceWarning,
     "The joint search did not end at a clear maximum, so the estimates and their standard errors "

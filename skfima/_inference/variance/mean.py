@@ -22,15 +22,21 @@ _PHASES = 100  # at most this many are tried for each period
 
 
 def _maximum(
-    data: RegressionData, estimate: Estimate, n_diffs: int
+    data: RegressionData, estimate: Estimate, n_diffs: int, near: Array | None = None
 ) -> tuple[JointLikelihood, LocalMaximum]:
+    """The best mean for these differences, sought from GLS's or from known coefficients."""
     assert estimate.volatility is not None
     errors = OneStepErrors(
         data.with_terms(estimate.mean), n_diffs, estimate.process, estimate.sigma2
     )
     shocks, shifts_mean = estimate.volatility.shocks, estimate.posterior is None
     likelihood = JointLikelihood(errors, shocks, shifts_mean=shifts_mean, moves_shocks=False)
-    return likelihood, likelihood.maximise(np.zeros(len(likelihood.lower)))
+    starts = np.zeros((2, len(likelihood.lower)))
+    if near is None and estimate.volatility.mean:
+        near = estimate.volatility.mean.coefficients
+    if near is not None:
+        starts[1] = errors.shift_to(near)
+    return likelihood, likelihood.maximise(starts[likelihood(starts).argmax()])
 
 
 def loglik_of_differences(data: RegressionData, estimate: Estimate, n_diffs: int) -> float:
@@ -38,13 +44,15 @@ def loglik_of_differences(data: RegressionData, estimate: Estimate, n_diffs: int
     return _maximum(data, estimate, n_diffs)[1].value
 
 
-def with_fitted_mean(data: RegressionData, estimate: Estimate) -> Estimate:
+def with_fitted_mean(
+    data: RegressionData, estimate: Estimate, near: Array | None = None
+) -> Estimate:
     """The estimate with the coefficients and the recursion's start that suit this series.
 
-    They come from the differences that the forecasts take.
+    They come from the differences that the forecasts take. The search may start ``near`` these.
     """
     assert estimate.volatility is not None
-    likelihood, best = _maximum(data, estimate, estimate.process.n_diffs)
+    likelihood, best = _maximum(data, estimate, estimate.process.n_diffs, near)
     errors, shocks, shift = (
         likelihood.errors,
         estimate.volatility.shocks,

@@ -76,7 +76,7 @@ class StudentTails(Tails):
         if sides[0] > 0:
             fact = (
                 f"nu sits on its lower bound of {DEGREES[0]:g}, so the errors may have no finite "
-                "variance. Trust intervals, and not sigma2 or forecast_var."
+                "variance, and sigma2 and forecast_var mean little."
             )
             cause = "y may be skewed, or hold the same value many times."
             remedies = passing(boxcox=0), Remedy("model a transformation of y with lighter tails")

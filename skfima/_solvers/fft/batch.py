@@ -113,7 +113,7 @@ def _columns(sample: DifferencedData, n_diffs: int) -> tuple[Array, int]:
     columns = sample.columns(n_diffs)[0]
     if len(sample.missing):
         gaps = indicators(sample.missing, len(sample.y))
-        columns = np.vstack([Differences(n_diffs, sample.seasonal_lag).apply(gaps), columns])
+        columns = np.vstack([Differences(n_diffs, sample.seasonal_lags).apply(gaps), columns])
     return columns, len(sample.missing) + sample.n_diffs - n_diffs
 
 

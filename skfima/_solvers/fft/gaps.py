@@ -3,16 +3,17 @@
 It gives what a column for each gap would, in far less time once there are more than a few.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 from scipy.linalg import lapack
 
-from skfima._model.factors import CoreMaker, Factors
+from skfima._model.factors import Factors
 from skfima._solvers.algebra import solve
-from skfima._solvers.columns import MANY_GAPS
 from skfima._solvers.differenced import indicators
-from skfima._solvers.fft.whitening import Whitening
+from skfima._solvers.whitened import Whitened
 from skfima._typing import Array
 
 _FEW_GAPS = 8  # up to this many, a column for each is quicker than their block
@@ -20,17 +21,22 @@ _MIN_RECIPROCAL_CONDITION = 1e-8  # below this, the precision matrix loses too m
 
 
 def whiten_with_gaps(
-    factors: Factors, columns: Array, n_flat: int, missing: Array, maker: CoreMaker
+    factors: Factors,
+    columns: Array,
+    n_flat: int,
+    missing: Array,
+    whitening_of: Callable[[Factors, Array, int], Whitened],
+    most_columns: float,
 ) -> tuple[Array, float] | None:
-    """Return `Whitening`'s triangle and log-determinant, with an indicator of each gap put first.
+    """Return `Whitened`'s triangle and log-determinant, with an indicator of each gap put first.
 
     The result is None if the block is ill conditioned and the gaps are too many for columns.
     """
     flat, data = columns[:n_flat], columns[n_flat:]
     length = columns.shape[1] + factors.differences.order
 
-    def whiten(*parts: Array) -> Whitening:
-        return Whitening(factors, np.vstack([flat, *parts]), n_flat, maker)
+    def whiten(*parts: Array) -> Whitened:
+        return whitening_of(factors, np.vstack([flat, *parts]), n_flat)
 
     def differenced_indicators(positions: Array) -> Array:
         return factors.differences.apply(indicators(positions, length))
@@ -45,7 +51,7 @@ def whiten_with_gaps(
             complete = whiten(data - factors.differences.apply(shifts))
             below = np.zeros((len(data), len(missing)))
             return np.block([[root, cross], [below, complete.triangle]]), complete.log_det
-    if len(missing) > MANY_GAPS:
+    if len(missing) > most_columns:
         return None
     whitening = whiten(differenced_indicators(missing), data)
     return whitening.triangle, whitening.log_det

@@ -17,6 +17,7 @@ from skfima._solvers.fft.whitening import Whitening
 from skfima._solvers.kalman.solver import KalmanSolver
 from skfima._solvers.laws import Causal
 from skfima._solvers.regression import Regression
+from skfima._solvers.whitened import Whitened
 from skfima._typing import Array
 
 # Beyond this length, or this length times the square of the gaps, overhead is not what takes time.
@@ -29,9 +30,16 @@ _CACHED_CORES = 3  # a difference quotient visits three values of d
 class FFTSolver(ColumnSolver):
     """It has its own regression and forecasts, which unlike `whiten` need no recursion in time."""
 
+    most_columns: float = MANY_GAPS
+    """With more gaps than this, an ill-conditioned block of them is left to the Kalman filter."""
+
     def __init__(self) -> None:
         # A search's steps in the AR and MA parts leave the noise's core as it was.
         self._make_core = functools.lru_cache(maxsize=_CACHED_CORES)(make_core)
+
+    def whitening(self, factors: Factors, columns: Array, n_flat: int) -> Whitened:
+        """Whiten complete, differenced columns, of which the first ``n_flat`` have a flat prior."""
+        return Whitening(factors, columns, n_flat, self._make_core)
 
     def whiten(self, factors: Factors, differences: Array) -> tuple[Array, Array]:
         x = factors.undo_ma(differences)
@@ -44,10 +52,13 @@ class FFTSolver(ColumnSolver):
         columns, transform = sample.columns(factors.differences.ordinary)
         n_flat = len(columns) - len(transform)
         if not len(sample.missing):
-            white = Whitening(factors, columns, n_flat, self._make_core)
+            white = self.whitening(factors, columns, n_flat)
             residuals = white.residuals() if with_residuals else None
             return regression_of(sample, white.triangle, white.log_det, transform, residuals)
-        if found := whiten_with_gaps(factors, columns, n_flat, sample.missing, self._make_core):
+        found = whiten_with_gaps(
+            factors, columns, n_flat, sample.missing, self.whitening, self.most_columns
+        )
+        if found:
             return regression_of(sample, *found, transform)
         return KalmanSolver(self).regress(sample, process)
 

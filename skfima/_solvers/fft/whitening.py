@@ -6,7 +6,8 @@
 import numpy as np
 
 from skfima._model.factors import CoreMaker, Factors, make_core
-from skfima._solvers.algebra import cholesky, log_det, solve, triangle_of
+from skfima._solvers.algebra import cholesky, log_det, solve
+from skfima._solvers.whitened import Whitened
 from skfima._typing import Array
 
 
@@ -75,47 +76,18 @@ class SharedWhitening(_Filtered):
         return self._by_time(self._series - np.dot(self._effects, self._basis.T))
 
 
-class Whitening(_Filtered):
-    """The whitening of differenced ``columns``, of which the first ``n_flat`` are integrated out.
-
-    Attributes
-    ----------
-    triangle : array
-        R such that ``R' R`` holds the GLS inner products of the other columns.
-    log_det : float
-        The log-determinant of the covariance, with the terms that the flat priors add.
-    """
+class Whitening(_Filtered, Whitened):
+    """The whitening of differenced ``columns`` by the model's own filter."""
 
     def __init__(
         self, factors: Factors, columns: Array, n_flat: int, maker: CoreMaker = make_core
     ) -> None:
-        super().__init__(factors, columns, maker)
-        self._flat = flat = factors.ma_order + n_flat
-        self._full = triangle_of(self._white)
-        self.triangle = self._full[flat:, flat:]
-        if flat:
-            self.log_det += log_det(self._full[:flat, :flat])
-
-    def _less(self, count: int) -> Array:
-        """The later columns, less their regression on the first ``count``."""
-        coefficients = solve(self._full[:count, :count], self._full[:count, count:])
-        return self._white[count:] - coefficients.T @ self._white[:count]
-
-    def in_time_order(self) -> Array:
-        """The remaining columns, whitened, with a value for each difference.
-
-        They are the one-step errors, but that what came before the start is estimated from all
-        the rows.
-        """
-        return self._by_time(self._less(self._flat))
-
-    def residuals(self) -> Array:
-        """The last column, whitened and in time order, less its regression on all the others."""
-        return self._by_time(self._less(len(self._white) - 1))[0]
+        _Filtered.__init__(self, factors, columns, maker)
+        Whitened.__init__(self, self._white, self.log_det, factors.ma_order + n_flat)
 
     def precision_products(self) -> Array:
-        """Q z for each remaining column z, with Q the precision matrix of the levels."""
-        p, length, residuals = self._ar_state.order, self._core.length, self._less(self._flat)
+        p, length = self._ar_state.order, self._core.length
+        residuals = self._less(self._flat, self._white)
         state = solve(self._root, residuals[:, -p:].T).T if p else residuals[:, :0]
         u = self._core.filter_transposed(residuals[:, :length] - state @ self._cross[:, :length])
         products = self._factors.undo_ma_transposed(self._ar_state.split_transposed(state, u))

@@ -82,10 +82,10 @@ class StateSpace(NamedTuple):
         stationary = functools.reduce(System.then, stages)
         root = _stationary_root(stationary, memory)
 
-        ordinary, lag = factors.differences
-        sums = [_register(np.eye(k)[-1], feeds_back=True) for k in [1] * ordinary + [lag] if k]
+        (ordinary, lags), order = factors.differences, factors.differences.order
+        sums = [_register(np.eye(k)[-1], feeds_back=True) for k in (1,) * ordinary + lags]
         system = functools.reduce(System.then, sums, stationary)
-        return cls(system, ordinary + lag, np.pad(root, (ordinary + lag, 0)))
+        return cls(system, order, np.pad(root, (order, 0)))
 
 
 def _register(coefficients: Array, feeds_back: bool) -> System:

@@ -1,0 +1,207 @@
+"""The ``events`` argument: named sets of dates, and the rows that they mark."""
+
+import dataclasses
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from skfima._input.calendar.calendars import wall_times
+from skfima._input.calendar.timeline import Timeline
+from skfima._input.containers import period_starts
+from skfima._typing import Array
+
+YEARS_AHEAD = 30
+"""A fit keeps the dates of this many years after its last row."""
+
+# The package holidays adds such a remark to the name of a day that stands in for the holiday.
+_REMARK = re.compile(r"\s*\([^()]*\b(observed|estimated|substituted)\b[^()]*\)$")
+_EXAMPLES = "a country such as 'US', a dict such as {'payday': 'MS'} or {'sale': dates}, or a list"
+
+
+class Source(NamedTuple):
+    """Where dates come from: a ``"country"``, a pandas ``"frequency"``, or a list of ``"days"``."""
+
+    kind: str
+    value: Any
+    name: str = ""
+
+    def days(self, first_year: int, last_year: int) -> dict[str, Array]:
+        """The days of each of its events in these years, counted from 1970. A list gives all."""
+        if self.kind == "country":
+            return _holidays(self.value, range(first_year, last_year + 1))
+        if self.kind == "days":
+            return {self.name: np.array(self.value, int)}
+        start, end = (np.datetime64(f"{year:04}", "s") for year in (first_year, last_year + 1))
+        dates = pd.date_range(start, end, freq=self.value, inclusive="left", unit="s")
+        return {self.name: days_of(dates)}
+
+
+def read_events(events: Any) -> tuple[Source, ...]:
+    """Check the ``events`` argument."""
+    if events is None:
+        return ()
+    if isinstance(events, str):
+        _holidays(events, range(0))
+        return (Source("country", events),)
+    if isinstance(events, Mapping):
+        return tuple(_named(str(name), when) for name, when in events.items())
+    if isinstance(events, list | tuple) and all(isinstance(each, str | Mapping) for each in events):
+        return tuple(source for each in events for source in read_events(each))
+    raise TypeError(f"events must be {_EXAMPLES} of those; got {type(events).__name__}.")
+
+
+def _named(name: str, when: Any) -> Source:
+    what = f"The event {name!r}"
+    if isinstance(when, pd.DateOffset) or (isinstance(when, str) and not re.match(r"\d{4}", when)):
+        return Source("frequency", _frequency(what, when), name)
+    values = pd.Index(when if pd.api.types.is_list_like(when) else [when])
+    try:
+        if len(values) and values.dtype.kind in "biuf":
+            raise TypeError
+        is_periods = isinstance(values, pd.PeriodIndex)
+        dates = period_starts(values) if is_periods else pd.to_datetime(values, format="mixed")
+        if dates.hasnans:
+            raise ValueError
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"{what} must be a pandas frequency such as 'MS', or dates such as ['2024-11-29'] "
+            f"with none missing; got {list(values[:3])}."
+        ) from None
+    return Source("days", tuple(np.unique(days_of(dates)).tolist()), name)
+
+
+def _frequency(what: str, when: Any) -> str:
+    try:
+        offset = pd.tseries.frequencies.to_offset(when)
+        is_plain = pd.tseries.frequencies.to_offset(offset.freqstr) == offset
+    except ValueError:
+        raise ValueError(
+            f"{what} has {when!r}, which is not the name of a pandas frequency. Pass one such as "
+            "'MS', 'BME' or 'W-FRI', or a list of dates."
+        ) from None
+    if offset.n != 1 or not is_plain or isinstance(offset, pd.offsets.Tick):
+        raise ValueError(
+            f"{what} has the frequency {when!r}, which does not fix the days on which it falls. "
+            "Pass its dates, past and future, as pd.date_range(first, last, freq=...) gives them."
+        )
+    return offset.freqstr
+
+
+def _holidays(code: str, years: range) -> dict[str, Array]:
+    """The days of each public holiday of a country or a region, under its English name."""
+    try:
+        import holidays
+    except ImportError as error:
+        raise ImportError(
+            f"events={code!r} needs the package holidays. Install skfima with its 'holidays' "
+            "extra, skfima[holidays], or pass the dates, as in events={'holiday': dates}."
+        ) from error
+    country, _, region = code.partition("-")
+    try:
+        calendar = holidays.country_holidays(country, region or None, years=())
+    except (NotImplementedError, TypeError):
+        raise ValueError(
+            f"events={code!r} is not a country or a region that the package holidays knows. Pass "
+            "an ISO code such as 'US' or 'DE-BY', or name the event, as in {'payday': 'MS'}."
+        ) from None
+    # Without a language, the names would follow the locale.
+    language = "en_US" if "en_US" in calendar.supported_languages else calendar.default_language
+    calendar = holidays.country_holidays(country, region or None, years=years, language=language)
+    dates = defaultdict(list)
+    for date in sorted(calendar):
+        for name in calendar.get_list(date):
+            dates[_REMARK.sub("", name)].append(date)
+    return {name: np.array(own, "M8[D]").astype(int) for name, own in dates.items()}
+
+
+@dataclass(frozen=True)
+class Events:
+    """The events of one fit, with their days in a range of years."""
+
+    sources: tuple[Source, ...] = ()
+    days: Mapping[str, Array] = dataclasses.field(default_factory=dict)
+    years: tuple[int, int] = (0, 0)
+
+    @classmethod
+    def of(cls, sources: tuple[Source, ...], timeline: Timeline | None) -> "Events":
+        if not sources:
+            return cls()
+        first, last = _years(_require_dates(timeline).labels[[0, -1]])
+        years = first - 1, last + YEARS_AHEAD + 1  # a row may hold days of the year before it
+        return cls(sources, _merged(sources, *years), years)
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return tuple(f"event.{name}" for name in self.days)
+
+    def columns(self, timeline: Timeline | None, labels: pd.Index) -> Array:
+        """An indicator of each event at these labels, but the last, which ends the one before."""
+        first, last = _days_held(_require_dates(timeline), labels)
+        days, (low, high) = self.days, _years(labels[[0, -1]])
+        if low < self.years[0] or high > self.years[1]:
+            days = _merged(self.sources, low, high)
+        return np.array(
+            [
+                np.searchsorted(own, last, side="right") > np.searchsorted(own, first)
+                for own in (days.get(name, np.empty(0, int)) for name in self.days)
+            ],
+            float,
+        )
+
+
+def _merged(sources: tuple[Source, ...], first_year: int, last_year: int) -> dict[str, Array]:
+    """The sorted days of each event. Sources that give the same name share one event."""
+    days: dict[str, Array] = {}
+    for source in sources:
+        for name, own in source.days(first_year, last_year).items():
+            days[name] = np.union1d(days.get(name, own), own)
+    return days
+
+
+def has_dates(timeline: Timeline | None) -> bool:
+    return timeline is not None and isinstance(timeline.labels, pd.DatetimeIndex | pd.PeriodIndex)
+
+
+def _require_dates(timeline: Timeline | None) -> Timeline:
+    if timeline is None or not has_dates(timeline):
+        raise ValueError(
+            "events needs dates, and y has none. Give it a DatetimeIndex or a PeriodIndex, or pass "
+            "a column of 0 and 1 for each event as X."
+        )
+    return timeline
+
+
+def days_of(labels: pd.Index) -> Array:
+    """The day of each label on the wall clock, counted from 1970."""
+    times = wall_times(period_starts(labels) if isinstance(labels, pd.PeriodIndex) else labels)
+    return times.astype("M8[D]").astype(int)
+
+
+def _years(labels: pd.Index) -> Iterator[int]:
+    return iter((days_of(labels).astype("M8[D]").astype("M8[Y]").astype(int) + 1970).tolist())
+
+
+def _days_held(timeline: Timeline, labels: pd.Index) -> tuple[Array, Array]:
+    """The first and the last day that each row holds, for all these labels but the last.
+
+    A row of a day or less holds its own day. A longer one starts at its label, except where pandas
+    labels it by its end: for weeks, and for the last days of months. A month holds itself.
+    """
+    days, own = days_of(labels), days_of(timeline.labels[:100])
+    step = np.median(np.diff(own) / np.diff(timeline.positions[:100])) if len(own) > 1 else 1
+    if step < 2:
+        return days[:-1], days[:-1]
+    if 28 <= step <= 31:
+        months = days[:-1].astype("M8[D]").astype("M8[M]")
+        first, following = np.array([months, months + 1]).astype("M8[D]").astype(int)
+        return first, following - 1
+    dates = own.astype("M8[D]")
+    at_month_ends = ((dates + 4).astype("M8[M]") != dates.astype("M8[M]")).all()
+    if isinstance(labels, pd.DatetimeIndex) and (step in (7, 14) or at_month_ends):
+        return np.append(days[0] - round(step), days[:-2]) + 1, days[:-1]
+    return days[:-1], days[1:] - 1

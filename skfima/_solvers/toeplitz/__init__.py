@@ -1,0 +1,1 @@
+"""The solver for long lags, whose time does not depend on them."""
