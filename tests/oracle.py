@@ -97,24 +97,26 @@ def _log_det(lower):
 class Dense:
     """A model for ``n`` levels whose ``n_diffs``-th differences are stationary.
 
-    With a ``lag``, that is after a seasonal difference too.
+    With a ``lag``, or a list of them, that is after those seasonal differences too.
     """
 
     def __init__(self, n, n_diffs, d, ar=(), ma=(), tempering=0.0, lag=0):
+        lags = [each for each in np.ravel(lag).tolist() if each]
         with localcontext(prec=DIGITS):
             gamma = _recent_autocovariance(n, Decimal(d) - n_diffs, tuple(ar), tuple(ma), tempering)
             time = np.arange(n)
             covariance = np.array(gamma, dtype=object)[abs(time[:, None] - time)]
             for _ in range(n_diffs):
                 covariance = covariance.cumsum(axis=0).cumsum(axis=1)
-            for _ in range(2 if lag else 0):
-                for t in range(lag, n):
-                    covariance[t] += covariance[t - lag]
+            for step in np.repeat(lags, 2).astype(int):
+                for t in range(step, n):
+                    covariance[t] += covariance[t - step]
                 covariance = covariance.T
-        self.covariance, self.n_diffs = covariance, n_diffs + lag
+        self.covariance, self.n_diffs = covariance, n_diffs + sum(lags)
         self.flat = np.array([[math.comb(t, j) for j in range(n_diffs)] for t in range(n)])
-        if lag:  # the sequences that the differences remove, from unit first values
-            polynomial = np.convolve(np.poly(np.ones(n_diffs)), [1, *[0] * (lag - 1), -1])
+        if lags:  # the sequences that the differences remove, from unit first values
+            factors = ([1, *[0] * (step - 1), -1] for step in lags)
+            polynomial = functools.reduce(np.convolve, factors, np.poly(np.ones(n_diffs)))
             self.flat = np.eye(n, self.n_diffs)
             for t in range(self.n_diffs, n):
                 self.flat[t] = -polynomial[:0:-1] @ self.flat[t - self.n_diffs : t]

@@ -10,6 +10,7 @@ from skfima._solvers import choice
 SOLVERS = {
     "fft": choice.FFTSolver(),
     "kalman": choice.KalmanSolver(choice.FFTSolver()),
+    "toeplitz": choice.ToeplitzSolver(),
     "levinson": choice.LevinsonSolver(),
 }
 

@@ -11,6 +11,7 @@ from tqdm.auto import tqdm
 
 from skfima._fitted.averaged import result_for
 from skfima._fitted.checks.review import Review
+from skfima._fitted.cycles import seasons_of_fit, seasons_of_series
 from skfima._fitted.result import FitResult
 from skfima._fitted.training import Training
 from skfima._inference.data import RegressionData
@@ -52,11 +53,12 @@ class Plan:
         if not self.method.accepts_constant or np.isnan(training.y).all():
             require_variation(training.y)
         seasons = read_seasons(self.seasons, training.grid.timeline)
-        result = self._on_its_grid(training, seasons)
         # A method that chooses its seasons also takes up a cycle that the index does not imply.
-        is_free = seasons.from_index and self.method.searches_seasonal_orders
+        if is_free := seasons.from_index and self.method.searches_seasonal_orders:
+            seasons = seasons_of_series(training.y, seasons)
+        result = self._on_its_grid(training, seasons)
         for _ in range(_MOST_FOUND * is_free):
-            if not (wider := Review(result, self.method, seasons, self.caller).with_found_cycle()):
+            if not (wider := seasons_of_fit(Review(result, self.method, seasons, self.caller))):
                 break
             result, seasons = self._on_its_grid(training, wider), wider
         result = self._with_shocks(result, seasons)

@@ -42,11 +42,10 @@ class Source(NamedTuple):
 
 
 def read_events(events: Any) -> tuple[Source, ...]:
-    """Check the ``events`` argument."""
+    """Check the ``events`` argument. A country is looked up only when its days are wanted."""
     if events is None:
         return ()
     if isinstance(events, str):
-        _holidays(events, range(0))
         return (Source("country", events),)
     if isinstance(events, Mapping):
         return tuple(_named(str(name), when) for name, when in events.items())

@@ -225,7 +225,8 @@ def test_models_on_either_grid_are_compared_on_the_same_observations():
 def test_a_model_of_format_2_keeps_its_grid():
     state = held(5).fit(Y[:170].to_numpy()).__getstate__()
     state["fit"]["record"] = ARFIMA().fit(Y[:170]).__getstate__()["fit"]["record"]
-    del state["fit"]["lag_period"], state["fit"]["closed"]
+    del state["fit"]["lag_period"], state["fit"]["closed"], state["fit"]["periods"]
+    state["fit"] |= {"period": 5, "seasonal_diffs": len(state["fit"].pop("seasonal_lags"))}
     model, by_row = ARFIMA(), held(5).fit(Y[:170].to_numpy())
     model.__setstate__(state | {"format": 2})
     assert_allclose(model.forecast(5), by_row.forecast(5))

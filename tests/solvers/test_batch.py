@@ -63,7 +63,7 @@ def test_seasonal_vectors_that_share_d_agree_with_the_other_path(d, seasonal_dif
     y = simulate(200, 0.5, random_state=rng)
     y[rng.integers(200, size=2)] = np.nan
     mean = MeanTerms("ct", tuple(waves_of(7.5, 1)))
-    data = RegressionData.of(y).with_terms(mean, 12 * seasonal_diffs)
+    data = RegressionData.of(y).with_terms(mean, (12,) * seasonal_diffs)
     spec = Specification.of(ar=1, ma=1).with_season(1, seasonal_diffs, 1, 12)
     vectors = rng.uniform(-0.9, 0.9, (52, 5))
     vectors[2:, 0] = d

@@ -38,7 +38,7 @@ class Case(NamedTuple):
         return self.spec.process(self.vector)
 
     def sample(self, n_diffs):
-        return DifferencedData(self.y, self.design, n_diffs, self.spec.seasonal_lag)
+        return DifferencedData(self.y, self.design, n_diffs, self.spec.seasonal_lags)
 
 
 @st.composite

@@ -60,6 +60,13 @@ def fitted_estimators():
         "BayesianARFIMA-figarch": skfima.BayesianARFIMA(
             [(0, 0)], variance="figarch", n_draws=64
         ).fit(wild),
+        "ARFIMA-events": skfima.ARFIMA(
+            events=["FR", {"first": "MS", "sale": ["2021-03-09", "2021-05-01"]}],
+            seasonal_order=[(0, 1, 1, 2), (1, 0, 0, 7)],
+        ).fit(zoned),
+        "BayesianARFIMA-lags": skfima.BayesianARFIMA([(0, 0)], seasons=[3, 12], n_draws=64).fit(
+            y + cycle
+        ),
         "ARFIMA-parabola": skfima.ARFIMA().fit(y + np.arange(60) ** 2 / 5),
         "ARFIMA-capped": skfima.ARFIMA().fit(y[:12]),
         "ARFIMA-closed": skfima.ARFIMA(seasonal_order=(1, 0, 0, 5)).fit(on(indexes[2])),

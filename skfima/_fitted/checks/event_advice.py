@@ -103,7 +103,7 @@ def _anniversaries(days: Array, extreme: Array) -> _Pattern:
     """The days whose date, or weekday of the month, is extreme in more than one year."""
 
     def keys(dates: pd.DatetimeIndex) -> Array:
-        week = 100 + 7 * ((dates.day - 1) // 7) + dates.dayofweek
+        week = 100 + 7 * ((dates.day - 1) // 7) + dates.day_of_week
         return 200 * dates.month.to_numpy() + np.array([dates.day, week])
 
     values, counts = np.unique(keys(_dates(extreme)), return_counts=True)

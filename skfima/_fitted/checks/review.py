@@ -24,19 +24,17 @@ from skfima._fitted.checks.residuals import (
     outdated,
 )
 from skfima._fitted.checks.seasonal_advice import SeasonalAdvice
-from skfima._fitted.checks.seasonality import Cycle, cycle_left_by, is_steady, out_of_step
+from skfima._fitted.checks.seasonality import Cycle, cycle_left_by, out_of_step
 from skfima._fitted.checks.skew import displaced_level
 from skfima._fitted.checks.variance import VarianceCheck
 from skfima._fitted.result import FitResult
 from skfima._inference.data import RegressionData
 from skfima._inference.estimate import Estimate
 from skfima._inference.methods import Method
-from skfima._inference.selection.forms import searched_periods
 from skfima._inference.selection.harmonics import rough_noise
 from skfima._inference.variance.choice import fitted
 from skfima._inference.variance.joint import errors_of, jointly
 from skfima._input.seasons import SeasonRequest
-from skfima._model.filters import lagged_products
 from skfima._model.mean import MeanTerms
 from skfima._model.scales import Scale
 from skfima._solvers.conditional import Conditional
@@ -95,10 +93,10 @@ class Review:
         if slipping := self._slipping_lags():
             return slipping
         if (outliers := self.outliers(lazily=True)).matter:
-            if peaks := seasonal_peaks(self.result, outliers, self._cycle, self._periods):
+            if peaks := seasonal_peaks(self.result, outliers, self.cycle, self._periods):
                 return self._worded(SeasonalityWarning, self._advice_on(peaks))
             return self._worded(OutlierWarning, self.describe(outliers))
-        is_white, season = self.method.kind.models_short_memory, self._cycle
+        is_white, season = self.method.kind.models_short_memory, self.cycle
         if season.pvalue < (DECISIVE if is_white else LEVEL):
             return self._worded(SeasonalityWarning, self.seasonality())
         if trend := self._trend():
@@ -175,33 +173,17 @@ class Review:
         return autocorrelation(self.result, self.method.more_terms(self.result.estimate), level)
 
     def seasonality(self) -> Verdict:
-        return self._advice_on(self._cycle) if self._cycle.period else self._cycle.verdict
+        return self._advice_on(self.cycle) if self.cycle.period else self.cycle.verdict
 
     @property
     def _periods(self) -> list[float]:
         return self.result.training.periods
 
     @cached_property
-    def _cycle(self) -> Cycle:
+    def cycle(self) -> Cycle:
+        """The strongest cycle in the residuals."""
         given = [*self.seasons.counts] * (not self.seasons.from_index)
         return cycle_left_by(self.result, self._periods, given, self._is_explained)
-
-    def with_found_cycle(self) -> SeasonRequest | None:
-        """The seasons with the period of a strong, steady cycle that they lack, if there is one.
-
-        If the series repeats more closely at that period than at the index's day or week, it takes
-        their place.
-        """
-        if not self.is_possible or (cycle := self._cycle).pvalue >= DECISIVE or cycle.is_moving:
-            return None
-        counts, period, y = self.seasons.counts, cycle.period, self.result.data.y
-        if period in counts or 2 * period > len(y) or not is_steady(self.result.residuals, cycle):
-            return None
-        if isinstance(period, int) and (lags := searched_periods(counts)):
-            products = lagged_products(np.nan_to_num(np.diff(y)), max(period, *lags))
-            if products[period] > products[list(lags)].max():
-                counts = {each: count for each, count in counts.items() if each not in lags}
-        return self.seasons._replace(counts={**counts, period: None})
 
     def _advice_on(self, cycle: Cycle) -> Verdict:
         advice = SeasonalAdvice(

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from skfima._inference.data import RegressionData
 from skfima._inference.selection.harmonics import has_seasonal_correlation
 from skfima._limits import MAX_PERIOD, MAX_SEARCH_PERIOD
-from skfima._model.mean import MeanTerms
+from skfima._model.mean import MeanTerms, waves_of
 from skfima._model.specification import SeasonalOrder
 
 LATEST = 4_032
@@ -58,7 +58,10 @@ def seasonal_forms(data: RegressionData, counts: Mapping[float, int | None]) -> 
     """The `long_forms` of these periods, if the series repeats itself at one of them."""
     if not (periods := long_periods(counts)) or data.differenced(0).is_exact:
         return []
-    recent = latest(data).with_terms(MeanTerms(data.mean.trend))
+    # Another cycle would pass for a repetition, so its first harmonics are taken off.
+    others = [period for period in counts if period not in periods and period < LATEST]
+    waves = tuple(wave for period in others for wave in waves_of(period, min(int(period // 2), 2)))
+    recent = latest(data).with_terms(MeanTerms(data.mean.trend, waves))
     forms = long_forms(recent, periods)
     repeats = forms and any(has_seasonal_correlation(recent, s) for *_, s in forms[0])
     return forms if repeats else []

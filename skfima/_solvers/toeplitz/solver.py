@@ -46,7 +46,9 @@ class ToeplitzSolver(FFTSolver):
         self, sample: DifferencedData, spec: Specification, vectors: Array, restricted: bool = False
     ) -> Array:
         """A search evaluates thousands of processes, so it keeps to the quick way for them all."""
-        return Solver.logliks(ToeplitzSolver(is_careful=False), sample, spec, vectors, restricted)
+        return Solver.logliks(
+            ToeplitzSolver(is_careful=not spec.n_free), sample, spec, vectors, restricted
+        )
 
     def whitening(self, factors: Factors, columns: Array, n_flat: int) -> Whitened:
         gamma = quick_autocovariance(factors, columns.shape[1] - 1)
