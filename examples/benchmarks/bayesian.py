@@ -17,15 +17,13 @@ from threadpoolctl import threadpool_limits
 from examples.support import has_data, load_series, markdown
 from skfima import AutoARFIMA, BayesianARFIMA, simulate
 
-# Each line of its input is a period, a horizon and the values.
 R_SCRIPT = """
 suppressMessages(library(forecast))
-for (row in lapply(strsplit(readLines("stdin"), " "), as.numeric)) {
-  y <- ts(row[-(1:2)], frequency = row[1])
-  time <- system.time(forecast(auto.arima(y), h = row[2], level = 95), gcFirst = FALSE)
-  cat(sum(time[1:2]), "")
-}
+for (row in lapply(strsplit(readLines("stdin"), " "), as.numeric))
+  cat(sum(system.time(%s, gcFirst = FALSE)[1:2]), "")
 """
+# Each row is a period, a horizon and the values.
+AUTO_ARIMA = "forecast(auto.arima(ts(row[-(1:2)], frequency = row[1])), h = row[2], level = 95)"
 
 
 def seconds(work, *arguments):
@@ -39,11 +37,12 @@ def forecast(series):
     return model.forecast(series.h), model.forecast_interval(series.h)
 
 
-def in_r(sample):
+def r_seconds(call, rows):
+    """The time of an R call on each ``row`` of numbers."""
     if not shutil.which("Rscript"):
-        return np.nan
-    lines = "".join(" ".join(map(str, [s.period, s.h, *s.x])) + "\n" for s in sample)
-    command = ["Rscript", "-e", R_SCRIPT]
+        return np.full(len(rows), np.nan)
+    lines = "".join(" ".join(map(str, row)) + "\n" for row in rows)
+    command = ["Rscript", "-e", R_SCRIPT % call]
     done = subprocess.run(command, input=lines, capture_output=True, text=True, check=True)
     return np.array(done.stdout.split(), dtype=float)
 
@@ -51,7 +50,8 @@ def in_r(sample):
 def rows():
     """The work and its seconds, and a peer and its seconds."""
     sample = [M3[i] for i in range(1, len(M3) + 1, 20)]
-    times = pd.DataFrame({"peer": in_r(sample), "ours": [seconds(forecast, s) for s in sample]})
+    peer = r_seconds(AUTO_ARIMA, [[s.period, s.h, *s.x] for s in sample])
+    times = pd.DataFrame({"peer": peer, "ours": [seconds(forecast, s) for s in sample]})
     for kind, part in [*times.groupby(np.array([s.type for s in sample])), ("in all", times)]:
         ours, peer = part[["ours", "peer"]].sum(skipna=False)
         yield f"M3, {len(part)} {kind}", ours, "R auto.arima", peer

@@ -204,7 +204,8 @@ def test_a_long_series_with_gaps_and_a_regressor_is_near_its_maximum():
     x, noise = simulate(2_000, 0.3, ar=[-0.5], size=2, random_state=0)
     y = noise + 2 * x
     y[[1, 700, 701]] = np.nan
-    model, best = BayesianARFIMA([(0, 0), (1, 0)]).fit(x[:, None], y), ARFIMA(1).fit(x[:, None], y)
+    model = BayesianARFIMA([(0, 0), (1, 0)], n_draws=4 * 4_096)  # This length gets a quarter.
+    model, best = model.fit(x[:, None], y), ARFIMA(1).fit(x[:, None], y)
     assert model.ess_ > 500
     assert tuple(model.models_.iloc[0][["p", "q"]]) == (1, 0)
     names = ["d", "ar.L1", "x0"]

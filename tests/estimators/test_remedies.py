@@ -105,7 +105,7 @@ def test_a_seasonal_ma_root_on_the_circle_lowers_that_order():
     found = [each for y in series for each in caught(model.fit, y, category=BoundaryWarning)]
     assert found
     for warning in found:
-        assert [each.arguments for each in warning.remedies] == [{"seasonal_order": (0, 0, 0, 4)}]
+        assert [each.arguments for each in warning.remedies] == [{"seasonal_order": None}]
 
 
 def test_ar_roots_on_the_circle_give_the_period_of_their_cycle():

@@ -128,4 +128,4 @@ def test_three_differences_do_not_hide_the_winner():
         7836 6892 7791 8192 9115 9434 10484 9827 9110 9070 8633 9240
     """
     y = np.array(deaths.split(), float)
-    assert AutoARFIMA().fit(y).d_ == pytest.approx(ARFIMA(2, 2).fit(y).d_, abs=1e-3)
+    assert AutoARFIMA(seasons=None).fit(y).d_ == pytest.approx(ARFIMA(2, 2).fit(y).d_, abs=1e-3)

@@ -147,10 +147,12 @@ def test_a_path_is_no_slow_cycle():
 def test_advice_about_a_second_cycle_keeps_the_period_of_the_seasonal_terms():
     y = simulate(240, 0.2, seasonal_order=(0, 1, 1, 12), seasonal_ma=[-0.3], random_state=0)
     y = months(y + 2 * np.sin(2 * np.pi * np.arange(240) / 2.87))
-    for model in (AutoARFIMA(0, 0), AutoARFIMA(0, 0, seasons=12)):
-        (warning,) = caught(model.fit, y, category=SeasonalityWarning)
-        assert model.best_estimator_.seasonal_order
-        assert warning.remedies[-1].arguments == {"seasons": [pytest.approx(2.87, abs=0.01), 12]}
+    told, free = AutoARFIMA(0, 0, seasons=12), AutoARFIMA(0, 0)
+    (warning,) = caught(told.fit, y, category=SeasonalityWarning)
+    assert warning.remedies[-1].arguments == {"seasons": [pytest.approx(2.87, abs=0.01), 12]}
+    assert not caught(free.fit, y, category=SeasonalityWarning)
+    assert list(free.seasons_) == [pytest.approx(2.87, abs=0.01)]
+    assert all(model.best_estimator_.seasonal_order[-1] == 12 for model in (told, free))
 
 
 @pytest.mark.parametrize("scale", [1, 0.05])

@@ -66,7 +66,13 @@ def test_right_models_are_seldom_doubted():
     assert sum(misfit(ARFIMA(), pd.Series(y, index))[0] is not None for y in series) <= 8
 
 
-@each(REGRESSORS)
+def test_a_search_takes_up_a_yearly_cycle_in_a_bare_array():
+    model = AutoARFIMA(1, 0)
+    assert not caught(model.fit, DAYS, category=MisfitWarning)
+    assert list(model.seasons_) == [365.25]
+
+
+@each([each for each in REGRESSORS if not isinstance(each, AutoARFIMA)])
 def test_a_yearly_cycle_in_a_bare_array(estimator):
     category, message = misfit(estimator, DAYS)
     assert (category, advised(message, "seasons")) == (SeasonalityWarning, 365.25)

@@ -107,7 +107,7 @@ def test_a_regressor_that_the_seasonal_difference_removes():
         (ARFIMA(seasons={118: 59}), "too short.*fewer harmonics"),
         (ARFIMA(seasonal_order=(0, 1, 1, 60)), "at least 122.*seasons=60"),
         (ARFIMA(seasonal_order=(0, 1, 1, 150)), "too short"),
-        (ARFIMA(seasonal_order=(0, 1, 1, 365)), "limit of 200.*seasons=365"),
+        (ARFIMA(seasonal_order=(0, 1, 1, 730)), "limit of 700.*seasons=730"),
         (ARFIMA(seasonal_order=(0, 1, 1, 52.18)), "whole number.*seasons=52.18"),
         (ARFIMA(seasonal_order=(0, 1, 1, 1)), "s in seasonal_order.*at least 2"),
         (ARFIMA(seasonal_order=(0, 2, 1, 12)), "D in seasonal_order"),

@@ -51,7 +51,7 @@ _FEWEST_LATER = 4
 _LONG, _LEAST_SHARE = 500, 0.25
 _STAND_INS = 6
 # Beside long seasonal lags, this one order takes the place of the default ones, which it nests.
-_LAGGED_ORDER = (2, 1)
+_LAGGED_ORDER = (3, 1)
 
 Scales = Mapping[float | None, RegressionData]
 """The series under each Box-Cox power that is averaged over."""
