@@ -38,7 +38,9 @@ class AutoARFIMA(LongMemoryRegressor):
 
     The harmonics of ``seasons`` are chosen first. If there is a season with a whole period s of at
     most 24, the search also tries seasonal AR, MA and differences. It then goes stepwise, and
-    judges the candidates on all but the first s + 3 observations.
+    judges the candidates on all but the first s + 3 observations. For a day and a week, such as
+    ``[24, 168]``, it tries two forms with seasonal terms at both periods. With ``seasons="auto"``
+    it also takes up a strong cycle that the index does not imply.
 
     The candidates have a constant variance. ``variance`` and ``dist`` apply to the winner.
 

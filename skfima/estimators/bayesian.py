@@ -51,12 +51,14 @@ class BayesianARFIMA(LongMemoryRegressor):
     ----------
     orders : sequence of (p, q), default=((0, 0), (1, 0), (0, 1), (1, 1))
         The ARMA orders, which are equally likely. Their partial autocorrelations are uniform.
+        Beside the forms for a day and a week, the default stands for the one order (3, 1).
     trend : {"auto", "n", "c", "ct"}, default="auto"
         ``"auto"`` averages over a constant, and a constant with a straight line.
     seasons : float, list, dict or "auto", default="auto"
         One whole period of at most 24, given or found in the index, averages over no season, a
-        seasonal AR term, and a pattern that evolves. Anything else gives harmonics that all the
-        models share, as in `ARFIMA`.
+        seasonal AR term, and a pattern that evolves. A day and a week, such as ``[24, 168]``,
+        average over two forms with seasonal terms at both. Anything else gives harmonics that all
+        the models share, as in `ARFIMA`. ``"auto"`` also takes up any other strong cycle.
     boxcox : float or "auto", default="auto"
         ``"auto"`` averages over y and, where it is positive and has a trend or a constant, its
         square root and its logarithm. A power, or None, fixes the scale.
@@ -68,7 +70,8 @@ class BayesianARFIMA(LongMemoryRegressor):
     d_prior : (float, float), default=(0.75, 0.4)
         The mean and standard deviation of a normal prior, which is cut to ``-1 < d < 2.5``.
     n_draws : int, default=4096
-        The most draws. Sampling stops early once their effective number is 0.3 of this.
+        The most draws. Sampling stops early once their effective number is 0.3 of this. Beyond
+        500 values the draws fall in proportion to the length, down to a quarter.
     random_state : int, Generator or RandomState, default=0
         The seed, or the source of random numbers.
 
