@@ -88,6 +88,12 @@ class AveragedResult(FitResult):
         vars(result).setdefault("_ahead", None)
         return result
 
+    def amended(self, **fields: Any) -> FitResult:
+        result = super().amended(**fields)
+        if "_ahead" in vars(self):
+            vars(result)["_ahead"] = vars(self)["_ahead"]
+        return result
+
     @cached_property
     def _parts(self) -> list[tuple[Draw, Conditional]]:
         """A few draws that stand for all, each conditioned on the series."""

@@ -88,6 +88,8 @@ class Process:
     def impulse_response(self, length: int) -> Array:
         """The first weights of the moving-average form."""
         weights = self.noise.impulse_response(length)
+        if length == 1:  # no polynomial changes the first weight
+            return weights
         for factor in self.ma_factors:
             weights = lfilter(factor, [1.0], weights)
         for factor in self.ar_factors:

@@ -16,6 +16,7 @@ from skfima._inference.bayes.proposals import Mixture, effective_size
 from skfima._inference.bayes.sampler import sobol_uniforms
 from skfima._inference.data import RegressionData
 from skfima._inference.selection import forms
+from skfima._solvers.conditional import Conditional
 from tests.caught import caught, noise
 from tests.variance.series import garch_noise
 
@@ -129,3 +130,18 @@ def test_a_live_service_forecasts_what_a_fresh_load_does(arguments):
     for start, stop in [(300, 301), (301, 302), (302, 320), (320, 331), (331, 332), (332, 420)]:
         intervals = model.update(y[start:stop]).forecast_interval(12)
         assert_allclose(intervals, copy.deepcopy(model).forecast_interval(12), rtol=1e-8)
+
+
+def test_a_live_step_makes_no_pass_over_the_series_for_each_draw(monkeypatch):
+    y = simulate(300, 0.3, random_state=0)
+    model = BayesianARFIMA([(1, 0)], n_draws=128).fit(y[:290])
+    model.update(y[290:291]).forecast_interval(1)
+    passes, forecast = [], Conditional.forecast
+    monkeypatch.setattr(
+        Conditional, "forecast", lambda *given: passes.append(1) or forecast(*given)
+    )
+    for row in range(291, 300):
+        model.update(y[row : row + 1]).forecast_interval(1)
+    assert not passes
+    copy.deepcopy(model).forecast_interval(1)
+    assert passes
