@@ -1,4 +1,4 @@
-"""Tests of a fitted model's residuals, and of whether long memory is real."""
+"""Tests of a fitted model's residuals, of a break, and of whether long memory is real."""
 
 import functools
 import math
@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from skfima._fitted.breaks import test_for_break
 from skfima._fitted.checks.review import Review
 from skfima._fitted.checks.table import checks_table, outliers_table
+from skfima._inference.integrated.breaks import SUMS
 from skfima._inference.semiparametric.reading import read_data
 from skfima._inference.semiparametric.rescaled import adjusted_range
 from skfima._inference.semiparametric.spectral import (
@@ -19,17 +21,18 @@ from skfima._inference.semiparametric.spectral import (
 from skfima._inference.semiparametric.two_step import outside
 from skfima._inference.uncertainty.significance import default_lags, portmanteau
 from skfima._inference.whittle import NORMAL_BELOW
-from skfima._input.parameters import check_integer, check_real
+from skfima._input.parameters import check_choice, check_integer, check_random_state, check_real
 from skfima._model.filters import lagged_products
-from skfima._typing import Array
+from skfima._typing import Array, RandomState
 from skfima._warnings import Caller, emit_warnings
 from skfima.estimators._fitting import plan_of
 from skfima.estimators._unwrap import estimator_of, result_of
 from skfima.exceptions import Remedy
-from skfima.results import SignificanceResult
+from skfima.results import BreakResult, SignificanceResult
 
 __all__ = [
     "SignificanceResult",
+    "break_test",
     "check",
     "ljung_box",
     "modified_rescaled_range",
@@ -136,6 +139,69 @@ def ljung_box(model: Any, lags: int | None = None) -> SignificanceResult:
     return portmanteau(residuals, check_integer(name, lags, n_free + 1, n - 1), n_free)
 
 
+def break_test(
+    model: Any,
+    kind: str = "level",
+    trim: float = 0.1,
+    n_boot: int = 999,
+    random_state: RandomState = 0,
+) -> BreakResult:
+    """Test for one break in the mean, at an unknown date, under long memory.
+
+    The statistic is the largest likelihood ratio over the dates. Its null law is simulated from the
+    fit without a break, with d and the ARMA terms estimated afresh in each draw. It uses the exact
+    likelihood with a constant variance, and its own differences, whichever method made the fit.
+
+    To keep a break in the model, fit again with the regressor ``y.index >= result.label``.
+
+    Parameters
+    ----------
+    model : fitted estimator
+        Any skfima estimator but `BayesianARFIMA`, or a pipeline or search that ends in one.
+    kind : {"level", "slope"}, default="level"
+        A step, or a bend in a straight line. For a bend, both fits have a line.
+    trim : float, default=0.1
+        The share of the observations at each end in which no date is tried.
+    n_boot : int, default=999
+        The number of simulated series. The p-value is never below ``1 / (n_boot + 1)``.
+    random_state : int, Generator or RandomState, default=0
+        The seed, or the source of random numbers.
+
+    Returns
+    -------
+    BreakResult
+        With the ``statistic``, the ``pvalue``, the ``label`` of the first row after the break, its
+        ``size``, ``d`` and ``d_without``.
+
+    See Also
+    --------
+    skfima.plotting.plot_break : Draws the result.
+    spurious_memory : Tests against many shifts, or a smooth trend.
+
+    References
+    ----------
+    Quandt, R. E. (1960). Tests of the hypothesis that a linear regression system obeys two separate
+    regimes. *Journal of the American Statistical Association*.
+
+    Examples
+    --------
+    >>> from skfima import ARFIMA, simulate
+    >>> from skfima.diagnostics import break_test
+    >>> y = simulate(200, 0.1, random_state=0)
+    >>> y[120:] += 3
+    >>> result = break_test(ARFIMA().fit(y))
+    >>> result.label, result.pvalue
+    (120, 0.001)
+    """
+    return test_for_break(
+        result_of(model),
+        check_choice("kind", kind, tuple(SUMS)),
+        check_real("trim", trim, 0, 0.5, strict=True),
+        check_integer("n_boot", n_boot, 1),
+        check_random_state(random_state),
+    )
+
+
 def modified_rescaled_range(y: Any, lags: int | None = None) -> SignificanceResult:
     """Lo's (1991) two-sided test of short memory against long memory.
 
@@ -201,6 +267,7 @@ def spurious_memory(
     See Also
     --------
     skfima.memory.local_whittle : With ``robust_to="level_shifts"``, d after this test rejects.
+    break_test : Finds a single step far more often, and gives its date.
 
     References
     ----------

@@ -4,12 +4,12 @@ import html
 import re
 import textwrap
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-__all__ = ["MemoryEstimate", "SignificanceResult", "Summary"]
+__all__ = ["BreakResult", "MemoryEstimate", "SignificanceResult", "Summary"]
 
 _WIDTH = 78
 _LATEX = str.maketrans(
@@ -44,6 +44,43 @@ class SignificanceResult(NamedTuple):
     """The test statistic."""
     pvalue: float
     """The probability, under the null hypothesis, of a statistic at least as extreme."""
+
+
+@dataclass(frozen=True, eq=False)
+class BreakResult:
+    """What `skfima.diagnostics.break_test` returns.
+
+    Attributes
+    ----------
+    statistic : float
+        Twice the gain in log-likelihood from a break at the best date.
+    pvalue : float
+        The share of series without a break whose statistic is as large, counting this one.
+    label : object
+        The label of the first row after the break; for an array, its position.
+    size : float
+        The step, or the change in the slope per step, on the scale of the model.
+    d : float
+        The estimate of d with the break.
+    d_without : float
+        The estimate without it, by the same likelihood.
+    kind : str
+        ``"level"`` or ``"slope"``.
+    ratios : Series
+        The statistic at each date that was tried.
+    means : DataFrame
+        The fitted mean of each observed row, ``with`` and ``without`` the break, on the scale of y.
+    """
+
+    statistic: float
+    pvalue: float
+    label: Any
+    size: float
+    d: float
+    d_without: float
+    kind: str
+    ratios: pd.Series = field(repr=False)
+    means: pd.DataFrame = field(repr=False)
 
 
 @dataclass(frozen=True, repr=False, eq=False)

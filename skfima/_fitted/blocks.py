@@ -10,10 +10,12 @@ from skfima._fitted.checks.screen import may_misfit
 from skfima._fitted.many import UNCHECKED, Columns
 from skfima._fitted.plan import Plan
 from skfima._fitted.result import coefficient_names
+from skfima._fitted.tests_of_mean import TREND_COLUMNS, CoefficientLaws
 from skfima._fitted.training import Training
 from skfima._inference.batch.block import Block, MemoryFits
 from skfima._inference.batch.estimates import BlockFits, BlockModel
 from skfima._inference.degenerate import left_out, require_length
+from skfima._inference.integrated.noise import noises_of_block
 from skfima._inference.selection.harmonics import with_harmonics
 from skfima._input.calendar.timeline import read_labels
 from skfima._input.seasons import read_seasons
@@ -33,7 +35,7 @@ FIGURES = ("d_max", "n_diffs", "n_obs", "loglik", "warnings", "error", "hurst", 
 
 def parameter_columns(name: str, value: Any, stderr: Any) -> dict[str, Any]:
     """A parameter's two columns. A regressor is marked if one of the `FIGURES` has its name."""
-    name = f"{name} (regressor)" if name in (*FIGURES, UNCHECKED) else name
+    name = f"{name} (regressor)" if name in (*FIGURES, *TREND_COLUMNS, UNCHECKED) else name
     return {name: value, f"{name}_stderr": stderr}
 
 
@@ -104,12 +106,27 @@ class BlockFit:
         numbers = {name: getattr(found, name) for name in FIELDS}
         return numbers | {"warnings": warnings, UNCHECKED: self._unchecked()}
 
-    def table(self) -> Columns:
+    def _trend_tests(self) -> Columns:
+        """The test of each trend. A series that has none here is left to a single fit."""
+        model, d = self.model, self._completed.found.d
+        columns = {name: np.full(len(d), np.nan) for name in TREND_COLUMNS}
+        trend = model.block.data.mean.labels.index("trend")
+        for _, rows in model.by_differences(d):
+            noises = noises_of_block(model, rows, d[rows])
+            is_lost = model.likelihood(0).sample.identified & ~noises.sample.identified
+            if not is_lost[trend:].any():
+                is_settled = ~noises.is_pressed(model.spec)
+                for name, values in CoefficientLaws.of(noises, trend).trend_columns().items():
+                    columns[name][rows[is_settled]] = values[is_settled]
+        d[np.isnan(columns["trend_pvalue"])] = np.nan
+        return columns
+
+    def table(self, tests_trend: bool = False) -> Columns:
         """The columns of `skfima.fit_many`."""
         fits, spec, data = self._completed, self.model.spec, self.model.block.data
-        found = fits.found
+        found, tests = fits.found, self._trend_tests() if tests_trend else {}
         is_settled = ~np.isnan(found.d)
-        columns = {"d": found.d, "d_stderr": found.stderr}
+        columns = {"d": found.d, "d_stderr": found.stderr} | tests
         names = coefficient_names(
             spec, data.mean, self.training.regressors, self.training.events.labels
         )

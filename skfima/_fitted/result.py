@@ -15,6 +15,7 @@ from skfima._fitted.training import Training, design_of
 from skfima._fitted.variance_path import Outlook, VariancePath, VaryingLaw
 from skfima._inference.data import RegressionData
 from skfima._inference.estimate import Estimate, in_units
+from skfima._inference.integrated.noise import Noises, plausible_noises
 from skfima._inference.selection.criteria import Comparison, Criteria, comparable_criteria
 from skfima._inference.uncertainty.sandwich import robust_coefficient_covariance, robust_covariance
 from skfima._inference.variance.mean import loglik_of_differences, with_fitted_mean
@@ -249,6 +250,11 @@ class FitResult:
         gain = np.nansum(self.path.gains()[~np.isnan(self.data.y)][comparison.skip :])
         count = plain.n_params + self.estimate.shocks.n_extra
         return Criteria.of(plain.loglik + float(gain), count, plain.n_obs)
+
+    @cached_property
+    def noises(self) -> Noises:
+        """The weighted noises over which the tests of the mean integrate."""
+        return plausible_noises(self.data, self.estimate)
 
     @property
     def design_names(self) -> list[str]:

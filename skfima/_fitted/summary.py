@@ -1,5 +1,6 @@
 """The printed account of a fit."""
 
+import contextlib
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy.special import chdtri, ndtri
 
 from skfima._fitted.averaged import AveragedResult
 from skfima._fitted.result import FitResult
+from skfima._fitted.tests_of_mean import law_to_test, testable_names
 from skfima._inference.bayes.models import LaggedStructure
 from skfima._inference.estimate import BoundTrial, Estimate, Selection
 from skfima._inference.selection.bound import SHORT_SERIES
@@ -17,13 +19,44 @@ from skfima._model.shocks.law import Shocks
 from skfima.exceptions import RivalModeWarning
 from skfima.results import Summary
 
+# Beyond this many values, a summary names the integrated test of the trend and does not run it.
+_LONGEST_TESTED = 20_000
 
-def summarise(name: str, result: FitResult, table: pd.DataFrame) -> Summary:
+
+def summarise(
+    name: str, result: FitResult, table: pd.DataFrame, is_integrated: bool = False
+) -> Summary:
     """The account of a fit by the estimator of this name, around its table of parameters."""
     facts = _facts(name, result)
     if isinstance(result, AveragedResult):
         facts |= _facts_of_posterior(result)
-    return Summary(_title(result), facts, table, list(_notes(result)))
+    notes = [*_notes(result), *_notes_on_mean(result, is_integrated)]
+    return Summary(_title(result), facts, table, notes)
+
+
+def _notes_on_mean(result: FitResult, is_integrated: bool) -> Iterator[str]:
+    """Say which p-values allow for the doubt about d. Give the trend's if the table does not."""
+    estimate, names = result.estimate, testable_names(result)
+    if is_integrated and names:
+        yield (
+            "For the terms of the mean, but the constant, the intervals, z and p allow for the "
+            "doubt about the noise. The standard errors take it as known."
+        )
+    if is_integrated or "trend" not in names or estimate.posterior or estimate.spec.d is not None:
+        return
+    caution = "The trend's p above takes d as known, and is often too small."
+    if result.data.n_observed > _LONGEST_TESTED:
+        yield f"{caution} test_coef('trend') allows for the doubt about d."
+        return
+    with contextlib.suppress(ValueError):  # test_coef says why there is no test
+        laws = law_to_test(result, "trend")
+        (lower,), (upper,) = laws.interval(0.95)
+        pvalue = f"p = {p:.3f}" if (p := laws.test()[1][0]) >= 0.001 else "p < 0.001"
+        yield (
+            f"{caution} With the doubt about d, {pvalue} and the 95% interval is {lower:.4g} to "
+            f"{upper:.4g}. Quote those, which test_coef('trend') and "
+            "conf_int(method='integrated') give."
+        )
 
 
 def _title(result: FitResult) -> str:

@@ -73,6 +73,12 @@ class RegressionData:
         other.on_evaluation = self.on_evaluation
         return other
 
+    def with_regressor(self, column: Array) -> "RegressionData":
+        """Return the same series, with one more regressor."""
+        other = self.with_values(self.y)
+        other.design = np.vstack([self.design, column])
+        return other
+
     def rows(self, start: int, stop: int) -> "RegressionData":
         """A stretch of the series."""
         y, design, jacobian = (x[..., start:stop] for x in (self.y, self.design, self.log_jacobian))

@@ -63,6 +63,11 @@ class Space:
             result[:, self._places[name], part] = self._transforms[name].jacobians(points[:, part])
         return result
 
+    def log_prior(self, points: Array) -> Array:
+        """The log density of each point under the terms' flat priors, up to a constant."""
+        parts = [t.log_prior(points[:, self.parts[name]]) for name, t in self._transforms.items()]
+        return np.sum(parts, axis=0)
+
     def process(self, point: Array) -> Process:
         return self.spec.process(self.vectors(point[None])[0])
 

@@ -36,6 +36,10 @@ class Transform(ABC):
     def coordinates(self, values: Array) -> Array:
         """The inverse of `values`. It may lie outside the box."""
 
+    def log_prior(self, coordinates: Array) -> Array:
+        """The log density in these coordinates of a flat prior, by default on the values."""
+        return np.linalg.slogdet(self.jacobians(coordinates))[1]
+
     def flat_edge(self, coordinates: Array) -> tuple[Array, Array]:
         """The edge on which the likelihood levels off, and the distance to it in the parameter.
 
@@ -85,6 +89,10 @@ class Logarithm(Transform):
 
     def coordinates(self, values: Array) -> Array:
         return np.log(values)
+
+    def log_prior(self, coordinates: Array) -> Array:
+        """The prior is flat in the logarithm."""
+        return np.zeros(len(coordinates))
 
     def flat_edge(self, coordinates: Array) -> tuple[Array, Array]:
         return self.lower, np.exp(coordinates)
@@ -137,6 +145,10 @@ class PartialAngles(Transform):
 
     def coordinates(self, values: Array) -> Array:
         return np.arcsin(to_partials(-self._sign * values))
+
+    def log_prior(self, coordinates: Array) -> Array:
+        """The prior is flat in the partial autocorrelations."""
+        return np.log(np.cos(coordinates)).sum(axis=1)
 
     def flat_edge(self, coordinates: Array) -> tuple[Array, Array]:
         return np.where(coordinates > 0, self.upper, self.lower), 1 - np.abs(np.sin(coordinates))

@@ -1,5 +1,6 @@
 """The interface that every exact solver has, and what is written once on top of it."""
 
+import contextlib
 from abc import ABC, abstractmethod
 
 import numpy as np
@@ -9,7 +10,7 @@ from skfima._model.process import Process
 from skfima._model.specification import Specification
 from skfima._solvers.differenced import DifferencedData, LateStarts, bridge
 from skfima._solvers.laws import Causal
-from skfima._solvers.regression import Regression
+from skfima._solvers.regression import Coefficients, Regression
 from skfima._typing import Array
 
 
@@ -40,6 +41,19 @@ class Solver(ABC):
             except np.linalg.LinAlgError:
                 continue
             found[:, i] = fit.loglik(restricted), fit.sigma2(restricted)
+        return found
+
+    def coefficients(
+        self, sample: DifferencedData, spec: Specification, vectors: Array
+    ) -> Coefficients:
+        """The regression under each of these parameter vectors; blank where that is singular."""
+        found = Coefficients.blank(len(vectors), len(sample.design))
+        for i, vector in enumerate(vectors):
+            with contextlib.suppress(np.linalg.LinAlgError):
+                fit = self.regress(sample, spec.process(vector))
+                loglik, sigma2 = np.array([[fit.loglik(True)], [fit.sigma2(True)]])
+                triangle = fit.triangle[None, fit.n_missing :, fit.n_missing :]
+                found.put([i], Coefficients.of(loglik, sigma2, triangle))
         return found
 
     def is_quick_in_batches(self, sample: DifferencedData, spec: Specification) -> bool:

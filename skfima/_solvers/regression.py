@@ -4,8 +4,9 @@ The likelihood is that of Sowell (1992), with the regression coefficients profil
 restricted one is Patterson and Thompson's (1971), in Harville's (1974) form.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -62,3 +63,35 @@ class Regression:
         """F such that ``sigma2 F F'`` is the covariance of the coefficients from ``first`` on."""
         triangle = self.triangle[first:-1, first:-1]
         return solve(triangle, np.eye(len(triangle)))
+
+
+class Coefficients(NamedTuple):
+    """Many regressions: the restricted log-likelihoods, and a last axis for the regressors."""
+
+    loglik: Array
+    estimates: Array
+    variances: Array
+    """The squared scale of each estimate's Student's t."""
+
+    @classmethod
+    def blank(cls, count: int, size: int) -> "Coefficients":
+        """Regressions that have a likelihood of zero."""
+        return cls(np.full(count, -np.inf), np.zeros((count, size)), np.ones((count, size)))
+
+    @classmethod
+    def of(cls, loglik: Array, sigma2: Array, triangles: Array) -> "Coefficients":
+        """Build them from a stack of the triangular factors of the regressors and y."""
+        roots = np.linalg.inv(triangles[:, :-1, :-1])
+        estimates = (roots @ triangles[:, :-1, -1:])[..., 0]
+        return cls(loglik, estimates, sigma2[:, None] * np.vecdot(roots, roots))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Coefficients"]) -> "Coefficients":
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def at(self, index: Any) -> "Coefficients":
+        return Coefficients(*(field[index] for field in self))
+
+    def put(self, index: Any, others: "Coefficients") -> None:
+        for field, values in zip(self, others, strict=True):
+            field[index] = values

@@ -15,7 +15,8 @@ from skfima._fitted.blocks import FIGURES, BlockFit, parameter_columns, takes_bl
 from skfima._fitted.many import Columns, Job
 from skfima._fitted.memory import AMPLE_LENGTH, try_arguments
 from skfima._fitted.plan import Plan
-from skfima._fitted.result import coefficient_names
+from skfima._fitted.result import FitResult, coefficient_names
+from skfima._fitted.tests_of_mean import NEEDS_ONE_MODEL, TREND_COLUMNS, law_to_test
 from skfima._inference.estimate import MethodKind
 from skfima._inference.selection.bound import SHORT_SERIES
 from skfima._input.collection import (
@@ -28,7 +29,7 @@ from skfima._input.collection import (
 from skfima._input.containers import as_frame, index_of, is_xarray
 from skfima._input.lazy import as_dataset, is_lazy, lazily
 from skfima._input.long_tables import LongTable, text_columns, with_times
-from skfima._input.parameters import check_flag
+from skfima._input.parameters import check_choice, check_flag
 from skfima._input.seasons import read_seasons
 from skfima._input.series import read_rows, regressor_names
 from skfima._input.values import as_regressors
@@ -50,15 +51,23 @@ class FitTask:
 
     estimator: LongMemoryRegressor
     plan: Plan
+    tests_trend: bool = False
 
     @classmethod
-    def of(cls, estimator: Any, check: Any, length: int) -> "FitTask":
+    def of(cls, estimator: Any, check: Any, length: int, test: Any = None) -> "FitTask":
         """Check the arguments, so that a bad one is one error and not one for each series."""
         estimator = unfitted_copy(estimator)
         plan = dataclasses.replace(plan_of(estimator), checks=check_flag("check", check))
         # Series that are too short for the usual arguments each get their own error.
         try_arguments(plan, max(length, SHORT_SERIES) if length else AMPLE_LENGTH)
-        return cls(estimator, plan)
+        if test is not None and check_choice("test", test, ("trend",)):
+            if plan.method.kind is MethodKind.POSTERIOR:
+                raise ValueError(NEEDS_ONE_MODEL)
+            if plan.trend != "ct":
+                raise ValueError(
+                    "test='trend' needs a trend in the model, as in ARFIMA(trend='ct')."
+                )
+        return cls(estimator, plan, test is not None)
 
     @property
     def takes_blocks(self) -> bool:
@@ -66,7 +75,7 @@ class FitTask:
 
     def together(self, X: Any, y: Any, values: Array) -> Columns | None:
         fit = BlockFit.of(self.plan, read_rows(X, y), values)
-        return fit.table() if fit else None
+        return fit.table(self.tests_trend) if fit else None
 
     def alone(self, X: Any, y: Any) -> dict[str, Any]:
         model = clone(self.estimator)
@@ -76,6 +85,8 @@ class FitTask:
             row |= parameter_columns(name, value, stderr)
         if estimate.posterior:
             row["model"] = model_name(estimate.posterior.best)
+        if self.tests_trend:
+            row |= _trend_cells(result)
         return row | {
             "d_max": np.nan if estimate.d_max is None else estimate.d_max,
             "n_diffs": estimate.n_diffs,
@@ -88,7 +99,11 @@ class FitTask:
     def columns(self, job: Job, always: tuple[str, ...] = ()) -> Columns:
         """The figures in the order of the table, with blanks for those that it ``always`` has."""
         found, count = job.run(self), len(job.collection)
-        last = [*_LAST, *["model"] * ("model" in [*found, *always])]
+        last = [
+            *TREND_COLUMNS * self.tests_trend,
+            *_LAST,
+            *["model"] * ("model" in [*found, *always]),
+        ]
         first = [name for name in dict.fromkeys([*_FIRST, *always, *found]) if name not in last]
         first.sort(key=lambda name: name in ("sigma2", "sigma2_stderr"))
         return {
@@ -113,9 +128,19 @@ class FitTask:
         model = ["model"] * (plan.method.kind is MethodKind.POSTERIOR)
         return (
             *(column for name in names for column in parameter_columns(name, 0, 0)),
+            *TREND_COLUMNS * self.tests_trend,
             *_LAST,
             *model,
         )
+
+
+def _trend_cells(result: FitResult) -> dict[str, Any]:
+    """The test of a series' trend. One that has none keeps its fit, and says why in ``error``."""
+    try:
+        columns = law_to_test(result, "trend").trend_columns()
+    except ValueError as error:
+        return {"error": f"ValueError: {error}"}
+    return {name: float(values[0]) for name, values in columns.items()}
 
 
 def read_many(data: Any, axis: Any, time: Any, table: LongTable | None, X: Any) -> Collection:
@@ -152,6 +177,7 @@ def fit_many(
     time: Any = None,
     target: Any = None,
     X: Any = None,
+    test: str | None = None,
     check: bool = True,
     n_jobs: int | None = None,
     verbose: bool = False,
@@ -160,6 +186,13 @@ def fit_many(
 
     Where d alone is free, series that have the same times and no gaps share the work. The results
     are those of single fits either way.
+
+    Parameters
+    ----------
+    test : {"trend"}, optional
+        Add ``trend_pvalue``, and the 95% interval from ``trend_lower`` to ``trend_upper``, as
+        `ARFIMA.test_coef` finds them. The estimator needs ``trend="ct"``. A series whose
+        differences remove its trend gets NaN there, and an ``error`` that says so.
 
     Returns
     -------
@@ -186,12 +219,13 @@ def fit_many(
     if is_lazy(data) and time is None:
         dim = time_dimension(data, axis)
         blank_rows(X, data.sizes[dim], index_of(data.transpose(dim, ...)))
-        task = FitTask.of(estimator, check, data.sizes[dim])
+        task = FitTask.of(estimator, check, data.sizes[dim], test)
         names = task.foreseen(X)
         dtypes = {name: object if name in _TEXT else float for name in names}
         return as_dataset(lazily(functools.partial(_on_chunk, task, names), data, dim, X, dtypes))
     collection = read_many(data, axis, time, table, X)
-    task, job = FitTask.of(estimator, check, collection.longest), Job(collection, n_jobs, verbose)
+    task = FitTask.of(estimator, check, collection.longest, test)
+    job = Job(collection, n_jobs, verbose)
     if is_xarray(data) and data.ndim > 2:
         columns = task.columns(job, task.foreseen(X))
         return as_dataset({name: collection.labelled(values) for name, values in columns.items()})

@@ -259,14 +259,19 @@ class BayesianARFIMA(LongMemoryRegressor):
         stderr = float(self.stderr_["d"]) or math.nan
         return SignificanceResult((self.d_ - value) / stderr, min(tails[alternative], 1.0))
 
-    def summary(self) -> Summary:
+    def summary(self, *, method: str = "wald") -> Summary:
         """An account of the posterior, and of the most probable model.
+
+        Parameters
+        ----------
+        method : {"wald"}, default="wald"
+            There is no other for a posterior.
 
         Returns
         -------
         Summary
             It prints as a table, in a terminal and in a notebook.
         """
-        summary = super().summary()
+        summary = super().summary(method=method)
         summary.table.loc["d", "p"] = self.test_d(0).pvalue
         return summary

@@ -11,6 +11,7 @@ Examples
 'year'
 """
 
+from skfima.plotting._break import plot_break
 from skfima.plotting._memory import plot_bandwidth, plot_fluctuation, plot_rescaled_range
 from skfima.plotting._posterior import plot_posterior
 from skfima.plotting._prediction import plot_forecast
@@ -21,6 +22,7 @@ from skfima.plotting._spectrum import plot_spectrum
 
 __all__ = [
     "plot_bandwidth",
+    "plot_break",
     "plot_diagnostics",
     "plot_fluctuation",
     "plot_forecast",

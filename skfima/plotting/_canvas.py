@@ -9,8 +9,8 @@ DATA, MODEL, SECOND = "0.45", "C0", "C1"
 _MOST_TICKS = 8
 
 
-def new_axes(side: int = 1) -> Any:
-    """One Axes, or a square of them."""
+def new_axes(side: int = 1, stacked: int = 0) -> Any:
+    """One Axes, a square of them, or a stack that shares its horizontal axis."""
     try:
         from matplotlib import pyplot
     except ImportError as error:
@@ -18,6 +18,8 @@ def new_axes(side: int = 1) -> Any:
             "Plots need matplotlib. Install skfima with its 'plot' extra, skfima[plot], or run "
             "pip install matplotlib."
         ) from error
+    if stacked:
+        return pyplot.subplots(stacked, sharex=True, figsize=(7.5, 5.5), layout="constrained")[1]
     size = (7.5, 4) if side == 1 else (5 * side, 3.2 * side)
     return pyplot.subplots(side, side, figsize=size, layout="constrained")[1]
 

@@ -12,9 +12,9 @@ from skfima._inference.search.chebyshev import lag_one_d
 from skfima._model.factors import Factors, make_core
 from skfima._model.process import Process
 from skfima._model.specification import Specification
-from skfima._solvers.algebra import solve
+from skfima._solvers.algebra import log_det, solve
 from skfima._solvers.fft.whitening import SharedWhitening
-from skfima._solvers.regression import profiled_loglik
+from skfima._solvers.regression import Coefficients, profiled_loglik
 from skfima._typing import Array
 
 # This many values are whitened at a time, which keeps the work in the processor's cache.
@@ -72,6 +72,26 @@ class BlockLikelihood:
                 )
         return found
 
+    def coefficients(self, d: float, rows: Array) -> Coefficients:
+        """The regression of each row at this d, with its restricted likelihood."""
+        count, parts = self.sample.n_obs - len(self.sample.design), []
+        for part in self._parts(len(rows)):
+            (factors,), columns, first_fit = self._prepared(np.array([d]), rows[part])
+            white = self._whitened(factors, columns)
+            estimates, variances = self._in_own_terms(factors, white, first_fit)
+            sigma2 = white.squares / count
+            loglik = profiled_loglik(white.log_det + log_det(white.triangle), count, sigma2)
+            parts.append(Coefficients(loglik, estimates.T, np.outer(sigma2, variances)))
+        return Coefficients.joined(parts)
+
+    def _in_own_terms(
+        self, factors: Factors, white: SharedWhitening, first_fit: Array
+    ) -> tuple[Array, Array]:
+        """The coefficients of the design as it was given, and their variances over sigma2."""
+        transform = self.sample.columns(factors.differences.ordinary)[1][:-1, :-1]
+        root = solve(white.triangle @ transform, np.eye(len(transform)))
+        return solve(transform, first_fit + white.coefficients), np.vecdot(root, root)
+
     def _parts(self, count: int) -> list[slice]:
         # The design is whitened again with each part, so a part has several times as many series.
         size = max(_CACHED_CELLS // len(self.sample.y), 16 * (1 + len(self.sample.design)))
@@ -98,7 +118,6 @@ class BlockLikelihood:
         found = np.empty((len(nodes), 2 + 2 * size, len(rows)))
         for part in self._parts(len(rows)):
             factors, columns, first_fit = self._prepared(nodes, rows[part])
-            transform = self.sample.columns(factors[0].differences.ordinary)[1][:-1, :-1]
             for values, each, gap in zip(
                 found[..., part], factors, self.limit - nodes, strict=True
             ):
@@ -106,7 +125,6 @@ class BlockLikelihood:
                 sigma2 = white.squares / n_obs
                 values[0] = profiled_loglik(white.log_det, n_obs, sigma2) - np.log(gap) / 2
                 values[1] = np.log(sigma2)
-                values[2 : 2 + size] = solve(transform, first_fit + white.coefficients)
-                root = solve(white.triangle @ transform, np.eye(size))
-                values[2 + size :] = gap * np.vecdot(root, root)[:, None]
+                values[2 : 2 + size], variances = self._in_own_terms(each, white, first_fit)
+                values[2 + size :] = gap * variances[:, None]
         return found

@@ -8,6 +8,7 @@ declines such vectors.
 
 import functools
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +22,7 @@ from skfima._model.noise import Core
 from skfima._model.polynomials import multiply, to_partials
 from skfima._model.specification import Specification
 from skfima._solvers.differenced import DifferencedData, indicators
-from skfima._solvers.regression import profiled_loglik
+from skfima._solvers.regression import Coefficients, profiled_loglik
 from skfima._typing import Array
 
 _CELLS = 1 << 16  # numbers in one pass, which then stays in the processor's cache
@@ -39,10 +40,40 @@ def batch_loglik(
     sample: DifferencedData, spec: Specification, vectors: Array, restricted: bool = False
 ) -> Array:
     """Return the log-likelihoods and the innovation variances, or NaN for a declined vector."""
+    result = np.full((2, len(vectors)), np.nan)
+    for done in _passes(sample, spec, vectors, restricted):
+        result[:, done.rows] = done.loglik, done.sigma2
+    return result
+
+
+def batch_coefficients(
+    sample: DifferencedData, spec: Specification, vectors: Array
+) -> Coefficients:
+    """Return the regression under each vector, which is blank for a declined one."""
+    found = Coefficients.blank(len(vectors), len(sample.design))
+    for done in _passes(sample, spec, vectors, restricted=True):
+        transform, count = sample.columns(done.n_diffs)[1], done.packed.shape[1]
+        own = slice(count - len(transform), count)
+        triangles = np.triu(done.packed[:, own, own].transpose(0, 2, 1)) @ transform
+        found.put(done.rows, Coefficients.of(done.loglik, done.sigma2, triangles))
+    return found
+
+
+class _Pass(NamedTuple):
+    rows: Array
+    n_diffs: int
+    loglik: Array
+    sigma2: Array
+    packed: Array
+    """The QR factorisations of the whitened columns, as LAPACK packs them."""
+
+
+def _passes(
+    sample: DifferencedData, spec: Specification, vectors: Array, restricted: bool
+) -> Iterator[_Pass]:
     phi, theta = spec.products(vectors)
     p, q = phi.shape[1] - 1, theta.shape[1] - 1
     count = sample.n_obs - restricted * len(sample.design)
-    result = np.full((2, len(vectors)), np.nan)
     groups = _groups(sample, spec, vectors, phi)
     for (n_diffs, n_factors, shared), (all_rows, deltas) in groups.items():
         columns, n_flat = _columns(sample, n_diffs)
@@ -61,12 +92,12 @@ def batch_loglik(
                     white, log_det = _whiten(noise.core(length), phi[rows], x)
             except np.linalg.LinAlgError:
                 continue
-            diagonal = np.linalg.qr(white.transpose(1, 2, 0), mode="raw")[0].diagonal(0, 1, 2) ** 2
+            packed = np.linalg.qr(white.transpose(1, 2, 0), mode="raw")[0]
+            diagonal = packed.diagonal(0, 1, 2) ** 2
             if integrated := len(x) - 1 if restricted else len(x) - len(columns) + n_flat:
                 log_det = log_det + np.log(diagonal[:, :integrated] + 1e-300).sum(axis=1)
             sigma2 = diagonal[:, -1] / count
-            result[:, rows] = profiled_loglik(log_det, count, sigma2), sigma2
-    return result
+            yield _Pass(rows, n_diffs, profiled_loglik(log_det, count, sigma2), sigma2, packed)
 
 
 class _Kind(NamedTuple):

@@ -9,14 +9,14 @@ from skfima._model.process import Process
 from skfima._model.specification import Specification
 from skfima._solvers.columns import MANY_GAPS, ColumnSolver, regression_of
 from skfima._solvers.differenced import DifferencedData
-from skfima._solvers.fft.batch import batch_loglik
+from skfima._solvers.fft.batch import batch_coefficients, batch_loglik
 from skfima._solvers.fft.causal import CausalForm
 from skfima._solvers.fft.forecast import Forecast
 from skfima._solvers.fft.gaps import whiten_with_gaps
 from skfima._solvers.fft.whitening import Whitening
 from skfima._solvers.kalman.solver import KalmanSolver
 from skfima._solvers.laws import Causal
-from skfima._solvers.regression import Regression
+from skfima._solvers.regression import Coefficients, Regression
 from skfima._solvers.whitened import Whitened
 from skfima._typing import Array
 
@@ -71,6 +71,16 @@ class FFTSolver(ColumnSolver):
         found = batch_loglik(sample, spec, vectors, restricted)
         if (declined := np.isnan(found[0])).any():
             found[:, declined] = super().logliks(sample, spec, vectors[declined], restricted)
+        return found
+
+    def coefficients(
+        self, sample: DifferencedData, spec: Specification, vectors: Array
+    ) -> Coefficients:
+        if len(vectors) < 2 or not self.is_quick_in_batches(sample, spec):
+            return super().coefficients(sample, spec, vectors)
+        found = batch_coefficients(sample, spec, vectors)
+        declined = np.isinf(found.loglik)
+        found.put(declined, super().coefficients(sample, spec, vectors[declined]))
         return found
 
     def is_quick_in_batches(self, sample: DifferencedData, spec: Specification) -> bool:

@@ -45,6 +45,14 @@ class _Filtered:
         rest = white[:, : self._core.length]
         return np.concatenate([head, rest], axis=1)[:, self._factors.ma_order :]
 
+    def _transposed(self, residuals: Array) -> Array:
+        """Apply the transpose of the whitening, and that of the differences."""
+        p, length = self._ar_state.order, self._core.length
+        state = solve(self._root, residuals[:, -p:].T).T if p else residuals[:, :0]
+        u = self._core.filter_transposed(residuals[:, :length] - state @ self._cross[:, :length])
+        products = self._factors.undo_ma_transposed(self._ar_state.split_transposed(state, u))
+        return self._factors.differences.apply_transposed(products)
+
 
 class SharedWhitening(_Filtered):
     """The regression of each of many series on the same ``n_flat`` and ``n_design`` first columns.
@@ -73,7 +81,14 @@ class SharedWhitening(_Filtered):
 
     def residuals(self) -> Array:
         """The whitened residuals of each series, in time order."""
-        return self._by_time(self._series - np.dot(self._effects, self._basis.T))
+        return self._by_time(self._white_residuals())
+
+    def precision_products(self) -> Array:
+        """Q r for the residuals r of each series, with Q the precision matrix of the levels."""
+        return self._transposed(self._white_residuals())
+
+    def _white_residuals(self) -> Array:
+        return self._series - np.dot(self._effects, self._basis.T)
 
 
 class Whitening(_Filtered, Whitened):
@@ -86,9 +101,4 @@ class Whitening(_Filtered, Whitened):
         Whitened.__init__(self, self._white, self.log_det, factors.ma_order + n_flat)
 
     def precision_products(self) -> Array:
-        p, length = self._ar_state.order, self._core.length
-        residuals = self._less(self._flat, self._white)
-        state = solve(self._root, residuals[:, -p:].T).T if p else residuals[:, :0]
-        u = self._core.filter_transposed(residuals[:, :length] - state @ self._cross[:, :length])
-        products = self._factors.undo_ma_transposed(self._ar_state.split_transposed(state, u))
-        return self._factors.differences.apply_transposed(products)
+        return self._transposed(self._less(self._flat, self._white))

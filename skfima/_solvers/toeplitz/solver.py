@@ -13,7 +13,7 @@ from skfima._solvers.base import Solver
 from skfima._solvers.differenced import DifferencedData
 from skfima._solvers.fft.solver import FFTSolver
 from skfima._solvers.laws import Causal
-from skfima._solvers.regression import Regression
+from skfima._solvers.regression import Coefficients, Regression
 from skfima._solvers.toeplitz.forecast import ToeplitzForecast
 from skfima._solvers.toeplitz.moments import quick_autocovariance
 from skfima._solvers.toeplitz.schur import Innovations, innovations, precision_times
@@ -49,6 +49,12 @@ class ToeplitzSolver(FFTSolver):
         return Solver.logliks(
             ToeplitzSolver(is_careful=not spec.n_free), sample, spec, vectors, restricted
         )
+
+    def coefficients(
+        self, sample: DifferencedData, spec: Specification, vectors: Array
+    ) -> Coefficients:
+        quick = ToeplitzSolver(is_careful=not spec.n_free)
+        return Solver.coefficients(quick, sample, spec, vectors)
 
     def whitening(self, factors: Factors, columns: Array, n_flat: int) -> Whitened:
         gamma = quick_autocovariance(factors, columns.shape[1] - 1)

@@ -1,0 +1,1 @@
+"""Inference about the mean that allows for the doubt about d and the other terms of the noise."""
