@@ -8,6 +8,7 @@ from sklearn.exceptions import ConvergenceWarning as _SklearnConvergenceWarning
 __all__ = [
     "AutocorrelationWarning",
     "BoundaryWarning",
+    "ClockChangeWarning",
     "CollinearityWarning",
     "ConvergenceWarning",
     "EffectiveSampleWarning",
@@ -92,6 +93,10 @@ class PerfectFitWarning(SkfimaWarning):
 
 class TransientWarning(SkfimaWarning):
     """A filter's output is mostly its start-up from the series' level, which looks like a trend."""
+
+
+class ClockChangeWarning(SkfimaWarning):
+    """Summer time begins or ends within the rows or the forecasts of a model with a daily cycle."""
 
 
 class TableWarning(SkfimaWarning):

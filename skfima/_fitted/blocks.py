@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from skfima._fitted.checks.screen import may_misfit
+from skfima._fitted.checks.summer_time import clock_change
 from skfima._fitted.many import UNCHECKED, Columns
 from skfima._fitted.plan import Plan
 from skfima._fitted.result import coefficient_names
@@ -58,7 +59,7 @@ class BlockFit:
         """Prepare series that differ from these rows only in their ``values``.
 
         Return None if they cannot share the work after all: their index has gaps or is out of
-        order, or each has to choose its own harmonics.
+        order, each has to choose its own harmonics, or each gets a warning about the clocks.
         """
         training = Training.of(rows, plan.scale, plan.events)
         seasons = read_seasons(plan.seasons, training.grid.timeline)
@@ -68,6 +69,8 @@ class BlockFit:
         if None in seasons.counts.values() or not (is_in_order and is_whole):
             return None
         data = with_harmonics(data, seasons)
+        if clock_change(training.grid.timeline, data.mean.seasons):
+            return None
         require_length(data, plan.method.spec)
         return cls(plan, training, BlockModel(Block(data, values), plan.method.spec))
 

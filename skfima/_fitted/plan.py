@@ -11,6 +11,7 @@ from tqdm.auto import tqdm
 
 from skfima._fitted.averaged import result_for
 from skfima._fitted.checks.review import Review
+from skfima._fitted.checks.summer_time import clock_change
 from skfima._fitted.cycles import seasons_of_fit, seasons_of_series
 from skfima._fitted.result import FitResult
 from skfima._fitted.training import Training
@@ -25,7 +26,10 @@ from skfima._input.series import Rows, require_no_gaps, require_variation
 from skfima._model.mean import MeanTerms
 from skfima._model.scales import Scale
 from skfima._warnings import Caller
-from skfima.exceptions import CollinearityWarning
+from skfima.exceptions import ClockChangeWarning, CollinearityWarning
+
+OF_ROWS = (CollinearityWarning, ClockChangeWarning)
+"""The warnings that describe the rows and not the estimate, and so are found afresh for others."""
 
 _MOST_FOUND = 2  # the cycles that a fit may add to those of the index
 
@@ -86,9 +90,10 @@ class Plan:
         ``first_new`` is the position of the first row that the estimate was not made from, if any.
         """
         estimate = result.estimate
-        kept = (each for each in estimate.warnings if each.category is not CollinearityWarning)
+        kept = (each for each in estimate.warnings if each.category not in OF_ROWS)
         lost = left_out(result.data, estimate.process, result.training.regressors)
-        result = result.amended(warnings=(*kept, *lost))
+        moved = clock_change(result.training.grid.timeline, result.periods)
+        result = result.amended(warnings=(*kept, *lost, *moved))
         if not self.checks:
             return result
         review = self.review(result)

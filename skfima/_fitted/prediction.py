@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from skfima._fitted.checks.summer_time import clock_change
 from skfima._fitted.predictive import Predictive
 from skfima._fitted.result import FitResult
 from skfima._fitted.training import Training
@@ -17,6 +18,7 @@ from skfima._input.seasons import require_same_step, steps_between
 from skfima._input.series import Rows, is_known, require_regressors, require_variation
 from skfima._input.values import as_series
 from skfima._typing import Array
+from skfima._warnings import emit_warnings
 
 
 class Future(NamedTuple):
@@ -56,6 +58,7 @@ def future(result: FitResult, steps: int, columns: Array, index: pd.Index | None
     regressors = grid.later(columns, placement)[:, : rows[-1] + 1]
     require_regressors(regressors[:, rows])
     law = result.forecast(regressors, placement)
+    emit_warnings(clock_change(grid.timeline, result.periods, steps))
     labels = None if labels is None else result.training.as_given(labels[:steps])
     return Future(law if rows[-1] < steps else law.at(rows), result.training, positions, labels)
 

@@ -46,6 +46,11 @@ class FitResult:
         """The periods of the seasonal lags that the predictions use."""
         return self.estimate.spec.periods
 
+    @property
+    def periods(self) -> tuple[float, ...]:
+        """The periods of the harmonics, and those of the seasonal lags."""
+        return *self.estimate.mean.seasons, *self.lag_periods
+
     def conditioned_on(self, grid: TimeGrid) -> "FitResult":
         """Return the result with the same estimate, conditioned on the rows of this grid.
 

@@ -21,6 +21,7 @@ YEARS_AHEAD = 30
 # The package holidays adds such a remark to the name of a day that stands in for the holiday.
 _REMARK = re.compile(r"\s*\([^()]*\b(observed|estimated|substituted)\b[^()]*\)$")
 _EXAMPLES = "a country such as 'US', a dict such as {'payday': 'MS'} or {'sale': dates}, or a list"
+_ALSO_FREQUENCIES = {"MS": "MSR", "ME": "MNE", "YE": "YEM"}
 
 
 class Source(NamedTuple):
@@ -46,6 +47,12 @@ def read_events(events: Any) -> tuple[Source, ...]:
     if events is None:
         return ()
     if isinstance(events, str):
+        if events in _ALSO_FREQUENCIES:
+            raise ValueError(
+                f"events={events!r} is both a pandas frequency and a country. For the frequency, "
+                f"name the event, as in {{'payday': {events!r}}}. For the country, pass "
+                f"{_ALSO_FREQUENCIES[events]!r}."
+            )
         return (Source("country", events),)
     if isinstance(events, Mapping):
         return tuple(_named(str(name), when) for name, when in events.items())
@@ -63,25 +70,27 @@ def _named(name: str, when: Any) -> Source:
         if len(values) and values.dtype.kind in "biuf":
             raise TypeError
         is_periods = isinstance(values, pd.PeriodIndex)
-        dates = period_starts(values) if is_periods else pd.to_datetime(values, format="mixed")
+        dates = period_starts(values) if is_periods else pd.to_datetime(values, format="ISO8601")
         if dates.hasnans:
             raise ValueError
     except (TypeError, ValueError):
         raise ValueError(
-            f"{what} must be a pandas frequency such as 'MS', or dates such as ['2024-11-29'] "
-            f"with none missing; got {list(values[:3])}."
+            f"{what} must be a pandas frequency such as 'MS', or dates such as ['2024-11-29'], "
+            f"with the year first and none missing; got {list(values[:3])}."
         ) from None
     return Source("days", tuple(np.unique(days_of(dates)).tolist()), name)
 
 
 def _frequency(what: str, when: Any) -> str:
     try:
+        if isinstance(when, str) and when.upper() == "US":  # pandas would read it as microseconds
+            raise ValueError
         offset = pd.tseries.frequencies.to_offset(when)
         is_plain = pd.tseries.frequencies.to_offset(offset.freqstr) == offset
     except ValueError:
         raise ValueError(
             f"{what} has {when!r}, which is not the name of a pandas frequency. Pass one such as "
-            "'MS', 'BME' or 'W-FRI', or a list of dates."
+            "'MS', 'BME' or 'W-FRI', or a list of dates. A country goes outside the dict."
         ) from None
     if offset.n != 1 or not is_plain or isinstance(offset, pd.offsets.Tick):
         raise ValueError(
@@ -106,7 +115,8 @@ def _holidays(code: str, years: range) -> dict[str, Array]:
     except (NotImplementedError, TypeError):
         raise ValueError(
             f"events={code!r} is not a country or a region that the package holidays knows. Pass "
-            "an ISO code such as 'US' or 'DE-BY', or name the event, as in {'payday': 'MS'}."
+            "an ISO code such as 'US' or 'DE-BY', or name the event, as in {'payday': 'MS'} or "
+            "{'sale': dates}."
         ) from None
     # Without a language, the names would follow the locale.
     language = "en_US" if "en_US" in calendar.supported_languages else calendar.default_language

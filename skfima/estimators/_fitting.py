@@ -8,7 +8,7 @@ from typing import Any
 
 from sklearn.utils.validation import validate_data
 
-from skfima._fitted.plan import Plan
+from skfima._fitted.plan import OF_ROWS, Plan
 from skfima._fitted.result import FitResult
 from skfima._fitted.storage.estimators import Stored, fit_of, redrafting, set_fit
 from skfima._inference.estimate import MethodKind
@@ -22,7 +22,6 @@ from skfima._model.mean import TREND_NAMES
 from skfima._model.scales import BoxCox, Scale
 from skfima._warnings import Caller, emit_warnings
 from skfima.estimators._arguments import shock_request
-from skfima.exceptions import CollinearityWarning
 
 
 class Planned(Stored):
@@ -101,8 +100,8 @@ def take_rows(estimator: Planned, result: FitResult, first_new: int) -> None:
     The warnings come first, so that one which the caller has made an error changes nothing.
     """
     known = fit_of(estimator).estimate.warnings
-    if not first_new:  # another series is told afresh of the regressors that it leaves out
-        known = [warning for warning in known if warning.category is not CollinearityWarning]
+    if not first_new:  # another series is told afresh of what is wrong with its rows
+        known = [warning for warning in known if warning.category not in OF_ROWS]
     result = plan_of(estimator).checked(result, first_new)
     emit_warnings(warning for warning in result.estimate.warnings if not warning.is_among(known))
     set_fit(estimator, result)

@@ -2,6 +2,7 @@
 
 import pickle
 import sys
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -188,3 +189,27 @@ def test_extreme_values_on_any_day_are_still_outliers():
 def test_what_cannot_be_read_is_refused(events, y, error, message):
     with pytest.raises(error, match=message):
         ARFIMA(events=events).fit(y)
+
+
+@pytest.mark.parametrize(
+    ("events", "message"),
+    [
+        ("MS", "both a pandas frequency and a country.*'MSR'"),
+        (["US", "ME"], "both a pandas frequency and a country.*'MNE'"),
+        ({"a": ["04/07/2024", "25/12/2024"]}, "with the year first"),
+        ({"a": "US"}, "outside the dict"),
+        (["2024-07-04"], "'sale': dates"),
+    ],
+)
+def test_an_argument_that_could_be_misread_is_refused(events, message):
+    with pytest.raises(ValueError, match=message):
+        ARFIMA(events=events).fit(pd.Series(noise(100), pd.date_range("2024", periods=100)))
+
+
+def test_the_search_for_a_country_gives_no_warning_of_its_own():
+    days = pd.date_range("1978", periods=365)
+    y = pd.Series(noise(365) + 30 * np.isin(np.arange(365), [40, 99, 200, 310]), days)
+    with warnings.catch_warnings(record=True) as found:
+        warnings.simplefilter("always")
+        ARFIMA().fit(y)
+    assert [each.category for each in found] == [OutlierWarning]

@@ -27,7 +27,6 @@ _COUNTRIES = [
     "AU",
     "JP",
     "CN",
-    "IN",
     "BR",
     "IT",
     "ES",
