@@ -94,3 +94,9 @@ def error_of(model: Any, d: float) -> dict[str, float]:
 def gather(function: Callable[..., list[dict]], tasks: Iterable[tuple]) -> pd.DataFrame:
     """One table of all the rows that `run` gets from the function."""
     return pd.DataFrame([row for rows in run(function, tasks) for row in rows])
+
+
+def rate(outcomes: Iterable[bool]) -> str:
+    """The percentage that are true, with its Monte Carlo standard error."""
+    values = pd.Series(list(outcomes), dtype=float)
+    return f"{100 * values.mean():.1f} ± {100 * values.sem():.1f}"

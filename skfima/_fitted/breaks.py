@@ -36,6 +36,8 @@ def test_for_break(
             f"The series is too short for a test of a break: y has {data.n_observed} "
             f"observation(s), and needs at least {needed}. Use a longer series, or fewer terms."
         )
+    # A stream of its own keeps the draws apart from a series that was simulated with the same seed.
+    rng = np.random.default_rng(rng.integers(1 << 62))
     dates = observed[skip : len(observed) - skip + 1]
     with tqdm(
         total=n_boot, desc="break_test", unit=" draws", delay=_SECONDS_BEFORE_PROGRESS

@@ -26,6 +26,8 @@ NEEDS_ONE_MODEL = (
     "that is made for forecasts. Fit ARFIMA or AutoARFIMA instead."
 )
 _FEWEST_EFFECTIVE = 100
+# A part with less than this share of an interval's tail cannot move its ends.
+_LIGHT = 1e-5
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,16 @@ class CoefficientLaws:
 
     def interval(self, coverage: float) -> Array:
         """A row of lower ends and a row of upper ends."""
-        return np.array([self.laws.quantile((1 + side * coverage) / 2) for side in (-1, 1)])
+        laws, tail = self.laws, (1 - coverage) / 2
+        count = (laws.weights > _LIGHT * tail).sum(axis=1).max()
+        heaviest = np.argsort(-laws.weights, axis=1)[:, :count]
+        weights, means, variances = (
+            np.take_along_axis(x, heaviest, 1) for x in (laws.weights, laws.means, laws.variances)
+        )
+        weights /= weights.sum(axis=1, keepdims=True)
+        scales = laws.scales[:count]
+        laws = Marginals(weights, means, variances, scales, laws.degrees, laws.shrinkage)
+        return np.array([laws.quantile(tail), laws.quantile(1 - tail)])
 
     def test(self, value: float = 0.0, alternative: str = "two-sided") -> tuple[Array, Array]:
         """Return the normal score that has the same tails, and the p-value."""

@@ -27,6 +27,8 @@ from skfima._typing import Array
 
 # A mean of d this near to the limit of its differences shows that the series needs another.
 _PRESSING = 0.03
+# The draws of d keep this far below its limit, which leaves room for a difference quotient.
+_CLEARANCE = 1e-3
 _FEWEST_DEGREES = 3
 
 
@@ -113,8 +115,8 @@ def _within(region: Region, data: RegressionData, estimate: Estimate) -> Noises:
             lambda d, _: evaluate(with_d(d)), guess, region.d_range, sample.n_obs
         )
         return Noises(region, sample, with_d(nodes), log_weights[0], fits.at(0))
-    space = Space(spec, DRange(low, high - 1e-6))
-    likelihood = ExactLikelihood(data, region.n_diffs, restricted=True, effort=Effort.ONE_START)
+    space = Space(spec, DRange(low, high - _CLEARANCE))
+    likelihood = ExactLikelihood(data, region.n_diffs, restricted=True, effort=Effort.ALL_STARTS)
     maxima = likelihood.search(
         space, [mode.process for mode in estimate.modes] or [estimate.process]
     )

@@ -5,6 +5,7 @@ runs in the coordinates of the search, and starts from the maxima of the exact l
 draws are the same Sobol points every time.
 """
 
+import itertools
 import math
 from collections.abc import Callable, Sequence
 
@@ -18,10 +19,13 @@ from skfima._model.space import Space
 from skfima._solvers.regression import Coefficients
 from skfima._typing import Array
 
-# The rounds take this many draws. They stop once the effective sample is _ENOUGH.
-_ROUNDS, _ENOUGH = (256, 256, 512, 1_024, 2_048, 4_096), 400
-# The first proposal has this share, around the best maximum, with the breadth of the whole space.
-_BROAD = 0.3
+# The rounds take this many draws. The later ones stop at an effective sample of _ENOUGH.
+_ROUNDS, _ENOUGH = (384, 256, 256, 384, 1_024, 2_048, 4_096), 400
+# The first proposals are fitted to these powers of the likelihood. They so reach the far end of the
+# ridge along which d trades against an AR or MA root, and which decides a small p-value.
+_POWERS = (0.25, 0.5, 1.0)
+# This share of the first round is spread over the whole space.
+_BROAD = 0.6
 
 
 def integrate_space(
@@ -31,7 +35,7 @@ def integrate_space(
     uniforms = sobol_uniforms(space.size, sum(_ROUNDS), np.random.default_rng(0))
     proposal, proposals = _around(maxima, space), []
     points, fits = np.empty((0, space.size)), []
-    for count in _ROUNDS:
+    for count, power in itertools.zip_longest(_ROUNDS, _POWERS):
         new, uniforms = proposal.draw(uniforms[:count]), uniforms[count:]
         new = new[(space.clip(new) == new).all(axis=1)]
         new = new[space.admits(new)]
@@ -41,18 +45,23 @@ def integrate_space(
         found = Coefficients.joined(fits)
         densities = [math.log(size) + each.log_density(points) for size, each in proposals]
         log_weights = found.loglik + space.log_prior(points) - np.logaddexp.reduce(densities)
-        if effective_size(softmax(log_weights)) >= _ENOUGH:
+        if power is None and effective_size(softmax(log_weights)) >= _ENOUGH:
             break
-        proposal = Mixture.fitted(points, log_weights)
+        proposal = Mixture.fitted(
+            points, log_weights - (1 - (power or 1)) * np.nan_to_num(found.loglik)
+        )
     kept = np.flatnonzero(np.isfinite(log_weights))
     return space.vectors(points[kept]), log_weights[kept], found.at(kept)
 
 
 def _around(maxima: Sequence[LocalMaximum], space: Space) -> Mixture:
-    """Student's t at each maximum, which is nowhere broader than the space."""
-    # With many coordinates, broader draws would nearly all fall outside.
-    floor = np.diag(max(space.size / 2, 1) / space.spread**2)
+    """Student's t at each maximum, and a broad one in the middle of the space."""
+    is_boxed = np.isfinite(space.upper - space.lower)
+    lower, upper = (
+        np.where(is_boxed, ends, maxima[0].point) for ends in (space.lower, space.upper)
+    )
+    broad = np.diag(np.where(is_boxed, (upper - lower) / 4, space.spread / 2) ** -2.0)
     shares = (1 - _BROAD) * softmax([0.3 * mode.value for mode in maxima])
-    informations = [mode.information + floor for mode in maxima]
-    centres = np.array([mode.point for mode in (*maxima, maxima[0])])
-    return Mixture.of(np.append(shares, _BROAD), centres, np.linalg.inv([*informations, floor]))
+    centres = np.array([*(mode.point for mode in maxima), (lower + upper) / 2])
+    informations = [*(mode.information + broad for mode in maxima), broad]
+    return Mixture.of(np.append(shares, _BROAD), centres, np.linalg.inv(informations))
