@@ -29,7 +29,8 @@ html_sidebars = {"index": []}
 # Only the long pages of the reference list their sections, so that elsewhere a line of code fits.
 html_theme_options = {"secondary_sidebar_items": {page: ["page-toc"] for page in ("api", "method")}}
 
-FIRST = ["river", "sea_temperature", "volatility", "inflation", "prices", "hurst_exponent", "gaps"]
+FIRST = ["river", "trend_or_break", "sea_temperature", "volatility", "inflation", "prices"]
+FIRST += ["hurst_exponent", "gaps"]
 sphinx_gallery_conf = {
     "examples_dirs": "../examples/gallery",
     "gallery_dirs": "gallery",

@@ -267,7 +267,7 @@ def spurious_memory(
     See Also
     --------
     skfima.memory.local_whittle : With ``robust_to="level_shifts"``, d after this test rejects.
-    break_test : Finds a single step far more often, and gives its date.
+    break_test : Finds a single step far more often, and gives the date for its regressor.
 
     References
     ----------
