@@ -35,7 +35,8 @@ SUMS = {"level": 1, "slope": 2}
 _MOST_NOISES, _FLATTENING, _FAR = 128, 1 / 3, 12.0
 # A break that keeps less than this share of its squared length is among the mean's terms already.
 _COLLINEAR = 1e-9
-_CACHED_CELLS = 1 << 16
+# The draws are whitened this many values at a time, which the cache holds, or this many series.
+_CACHED_CELLS, _FEWEST_TOGETHER = 1 << 16, 8
 
 
 class Break(NamedTuple):
@@ -133,46 +134,54 @@ def find_break(
     noises, spec = plausible_noises(data, estimate), estimate.spec
     (n_diffs, d_range), sample = noises.region, noises.sample
     scan = functools.partial(Scan, sample, dates=dates - sample.span.start, sums=sums)
-    # The mean changes no likelihood here, and taking it off saves digits.
-    y = sample.from_level(sample.y - np.linalg.lstsq(*_differenced(sample))[0] @ sample.design)[
-        None
-    ]
+    y = _less_mean(sample)[None]
 
-    def best(each: RegressionData, *nested: Process) -> Process:
+    def best(each: RegressionData, start: Process) -> Process:
         likelihood = ExactLikelihood(each, n_diffs, effort=Effort.ALL_STARTS)
-        return likelihood.maximise(spec, d_range, nested).process
+        return likelihood.maximise(spec, d_range, [start]).process
 
     processes = [spec.process(vector) for vector in _spread(noises)]
     scans = [scan(process) for process in processes]
-    flat, broken = (
-        np.concatenate(x) for x in zip(*(s.logliks(y, True) for s in scans), strict=True)
-    )
-    without = best(data, processes[flat.argmax()])
+    whole, broken = map(np.concatenate, zip(*(s.logliks(y, True) for s in scans), strict=True))
+    without = best(data, processes[whole.argmax()])
     scans.append(scan(without))
-    process, ratios, tried = processes[broken.max(axis=1).argmax()], broken.max(axis=0), set[int]()
-    while (position := int(dates[ratios.argmax()])) not in tried:  # the date and the noise in turn
+
+    # The date and the noise are improved in turn, until the date stays.
+    process, logliks, tried = processes[broken.max(axis=1).argmax()], broken.max(axis=0), set[int]()
+    while (position := int(dates[logliks.argmax()])) not in tried:
         tried.add(position)
         process = best(data.with_regressor(break_column(len(data.y), position, sums)), process)
-        ratios = np.maximum(ratios, scan(process).logliks(y, True)[1][0])
-    ratios = np.maximum(2 * (ratios - scans[-1].logliks(y)[0]), 0.0)
+        logliks = np.maximum(logliks, scan(process).logliks(y, True)[1][0])
+    ratios = np.maximum(2 * (logliks - scans[-1].logliks(y)[0]), 0.0)
 
-    statistic, size, reached = float(ratios.max()), max(_CACHED_CELLS // len(sample.y), 8), 0
-    for start in range(0, n_boot, size):
-        null = draw(without, len(sample.y), min(size, n_boot - start), rng)
-        reached += int(np.sum(_statistics(scans, null) >= statistic))
-        progress(len(null))
-    pvalue = (1 + reached) / (1 + n_boot)
-    return Break(position, statistic, pvalue, ratios, process, without, n_diffs)
+    null = _null_statistics(scans, without, len(sample.y), n_boot, rng, progress)
+    pvalue = (1 + int(np.sum(null >= ratios.max()))) / (1 + n_boot)
+    return Break(position, float(ratios.max()), pvalue, ratios, process, without, n_diffs)
 
 
-def _differenced(sample: DifferencedData) -> tuple[Array, Array]:
+def _less_mean(sample: DifferencedData) -> Array:
+    """y less a fit of its mean, which changes no likelihood here and would cost digits."""
     differences = Differences(sample.n_diffs, sample.seasonal_lags)
-    return differences.apply(sample.design).T, differences.apply(sample.y)
+    fit = np.linalg.lstsq(differences.apply(sample.design).T, differences.apply(sample.y))[0]
+    return sample.from_level(sample.y - fit @ sample.design)
 
 
-def _statistics(scans: Sequence[Scan], series: Array) -> Array:
-    without, broken = zip(*(scan.logliks(series) for scan in scans), strict=True)
-    return 2 * (np.max(broken, axis=0)[:, 0] - np.max(without, axis=0))
+def _null_statistics(
+    scans: Sequence[Scan],
+    process: Process,
+    length: int,
+    count: int,
+    rng: np.random.Generator,
+    progress: Callable[[int], object],
+) -> Array:
+    """The statistic of each of ``count`` series that are drawn from the process."""
+    size, parts = max(_CACHED_CELLS // length, _FEWEST_TOGETHER), []
+    for start in range(0, count, size):
+        series = draw(process, length, min(size, count - start), rng)
+        whole, broken = zip(*(scan.logliks(series) for scan in scans), strict=True)
+        parts.append(2 * (np.max(broken, axis=0)[:, 0] - np.max(whole, axis=0)))
+        progress(len(series))
+    return np.concatenate(parts)
 
 
 def _spread(noises: Noises) -> Array:
