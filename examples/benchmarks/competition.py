@@ -40,4 +40,5 @@ def report(competition):
     for group, part in [("all", runs), *runs.groupby("Series", sort=False)]:
         by_name = part.drop(columns="Series").groupby(level=0)
         means = by_name.apply(lambda run: run.mean(skipna=False))
+        means["Best by MASE"] = part["MASE"].unstack(level=0).idxmin(axis=1).value_counts()
         print(f"\n{group}\n{means.assign(Count=by_name.size()).round(3)}")
