@@ -23,7 +23,10 @@ def close_figures():
     pyplot.close("all")
 
 
-@pytest.mark.parametrize("name", sorted(set(plotting.__all__) - {"plot_posterior", "plot_rolling"}))
+OF_OTHER_INPUT = {"plot_break", "plot_posterior", "plot_rolling"}
+
+
+@pytest.mark.parametrize("name", sorted(set(plotting.__all__) - OF_OTHER_INPUT))
 def test_each_plot_draws_on_the_given_axes_and_labels_them(name):
     ax = pyplot.subplots()[1]
     assert getattr(plotting, name)(MODEL, ax=ax) is ax
