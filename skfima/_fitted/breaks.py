@@ -7,12 +7,13 @@ import pandas as pd
 from tqdm.auto import tqdm
 
 from skfima._fitted.result import FitResult
-from skfima._fitted.tests_of_mean import require_one_model
+from skfima._fitted.tests_of_mean import assumption_warnings, require_one_model
 from skfima._inference.data import RegressionData
 from skfima._inference.integrated.breaks import SUMS, break_column, find_break
 from skfima._model.process import Process
 from skfima._solvers.choice import regress
 from skfima._typing import Array
+from skfima._warnings import emit_warnings
 from skfima.results import BreakResult
 
 # The test needs this many observations beyond the model's terms.
@@ -36,6 +37,7 @@ def test_for_break(
             f"The series is too short for a test of a break: y has {data.n_observed} "
             f"observation(s), and needs at least {needed}. Use a longer series, or fewer terms."
         )
+    emit_warnings(assumption_warnings(result))
     # A stream of its own keeps the draws apart from a series that was simulated with the same seed.
     rng = np.random.default_rng(rng.integers(1 << 62))
     dates = observed[skip : len(observed) - skip + 1]

@@ -9,7 +9,7 @@ from scipy.special import chdtri, ndtri
 
 from skfima._fitted.averaged import AveragedResult
 from skfima._fitted.result import FitResult
-from skfima._fitted.tests_of_mean import law_to_test, testable_names
+from skfima._fitted.tests_of_mean import integral_warnings, law_to_test, testable_names
 from skfima._inference.bayes.models import LaggedStructure
 from skfima._inference.estimate import BoundTrial, Estimate, Selection
 from skfima._inference.selection.bound import SHORT_SERIES
@@ -42,6 +42,7 @@ def _notes_on_mean(result: FitResult, is_integrated: bool) -> Iterator[str]:
             "For the terms of the mean, but the constant, the intervals, z and p allow for the "
             "doubt about the noise. The standard errors take it as known."
         )
+        yield from (warning.message for warning in integral_warnings(result))
     if is_integrated or "trend" not in names or estimate.posterior or estimate.spec.d is not None:
         return
     caution = "The trend's p above takes d as known, and is often too small."
@@ -57,6 +58,7 @@ def _notes_on_mean(result: FitResult, is_integrated: bool) -> Iterator[str]:
             f"{upper:.4g}. Quote those, which test_coef('trend') and "
             "conf_int(method='integrated') give."
         )
+        yield from (warning.message for warning in integral_warnings(result))
 
 
 def _title(result: FitResult) -> str:

@@ -15,7 +15,7 @@ from skfima._inference.integrated.noise import Noises
 from skfima._model.scales import Scale
 from skfima._typing import Array
 from skfima._warnings import PendingWarning
-from skfima.exceptions import EffectiveSampleWarning, Remedy
+from skfima.exceptions import EffectiveSampleWarning, HeteroskedasticityWarning, Remedy
 from skfima.results import SignificanceResult
 
 TREND_COLUMNS = ("trend_pvalue", "trend_lower", "trend_upper")
@@ -127,11 +127,16 @@ def _removed(result: FitResult, name: str, column: int) -> str:
             f"{name} cannot be told from the other terms once the series is differenced, so it has "
             "no test. Leave it out, or use rows in which it varies."
         )
-    seasonal = " beside the seasonal one" * bool(result.estimate.spec.seasonal_lags)
+    remedy, seasonal = "If theory fixes d, hold it, as in ARFIMA(d=1, trend='ct').", ""
+    if lags := result.estimate.spec.seasonal_lags:
+        seasonal = " beside the seasonal one"
+        remedy = (
+            f"To test it beside a fixed pattern, fit ARFIMA(trend='ct', seasons={lags[0]}). If "
+            "theory says that the seasonal difference is enough, hold d=0."
+        )
     return (
         f"This series needs {result.noises.region.n_diffs} difference(s){seasonal}, which remove "
-        f"{name}: noise that wanders so far cannot be told from it. If theory fixes d, hold it, as "
-        "in ARFIMA(d=1, trend='ct')."
+        f"{name}: noise that wanders so far cannot be told from it. {remedy}"
     )
 
 
@@ -163,11 +168,26 @@ def integrated_table(result: FitResult, coverage: float) -> pd.DataFrame:
     return pd.DataFrame(np.transpose([*laws.interval(coverage), *laws.test()]), names, columns)
 
 
-def sampling_warnings(result: FitResult) -> list[PendingWarning]:
-    """A warning if the integral was sampled, and too few of its draws carry the weight."""
-    if result.estimate.spec.n_free < 2 or not testable_names(result):
+def assumption_warnings(result: FitResult) -> list[PendingWarning]:
+    """A warning if the fit has found, or models, errors that these tests do not allow for."""
+    estimate = result.estimate
+    is_changing = any(each.category is HeteroskedasticityWarning for each in estimate.warnings)
+    if not (estimate.volatility or is_changing):
         return []
-    if (size := effective_size(result.noises.weights)) >= _FEWEST_EFFECTIVE:
+    fact = (
+        "This test takes the errors as normal with a constant variance, and by the fit they are "
+        "not. A turbulent spell or an extreme value can then make or hide an effect."
+    )
+    remedy = Remedy("test the calm rows alone, or a scale on which the variance is steady")
+    return [PendingWarning(HeteroskedasticityWarning, fact, (remedy,))]
+
+
+def integral_warnings(result: FitResult) -> list[PendingWarning]:
+    """The `assumption_warnings`, and one if too few draws carry the weight of the integral."""
+    if not testable_names(result):
         return []
-    fact = f"The integral over the noise rests on only {size:.0f} effective draws, so it is rough."
-    return [PendingWarning(EffectiveSampleWarning, fact, (Remedy("use lower orders"),))]
+    warnings, size = assumption_warnings(result), effective_size(result.noises.weights)
+    if result.estimate.spec.n_free > 1 and size < _FEWEST_EFFECTIVE:
+        fact = f"The integral over the noise has only {size:.0f} effective draws, so it is rough."
+        warnings.append(PendingWarning(EffectiveSampleWarning, fact, (Remedy("use lower orders"),)))
+    return warnings

@@ -47,7 +47,7 @@ class Uncertainty(FittedAttributes, Planned):
     def _integrated(self, coverage: float) -> pd.DataFrame:
         with self._plan().counting(self._result.data):
             table = tests_of_mean.integrated_table(self._result, coverage)
-        emit_warnings(tests_of_mean.sampling_warnings(self._result))
+        emit_warnings(tests_of_mean.integral_warnings(self._result))
         return table
 
     def conf_int(self, coverage: float = 0.95, *, method: str = "wald") -> pd.DataFrame:
@@ -117,7 +117,7 @@ class Uncertainty(FittedAttributes, Planned):
             return wald(self.params_[name] - value, self.stderr_[name], alternative)
         with self._plan().counting(result.data):
             found = tests_of_mean.integrated_test(result, name, value, alternative)
-        emit_warnings(tests_of_mean.sampling_warnings(result))
+        emit_warnings(tests_of_mean.integral_warnings(result))
         return found
 
     def test_d(

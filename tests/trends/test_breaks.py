@@ -12,8 +12,9 @@ from statsmodels.datasets import nile
 
 from skfima import ARFIMA, ARTFIMA, BayesianARFIMA, FractionalGaussianNoise, LocalWhittle, simulate
 from skfima.diagnostics import break_test
+from skfima.exceptions import HeteroskedasticityWarning
 from skfima.plotting import plot_break
-from tests.caught import noise
+from tests.caught import caught, noise
 from tests.trends.dense import regression
 
 FLOW = nile.load_pandas().data.astype({"year": int}).set_index("year")["volume"]
@@ -158,3 +159,23 @@ def test_the_picture_has_both_means_and_the_ratios():
     with pytest.raises(ValueError, match="another series"):
         plot_break(ARFIMA().fit(FLOW[:50]), result)
     pyplot.close("all")
+
+
+def test_a_huge_bend_does_not_leave_d_on_the_edge_of_the_range():
+    bend = column("slope", 30)
+    y = noise(60) + 30 * bend
+    result = break_test(ARFIMA(trend="ct").fit(y), "slope", n_boot=19)
+    assert (result.label, round(result.d_without)) == (30, 2)
+    assert result.d == pytest.approx(
+        ARFIMA(trend="ct", d_max=1.5).fit(bend[:, None], y).d_, abs=0.2
+    )
+
+
+@pytest.mark.parametrize("arguments", [{}, {"variance": "garch"}, {"dist": "t"}])
+def test_both_tests_say_when_the_fit_contradicts_their_errors(arguments):
+    model = ARFIMA(trend="ct", **arguments).fit(noise(300) * np.repeat([1, 4], [240, 60]))
+    assert caught(break_test, model, "level", 0.1, 9, category=HeteroskedasticityWarning)
+    assert caught(model.test_coef, "trend", category=HeteroskedasticityWarning)
+    for method in ("wald", "integrated"):
+        assert "takes the errors as normal" in model.summary(method=method).notes[-1]
+    assert not caught(break_test, ARFIMA().fit(noise(300)), "level", 0.1, 9)

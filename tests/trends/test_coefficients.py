@@ -200,6 +200,15 @@ def test_a_trend_that_the_differences_remove_has_no_test_and_no_note():
         assert "test_coef" not in " ".join(model.summary().notes)
 
 
+def test_beside_a_seasonal_difference_both_remedies_give_a_test():
+    y = simulate(120, 1, seasonal_order=(0, 1, 1, 12), seasonal_ma=[-0.8], random_state=0)
+    model = ARFIMA(trend="ct", seasonal_order=(0, 1, 1, 12))
+    with pytest.raises(ValueError, match=r"seasons=12.*hold d=0"):
+        model.fit(y).test_coef("trend")
+    for mended in (model.set_params(d=0), ARFIMA(trend="ct", seasons=12)):
+        assert 0 <= mended.fit(y).test_coef("trend").pvalue < 1
+
+
 def test_few_effective_draws_give_a_warning(monkeypatch):
     model = ARFIMA(1, trend="ct").fit(Y)
     assert not caught(model.test_coef, "trend")

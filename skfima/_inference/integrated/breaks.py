@@ -7,6 +7,7 @@ the series share each whitening.
 """
 
 import functools
+import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from skfima._inference.data import RegressionData
 from skfima._inference.estimate import Estimate
 from skfima._inference.exact import Effort, ExactLikelihood
 from skfima._inference.integrated.noise import Noises, plausible_noises
+from skfima._inference.selection.bound import DEFAULT_D_MIN
 from skfima._model.differences import Differences
 from skfima._model.factors import Factors, make_core
 from skfima._model.moments import draw
@@ -136,9 +138,9 @@ def find_break(
     scan = functools.partial(Scan, sample, dates=dates - sample.span.start, sums=sums)
     y = _less_mean(sample)[None]
 
-    def best(each: RegressionData, start: Process) -> Process:
+    def best(each: RegressionData, start: Process, low: float = d_range[0]) -> Process:
         likelihood = ExactLikelihood(each, n_diffs, effort=Effort.ALL_STARTS)
-        return likelihood.maximise(spec, d_range, [start]).process
+        return likelihood.maximise(spec, (low, d_range[1]), [start]).process
 
     processes = [spec.process(vector) for vector in _spread(noises)]
     scans = [scan(process) for process in processes]
@@ -150,9 +152,13 @@ def find_break(
     process, logliks, tried = processes[broken.max(axis=1).argmax()], broken.max(axis=0), set[int]()
     while (position := int(dates[logliks.argmax()])) not in tried:
         tried.add(position)
-        process = best(data.with_regressor(break_column(len(data.y), position, sums)), process)
+        with_break = data.with_regressor(break_column(len(data.y), position, sums))
+        process = best(with_break, process)
         logliks = np.maximum(logliks, scan(process).logliks(y, True)[1][0])
     ratios = np.maximum(2 * (logliks - scans[-1].logliks(y)[0]), 0.0)
+    if spec.noise.spans_differences and math.isclose(process.d, d_range[0], abs_tol=1e-4):
+        # A large break calls for differences that its own fit does not need.
+        process = best(with_break, process, min(DEFAULT_D_MIN, d_range[0]))
 
     null = _null_statistics(scans, without, len(sample.y), n_boot, rng, progress)
     pvalue = (1 + int(np.sum(null >= ratios.max()))) / (1 + n_boot)
