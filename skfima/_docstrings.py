@@ -130,6 +130,17 @@ MANY: Entries = {
 }
 """The entries for the functions that fit many series."""
 
+SCALING: Entries = {
+    "y": ("array-like", "A series with no gaps. It is cumulated, so give returns and not prices."),
+    "q": ("sequence of float", "The orders of the moments."),
+    "windows": (
+        "sequence of int",
+        "The sizes of the blocks; by default about 20, from 16 to a quarter of the series.",
+    ),
+    "order": ("int", "The degree of the polynomial that is removed from each block."),
+}
+"""The entries for the analyses by scale."""
+
 TWO_STEP: Entries = MODEL | {
     "y": ("array-like", "A series with no gaps; or with ``axis``, an array of them."),
     "axis": (
@@ -140,7 +151,11 @@ TWO_STEP: Entries = MODEL | {
     ),
     "check": _CHECK,
     "p": ("int", "The AR order. The ARMA part is fitted by exact likelihood once d is found."),
-    "bandwidth": ("int or float", "The number of frequencies, or an exponent of n that gives it."),
+    "bandwidth": (
+        "int or float",
+        "The number of frequencies, or an exponent of n that gives it. GPH and both local Whittles "
+        'also take ``"auto"``, which is the plug-in choice of Hurvich and Deo (1999).',
+    ),
     "robust_to": (
         '{"level_shifts", "noise"} or a tuple of both',
         "Add to the spectrum that of random level shifts (Hou and Perron 2014), of added white "

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from skfima._docstrings import SCALING, fill_docstring
 from skfima._fitted.breaks import test_for_break
 from skfima._fitted.checks.review import Review
 from skfima._fitted.checks.table import checks_table, outliers_table
+from skfima._fitted.scaling import Multifractal
 from skfima._inference.integrated.breaks import SUMS
 from skfima._inference.semiparametric.reading import read_data
 from skfima._inference.semiparametric.rescaled import adjusted_range
@@ -36,6 +38,7 @@ __all__ = [
     "check",
     "ljung_box",
     "modified_rescaled_range",
+    "multifractality",
     "outliers",
     "spurious_memory",
 ]
@@ -198,7 +201,7 @@ def break_test(
         check_choice("kind", kind, tuple(SUMS)),
         check_real("trim", trim, 0, 0.5, strict=True),
         check_integer("n_boot", n_boot, 1),
-        check_random_state(random_state),
+        _own_stream(random_state),
     )
 
 
@@ -291,6 +294,48 @@ def spurious_memory(
     emit_warnings(each.worded_for(Caller()) for each in outside(d, -0.5, NORMAL_BELOW, remedy))
     null = _qu_null(min(m, _NULL_FREQUENCIES), trim)
     return SignificanceResult(statistic, float(1 + np.sum(null >= statistic)) / (1 + len(null)))
+
+
+@fill_docstring(SCALING)
+def multifractality(
+    y: Any,
+    q: Any = (-4, -2, 0, 2, 4),
+    *,
+    windows: Any = None,
+    order: int = 1,
+    n_boot: int = 199,
+    random_state: RandomState = 0,
+) -> SignificanceResult:
+    """Test whether the range of h(q) is wider than a linear series would give.
+
+    Under the null hypothesis, y is a monotone transform of a Gaussian series. Each draw has the
+    values of y, and the spectrum of their normal scores with random phases. Clustered volatility
+    rejects it, but so can a linear series whose shocks have heavy tails.
+
+    Parameters
+    ----------
+    n_boot : int, default=199
+        The number of draws. The p-value is never below ``1 / (n_boot + 1)``.
+    random_state : int, Generator or RandomState, default=0
+        The seed, or the source of random numbers.
+
+    Returns
+    -------
+    SignificanceResult
+        The ``statistic`` is the ``width`` of `skfima.memory.multifractal_fluctuation`.
+
+    References
+    ----------
+    Theiler, J., Eubank, S., Longtin, A., Galdrikian, B. and Farmer, J. D. (1992). Testing for
+    nonlinearity in time series: the method of surrogate data. *Physica D*.
+    """
+    n_boot, rng = check_integer("n_boot", n_boot, 1), _own_stream(random_state)
+    return Multifractal(y, q, windows, order).test(n_boot, rng)
+
+
+def _own_stream(random_state: RandomState) -> np.random.Generator:
+    """Random numbers that are apart from those of a series simulated with the same seed."""
+    return np.random.default_rng(check_random_state(random_state).integers(1 << 62))
 
 
 def _review(model: Any) -> Review:

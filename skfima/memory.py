@@ -1,7 +1,8 @@
 """Estimates of the memory parameter d, as plain functions.
 
 Each takes one series with no gaps, or with ``axis`` an array of many. Each has an estimator class,
-which adds regressors, an ARMA part and forecasts.
+which adds regressors, an ARMA part and forecasts. Beside them stand two analyses by scale,
+`multifractal_fluctuation` and `detrended_cross_correlation`.
 
 Examples
 --------
@@ -16,10 +17,13 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import pandas as pd
+
 from skfima._docstrings import (
     AVERAGED,
     FLUCTUATION,
     RESCALED,
+    SCALING,
     SMOOTHED,
     TRIMMED,
     TWO_STEP,
@@ -29,6 +33,7 @@ from skfima._fitted.blocks import FIELDS
 from skfima._fitted.many import Columns, Job
 from skfima._fitted.memory import MemoryTask, try_arguments
 from skfima._fitted.plan import Plan
+from skfima._fitted.scaling import Multifractal, cross_correlation
 from skfima._inference.batch.block import MemoryFits
 from skfima._inference.estimate import MethodKind
 from skfima._inference.methods import Method
@@ -50,15 +55,17 @@ from skfima._model.specification import Specification
 from skfima._warnings import Caller, emit_warnings
 from skfima.estimators._fitting import plan_of
 from skfima.estimators.gaussian_noise import FractionalGaussianNoise
-from skfima.results import MemoryEstimate
+from skfima.results import MemoryEstimate, MultifractalResult
 
 __all__ = [
     "MemoryEstimate",
     "averaged_periodogram",
+    "detrended_cross_correlation",
     "detrended_fluctuation",
     "exact_local_whittle",
     "gph",
     "local_whittle",
+    "multifractal_fluctuation",
     "rescaled_range",
     "smoothed_periodogram",
     "trimmed_log_periodogram",
@@ -123,7 +130,7 @@ def _two_step(
 @fill_docstring(TWO_STEP)
 def gph(
     y: Any,
-    bandwidth: float = 0.5,
+    bandwidth: float | str = 0.5,
     n_diffs: int | str = "auto",
     *,
     seasons: Any = None,
@@ -261,7 +268,7 @@ def averaged_periodogram(
 @fill_docstring(TWO_STEP)
 def local_whittle(
     y: Any,
-    bandwidth: float = 0.65,
+    bandwidth: float | str = 0.65,
     n_diffs: int | str = "auto",
     *,
     seasons: Any = None,
@@ -296,7 +303,7 @@ def local_whittle(
 @fill_docstring(TWO_STEP)
 def exact_local_whittle(
     y: Any,
-    bandwidth: float = 0.65,
+    bandwidth: float | str = 0.65,
     trend: str = "c",
     *,
     seasons: Any = None,
@@ -417,3 +424,61 @@ def whittle_fgn(
     """
     method = plan_of(FractionalGaussianNoise(method="whittle")).method
     return _run("whittle_fgn", method, y, axis, check, {"seasons": seasons})
+
+
+@fill_docstring(SCALING)
+def multifractal_fluctuation(
+    y: Any, q: Any = (-4, -2, 0, 2, 4), *, windows: Any = None, order: int = 1
+) -> MultifractalResult:
+    """Multifractal detrended fluctuation analysis, with blocks cut from both ends.
+
+    F is the mean of order q of the blocks' fluctuations, and h(q) is its slope against the window
+    in logarithms. A positive q describes the wild blocks, and a negative q the calm ones.
+
+    Returns
+    -------
+    MultifractalResult
+        With ``hurst``, ``fluctuations``, ``spectrum`` and ``width``.
+
+    See Also
+    --------
+    skfima.diagnostics.multifractality : Tests whether the width is more than chance.
+    skfima.plotting.plot_multifractal : Draws the result.
+
+    References
+    ----------
+    Kantelhardt, J. W., Zschiegner, S. A., Koscielny-Bunde, E., Havlin, S., Bunde, A. and Stanley,
+    H. E. (2002). Multifractal detrended fluctuation analysis of nonstationary time series.
+    *Physica A*.
+    """
+    return Multifractal(y, q, windows, order).result()
+
+
+@fill_docstring(SCALING)
+def detrended_cross_correlation(
+    x: Any, y: Any, *, windows: Any = None, order: int = 1
+) -> pd.Series:
+    """The DCCA coefficient: the correlation of two series at each scale.
+
+    Blocks are cut from both ends. Labelled series are paired at the labels that they share.
+
+    Parameters
+    ----------
+    x : array-like
+        A series with no gaps.
+    y : array-like
+        Another.
+    windows : sequence of int, optional
+        The sizes of the blocks; by default about 20, from 8 to a quarter of the series.
+
+    Returns
+    -------
+    Series
+        The coefficient, from -1 to 1, by window.
+
+    References
+    ----------
+    Zebende, G. F. (2011). DCCA cross-correlation coefficient: quantifying level of
+    cross-correlation. *Physica A*.
+    """
+    return cross_correlation(x, y, windows, order)

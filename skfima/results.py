@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-__all__ = ["BreakResult", "MemoryEstimate", "SignificanceResult", "Summary"]
+__all__ = ["BreakResult", "MemoryEstimate", "MultifractalResult", "SignificanceResult", "Summary"]
 
 _WIDTH = 78
 _LATEX = str.maketrans(
@@ -81,6 +81,28 @@ class BreakResult:
     kind: str
     ratios: pd.Series = field(repr=False)
     means: pd.DataFrame = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class MultifractalResult:
+    """What `skfima.memory.multifractal_fluctuation` returns.
+
+    Attributes
+    ----------
+    hurst : Series
+        The generalised Hurst exponent h(q), by q.
+    fluctuations : DataFrame
+        F, with a row for each window and a column for each q.
+    spectrum : DataFrame
+        The singularity strength ``alpha`` and its dimension ``f``, by q.
+    width : float
+        The range of h(q).
+    """
+
+    hurst: pd.Series = field(repr=False)
+    fluctuations: pd.DataFrame = field(repr=False)
+    spectrum: pd.DataFrame = field(repr=False)
+    width: float
 
 
 @dataclass(frozen=True, repr=False, eq=False)

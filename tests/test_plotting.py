@@ -23,7 +23,7 @@ def close_figures():
     pyplot.close("all")
 
 
-OF_OTHER_INPUT = {"plot_break", "plot_posterior", "plot_rolling"}
+OF_OTHER_INPUT = {"plot_break", "plot_multifractal", "plot_posterior", "plot_rolling"}
 
 
 @pytest.mark.parametrize("name", sorted(set(plotting.__all__) - OF_OTHER_INPUT))

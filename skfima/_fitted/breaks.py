@@ -38,8 +38,6 @@ def test_for_break(
             f"observation(s), and needs at least {needed}. Use a longer series, or fewer terms."
         )
     emit_warnings(assumption_warnings(result))
-    # A stream of its own keeps the draws apart from a series that was simulated with the same seed.
-    rng = np.random.default_rng(rng.integers(1 << 62))
     dates = observed[skip : len(observed) - skip + 1]
     with tqdm(
         total=n_boot, desc="break_test", unit=" draws", delay=_SECONDS_BEFORE_PROGRESS

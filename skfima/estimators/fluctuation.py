@@ -9,6 +9,7 @@ from skfima._docstrings import FLUCTUATION, fill_docstring
 from skfima._inference.estimate import MethodKind
 from skfima._inference.semiparametric import fluctuation
 from skfima._inference.semiparametric.two_step import TwoStepMethod
+from skfima._input.series import require_no_gaps
 from skfima._typing import Array
 from skfima.estimators._arguments import specification
 from skfima.estimators._base import LongMemoryRegressor
@@ -73,6 +74,17 @@ class DetrendedFluctuation(LongMemoryRegressor):
     def windows_(self) -> Array:
         """The sizes of the blocks: about 20, geometrically spaced, with both ends included."""
         return np.array(self._result.estimate.windows, dtype=int)
+
+    @property
+    def fluctuations_(self) -> Array:
+        """The fluctuation F of the model's present rows, for each of ``windows_``."""
+        data, sizes = self._result.data, self.windows_
+        if not len(sizes):  # a series with no noise has no windows
+            return np.empty(0)
+        require_no_gaps(data.y, "fluctuations_")
+        if sizes[-1] > data.n_observed:
+            raise ValueError("These rows are fewer than the largest of windows_. Fit them afresh.")
+        return fluctuation.fluctuations(data.residuals(0), sizes, self.order)
 
     def _method(self) -> TwoStepMethod:
         find_d = partial(

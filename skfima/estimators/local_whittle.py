@@ -57,7 +57,7 @@ class LocalWhittle(LongMemoryRegressor):
         seasons: Any = None,
         events: Any = None,
         boxcox: float | None = None,
-        bandwidth: float = 0.65,
+        bandwidth: float | str = 0.65,
         n_diffs: int | str = "auto",
         robust_to: Any = None,
     ) -> None:
@@ -119,7 +119,7 @@ class ExactLocalWhittle(LongMemoryRegressor):
         seasons: Any = None,
         events: Any = None,
         boxcox: float | None = None,
-        bandwidth: float = 0.65,
+        bandwidth: float | str = 0.65,
     ) -> None:
         self.p = p
         self.q = q

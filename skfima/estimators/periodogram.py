@@ -49,7 +49,7 @@ class GPH(LongMemoryRegressor):
         seasons: Any = None,
         events: Any = None,
         boxcox: float | None = None,
-        bandwidth: float = 0.5,
+        bandwidth: float | str = 0.5,
         n_diffs: int | str = "auto",
     ) -> None:
         self.p = p

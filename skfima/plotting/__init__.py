@@ -13,6 +13,7 @@ Examples
 
 from skfima.plotting._break import plot_break
 from skfima.plotting._memory import plot_bandwidth, plot_fluctuation, plot_rescaled_range
+from skfima.plotting._multifractal import plot_multifractal
 from skfima.plotting._posterior import plot_posterior
 from skfima.plotting._prediction import plot_forecast
 from skfima.plotting._profile import plot_profile
@@ -26,6 +27,7 @@ __all__ = [
     "plot_diagnostics",
     "plot_fluctuation",
     "plot_forecast",
+    "plot_multifractal",
     "plot_posterior",
     "plot_profile",
     "plot_rescaled_range",

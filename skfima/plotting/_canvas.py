@@ -9,8 +9,8 @@ DATA, MODEL, SECOND = "0.45", "C0", "C1"
 _MOST_TICKS = 8
 
 
-def new_axes(side: int = 1, stacked: int = 0) -> Any:
-    """One Axes, a square of them, or a stack that shares its horizontal axis."""
+def new_axes(side: int = 1, stacked: int = 0, abreast: int = 0) -> Any:
+    """One Axes, a square of them, a stack that shares its horizontal axis, or a row."""
     try:
         from matplotlib import pyplot
     except ImportError as error:
@@ -20,6 +20,8 @@ def new_axes(side: int = 1, stacked: int = 0) -> Any:
         ) from error
     if stacked:
         return pyplot.subplots(stacked, sharex=True, figsize=(7.5, 5.5), layout="constrained")[1]
+    if abreast:
+        return pyplot.subplots(1, abreast, figsize=(3.6 * abreast, 3.6), layout="constrained")[1]
     size = (7.5, 4) if side == 1 else (5 * side, 3.2 * side)
     return pyplot.subplots(side, side, figsize=size, layout="constrained")[1]
 

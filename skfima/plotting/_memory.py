@@ -33,6 +33,7 @@ def plot_bandwidth(y: Any, estimator: Any = None, *, bandwidths: Any = None, ax:
         The series, or a model of it.
     estimator : estimator, optional
         One that has a ``bandwidth``; the model itself if it does, or else `~skfima.LocalWhittle`.
+        If its bandwidth is ``"auto"``, a line marks the choice.
     bandwidths : sequence of int or float, optional
         Counts or exponents; by default from ``n ** 0.4`` to ``n ** 0.85``.
     ax : matplotlib Axes, optional
@@ -63,6 +64,9 @@ def plot_bandwidth(y: Any, estimator: Any = None, *, bandwidths: Any = None, ax:
     (line,) = ax.semilogx(counts, d, marker=".", label=name)
     shade = {"color": line.get_color(), "alpha": 0.2, "linewidth": 0}
     ax.fill_between(counts, band["lower"], band["upper"], **shade)
+    if isinstance(estimator.bandwidth, str):
+        chosen = _first_step(estimator, data).bandwidth
+        ax.axvline(chosen, color=line.get_color(), linestyle="--", label=f"auto: {chosen:,}")
     ax.set(xlabel="bandwidth (frequencies)", ylabel="d")
     label_log_axis(ax.xaxis, *ax.get_xlim())
     ax.margins(y=0.15)

@@ -18,6 +18,7 @@ from skfima._inference.semiparametric import differencing
 from skfima._inference.semiparametric.kernels import local_whittle_stderr
 from skfima._inference.semiparametric.spectral import (
     count_frequencies,
+    is_automatic,
     low_frequencies,
 )
 from skfima._inference.semiparametric.two_step import outside
@@ -37,6 +38,11 @@ def local_whittle(block: Block, bandwidth: Any, n_diffs: Any, robust_to: Any) ->
     if robust_to is None:
         return differencing.local_whittle(block, bandwidth, n_diffs)
     kinds = check_choices("robust_to", robust_to, ("level_shifts", "noise"))
+    if is_automatic(bandwidth):
+        raise ValueError(
+            "bandwidth='auto' takes the spectrum near zero for memory alone, so it does not suit "
+            "robust_to. Pass a number, such as bandwidth=0.8."
+        )
     taken = 0 if n_diffs == "auto" else int(differencing.choose_diffs(block, n_diffs)[0])
     return one_by_one(_robust, block, bandwidth=bandwidth, taken=taken, kinds=kinds)
 

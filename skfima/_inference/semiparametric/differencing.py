@@ -70,12 +70,28 @@ def _with_bandwidth(bandwidth: Any, formula: Any, *arguments: Any, fewest: int =
     return method
 
 
+def _each_with_own(x: Residuals, counts: Array, formula: Any) -> tuple[Array, tuple[Array, Array]]:
+    """Apply the formula to each series with its own number of frequencies."""
+    d, stderr = np.empty((2, len(counts)))
+    for m, rows in groups_of(counts):
+        d[rows], stderr[rows] = formula(Residuals(x.values[rows], x.cycles), m)
+    return counts, (d, stderr)
+
+
+def _given_or_automatic(bandwidth: Any, formula: Any, variance: float) -> _Method:
+    if spectral.is_automatic(bandwidth):
+        return lambda x: _each_with_own(x, spectral.automatic_counts(x, variance), formula)
+    return _with_bandwidth(bandwidth, formula)
+
+
 def gph(block: Block, bandwidth: Any, n_diffs: Any) -> MemoryFits:
-    return _differenced(block, n_diffs, _with_bandwidth(bandwidth, spectral.log_periodogram))
+    method = _given_or_automatic(bandwidth, spectral.log_periodogram, spectral.GPH_VARIANCE)
+    return _differenced(block, n_diffs, method)
 
 
 def local_whittle(block: Block, bandwidth: Any, n_diffs: Any) -> MemoryFits:
-    return _differenced(block, n_diffs, _with_bandwidth(bandwidth, spectral.local_whittle))
+    method = _given_or_automatic(bandwidth, spectral.local_whittle, spectral.LOCAL_WHITTLE_VARIANCE)
+    return _differenced(block, n_diffs, method)
 
 
 def smoothed_periodogram(block: Block, bandwidth: Any, truncation: Any, n_diffs: Any) -> MemoryFits:
@@ -91,11 +107,9 @@ def trimmed_log_periodogram(block: Block, bandwidth: Any, trim: Any, n_diffs: An
         return _with_bandwidth(wanted, spectral.log_periodogram, trim, fewest=trim + 2)
 
     def plugged_in(x: Residuals) -> tuple[Array, tuple[Array, Array]]:
-        d, stderr = spectral.smoothed_periodogram(x, count_frequencies(0.5, len(x)), 0.9)
+        d = spectral.smoothed_periodogram(x, count_frequencies(0.5, len(x)), 0.9)[0]
         counts = np.array([plug_in_bandwidth(each, len(x), trim) for each in d.tolist()])
-        for m, rows in groups_of(counts):
-            d[rows], stderr[rows] = regression(m)(Residuals(x.values[rows], x.cycles))[1]
-        return counts, (d, stderr)
+        return _each_with_own(x, counts, lambda own, m: regression(m)(own)[1])
 
     return _differenced(block, n_diffs, plugged_in if bandwidth is None else regression(bandwidth))
 

@@ -11,7 +11,7 @@ from skfima._inference.data import RegressionData
 from skfima._inference.periodogram import Residuals
 from skfima._inference.semiparametric import differencing
 from skfima._inference.semiparametric.kernels import local_whittle_stderr
-from skfima._inference.semiparametric.spectral import count_frequencies
+from skfima._inference.semiparametric.spectral import count_frequencies, is_automatic
 from skfima._inference.semiparametric.two_step import outside
 from skfima._model.filters import fractional_filter
 from skfima._model.fractional import FractionalNoise
@@ -29,8 +29,10 @@ def exact_local_whittle(block: Block, bandwidth: Any) -> MemoryFits:
 
 def _estimate(data: RegressionData, bandwidth: Any) -> MemoryFit:
     """The minimum of the objective nearest to a first estimate, from the differenced series."""
-    m = count_frequencies(bandwidth, data.n_observed)
     taken = int(differencing.choose_diffs(block := Block.of(data), "auto")[0])
+    if is_automatic(bandwidth):
+        bandwidth = differencing.local_whittle(block, bandwidth, taken)[0].bandwidth
+    m = count_frequencies(bandwidth, data.n_observed)
     first_count = min(m, (data.n_observed - taken) // 2)
     d = differencing.local_whittle(block, first_count, taken)[0].d
     x = Residuals(_detrended(data, taken), data.residuals(0).cycles)

@@ -22,9 +22,13 @@ _NEIGHBOURS = 5
 _CANCELLATION = 1e-6
 
 
+def check_order(order: Any) -> int:
+    return check_integer("order", order, 0, _MAX_ORDER)
+
+
 def windows(n: int, order: Any, min_window: Any, max_window: Any) -> Array:
     """Geometrically spaced window sizes, by default from 8 to a quarter of the series."""
-    order = check_integer("order", order, 0, _MAX_ORDER)
+    order = check_order(order)
     largest = max(n // 4, order + 4) if max_window is None else max_window
     largest = check_largest(largest, n)
     smallest = max(order + 2, min(max(8, 2 * order + 4), largest // 2))
@@ -43,7 +47,7 @@ def fluctuations(x: Residuals, sizes: Array, order: int) -> Array:
 
     Removing a cycle took noise with it, which is put back at the level of the spectrum beside it.
     """
-    profile = _profile(x.values)
+    profile = profile_of(x.values)
     squares = _mean_squares(profile, sizes, order)
     if (is_empty := squares <= 1e-28 * np.abs(profile).max(axis=-1, keepdims=True) ** 2).any():
         raise ValueError(
@@ -57,12 +61,31 @@ def fluctuations(x: Residuals, sizes: Array, order: int) -> Array:
             peak = int(periodogram(cycle)[1].argmax())
             reach = min(peak, _NEIGHBOURS)
             level = power[..., peak - reach : peak + reach + 1].mean(axis=-1, keepdims=True)
-            squares += level * _mean_squares(_profile(cycle), sizes, order)
+            squares += level * _mean_squares(profile_of(cycle), sizes, order)
     return np.sqrt(squares)
 
 
-def _profile(x: Array) -> Array:
+def profile_of(x: Array) -> Array:
+    """The running sum of the centred series."""
     return np.cumsum(x - x.mean(axis=-1, keepdims=True), axis=-1)
+
+
+def _blocks(profile: Array, size: int) -> Array:
+    n = profile.shape[-1]
+    return profile[..., : n - n % size].reshape(*profile.shape[:-1], -1, size)
+
+
+def block_residuals(profile: Array, size: int, order: int) -> Array:
+    """What a polynomial leaves of each whole block from the start, as ``[..., block, time]``."""
+    basis, blocks = _polynomials(size, order), _blocks(profile, size)
+    fitted = blocks @ basis @ basis.T
+    return np.subtract(blocks, fitted, out=fitted)
+
+
+def log_slope(logs: Array, sizes: Array) -> Array:
+    """The least-squares slope of these logarithms, along their last axis, on those of the sizes."""
+    scales = np.log(sizes) - np.log(sizes).mean()
+    return np.vecdot(logs, scales) / (scales @ scales)
 
 
 def _mean_squares(profile: Array, sizes: Array, order: int) -> Array:
@@ -74,13 +97,12 @@ def _mean_squares(profile: Array, sizes: Array, order: int) -> Array:
     rows = profile.reshape(-1, n := profile.shape[-1])
     found = np.empty((len(rows), len(sizes)))
     for i, size in enumerate(sizes.tolist()):
-        basis, used = _polynomials(size, order), rows[:, : n - n % size]
-        blocks = used.reshape(len(rows), -1, size)
-        effects, total = blocks @ basis, np.vecdot(used, used)
+        used = rows[:, : n - n % size]
+        effects, total = _blocks(rows, size) @ _polynomials(size, order), np.vecdot(used, used)
         flat = effects.reshape(len(rows), -1)
         squares = total - np.vecdot(flat, flat)
         if len(rough := np.flatnonzero(squares < _CANCELLATION * total)):
-            errors = (blocks[rough] - effects[rough] @ basis.T).reshape(len(rough), -1)
+            errors = block_residuals(rows[rough], size, order).reshape(len(rough), -1)
             squares[rough] = np.vecdot(errors, errors)
         found[:, i] = squares / used.shape[1]
     return found.reshape(*profile.shape[:-1], -1)
@@ -95,8 +117,7 @@ def _polynomials(size: int, order: int) -> Array:
 def detrended_fluctuation(block: Block, order: Any, min_window: Any, max_window: Any) -> MemoryFits:
     x, fits = block.residuals(0), MemoryFits.blank(len(block))
     sizes = windows(len(x), order, min_window, max_window)
-    scales = np.log(sizes) - np.log(sizes).mean()
-    alpha = np.vecdot(np.log(fluctuations(x, sizes, order)), scales) / (scales @ scales)
+    alpha = log_slope(np.log(fluctuations(x, sizes, order)), sizes)
     fits.d, fits.windows = alpha - 0.5, tuple(sizes.tolist())
     for row, value in enumerate(alpha.tolist()):
         if warnings := _outside_range(value, x.values[row], order) + _too_short(value, len(x)):

@@ -10,10 +10,15 @@ import numpy as np
 
 from skfima._inference.periodogram import Residuals, require_power
 from skfima._inference.semiparametric import kernels
-from skfima._input.parameters import check_real, is_integer
+from skfima._input.parameters import check_choice, check_real, is_integer
 from skfima._typing import Array
 
 LOCAL_WHITTLE_BANDWIDTH = 0.65
+GPH_VARIANCE, LOCAL_WHITTLE_VARIANCE = math.pi**2 / 24, 1 / 4
+"""The asymptotic variance of each estimate, times its number of frequencies."""
+
+# The pilot regression of the automatic bandwidth needs this many values for six frequencies.
+_SHORTEST_FOR_PILOT = 30
 
 
 def count_frequencies(bandwidth: Any, n: int, fewest: int = 2) -> int:
@@ -38,6 +43,31 @@ def count_frequencies(bandwidth: Any, n: int, fewest: int = 2) -> int:
             f"{math.ceil(100 * low) / 100} to {math.floor(100 * high) / 100}."
         )
     return count
+
+
+def is_automatic(bandwidth: Any) -> bool:
+    name = "bandwidth, if it is not a number,"
+    return isinstance(bandwidth, str) and bool(check_choice(name, bandwidth, ("auto",)))
+
+
+def automatic_counts(x: Residuals, variance: float) -> Array:
+    """Hurvich and Deo's (1999) bandwidth for each series, and an estimate of this variance.
+
+    It balances the variance against the bias from the curvature of the log spectrum, which a
+    regression measures. That can be near zero, so the count is capped at ``n ** 0.8``.
+    """
+    if (n := len(x)) < _SHORTEST_FOR_PILOT:
+        raise ValueError(
+            f"The series is too short: bandwidth='auto' needs {_SHORTEST_FOR_PILOT} values after "
+            f"differencing, but it has {n} sample(s). Leave bandwidth out, or use ARFIMA."
+        )
+    frequencies, power = low_frequencies(x, round(0.3 * n ** (6 / 7)), fill=True)
+    design = [np.ones(len(frequencies)), np.log(2 * np.sin(frequencies / 2)), frequencies**2 / 2]
+    logs = np.log(np.maximum(power, 1e-20 * power.mean(axis=-1, keepdims=True)))
+    curvature = np.abs(np.vecdot(logs, np.linalg.pinv(np.transpose(design))[-1]))
+    constant = (27 / (128 * math.pi**2) * variance / GPH_VARIANCE) ** 0.2
+    counts = np.rint(n**0.8 * constant / np.maximum(curvature**0.4, constant))
+    return np.clip(counts, 4, n // 2).astype(int)
 
 
 def low_frequencies(x: Residuals, m: int, fill: bool = False) -> tuple[Array, Array]:
