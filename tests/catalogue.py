@@ -27,3 +27,7 @@ REGRESSORS = EXACT + GAPLESS
 def each(estimators):
     """Run a test with each of these as ``estimator``. The test clones it before fitting."""
     return pytest.mark.parametrize("estimator", estimators, ids=repr)
+
+
+BY_SCALE = {"detrended_cross_correlation", "multifractal_fluctuation"}
+FUNCTIONS_OF_D = [name for name in skfima.memory.__all__ if name.islower() and name not in BY_SCALE]

@@ -11,11 +11,12 @@ from matplotlib import pyplot
 from skfima import ARFIMA, FractionalGaussianNoise, fit_rolling, memory, simulate, simulate_fgn
 from skfima.exceptions import SeasonalityWarning, ShortSeriesWarning, ValidRangeWarning
 from skfima.plotting import plot_rolling
+from tests.catalogue import FUNCTIONS_OF_D
 from tests.caught import caught
 
 pytestmark = pytest.mark.filterwarnings("ignore::skfima.exceptions.SkfimaWarning")
 
-FUNCTIONS = [getattr(memory, name) for name in memory.__all__ if name.islower()]
+FUNCTIONS = [getattr(memory, name) for name in FUNCTIONS_OF_D]
 GRID = np.array([simulate(240, d, size=4, random_state=0) for d in (-0.3, 0.3, 1.2)])
 
 

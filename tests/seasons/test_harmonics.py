@@ -15,7 +15,7 @@ from skfima._input.calendar.timeline import Timeline
 from skfima._input.seasons import read_seasons
 from skfima.exceptions import CollinearityWarning, PerfectFitWarning
 from tests import data
-from tests.catalogue import REGRESSORS, each
+from tests.catalogue import FUNCTIONS_OF_D, REGRESSORS, each
 from tests.real import real
 
 
@@ -47,7 +47,7 @@ def test_a_yearly_cycle_in_days_is_not_memory(estimator):
         assert model.d_ == pytest.approx(0.2, abs=0.1)
 
 
-@pytest.mark.parametrize("name", sorted(set(memory.__all__) - {"MemoryEstimate"}))
+@pytest.mark.parametrize("name", FUNCTIONS_OF_D)
 @pytest.mark.parametrize("period", [100, 93.3])
 def test_removing_cycles_leaves_d_unbiased(name, period):
     """Three of the lowest frequencies are lost: on Fourier frequencies, or between them."""

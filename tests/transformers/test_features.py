@@ -6,12 +6,13 @@ from sklearn.pipeline import make_pipeline
 
 from skfima import MemoryFeatures, memory, simulate
 from skfima.exceptions import ShortSeriesWarning
+from tests.catalogue import FUNCTIONS_OF_D
 
 SIGNALS = simulate(500, 0.1, size=4, random_state=0)
 
 
 def test_features_are_the_plain_functions():
-    methods = [name for name in memory.__all__ if name.islower()]
+    methods = FUNCTIONS_OF_D
     table = MemoryFeatures(methods).set_output(transform="pandas").fit_transform(SIGNALS)
     for name in methods:
         singles = [getattr(memory, name)(row).d for row in SIGNALS]
