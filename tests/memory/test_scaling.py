@@ -81,7 +81,7 @@ def test_the_spectrum_is_the_legendre_transform():
     found = multifractal_fluctuation(CASCADE, q.ravel())
     tau = q * found.hurst.to_numpy().reshape(3, 3) - 1
     alpha = (tau[:, 2] - tau[:, 0]) / 2e-3
-    assert_allclose(found.spectrum[1::3].T, [alpha, q[:, 1] * alpha - tau[:, 1]], atol=1e-5)
+    assert_allclose(found.spectrum.iloc[1::3].T, [alpha, q[:, 1] * alpha - tau[:, 1]], atol=1e-5)
 
 
 def test_a_cascade_of_variances_is_multifractal_and_the_bare_one_is_a_transform():
