@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from skfima._docstrings import SCALING, fill_docstring
-from skfima._fitted.breaks import test_for_break
+from skfima._fitted.breaks import break_result
 from skfima._fitted.checks.review import Review
 from skfima._fitted.checks.table import checks_table, outliers_table
 from skfima._fitted.scaling import Multifractal
@@ -21,7 +21,7 @@ from skfima._inference.semiparametric.spectral import (
     low_frequencies,
 )
 from skfima._inference.semiparametric.two_step import outside
-from skfima._inference.uncertainty.significance import default_lags, portmanteau
+from skfima._inference.uncertainty.significance import default_lags, portmanteau, simulated_pvalue
 from skfima._inference.whittle import NORMAL_BELOW
 from skfima._input.parameters import check_choice, check_integer, check_random_state, check_real
 from skfima._model.filters import lagged_products
@@ -196,7 +196,7 @@ def break_test(
     >>> result.label, result.pvalue
     (120, 0.001)
     """
-    return test_for_break(
+    return break_result(
         result_of(model),
         check_choice("kind", kind, tuple(SUMS)),
         check_real("trim", trim, 0, 0.5, strict=True),
@@ -293,7 +293,7 @@ def spurious_memory(
     remedy = Remedy("if the series is non-stationary, test its differences")
     emit_warnings(each.worded_for(Caller()) for each in outside(d, -0.5, NORMAL_BELOW, remedy))
     null = _qu_null(min(m, _NULL_FREQUENCIES), trim)
-    return SignificanceResult(statistic, float(1 + np.sum(null >= statistic)) / (1 + len(null)))
+    return SignificanceResult(statistic, simulated_pvalue(statistic, null))
 
 
 @fill_docstring(SCALING)

@@ -21,7 +21,7 @@ _FEWEST = 15
 _SECONDS_BEFORE_PROGRESS = 3
 
 
-def test_for_break(
+def break_result(
     result: FitResult, kind: str, trim: float, n_boot: int, rng: np.random.Generator
 ) -> BreakResult:
     require_one_model(result)

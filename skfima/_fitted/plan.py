@@ -149,7 +149,7 @@ class Plan:
     def _seasons_of(self, result: FitResult) -> SeasonRequest:
         """The seasons that were asked for; or the result's own, if it found some beyond those."""
         seasons = read_seasons(self.seasons, result.training.grid.timeline)
-        used = {*result.estimate.mean.seasons, *result.lag_periods}
+        used = set(result.periods)
         is_wider = seasons.from_index and not used <= seasons.counts.keys()
         return seasons._replace(counts=dict.fromkeys(sorted(used))) if is_wider else seasons
 

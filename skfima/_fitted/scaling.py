@@ -7,6 +7,7 @@ import pandas as pd
 from tqdm.auto import tqdm
 
 from skfima._inference.semiparametric import fluctuation, scaling
+from skfima._inference.uncertainty.significance import simulated_pvalue
 from skfima._input.calendar.grid import TimeGrid
 from skfima._input.calendar.timeline import is_default, read_labels
 from skfima._input.containers import index_of
@@ -104,7 +105,7 @@ class Multifractal:
         width = self.result().width
         with tqdm(total=n_boot, desc="multifractality", unit=" draws", delay=3) as bar:
             null = scaling.null_widths(*self._arguments, n_boot, rng, bar.update)
-        return SignificanceResult(width, (1 + int(np.sum(null >= width))) / (1 + n_boot))
+        return SignificanceResult(width, simulated_pvalue(width, null))
 
 
 def cross_correlation(x: Any, y: Any, windows: Any, order: Any) -> pd.Series:

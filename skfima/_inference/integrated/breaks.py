@@ -19,12 +19,14 @@ from skfima._inference.estimate import Estimate
 from skfima._inference.exact import Effort, ExactLikelihood
 from skfima._inference.integrated.noise import Noises, plausible_noises
 from skfima._inference.selection.bound import DEFAULT_D_MIN
+from skfima._inference.uncertainty.significance import simulated_pvalue
 from skfima._model.differences import Differences
 from skfima._model.factors import Factors, make_core
 from skfima._model.moments import draw
 from skfima._model.process import Process
 from skfima._solvers.algebra import solve
 from skfima._solvers.differenced import DifferencedData, indicators
+from skfima._solvers.fft.gaps import precision_generators
 from skfima._solvers.fft.whitening import SharedWhitening, Whitening
 from skfima._solvers.regression import profiled_loglik
 from skfima._typing import Array
@@ -56,13 +58,7 @@ class Break(NamedTuple):
 
 def break_column(length: int, position: int, sums: int) -> Array:
     """A step, or a ramp, whose first value that is not zero is at this position."""
-    return _summed(indicators(np.array([position]), length)[0], sums)
-
-
-def _summed(x: Array, count: int) -> Array:
-    for _ in range(count):
-        x = np.cumsum(x, axis=-1)
-    return x
+    return Differences(sums).integrate(indicators(np.array([position]), length)[0])
 
 
 class Scan:
@@ -72,7 +68,7 @@ class Scan:
     """
 
     def __init__(self, sample: DifferencedData, process: Process, dates: Array, sums: int) -> None:
-        self._sample, self._dates, self._sums = sample, dates, sums
+        self._sample, self._dates, self._summed = sample, dates, Differences(sums).integrate
         self._factors = Factors.of(process, sample.n_diffs)
         self._make_core = functools.cache(make_core)
 
@@ -86,7 +82,7 @@ class Scan:
 
     def _with_breaks(self, products: Array) -> Array:
         """The inner product of each row with the break at each date."""
-        return _summed(products[:, ::-1], self._sums)[:, -1 - self._dates]
+        return self._summed(products[:, ::-1])[:, -1 - self._dates]
 
     @functools.cached_property
     def _reciprocal_lengths(self) -> Array:
@@ -99,8 +95,7 @@ class Scan:
         pulse = self._factors.differences.apply(indicators(np.zeros(1, int), len(self._sample.y)))
         white = Whitening(self._factors, np.vstack([shared, pulse]), n_flat, self._make_core)
         products = white.precision_products()
-        first = products[-1] / np.sqrt(products[-1, 0])
-        a, b = _summed(np.array([first, np.append(0.0, first[:0:-1])]), self._sums)
+        a, b = self._summed(precision_generators(products[-1]))
         whole = np.cumsum(a * a - b * b)[-1 - self._dates]
         cross = self._with_breaks(products[:-1])
         explained = solve(white.triangle[:-1, :-1], cross, transposed=True)
@@ -161,7 +156,7 @@ def find_break(
         process = best(with_break, process, min(DEFAULT_D_MIN, d_range[0]))
 
     null = _null_statistics(scans, without, len(sample.y), n_boot, rng, progress)
-    pvalue = (1 + int(np.sum(null >= ratios.max()))) / (1 + n_boot)
+    pvalue = simulated_pvalue(ratios.max(), null)
     return Break(position, float(ratios.max()), pvalue, ratios, process, without, n_diffs)
 
 

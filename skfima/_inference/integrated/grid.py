@@ -16,7 +16,7 @@ from skfima._typing import Array
 # This many nodes for each square root of the length lie 1.35 standard errors of d apart, which
 # integrates a normal density to five digits.
 _PER_ROOT, _FEWEST = 3.0, 24
-# The nodes stop where the log-likelihood has fallen this far, which leaves out a weight of 1e-8.
+# The nodes stop where the log-likelihood has fallen this far, which leaves out a weight of 1e-7.
 _NEGLIGIBLE = 16.0
 
 Evaluate = Callable[[float, Array], Coefficients]

@@ -52,11 +52,6 @@ class Region(NamedTuple):
         n_diffs = max(stationary_diffs(d), fewest)
         return cls(n_diffs, (n_diffs - 1.5, n_diffs + 0.5))
 
-    def is_pressed(self, spec: Specification, mean_d: Array) -> Array:
-        """Whether a bound on the fit kept d lower than the series demands."""
-        can_rise = spec.noise.spans_differences and spec.d is None and self.d_range[1] < MAX_D
-        return can_rise & (mean_d > self.d_range[1] - _PRESSING)
-
 
 class Noises(NamedTuple):
     """Weighted values of the noise's parameters. A block has a leading axis for its series."""
@@ -77,8 +72,11 @@ class Noises(NamedTuple):
         return self.sample.n_obs - len(self.sample.design)
 
     def is_pressed(self, spec: Specification) -> Array:
+        """Whether a bound on the fit kept d lower than the series demands."""
+        limit = self.region.d_range[1]
         mean_d = np.vecdot(self.weights, self.vectors[..., spec.position("d")])
-        return self.region.is_pressed(spec, mean_d)
+        can_rise = spec.noise.spans_differences and spec.d is None and limit < MAX_D
+        return can_rise & (mean_d > limit - _PRESSING)
 
 
 def plausible_noises(data: RegressionData, estimate: Estimate) -> Noises:

@@ -19,6 +19,11 @@ def wald(difference: float, stderr: float, alternative: str = "two-sided") -> Si
     return SignificanceResult(z, float(pvalue))
 
 
+def simulated_pvalue(statistic: float, null: Array) -> float:
+    """The share of the null's draws that reach the statistic, which counts as one of them."""
+    return (1 + int(np.sum(null >= statistic))) / (1 + len(null))
+
+
 def default_lags(n: int, n_fitted: int) -> int:
     return max(min(20, n // 5), n_fitted + 1)
 

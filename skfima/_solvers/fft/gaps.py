@@ -57,6 +57,12 @@ def whiten_with_gaps(
     return whitening.triangle, whitening.log_det
 
 
+def precision_generators(first_column: Array) -> Array:
+    """The rows a and b of Gohberg and Semencul's (1972) formula for a precision matrix."""
+    a = first_column / np.sqrt(first_column[0])
+    return np.array([a, np.concatenate([[0.0], a[:0:-1]])])
+
+
 def _precision_block(first_column: Array, missing: Array) -> Array:
     """The upper triangle of the precision matrix Q, at the missing rows and columns.
 
@@ -65,8 +71,7 @@ def _precision_block(first_column: Array, missing: Array) -> Array:
     block by one matrix product.
     """
     length, count = len(first_column), len(missing)
-    a = first_column / np.sqrt(first_column[0])
-    generators = np.array([a, np.concatenate([[0.0], a[:0:-1]])])
+    generators = precision_generators(first_column)
     signs = np.array([[1.0], [-1.0]])
     width = min(length, max(16, 16 * length // count))
     size = fft.next_fast_len(length + width, real=True)
