@@ -1,9 +1,17 @@
-"""Independent tasks, run through joblib so that any of its backends can take them."""
+"""Long work: independent tasks for any of joblib's backends, and a bar that shows progress."""
 
 from collections.abc import Callable, Iterable
 from typing import Any
 
 from joblib import Parallel, delayed
+from tqdm.auto import tqdm
+
+_SECONDS_BEFORE_PROGRESS = 3
+
+
+def bar_if_slow(name: str, n_draws: int) -> tqdm:
+    """A progress bar for simulated draws, which appears only once they have taken some seconds."""
+    return tqdm(total=n_draws, desc=name, unit=" draws", delay=_SECONDS_BEFORE_PROGRESS)
 
 
 def streamed(

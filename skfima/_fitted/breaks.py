@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 import pandas as pd
-from tqdm.auto import tqdm
 
 from skfima._fitted.result import FitResult
 from skfima._fitted.tests_of_mean import assumption_warnings, require_one_model
 from skfima._inference.data import RegressionData
 from skfima._inference.integrated.breaks import SUMS, break_column, find_break
 from skfima._model.process import Process
+from skfima._parallel import bar_if_slow
 from skfima._solvers.choice import regress
 from skfima._typing import Array
 from skfima._warnings import emit_warnings
@@ -18,7 +18,6 @@ from skfima.results import BreakResult
 
 # The test needs this many observations beyond the model's terms.
 _FEWEST = 15
-_SECONDS_BEFORE_PROGRESS = 3
 
 
 def break_result(
@@ -39,9 +38,7 @@ def break_result(
         )
     emit_warnings(assumption_warnings(result))
     dates = observed[skip : len(observed) - skip + 1]
-    with tqdm(
-        total=n_boot, desc="break_test", unit=" draws", delay=_SECONDS_BEFORE_PROGRESS
-    ) as bar:
+    with bar_if_slow("break_test", n_boot) as bar:
         found = find_break(data, estimate, dates, sums, n_boot, rng, bar.update)
     broken = data.with_regressor(break_column(len(data.y), found.position, sums))
     coefficients, mean = _fitted_mean(broken, found.process, found.n_diffs)

@@ -4,7 +4,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from tqdm.auto import tqdm
 
 from skfima._inference.semiparametric import fluctuation, scaling
 from skfima._inference.uncertainty.significance import simulated_pvalue
@@ -12,14 +11,20 @@ from skfima._input.calendar.grid import TimeGrid
 from skfima._input.calendar.timeline import is_default, read_labels
 from skfima._input.containers import index_of
 from skfima._input.parameters import check_integer, check_real
-from skfima._input.series import require_no_gaps, require_variation
+from skfima._input.series import require_no_gaps
 from skfima._input.values import as_series
+from skfima._parallel import bar_if_slow
 from skfima._typing import Array
 from skfima.results import MultifractalResult, SignificanceResult
 
 # In a shorter window, the quietest blocks are so by chance, and they decide F for negative q.
 _SMALLEST = 16
 _LARGEST_Q = 100
+# A grid from np.arange holds 1e-16 for 0, and F divides by q. So each q keeps this many decimals.
+_Q_DECIMALS = 9
+# A difference of a series that is a smaller share of its range holds only rounding.
+_ROUNDING = 1e-11
+_ONE_AT_A_TIME = "This analysis takes one series at a time, so call it for each column."
 
 
 class _Series(NamedTuple):
@@ -29,10 +34,14 @@ class _Series(NamedTuple):
     labels: pd.Index
 
     @classmethod
-    def of(cls, rows: Array, index: pd.Index | None, method: str) -> "_Series":
-        grid = TimeGrid.of(rows, index)[0]
-        for row in grid.values:
-            require_variation(row)
+    def of(cls, series: dict[str, Array], index: pd.Index | None, method: str) -> "_Series":
+        grid = TimeGrid.of(np.array([*series.values()]), index)[0]
+        for name, row in zip(series, grid.values, strict=True):
+            if np.isnan(row).all() or np.nanmin(row) == np.nanmax(row):
+                raise ValueError(
+                    f"{name} is empty, all NaN or constant, so it has no fluctuation. Check that "
+                    "it is the measured series."
+                )
         span = require_no_gaps(grid.values.sum(axis=0), method)
         positions = np.arange(len(grid))[span]
         labels = pd.Index(positions) if grid.timeline is None else grid.labels_at(positions)
@@ -49,7 +58,7 @@ class _Series(NamedTuple):
                 )
             return fluctuation.windows(n, order, smallest, None)
         name = f"With order={order} and {n:,} values, each of windows"
-        sizes = np.unique([check_integer(name, size, order + 2, n) for size in np.ravel(windows)])
+        sizes = np.unique([check_integer(name, _whole(w), order + 2, n) for w in np.ravel(windows)])
         if len(sizes) < fewest:
             raise ValueError(
                 f"windows has {len(sizes)} different size(s), and needs at least {fewest}. Pass "
@@ -58,13 +67,20 @@ class _Series(NamedTuple):
         return sizes
 
 
+def _whole(size: Any) -> Any:
+    """A whole float, as ``np.floor(np.logspace(...))`` gives, as an integer."""
+    return int(size) if isinstance(size, float) and size.is_integer() else size
+
+
 class Multifractal:
     """One series, with its checked arguments."""
 
     def __init__(self, y: Any, q: Any, windows: Any, order: Any) -> None:
-        self._series = _Series.of(as_series("y", y)[None], index_of(y), "Multifractal DFA")
+        values = as_series("y", y, _ONE_AT_A_TIME)
+        self._series = _Series.of({"y": values}, index_of(y), "Multifractal DFA")
         self._order = fluctuation.check_order(order)
-        self._q = np.unique([check_real("Each q", k, -_LARGEST_Q, _LARGEST_Q) for k in np.ravel(q)])
+        q = [check_real("Each q", each, -_LARGEST_Q, _LARGEST_Q) for each in np.ravel(q)]
+        self._q = np.unique(np.round(q, _Q_DECIMALS)) + 0.0  # the sum turns -0.0 into 0.0
         if not len(self._q):
             raise ValueError("q is empty. Pass at least one order, such as (-4, -2, 0, 2, 4).")
         self._sizes = self._series.sizes(windows, self._order, 3, _SMALLEST)
@@ -85,13 +101,15 @@ class Multifractal:
         )
 
     def _flat(self, start: int, stop: int) -> str:
-        """Name the stretch around this block, which reaches as far as y stays the same."""
+        """Name the longest stretch that the polynomial fits exactly, or else this block."""
         (x,), labels = self._series
-        runs = np.append(0, np.cumsum(np.diff(x) != 0))
-        same = np.flatnonzero(runs == runs[stop - 1])
-        what = "flat"
-        if same[0] > start + 1:
-            what, same = "exactly a polynomial", np.arange(start, stop)
+        is_rough = np.abs(np.diff(x, self._order or 1)) > _ROUNDING * np.ptp(x)
+        ends = np.flatnonzero(np.concatenate([[True], is_rough, [True]]))
+        longest = np.diff(ends).argmax()
+        same = np.arange(ends[longest], ends[longest + 1] - 1 + (self._order or 1))
+        if len(same) < stop - start - 1:
+            same = np.arange(start, stop)
+        what = "exactly a polynomial" if np.ptp(x[same]) else "flat"
         first, last = labels[same[[0, -1]]].astype(str)
         return (
             f"y is {what} from {first} to {last}, so a block there has no fluctuation, and the sum "
@@ -103,7 +121,7 @@ class Multifractal:
         if len(self._q) < 2:
             raise ValueError("A width needs at least two values of q, such as (-4, 4).")
         width = self.result().width
-        with tqdm(total=n_boot, desc="multifractality", unit=" draws", delay=3) as bar:
+        with bar_if_slow("multifractality", n_boot) as bar:
             null = scaling.null_widths(*self._arguments, n_boot, rng, bar.update)
         return SignificanceResult(width, simulated_pvalue(width, null))
 
@@ -121,23 +139,27 @@ def cross_correlation(x: Any, y: Any, windows: Any, order: Any) -> pd.Series:
     return pd.Series(found, pd.Index(sizes, name="window"), name="correlation")
 
 
-def _aligned(x: Any, y: Any) -> tuple[Array, pd.Index | None]:
-    """The two series as rows, at the labels that they share or else by position."""
-    values = as_series("x", x), as_series("y", y)
-    indexes = [each for each in map(index_of, (x, y)) if each is not None and not is_default(each)]
+def _aligned(x: Any, y: Any) -> tuple[dict[str, Array], pd.Index | None]:
+    """The two series at the labels that they share, or by position if one has no labels.
+
+    An index of 0, 1, 2, ... counts as none if the other has none of those labels, as dates do not.
+    """
+    series = {"x": as_series("x", x, _ONE_AT_A_TIME), "y": as_series("y", y, _ONE_AT_A_TIME)}
+    indexes = [each for each in map(index_of, (x, y)) if each is not None]
     if len(indexes) == 2:
         for index in indexes:
             read_labels(index)  # this call refuses a label that is repeated
-        if (shared := indexes[0].intersection(indexes[1])).empty:
+        if len(shared := indexes[0].intersection(indexes[1])):
+            pairs = zip(series.items(), indexes, strict=True)
+            return {name: own[index.get_indexer(shared)] for (name, own), index in pairs}, shared
+        if not any(map(is_default, indexes)):
             raise ValueError(
                 "x and y have no label in common. Give them the same kind of index, or pass arrays "
                 "to pair them by position."
             )
-        rows = [own[index.get_indexer(shared)] for own, index in zip(values, indexes, strict=True)]
-        return np.array(rows), shared
-    if len(values[0]) != len(values[1]):
+    if len(series["x"]) != len(series["y"]):
         raise ValueError(
-            f"x has {len(values[0]):,} values and y has {len(values[1]):,}. Cut them to the same "
-            "times, or give both an index to be aligned by."
+            f"x has {len(series['x']):,} values and y has {len(series['y']):,}. Cut them to the "
+            "same times, or give both an index of the same kind to be aligned by."
         )
-    return np.array(values), next(iter(indexes), None)
+    return series, min(indexes, key=is_default, default=None)

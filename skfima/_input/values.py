@@ -12,6 +12,7 @@ from skfima._input.containers import columns_of, n_categories, without_dictionar
 from skfima._limits import MAGNITUDE
 from skfima._typing import Array
 
+_SEVERAL = "Pass regressors first, as fit(X, y), and use fit_many or axis for several series."
 _TIMES = datetime.date | datetime.time | datetime.timedelta | pd.Period | np.datetime64
 
 
@@ -116,15 +117,14 @@ def check_finite(name: str, values: Array, *, allow_nan: bool = False) -> None:
         )
 
 
-def as_series(name: str, values: Any) -> Array:
+def as_series(name: str, values: Any, remedy: str = _SEVERAL) -> Array:
     """One series, from a vector or a single column. It may hold NaN."""
     floats = as_floats(name, values)
     if floats.ndim == 2 and floats.shape[1] == 1:
         floats = floats[:, 0]
     if floats.ndim != 1:
         raise ValueError(
-            f"{name} should be a 1d array, one series, but has shape {floats.shape}. Pass "
-            "regressors first, as fit(X, y), and use fit_many or axis for several series."
+            f"{name} should be a 1d array, one series, but has shape {floats.shape}. {remedy}"
         )
     check_finite(name, floats, allow_nan=True)
     return floats

@@ -12,7 +12,7 @@ from matplotlib import pyplot
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from skfima import DetrendedFluctuation, simulate
+from skfima import DetrendedFluctuation, fit_rolling, simulate
 from skfima._inference.semiparametric.scaling import surrogates
 from skfima.diagnostics import multifractality
 from skfima.memory import detrended_cross_correlation, multifractal_fluctuation
@@ -156,3 +156,37 @@ def test_the_picture_has_the_curves_the_exponents_and_the_spectrum():
     assert_allclose(exponents.lines[0].get_xydata(), result.hurst.reset_index())
     assert_allclose(spectrum.lines[0].get_xydata(), result.spectrum)
     pyplot.close("all")
+
+
+def test_a_q_that_is_zero_but_for_rounding_is_zero():
+    y, grid = simulate(2_000, 0.3, random_state=0), np.arange(-0.6, 0.61, 0.2)
+    assert 0 < abs(grid[3]) < 1e-15
+    found = multifractal_fluctuation(y, grid)
+    assert found.hurst[0] == pytest.approx(multifractal_fluctuation(y, 0).hurst[0], abs=1e-12)
+    assert found.hurst[-0.2] > found.hurst[0] > found.hurst[0.2]
+
+
+def test_an_index_from_zero_is_paired_by_label_unless_the_other_has_dates():
+    x = pd.Series(noise(300))
+    assert_allclose(detrended_cross_correlation(x[:250], x[50:]), 1)
+    assert_allclose(detrended_cross_correlation(x, x[1:]), 1)
+    assert_allclose(
+        detrended_cross_correlation(x, x.set_axis(pd.date_range("2020", periods=300))), 1
+    )
+
+
+@pytest.mark.parametrize(("order", "slope"), [(1, 0.0), (2, 0.1)])
+def test_the_longest_flat_stretch_is_named_so_that_its_remedy_works(order, slope):
+    y = noise(1_000)
+    y[100:135], y[501:561] = 1 + slope * np.arange(35), 2 + slope * np.arange(60)
+    with pytest.raises(ValueError, match=r"from 501 to 560.*longer than 61"):
+        multifractal_fluctuation(y, order=order)
+    windows = np.floor(np.geomspace(62, 250, 9))
+    assert np.isfinite(multifractal_fluctuation(y, windows=windows, order=order).width)
+
+
+def test_the_tools_for_many_series_say_that_they_take_no_analysis_by_scale():
+    with pytest.raises(TypeError, match="that estimates d"):
+        fit_rolling(multifractal_fluctuation, noise(600), 300)
+    with pytest.raises(ValueError, match="call it for each column"):
+        multifractal_fluctuation(noise(600).reshape(-1, 2))

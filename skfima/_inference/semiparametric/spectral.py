@@ -25,6 +25,11 @@ def count_frequencies(bandwidth: Any, n: int, fewest: int = 2) -> int:
     """The number of frequencies that a bandwidth means. It is a count, or an exponent of n."""
     if is_integer(bandwidth):
         count = int(bandwidth)
+    elif is_automatic(bandwidth):
+        raise ValueError(
+            "bandwidth='auto' is for GPH and the two local Whittles. Pass an exponent of n, such "
+            "as 0.65, or a count of frequencies."
+        )
     else:
         name = "bandwidth, if it is an exponent of n and not an integer count,"
         count = math.floor(n ** check_real(name, bandwidth, 0, 1, strict=True) + 1e-9)
