@@ -13,8 +13,9 @@ from scipy.linalg import block_diag
 from scipy.special import softmax
 
 from skfima._fitted.look_ahead import LONGEST, SPARE, LookAhead
+from skfima._fitted.parameters import ParameterTable, parameter_table
 from skfima._fitted.predictive import Normal, Predictive, StudentMixture
-from skfima._fitted.result import FitResult, ParameterTable
+from skfima._fitted.result import FitResult
 from skfima._fitted.training import Training, design_of
 from skfima._fitted.variance_path import Outlook, VaryingLaw
 from skfima._inference.bayes.method import median_variance, medians, summary_of
@@ -203,7 +204,9 @@ class AveragedResult(FitResult):
     @cached_property
     def parameters(self) -> ParameterTable:
         """The table of parameters: d from the whole posterior, the rest from the best model."""
-        names, values, covariance = self._parameter_table()
+        names, values, covariance = parameter_table(
+            self.estimate, self.conditional, self.design_names
+        )
         rest, (d, weights) = slice(len(self.estimate.spec.held), None), self.posterior.d
         draws, _, log_weights = self.posterior.samples[self.posterior.best]
         gaps = draws - softmax(log_weights) @ draws

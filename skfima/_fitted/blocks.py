@@ -9,8 +9,8 @@ import numpy as np
 from skfima._fitted.checks.screen import may_misfit
 from skfima._fitted.checks.summer_time import clock_change
 from skfima._fitted.many import UNCHECKED, Columns
+from skfima._fitted.parameters import coefficient_names
 from skfima._fitted.plan import Plan
-from skfima._fitted.result import coefficient_names
 from skfima._fitted.tests_of_mean import TREND_COLUMNS, CoefficientLaws
 from skfima._fitted.training import Training
 from skfima._inference.batch.block import Block, MemoryFits
@@ -110,7 +110,7 @@ class BlockFit:
         return numbers | {"warnings": warnings, UNCHECKED: self._unchecked()}
 
     def _trend_tests(self) -> Columns:
-        """The test of each trend. A series that has none here is left to a single fit."""
+        """The test of each trend, or NaN where only a single fit can give it."""
         model, d = self.model, self._completed.found.d
         columns = {name: np.full(len(d), np.nan) for name in TREND_COLUMNS}
         trend = model.block.data.mean.labels.index("trend")
@@ -121,15 +121,14 @@ class BlockFit:
                 is_settled = ~noises.is_pressed(model.spec)
                 for name, values in CoefficientLaws.of(noises, trend).trend_columns().items():
                     columns[name][rows[is_settled]] = values[is_settled]
-        d[np.isnan(columns["trend_pvalue"])] = np.nan
         return columns
 
     def table(self, tests_trend: bool = False) -> Columns:
         """The columns of `skfima.fit_many`."""
         fits, spec, data = self._completed, self.model.spec, self.model.block.data
         found, tests = fits.found, self._trend_tests() if tests_trend else {}
-        is_settled = ~np.isnan(found.d)
-        columns = {"d": found.d, "d_stderr": found.stderr} | tests
+        is_settled = ~np.isnan(found.d + tests.get("trend_pvalue", 0.0))
+        columns = {"d": np.where(is_settled, found.d, np.nan), "d_stderr": found.stderr} | tests
         names = coefficient_names(
             spec, data.mean, self.training.regressors, self.training.events.labels
         )

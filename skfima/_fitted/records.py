@@ -28,7 +28,7 @@ def synthetic_records(result: FitResult, X: Array, size: int, rng: np.random.Gen
     length, errors = int(rows[-1]) + 1, None
     if result.path:
         shocks = estimate.shocks
-        factors = shocks.season.factors(shocks.season.columns(np.arange(length), clock))
+        factors = shocks.season.factors_over(length, clock)
         z = shocks.tails.draw((length, size), rng)
         errors = shocks.continuations(np.empty(0), factors, 1 / result.path.factors.mean(), z).T
     regressors = np.zeros((len(X), length))

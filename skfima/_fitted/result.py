@@ -1,37 +1,29 @@
 """All that a fitted estimator knows: its rows, its estimate, and what follows from the two."""
 
 import dataclasses
+import itertools
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache, partial
-from typing import Any, NamedTuple
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
+from skfima._fitted.parameters import ParameterTable, coefficient_names, parameter_table
 from skfima._fitted.predictive import Marginals, Normal, Predictive, StudentMixture
 from skfima._fitted.training import Training, design_of
 from skfima._fitted.variance_path import Outlook, VariancePath, VaryingLaw
 from skfima._inference.data import RegressionData
-from skfima._inference.estimate import Estimate, in_units
+from skfima._inference.estimate import Estimate
 from skfima._inference.integrated.noise import Noises, plausible_noises
 from skfima._inference.selection.criteria import Comparison, Criteria, comparable_criteria
-from skfima._inference.uncertainty.sandwich import robust_coefficient_covariance, robust_covariance
+from skfima._inference.uncertainty.sandwich import robust_covariance
 from skfima._inference.variance.mean import loglik_of_differences, with_fitted_mean
 from skfima._input.calendar.grid import Placement, TimeGrid
-from skfima._model.mean import STEPS, Clock, MeanTerms
-from skfima._model.shocks.law import Shocks
-from skfima._model.specification import Specification
+from skfima._model.mean import STEPS, Clock
 from skfima._solvers.choice import regress
 from skfima._solvers.conditional import Conditional, GivenMean
 from skfima._typing import Array
-
-
-class ParameterTable(NamedTuple):
-    names: pd.Index
-    values: Array
-    covariance: Array
 
 
 @dataclass(frozen=True)
@@ -137,7 +129,7 @@ class FitResult:
         return scores - np.nanmean(scores)  # a skew alone would give them a mean
 
     @property
-    def pulls(self) -> Array:
+    def location_scores(self) -> Array:
         """The score of each row for a shift in all the one-step means. Their mean should be 0."""
         if self.path is None or not self.estimate.is_joint:
             return self.conditional.quick_residuals
@@ -272,79 +264,12 @@ class FitResult:
             estimate.shocks,
         )
 
+    @property
+    def idle_events(self) -> list[str]:
+        """The events that have no coefficient, since no row shows them apart from other terms."""
+        names, identified = self.training.events.days, self.conditional.sample.identified
+        return list(itertools.compress(names, ~identified[len(identified) - len(names) :]))
+
     @cached_property
     def parameters(self) -> ParameterTable:
-        return self._parameter_table()
-
-    def _parameter_table(self) -> ParameterTable:
-        """The table of every identified parameter.
-
-        The coefficients of the mean are asymptotically independent of the other parameters.
-        """
-        estimate, conditional = self.estimate, self.conditional
-        identified, noise = conditional.sample.identified, estimate.spec.labels
-        mean = [name for name, kept in zip(self.design_names, identified, strict=True) if kept]
-        names, last, of_rest = self._variance_parameters()
-        coefficients = conditional.coefficients[identified]
-        values = np.concatenate([estimate.spec.vector(estimate.process), coefficients, last])
-        covariance, of_mean = (
-            np.zeros((len(values), len(values))),
-            len(noise) + np.arange(len(mean)),
-        )
-        rest = np.delete(np.arange(len(values)), of_mean)
-        covariance[np.ix_(rest, rest)] = of_rest
-        covariance[np.ix_(of_mean, of_mean)] = self._coefficient_covariance()
-        blank = np.isnan(covariance.diagonal())
-        covariance[blank] = covariance[:, blank] = np.nan
-        return ParameterTable(_index(*noise, *mean, *names).copy(), values, covariance)
-
-    def _variance_parameters(self) -> tuple[list[str], Array, Array]:
-        """Return the last names and values of the table, and their covariance with the noise's."""
-        estimate, n_noise = self.estimate, len(self.estimate.spec.held)
-        if not (volatility := estimate.volatility):
-            return ["sigma2"], np.array([estimate.sigma2]), estimate.covariance
-        names = [*volatility.shocks.labels, "sigma2"]
-        values = np.append(volatility.shocks.scaled(estimate.sigma2).values, estimate.sigma2)
-        covariance = volatility.covariances.of_kind(estimate.is_robust)
-        covariance = np.pad(covariance, (n_noise + len(names) - len(covariance), 0))
-        covariance = in_units(covariance, [n_noise, -1], estimate.sigma2)
-        is_shown = np.array([True] * n_noise + [bool(name) for name in names])
-        shown = np.ix_(is_shown, is_shown)
-        return [*filter(None, names)], values[is_shown[n_noise:]], covariance[shown]
-
-    def _coefficient_covariance(self) -> Array:
-        estimate = self.estimate
-        if mean := estimate.volatility and estimate.volatility.mean:
-            return mean.covariances.of_kind(estimate.is_robust)
-        if estimate.is_robust:
-            return robust_coefficient_covariance(self.conditional)
-        return self.conditional.coefficient_covariance()
-
-
-def coefficient_names(
-    spec: Specification,
-    mean: MeanTerms,
-    regressors: Sequence[str],
-    events: Sequence[str] = (),
-    shocks: Shocks | None = None,
-) -> list[str]:
-    """The name of each term of the design. A regressor's is marked if a parameter has it too."""
-    taken = {
-        *spec.labels,
-        *mean.labels,
-        *events,
-        *(shocks or Shocks()).labels,
-        "tempering",
-        "sigma2",
-    }
-    own = [f"{name} (regressor)" if name in taken else name for name in regressors]
-    return [*mean.labels, *own, *events]
-
-
-@lru_cache(maxsize=64)
-def _index(*names: str) -> pd.Index:
-    """Return a cached index of these names.
-
-    Making one takes as long as evaluating the likelihood of a short series.
-    """
-    return pd.Index(names)
+        return parameter_table(self.estimate, self.conditional, self.design_names)

@@ -102,15 +102,10 @@ def _notes(result: FitResult) -> Iterator[str]:
             f"The bound on d stopped at {estimate.d_max:g}, because fewer than {SHORT_SERIES} "
             "values cannot pay for another difference. A number for d_max overrides that."
         )
-    labels, identified = result.training.events.labels, result.conditional.sample.identified
-    if idle := [
-        name
-        for name, kept in zip(labels, identified[len(identified) - len(labels) :], strict=True)
-        if not kept
-    ]:
+    if idle := result.idle_events:
         yield (
             "These events have no effect, since the training rows never show them apart from the "
-            f"other terms: {', '.join(name.removeprefix('event.') for name in idle)}."
+            f"other terms: {', '.join(idle)}."
         )
     powers = estimate.mean.labels[: estimate.mean.n_trend]
     trend = zip(powers, result.conditional.sample.identified, strict=False)
@@ -206,7 +201,7 @@ def _harmonics(counts: dict[float, int]) -> list[str]:
 
 
 def _errors(shocks: Shocks) -> str:
-    parts = [shocks.dynamics.name.upper()] * bool(shocks.dynamics.name)
+    parts = [shocks.dynamics.name.upper()] * shocks.has_recursion
     if seasons := _harmonics(shocks.season.harmonics):
         parts.insert(0, f"seasonal ({'; '.join(seasons)})")
     return f"{shocks.tails.name}, with a {' and '.join(parts) or 'constant'} variance"

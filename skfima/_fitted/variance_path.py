@@ -32,8 +32,7 @@ class VariancePath:
 
     @cached_property
     def factors(self) -> Array:
-        season = self.shocks.season
-        return season.factors(season.columns(np.arange(len(self.errors)), self.clock))
+        return self.shocks.season.factors_over(len(self.errors), self.clock)
 
     @cached_property
     def variances(self) -> Array:
@@ -80,7 +79,7 @@ class Outlook:
         """
         shocks, count = self._path.shocks, min(len(self.variances), _SHAPED_STEPS)
         degrees = np.full(len(self.variances), shocks.tails.degrees)
-        if count > 1 and (shocks.dynamics.name or math.isfinite(degrees[0])):
+        if count > 1 and (shocks.has_recursion or shocks.has_heavy_tails):
             grid = shocks.tails.quantiles((np.arange(_PATHS) + 0.5) / _PATHS)
             z = np.random.default_rng(0).permuted(np.tile(grid, (count, 1)), axis=1)
             weights = process.impulse_response(count)

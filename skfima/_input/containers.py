@@ -33,6 +33,13 @@ def _model_times(index: Any) -> pd.Index:
     return pd.Index(1970 + days / year if year else days, name=index.name)
 
 
+def as_one_column(X: Any) -> Any:
+    """A single labelled regressor as a frame. Any other X stays as it is."""
+    if is_xarray(X) and X.ndim == 1:
+        X = pd.Series(X.to_numpy(), index_of(X), name=X.name)
+    return X.to_frame() if isinstance(X, pd.Series) else X
+
+
 def period_starts(periods: pd.PeriodIndex) -> pd.DatetimeIndex:
     """``to_timestamp``, which before pandas 3 reaches only the years 1677 to 2262."""
     try:

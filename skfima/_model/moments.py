@@ -27,7 +27,11 @@ def autocovariance_of_differences(factors: Factors, n_lags: int) -> Array:
         log_decays, weights = core.mixture()
         later = exponential_sums(weights[None], log_decays, core.length)[0]
         gamma = np.concatenate([[core.variance], later])
-    gamma = np.concatenate([gamma[q:0:-1], gamma[: n_lags + q + 1]])
+    return through_ma(factors, np.concatenate([gamma[q:0:-1], gamma[: n_lags + q + 1]]))
+
+
+def through_ma(factors: Factors, gamma: Array) -> Array:
+    """The autocovariances after the MA part, from earlier ones that reach q lags more each way."""
     for factor in factors.ma:
         gamma = apply_polynomial(factor, apply_polynomial(factor, gamma)[::-1])[::-1]
     return gamma

@@ -14,8 +14,9 @@ from skfima._fitted.averaged import model_name
 from skfima._fitted.blocks import FIGURES, BlockFit, parameter_columns, takes_blocks
 from skfima._fitted.many import Columns, Job
 from skfima._fitted.memory import AMPLE_LENGTH, try_arguments
+from skfima._fitted.parameters import coefficient_names
 from skfima._fitted.plan import Plan
-from skfima._fitted.result import FitResult, coefficient_names
+from skfima._fitted.result import FitResult
 from skfima._fitted.tests_of_mean import NEEDS_ONE_MODEL, TREND_COLUMNS, law_to_test
 from skfima._inference.estimate import MethodKind
 from skfima._inference.selection.bound import SHORT_SERIES
@@ -26,7 +27,7 @@ from skfima._input.collection import (
     require_matching_regressors,
     time_dimension,
 )
-from skfima._input.containers import as_frame, index_of, is_xarray
+from skfima._input.containers import as_frame, as_one_column, index_of, is_xarray
 from skfima._input.lazy import as_dataset, is_lazy, lazily
 from skfima._input.long_tables import LongTable, text_columns, with_times
 from skfima._input.parameters import check_choice, check_flag
@@ -215,6 +216,7 @@ def fit_many(
     >>> table["d"].round(1).tolist()
     [0.3, 0.3]
     """
+    X = as_one_column(X)
     table = LongTable.of(data, by, time, target, X)
     if is_lazy(data) and time is None:
         dim = time_dimension(data, axis)

@@ -77,7 +77,7 @@ def plot_diagnostics(model: Any, lags: int | None = None, *, ax: Any = None) -> 
 
 def _season(result: FitResult) -> float:
     """The period to show; 0 if there is none."""
-    has_recursion = result.estimate.shocks.dynamics.name  # whose check lies in the short lags
+    has_recursion = result.estimate.shocks.has_recursion  # whose check lies in the short lags
     for periods in (model_periods(result), [] if has_recursion else index_periods(result)):
         if short := [period for period in periods if period <= _LONGEST_SEASON]:
             return max(short)

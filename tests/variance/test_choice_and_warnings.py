@@ -174,3 +174,9 @@ def test_a_value_that_fills_many_rows_is_not_closed_in_on():
     assert (model.variance_, model.dist_) == ((), "normal")
     found = caught(ARFIMA(d=0, dist="t").fit, rain, category=ConvergenceWarning)
     assert "One value fills over a quarter" in str(found[0])
+
+
+def test_a_short_series_that_presses_on_the_cap_still_says_so():
+    y = np.random.default_rng(0).standard_t(3, 25).cumsum().cumsum()
+    for model in (ARFIMA(), ARFIMA(dist="t")):
+        assert any("presses on its upper bound" in str(each) for each in caught(model.fit, y))

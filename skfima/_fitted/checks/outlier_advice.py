@@ -48,7 +48,7 @@ class OutlierAdvice:
         pvalue = min(2 * self.result.data.n_observed * float(ndtr(-size)), 1.0)
         evidence = f"{self._named()} Without {them}, {self._effects()}."
         remedies = [Remedy(remedy)]
-        is_normal = not self.result.estimate.shocks.tails.values
+        is_normal = not self.result.estimate.shocks.has_heavy_tails
         if is_normal and max(self.outliers.d_shift, self.outliers.forecast_shift) <= 1:
             remedies.append(passing("if such values are part of the series", dist="t"))
         return Verdict(size, pvalue, evidence, tuple(remedies))

@@ -99,8 +99,8 @@ def autocorrelation(
     The verdict is that of the most significant test, with Bonferroni's p-value. Above ``level``,
     only a lower bound on the p-value is found. ``more_terms`` are the remedies for a correlation.
     """
-    estimate, residuals, pulls = result.estimate, result.residuals, result.pulls
-    seen, n_free = pulls[~np.isnan(pulls)], estimate.n_params
+    estimate, residuals, scores = result.estimate, result.residuals, result.location_scores
+    seen, n_free = scores[~np.isnan(scores)], estimate.n_params
     verdicts = [_mean(estimate, *map(float, _mean_test(seen, estimate.d_stderr)))]
     if counts := _lag_counts(len(seen), n_free, estimate.spec.longest_lag):
         z, errors = standardised_correlations(residuals, 1 + np.arange(counts[-1]))

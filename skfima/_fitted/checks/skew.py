@@ -40,7 +40,7 @@ def displaced_level(result: FitResult) -> Verdict | None:
         f"The errors are skewed, so the fitted level of {ours.mean():.4g} is far from the series' "
         f"own, {theirs.mean():.4g}. Long forecasts and synthetic records are wrong by that much."
     )
-    thinner = [passing(dist="normal")] * bool(estimate.shocks.tails.values)
+    thinner = [passing(dist="normal")] * estimate.shocks.has_heavy_tails
     remedies = (
         *[passing(boxcox=0)] * (z > 0),
         *thinner,

@@ -110,10 +110,10 @@ class VarianceCheck:
         """The ``variance`` and ``dist`` that fit the evidence, and logarithms if they may help."""
         own, best, spec = self.result.estimate.shocks, self._best[0], self.result.estimate.spec
         season = own.season if own.season.waves else best.season
-        both = Shocks(own.dynamics if own.dynamics.name else best.dynamics, season)
+        both = Shocks(own.dynamics if own.has_recursion else best.dynamics, season)
         terms: dict[str, Any] = {"variance": both.argument or "garch"}
         e = self.result.residuals
-        if best.tails.values and abs(skew(e[~np.isnan(e)])) < _SKEWED:
+        if best.has_heavy_tails and abs(skew(e[~np.isnan(e)])) < _SKEWED:
             terms["dist"] = best.tails.name
         orders = {name: order for name, order in (("p", spec.p), ("q", spec.q)) if order}
         rescaled = [passing(boxcox=0)] * grows_with_level(self.result, _WINDOW)
@@ -130,10 +130,8 @@ class VarianceCheck:
         """The law that ``"auto"`` would choose, and its variances in units of sigma2."""
         estimate, data = self.result.estimate, self.result.data
         errors = OneStepErrors(data, estimate.process.n_diffs, estimate.process, estimate.sigma2)
-        is_safe = estimate.posterior or not has_atom(data.y)
-        request = AUTOMATIC if is_safe else AUTOMATIC.without_choice_of_shape()
-        shocks = choose_shocks(errors, request, self.periods)
-        factors = shocks.season.factors(shocks.season.columns(np.arange(len(data.y)), data.clock))
+        shocks = choose_shocks(errors, AUTOMATIC.safe_for(data.y, estimate), self.periods)
+        factors = shocks.season.factors_over(len(data.y), data.clock)
         e = errors.unshifted
         return shocks, shocks.variances(e, factors, shocks.start_for(e, factors))
 

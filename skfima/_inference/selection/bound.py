@@ -144,15 +144,16 @@ def fit_adaptive(fits: BoundedFits, rule: BoundRule) -> Estimate:
         trials.append(trial(bound + 1, below(bound + 1), "fitted only to confirm the bound below"))
     estimate = with_path(below(bound), trials, bound)
     is_capped = reason and bound < usable_bounds(fits, rule.d_min)[-1]
-    return _capped(estimate, bound) if is_capped else estimate
+    return capped(estimate) if is_capped else estimate
 
 
-def _capped(estimate: Estimate, bound: float) -> Estimate:
+def capped(estimate: Estimate) -> Estimate:
     """The estimate of a short series, with a warning if it presses on the cap.
 
     Such a series is far more often a trend or a steady growth than a d above the cap.
     """
-    warnings = estimate.warnings
+    warnings, bound = estimate.warnings, estimate.d_max
+    assert bound is not None
     others = tuple(warning for warning in warnings if not warning.outlasts_misfit)
     if others != warnings or estimate.process.d + estimate.d_stderr >= bound:
         fact = (

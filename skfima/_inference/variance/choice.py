@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from skfima._inference.estimate import Estimate
 from skfima._inference.search.maximiser import Patience
 from skfima._inference.variance.errors import OneStepErrors
 from skfima._inference.variance.likelihood import JointLikelihood
@@ -21,7 +22,7 @@ VALUES_PER_PARAMETER = 10
 """The law of the errors needs this many values for each of its parameters."""
 
 _ROUGHLY = Patience(tolerance=1e-2, max_steps=100, first_move=0.2)  # this is enough to rank models
-_ATOM = 0.25
+_ATOM = 0.25  # a value that fills a larger share of the rows is an atom
 _LOOK_AHEAD = 6  # the harmonics of a period that are tried at a time
 
 
@@ -45,15 +46,17 @@ class ShockRequest:
             return self
         return ShockRequest(self.dynamics[:1], self.is_seasonal[:1], self.tails[:1])
 
-    def without_choice_of_shape(self) -> "ShockRequest":
-        """The request in which only the seasonal variance is left to choose."""
+    def safe_for(self, y: Array, estimate: Estimate) -> "ShockRequest":
+        """The request with only the season left to choose, if a joint fit would meet `has_atom`."""
+        if estimate.posterior is not None or not has_atom(y):
+            return self
         return dataclasses.replace(self, dynamics=self.dynamics[:1], tails=self.tails[:1])
 
 
 AUTOMATIC = ShockRequest(("", "garch"), (False, True), ("normal", "t"))
 
 
-class Candidate(NamedTuple):
+class ScoredLaw(NamedTuple):
     bic: float
     shocks: Shocks
 
@@ -83,25 +86,25 @@ def choose_shocks(errors: OneStepErrors, request: ShockRequest, periods: Sequenc
     fits = [fitted(errors, form) for form in forms if _has_room(form, n, 2 * is_demanded)]
     best = min(fits, key=lambda fit: fit.bic)
     while any(request.is_seasonal):
-        is_due = is_demanded and not best.shocks.season.waves
-        if not (waves := _promising_waves(errors, best.shocks, periods, is_due)):
+        needs_waves = is_demanded and not best.shocks.season.waves
+        if not (waves := _promising_waves(errors, best.shocks, periods, needs_waves)):
             break
         wider = [_with_waves(fit.shocks, waves) for fit in fits]
         fits = [fitted(errors, each, each) for each in wider if _has_room(each, n)]
-        if (leader := min(fits, key=lambda fit: fit.bic)).bic >= best.bic and not is_due:
+        if (leader := min(fits, key=lambda fit: fit.bic)).bic >= best.bic and not needs_waves:
             break
         best = leader
     return best.shocks
 
 
-def fitted(errors: OneStepErrors, form: Shocks, *starts: Shocks) -> Candidate:
+def fitted(errors: OneStepErrors, form: Shocks, *starts: Shocks) -> ScoredLaw:
     """Fit a law of this form to the errors, from the best of its own starts and those given."""
     likelihood = JointLikelihood(errors, form)
     own = [dataclasses.replace(form, dynamics=each) for each in form.dynamics.starts()]
     points = np.array([likelihood.locate(errors.process, each) for each in (*starts, *own)])
     best = likelihood.maximise(points[likelihood(points).argmax()], _ROUGHLY)
     bic = len(best.point) * math.log(errors.sample.n_obs) - 2 * best.value
-    return Candidate(bic, likelihood.shocks(best.point))
+    return ScoredLaw(bic, likelihood.shocks(best.point))
 
 
 def _has_room(shocks: Shocks, n: int, n_more: int = 0) -> bool:
@@ -131,15 +134,15 @@ def _with_waves(shocks: Shocks, waves: tuple[Wave, ...]) -> Shocks:
 
 
 def _promising_waves(
-    errors: OneStepErrors, shocks: Shocks, periods: Sequence[float], is_due: bool
+    errors: OneStepErrors, shocks: Shocks, periods: Sequence[float], needs_waves: bool
 ) -> tuple[Wave, ...]:
     """The next harmonics of the period for which a score statistic lowers BIC the most.
 
     The statistic is Koenker's (1981), which holds under any tails. There are no harmonics if
-    none would lower BIC, unless some are due.
+    none would lower BIC, unless the caller ``needs_waves``.
     """
     n = errors.sample.n_obs
-    options: dict[tuple[Wave, ...], float] = {(): math.inf if is_due else 0.0}
+    options: dict[tuple[Wave, ...], float] = {(): math.inf if needs_waves else 0.0}
     for period in periods:
         known = shocks.season.harmonics.get(period, 0)
         most = min(known + _LOOK_AHEAD, int(period // 2))
@@ -148,13 +151,13 @@ def _promising_waves(
         likelihood = JointLikelihood(errors, wider := _with_waves(shocks, waves))
         variances, _, slopes = likelihood.slopes(likelihood.locate(errors.process, wider))
         z = errors.unshifted[errors.seen] / np.sqrt(variances)
-        surprises = z * shocks.tails.score(z) - 1  # twice each row's score for its log variance
+        scores = z * shocks.tails.score(z) - 1  # twice each row's score for its log variance
         new = [len(shocks.dynamics.values) + wider.season.waves.index(wave) for wave in waves]
         slopes = np.vstack([np.delete(slopes, new, axis=0), slopes[new]])
         # A wave that the others explain, as a week's seventh harmonic is a day's first, is dropped.
         is_own = orthogonalise(slopes, 1e-3 * np.linalg.norm(slopes, axis=1))[1][-len(new) :]
         waves, slopes = tuple(itertools.compress(waves, is_own)), slopes[-len(new) :][is_own]
-        gains = (slopes @ surprises) ** 2 / np.vecdot(slopes, slopes) / np.mean(surprises**2)
+        gains = (slopes @ scores) ** 2 / np.vecdot(slopes, slopes) / np.mean(scores**2)
         changes = np.cumsum(math.log(n) - gains)
         for count in {wave.harmonic: count for count, wave in enumerate(waves, 1)}.values():
             if _has_room(shocks, n, count):

@@ -12,7 +12,7 @@ from skfima._solvers.choice import one_step, regress
 from skfima._typing import Array
 
 
-class Whitened(NamedTuple):
+class ShiftedErrors(NamedTuple):
     """Errors under one process, in units of sigma. They are NaN at the rows that have none."""
 
     errors: Array
@@ -42,7 +42,7 @@ class OneStepErrors:
             columns -= columns[:, sample.span.start, None]
         self._residuals, self._directions = columns[0] / math.sqrt(sigma2), columns[1:]
         self._directions /= math.sqrt(sigma2)
-        self._last: tuple[object, Whitened] | None = None
+        self._last: tuple[object, ShiftedErrors] | None = None
 
         errors, log_scales, _ = self.whiten(process, np.zeros((1, self.n_shifts)))
         self.unshifted, self.seen = errors[0], ~np.isnan(errors[0])
@@ -65,7 +65,9 @@ class OneStepErrors:
         gaps = np.nan_to_num(coefficients[self.sample.identified] - self._centre)
         return np.linalg.solve(self.root, gaps)
 
-    def whiten(self, process: Process, shifts: Array, with_directions: bool = False) -> Whitened:
+    def whiten(
+        self, process: Process, shifts: Array, with_directions: bool = False
+    ) -> ShiftedErrors:
         """The errors under this process, for each row of shifts. The last result is kept."""
         key = process, shifts.shape, shifts.tobytes(), with_directions
         if self._last is None or self._last[0] != key:
@@ -73,7 +75,7 @@ class OneStepErrors:
             series = np.vstack([series, self._directions]) if with_directions else series
             mean, variance = one_step(process, series, n_diffs=self.n_diffs)
             errors, directions = np.split((series - mean) / np.sqrt(variance), [len(shifts)])
-            self._last = key, Whitened(errors, np.log(variance) / 2, directions)
+            self._last = key, ShiftedErrors(errors, np.log(variance) / 2, directions)
         return self._last[1]
 
     def restriction(self, directions: Array, variances: Array) -> float:

@@ -13,20 +13,19 @@ from skfima._inference.search.doubts import as_modes, review
 from skfima._inference.search.maximiser import LocalMaximum, distinct
 from skfima._inference.search.modes import onto_flat_edges, worth_reporting
 from skfima._inference.search.polish import polish
+from skfima._inference.selection.bound import capped
 from skfima._inference.selection.polynomial import with_demanded_mean
 from skfima._inference.variance.choice import ShockRequest, choose_shocks, has_atom
+from skfima._inference.variance.covariance import volatility_at
 from skfima._inference.variance.errors import OneStepErrors
 from skfima._inference.variance.likelihood import JointLikelihood
 from skfima._inference.variance.mean import with_fitted_mean
-from skfima._inference.variance.volatility import Covariances, Volatility
 from skfima._model.shocks.law import Shocks
-from skfima._model.space import ON_EDGE, Space
+from skfima._model.space import Space
 from skfima._model.terms import DRange
 from skfima._typing import Array
 from skfima._warnings import PendingWarning, passing
 from skfima.exceptions import ConvergenceWarning
-
-_STEP = 1e-7  # of the difference quotient that turns coordinates into values
 
 
 @dataclasses.dataclass
@@ -49,9 +48,8 @@ def with_shocks(
     method: Method,
 ) -> Estimate:
     """The method's estimate under the best of these laws; as it is, if that is the plain one."""
-    if estimate.posterior is None and has_atom(data.y):
-        request = request.without_choice_of_shape()
-    shocks = choose_shocks(errors := errors_of(data, estimate), request, periods)
+    errors = errors_of(data, estimate)
+    shocks = choose_shocks(errors, request.safe_for(data.y, estimate), periods)
     return jointly(errors, estimate, shocks, method) if shocks.n_extra else estimate
 
 
@@ -68,10 +66,10 @@ def jointly(errors: OneStepErrors, estimate: Estimate, shocks: Shocks, method: M
     starts = [mode.process for mode in estimate.modes] or [estimate.process]
     best, *rivals = distinct([likelihood.maximise(likelihood.locate(p, shocks)) for p in starts])
     best, inside = _polished(likelihood, best)
-    volatility, level, warnings = _volatility(likelihood, best, inside)
+    volatility, level, warnings = volatility_at(likelihood, best, inside)
     estimate = dataclasses.replace(estimate, sigma2=errors.sigma2 * level, volatility=volatility)
-    if space and has_atom(errors.data.y) and (shocks.dynamics.name or shocks.tails.values):
-        warnings = (_ATOM, *warnings)
+    if space and has_atom(errors.data.y) and (shocks.has_recursion or shocks.has_heavy_tails):
+        warnings = (_NO_PROPER_MAXIMUM, *warnings)
     if not space:
         warnings += () if best.converged else (_NO_MAXIMUM,)
         return with_fitted_mean(errors.data, _warned(estimate, (*estimate.warnings, *warnings)))
@@ -85,6 +83,8 @@ def jointly(errors: OneStepErrors, estimate: Estimate, shocks: Shocks, method: M
     own = review(
         space, dataclasses.replace(best, converged=True), modes, estimate.d_stderr, n, True
     )
+    if estimate.is_capped:
+        own = capped(_warned(estimate, own)).warnings
     warnings = (*own, *warnings, *[_NO_MAXIMUM] * (not best.converged))
     estimate = with_demanded_mean(errors.data, _warned(estimate, warnings))
     hidden = [math.nan] * (estimate.mean.n_trend - errors.data.mean.n_trend)
@@ -93,7 +93,7 @@ def jointly(errors: OneStepErrors, estimate: Estimate, shocks: Shocks, method: M
     )
 
 
-_ATOM = PendingWarning(
+_NO_PROPER_MAXIMUM = PendingWarning(
     ConvergenceWarning,
     "One value fills over a quarter of the rows. The likelihood of this variance and dist rises "
     "without limit as they close in on it, so the forecasts and intervals are unreliable.",
@@ -150,35 +150,3 @@ def _polished(likelihood: JointLikelihood, found: LocalMaximum) -> tuple[LocalMa
     point[own] = best.point
     converged = best.converged and stencil.is_maximum
     return LocalMaximum(point, best.value, best.information, converged), stencil.inside
-
-
-def _volatility(
-    likelihood: JointLikelihood, best: LocalMaximum, inside: Array
-) -> tuple[Volatility, float, tuple[PendingWarning, ...]]:
-    """Return the law at the maximum, the mean of its variances, and the warnings of its bounds."""
-    point, space, own = best.point, likelihood.space, likelihood.of_shocks
-    shocks, (variances, scores, log_slopes) = likelihood.shocks(point), likelihood.slopes(point)
-    level, size = float(variances.mean()), len(inside)
-    around = point + _STEP * np.eye(len(point))[:size]
-    of_shocks = np.array([likelihood.shocks(each).values - shocks.values for each in around]).T
-    of_shocks[0] /= level
-    is_pinned = np.abs(of_shocks[:, ~inside]).sum(axis=1) > 0
-
-    n_noise = len(space.spec.held) if space else 0
-    of_noise, is_known = np.zeros((n_noise, size)), np.zeros(n_noise, bool)
-    if space:
-        noise = likelihood.of_noise
-        of_noise[:, noise] = space.jacobians(point[None, noise])[0]
-        is_known = space.pinned_at_constraints(point[noise], len(variances)).interior(point[noise])
-    of_level = log_slopes[:size] @ variances / variances.sum()
-    slopes = np.vstack([of_noise, of_shocks / _STEP, of_level])[:, inside]
-    weights = np.linalg.solve(best.information[np.ix_(inside, inside)], slopes.T).T
-    influences = weights @ scores[:size][inside]
-    covariances = np.array([weights @ slopes.T, influences @ influences.T])
-    blank = ~np.concatenate([is_known, ~is_pinned, [inside.any()]])
-    covariances[:, blank] = covariances[:, :, blank] = math.nan
-
-    lower, upper = likelihood.lower[own], likelihood.upper[own]
-    sides = 1 * (point[own] >= upper - ON_EDGE) - 1 * (point[own] <= lower + ON_EDGE)
-    volatility = Volatility(shocks.scaled(1 / level), Covariances(*covariances))
-    return volatility, level, shocks.bound_warnings(sides, is_pinned)

@@ -18,7 +18,7 @@ _PATIENCE = Patience(tolerance=1e-5, max_steps=300, first_move=0.2)
 _STEP, _SMALL = 1e-6, 1e-3
 
 
-class Rows(NamedTuple):
+class RowTerms(NamedTuple):
     """What the likelihood holds at one point, for each row that has a density."""
 
     log_densities: Array
@@ -74,8 +74,8 @@ class JointLikelihood:
     def shift(self, point: Array) -> Array:
         return point[self.of_mean] if len(point[self.of_mean]) else np.zeros(self.errors.n_shifts)
 
-    def rows(self, points: Array) -> Iterator[tuple[int, Rows]]:
-        """Yield the index and the `Rows` of each point that has a likelihood.
+    def rows(self, points: Array) -> Iterator[tuple[int, RowTerms]]:
+        """Yield the index and the `RowTerms` of each point that has a likelihood.
 
         The points that share a process share one whitening.
         """
@@ -95,14 +95,14 @@ class JointLikelihood:
                 for i in members:
                     yield i, self._rows(self.shocks(points[i]), e, *white[1:])
 
-    def _rows(self, shocks: Shocks, e: Array, log_scales: Array, directions: Array) -> Rows:
+    def _rows(self, shocks: Shocks, e: Array, log_scales: Array, directions: Array) -> RowTerms:
         factors, seen = shocks.season.factors(self._waves), self.errors.seen
         variances = shocks.variances(e, factors, shocks.start_for(e, factors))
         log_densities = (shocks.log_densities(e, variances) - log_scales)[seen]
         total = log_densities.sum() + self.errors.offset
         if self._restricted:
             total += self.errors.restriction(directions, variances)
-        return Rows(log_densities, variances[seen], total)
+        return RowTerms(log_densities, variances[seen], total)
 
     def __call__(self, points: Array) -> Array:
         """The log-likelihood at each point, on the scale of y; minus infinity where it has none."""

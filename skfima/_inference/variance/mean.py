@@ -59,7 +59,7 @@ def with_fitted_mean(
         likelihood.shift(best.point),
     )
     e = errors.whiten(estimate.process, shift[None]).errors[0]
-    factors = shocks.season.factors(shocks.season.columns(np.arange(len(e)), data.clock))
+    factors = shocks.season.factors_over(len(e), data.clock)
     mean = None
     if estimate.posterior is None:
         covariances = _covariances(likelihood, best.point, e[errors.seen])

@@ -20,9 +20,9 @@ class MeanFit(NamedTuple):
     """The coefficients of the design that are likeliest under a law of the errors."""
 
     coefficients: Array
-    """NaN for those that are not identified."""
+    """A coefficient that is not identified is NaN."""
     covariances: Covariances
-    """Of the identified coefficients."""
+    """The covariances of the coefficients that are identified."""
 
 
 @dataclass(frozen=True)
@@ -31,8 +31,8 @@ class Volatility:
 
     shocks: Shocks
     covariances: Covariances
-    """Of the noise's parameter vector, the shocks' values and sigma2; NaN for what has none."""
+    """The covariances of the noise's parameters, the shocks' values and sigma2, in that order."""
     start: float = 1.0
     """The start of the recursion."""
     mean: MeanFit | None = None
-    """None for a posterior, whose draws each have their own coefficients."""
+    """A posterior has no such fit, since each of its draws has its own coefficients."""

@@ -27,9 +27,9 @@ _GAPS_AT_ONCE = 256
 
 @dataclass(frozen=True)
 class Figarch(Dynamics):
-    """Its coordinates are omega, phi's share of ``(1 - d) / 2``, d, and beta's of ``d + phi``.
+    """FIGARCH(1,d,1), searched over a box within which no weight is negative.
 
-    Within those ranges no weight is negative.
+    The coordinates are omega, phi's share of ``(1 - d) / 2``, d, and beta's share of ``d + phi``.
     """
 
     values: tuple[float, ...] = (0.05, 0.1, 0.4, 0.3)

@@ -14,7 +14,7 @@ from skfima.exceptions import BoundaryWarning
 
 @dataclass(frozen=True)
 class Garch(Dynamics):
-    """Its coordinates are omega, the persistence ``alpha + beta``, and alpha's share of that."""
+    """GARCH(1,1), searched over omega, the persistence ``alpha + beta``, and alpha's share."""
 
     values: tuple[float, ...] = (0.1, 0.1, 0.8)
     name = "garch"

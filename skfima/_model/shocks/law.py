@@ -42,6 +42,15 @@ class Shocks:
         return self.dynamics, self.season, self.tails
 
     @property
+    def has_recursion(self) -> bool:
+        """Whether the errors move the variance, as in GARCH."""
+        return not isinstance(self.dynamics, Constant)
+
+    @property
+    def has_heavy_tails(self) -> bool:
+        return not isinstance(self.tails, NormalTails)
+
+    @property
     def variance(self) -> tuple[str, ...]:
         """The names of the parts that move the variance."""
         return tuple(filter(None, (self.season.name * bool(self.season.waves), self.dynamics.name)))

@@ -53,6 +53,10 @@ class SeasonalVariance(Part):
     def factors(self, columns: Array) -> Array:
         return np.exp(np.dot(self.values, columns)) if self.waves else np.ones(columns.shape[1])
 
+    def factors_over(self, length: int, clock: Clock) -> Array:
+        """The factor at each of this many rows, from the first."""
+        return self.factors(self.columns(np.arange(length), clock))
+
     def bound_warning(self, sides: list[int]) -> PendingWarning | None:
         fact = "The seasonal variance sits on its bound: in some season y hardly varies at all."
         remedy = Remedy("set y to NaN in that season")

@@ -18,7 +18,7 @@ DEGREES = (2.05, 500.0)
 
 @dataclass(frozen=True)
 class StudentTails(Tails):
-    """Its coordinate is ``1 / nu``, in which the likelihood stays curved as the tails thin."""
+    """Student's t, searched over ``1 / nu``, in which the likelihood stays curved as nu grows."""
 
     values: tuple[float, ...] = (8.0,)
     name = "t"

@@ -8,7 +8,8 @@ from scipy.signal import lfilter
 
 from skfima._model.batch_moments import solve_yule_walker
 from skfima._model.factors import TINY, Factors
-from skfima._model.filters import apply_polynomial, decay_powers, exponential_sums
+from skfima._model.filters import decay_powers, exponential_sums
+from skfima._model.moments import through_ma
 from skfima._model.polynomials import multiply
 from skfima._typing import Array
 
@@ -28,14 +29,14 @@ def quick_autocovariance(factors: Factors, n_lags: int) -> Array:
         lags = np.flatnonzero(polynomial)
         return polynomial[lags] @ decay_powers(lags, log_decays)
 
-    # Let v be the noise after the MA part. The process has the covariance `later` with v from q + 1
-    # steps on, which is still a mixture. The nearer ones follow backwards from v's autocovariance.
+    # With phi(B) x = v and v = theta(B) u, the equations are phi(B) gamma(h) = cov(x[t], v[t + h]).
+    # For h > q that covariance, `later`, is the core's mixture with each weight times the filters'
+    # gain. For h <= q it follows backwards from the autocovariance of v.
     gains = [at_decays(factor) * at_decays(factor[::-1]) for factor in factors.ma]
     gains += [1 / at_decays(factor) for factor in factors.ar]
     of_noise, later = exponential_sums(np.array([own, math.prod(gains) * own]), log_decays, length)
     of_v = np.concatenate([of_noise[:q][::-1], [core.variance], of_noise[: 2 * q]])
-    for factor in factors.ma:
-        of_v = apply_polynomial(factor, apply_polynomial(factor, of_v)[::-1])[::-1]
+    of_v = through_ma(factors, of_v)
     phi = functools.reduce(multiply, factors.ar, np.ones(1))
     nearer = _continued(factors, phi, later[:p][::-1], of_v[::-1])[p:]
     cross = np.concatenate([nearer[::-1], later])

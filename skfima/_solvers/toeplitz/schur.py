@@ -63,7 +63,11 @@ def _steps(errors: Array) -> tuple[Array, Array, Array]:
 
 
 def _leaf(errors: Array) -> tuple[Array, Array, Array]:
-    """Do `_steps` as the start of a recursion, for the series that has the same coefficients k."""
+    """Return what `_steps` does, from one small Cholesky factor.
+
+    Any run of reflection coefficients k is also the first run of some stationary series. The errors
+    give that series' correlations, and its factor takes all the steps at once.
+    """
     (forward, backward), count = errors, errors.shape[2]
     variance = backward[0, 0]
     correlations = lfilter([1.0], backward[0] - forward[0], backward[0])

@@ -25,7 +25,11 @@ _ACCURATE = 1e9
 
 
 class ToeplitzSolver(FFTSolver):
-    """It leaves to its parent, which is slow at long lags, a process that would cost it digits."""
+    """A solver that whitens by the autocovariances, with the generalised Schur algorithm.
+
+    If it ``is_careful``, it hands an ill-conditioned process to `FFTSolver`, which keeps its digits
+    but is slow at long lags.
+    """
 
     most_columns = np.inf
 
