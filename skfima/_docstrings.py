@@ -117,7 +117,7 @@ MANY: Entries = {
     ),
     "target": ("str", "The column of values in a long table, if more than one could be."),
     "X": (
-        "table or list of str",
+        "table, Series or list of str",
         "Regressors that all the series share, or the columns of a long table that hold them.",
     ),
     "check": _CHECK,

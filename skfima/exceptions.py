@@ -84,7 +84,7 @@ class ShortSeriesWarning(SkfimaWarning):
 
 
 class CollinearityWarning(SkfimaWarning):
-    """A regressor was left out: other columns, or differencing, leave nothing of it."""
+    """A regressor or an event has no effect: the other terms or the differences hide it."""
 
 
 class PerfectFitWarning(SkfimaWarning):

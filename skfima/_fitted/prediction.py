@@ -1,6 +1,7 @@
 """Forecasts, scores and updates, for rows that have been read."""
 
 import dataclasses
+import itertools
 import math
 from typing import Any, NamedTuple
 
@@ -18,7 +19,8 @@ from skfima._input.seasons import require_same_step, steps_between
 from skfima._input.series import Rows, is_known, require_regressors, require_variation
 from skfima._input.values import as_series
 from skfima._typing import Array
-from skfima._warnings import emit_warnings
+from skfima._warnings import PendingWarning, emit_warnings
+from skfima.exceptions import CollinearityWarning, Remedy
 
 
 class Future(NamedTuple):
@@ -51,7 +53,7 @@ def future(result: FitResult, steps: int, columns: Array, index: pd.Index | None
         raise ValueError(
             f"X must have a row for each of the {steps:,} step(s) after the training rows, but "
             f"its {columns.shape[1]:,} row(s){_first_and_due(result, labels)} are not those. "
-            "Correct steps, or the rows of X."
+            "Correct steps, or the rows of X. To skip some times, use predict(X)."
         )
     positions = np.sort(placement.positions[placement.positions >= len(grid)])[:steps]
     rows = positions - len(grid)
@@ -59,8 +61,24 @@ def future(result: FitResult, steps: int, columns: Array, index: pd.Index | None
     require_regressors(regressors[:, rows])
     law = result.forecast(regressors, placement)
     emit_warnings(clock_change(grid.timeline, result.periods, steps))
+    emit_warnings(_unseen_events(result, regressors, placement))
     labels = None if labels is None else result.training.as_given(labels[:steps])
     return Future(law if rows[-1] < steps else law.at(rows), result.training, positions, labels)
+
+
+def _unseen_events(result: FitResult, X: Array, later: Placement) -> list[PendingWarning]:
+    """A warning if the next rows hold an event whose effect the training rows did not show."""
+    training = result.training
+    if not (idle := result.idle_events):
+        return []
+    marks = training.with_events(X, len(training.grid), later)[len(X) :].sum(axis=1)
+    due = [name for name in itertools.compress(training.events.days, marks) if name in idle]
+    fact = (
+        f"The forecasts take {' and '.join(due)} as ordinary, since the training rows do not show "
+        "that effect apart from the other terms."
+    )
+    remedy = Remedy("fit to rows that include it, or list its dates with those of a like event")
+    return [PendingWarning(CollinearityWarning, fact, (remedy,))] if due else []
 
 
 def _covers(grid: TimeGrid, placement: Placement, count: int) -> bool:

@@ -200,17 +200,25 @@ def _fingerprint(index: pd.Index | None) -> Hashable:
 
 
 def from_windows(
-    y: Array, index: pd.Index | None, X: Any, window: int, step: int, *, needs_calendar: bool
+    y: Array,
+    index: pd.Index | None,
+    X: Any,
+    window: int,
+    step: int,
+    *,
+    needs_calendar: bool,
+    needs_dates: bool,
 ) -> Collection:
     """The windows of a series that is in time order, each named by the label of its last row.
 
     Windows share their times if they hold no absent label and have no regressors. If the work
-    ``needs_calendar``, as seasons do, the series must also have no holiday.
+    ``needs_calendar``, as seasons do, the series must also have no holiday. If it ``needs_dates``,
+    as events do, no two windows are alike.
     """
     starts, windows = np.arange(0, len(y) - window + 1, step), sliding_window_view(y, window)
     grid = TimeGrid.of(y[None], index)[0]
     is_alike = grid.given[starts + window - 1] - grid.given[starts] == window - 1
-    if X is not None or (needs_calendar and clock_of(grid).leads.any()):
+    if X is not None or needs_dates or (needs_calendar and clock_of(grid).leads.any()):
         is_alike[:] = False
 
     def series(position: int) -> tuple[Any, Any]:

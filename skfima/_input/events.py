@@ -1,6 +1,7 @@
 """The ``events`` argument: named sets of dates, and the rows that they mark."""
 
 import dataclasses
+import datetime
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -10,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from skfima._input.calendar.calendars import wall_times
+from skfima._input.calendar.calendars import JITTER, Offset, wall_times
 from skfima._input.calendar.timeline import Timeline
 from skfima._input.containers import period_starts
 from skfima._typing import Array
@@ -20,7 +21,10 @@ YEARS_AHEAD = 30
 
 # The package holidays adds such a remark to the name of a day that stands in for the holiday.
 _REMARK = re.compile(r"\s*\([^()]*\b(observed|estimated|substituted)\b[^()]*\)$")
+_PERIOD, _TIME_OF_DAY = re.compile(r"\d{4}(-\d\d?|Q[1-4])?"), re.compile(r"[T ]\d\d?:.*")
 _EXAMPLES = "a country such as 'US', a dict such as {'payday': 'MS'} or {'sale': dates}, or a list"
+# Weeks keep their weekday in this share of steps, although a holiday may move some labels.
+_ON_WEEKDAY = 0.75
 _ALSO_FREQUENCIES = {"MS": "MSR", "ME": "MNE", "YE": "YEM"}
 
 
@@ -67,18 +71,33 @@ def _named(name: str, when: Any) -> Source:
         return Source("frequency", _frequency(what, when), name)
     values = pd.Index(when if pd.api.types.is_list_like(when) else [when])
     try:
-        if len(values) and values.dtype.kind in "biuf":
-            raise TypeError
-        is_periods = isinstance(values, pd.PeriodIndex)
-        dates = period_starts(values) if is_periods else pd.to_datetime(values, format="ISO8601")
-        if dates.hasnans:
+        if values.hasnans or (len(values) and values.dtype.kind in "biuf"):
             raise ValueError
+        days = _days_named(values)
     except (TypeError, ValueError):
         raise ValueError(
             f"{what} must be a pandas frequency such as 'MS', or dates such as ['2024-11-29'], "
             f"with the year first and none missing; got {list(values[:3])}."
         ) from None
-    return Source("days", tuple(np.unique(days_of(dates)).tolist()), name)
+    return Source("days", tuple(np.unique(days).tolist()), name)
+
+
+def _days_named(values: pd.Index) -> Array:
+    """The day of each date on its own clock, and every day of each period, such as "2024-02"."""
+    if isinstance(values, pd.DatetimeIndex):
+        return days_of(values)
+    dates, spans = list[Any](), []
+    for value in values:
+        if isinstance(value, pd.Period) or (isinstance(value, str) and _PERIOD.fullmatch(value)):
+            first, last = (pd.Period(value).asfreq("D", end).ordinal for end in ("start", "end"))
+            spans.append(np.arange(first, last + 1))
+        elif isinstance(value, str):
+            dates.append(_TIME_OF_DAY.sub("", value))
+        else:
+            dates.append(value.date() if isinstance(value, datetime.datetime) else value)
+    if (read := pd.to_datetime(dates, format="ISO8601")).hasnans:
+        raise ValueError
+    return np.concatenate([days_of(read), *spans])
 
 
 def _frequency(what: str, when: Any) -> str:
@@ -149,7 +168,7 @@ class Events:
         return tuple(f"event.{name}" for name in self.days)
 
     def columns(self, timeline: Timeline | None, labels: pd.Index) -> Array:
-        """An indicator of each event at these labels, but the last, which ends the one before."""
+        """A row of indicators for each event. The last label only says where the others end."""
         first, last = _days_held(_require_dates(timeline), labels)
         days, (low, high) = self.days, _years(labels[[0, -1]])
         if low < self.years[0] or high > self.years[1]:
@@ -185,10 +204,13 @@ def _require_dates(timeline: Timeline | None) -> Timeline:
     return timeline
 
 
+def _times(labels: pd.Index) -> Array:
+    return wall_times(period_starts(labels) if isinstance(labels, pd.PeriodIndex) else labels)
+
+
 def days_of(labels: pd.Index) -> Array:
     """The day of each label on the wall clock, counted from 1970."""
-    times = wall_times(period_starts(labels) if isinstance(labels, pd.PeriodIndex) else labels)
-    return times.astype("M8[D]").astype(int)
+    return _times(labels).astype("M8[D]").astype(int)
 
 
 def _years(labels: pd.Index) -> Iterator[int]:
@@ -198,19 +220,23 @@ def _years(labels: pd.Index) -> Iterator[int]:
 def _days_held(timeline: Timeline, labels: pd.Index) -> tuple[Array, Array]:
     """The first and the last day that each row holds, for all these labels but the last.
 
-    A row of a day or less holds its own day. A longer one starts at its label, except where pandas
-    labels it by its end: for weeks, and for the last days of months. A month holds itself.
+    A row of a day or less holds its own day, and a month holds itself. Any other row starts at its
+    label, except where pandas' ``resample`` labels it by its end: for weeks, and for the last days
+    of quarters and years. A declared frequency of so many days is no week.
     """
-    days, own = days_of(labels), days_of(timeline.labels[:100])
-    step = np.median(np.diff(own) / np.diff(timeline.positions[:100])) if len(own) > 1 else 1
-    if step < 2:
+    days, times = days_of(labels), _times(timeline.labels[:100])
+    own = times.astype("M8[D]").astype(int)
+    steps = np.diff(times) / np.timedelta64(1, "D") / np.diff(timeline.positions[:100])
+    if not len(steps) or (step := np.median(steps)) <= 1 + JITTER:
         return days[:-1], days[:-1]
-    if 28 <= step <= 31:
+    if 28 <= step <= 31 and np.ptp(steps) > JITTER:
         months = days[:-1].astype("M8[D]").astype("M8[M]")
         first, following = np.array([months, months + 1]).astype("M8[D]").astype(int)
         return first, following - 1
-    dates = own.astype("M8[D]")
+    dates, calendar = own.astype("M8[D]"), timeline.calendar
     at_month_ends = ((dates + 4).astype("M8[M]") != dates.astype("M8[M]")).all()
-    if isinstance(labels, pd.DatetimeIndex) and (step in (7, 14) or at_month_ends):
+    is_in_days = isinstance(calendar, Offset) and calendar.name == "Day"
+    is_in_weeks = np.mean(np.diff(own) % 7 == 0) > _ON_WEEKDAY and not is_in_days
+    if isinstance(labels, pd.DatetimeIndex) and (is_in_weeks or at_month_ends):
         return np.append(days[0] - round(step), days[:-2]) + 1, days[:-1]
-    return days[:-1], days[1:] - 1
+    return days[:-1], np.maximum(days[1:] - 1, days[:-1])

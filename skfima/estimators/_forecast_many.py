@@ -11,7 +11,7 @@ from sklearn.base import clone
 from skfima._docstrings import MANY, fill_docstring
 from skfima._fitted.many import Job
 from skfima._input.collection import Collection
-from skfima._input.containers import column_names
+from skfima._input.containers import as_one_column, column_names
 from skfima._input.long_tables import LongTable
 from skfima._input.parameters import check_coverage
 from skfima._input.series import read_rows, regressor_names
@@ -99,6 +99,7 @@ def forecast_many(
     >>> table.index.tolist()
     [(0, 200), (0, 201), (1, 200), (1, 201)]
     """
+    X, future = as_one_column(X), as_one_column(future)
     steps, table = check_steps(steps), LongTable.of(data, by, time, target, X)
     coverages = list(dict.fromkeys(map(check_coverage, np.array(coverage, object).reshape(-1))))
     levels = np.array([(1 + side * each) / 2 for each in coverages for side in (-1, 1)])

@@ -1,5 +1,6 @@
 """One estimate for each window of a series."""
 
+import inspect
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from skfima._fitted.many import Job
 from skfima._inference.degenerate import MIN_LENGTH
 from skfima._input.calendar.timeline import read_labels
 from skfima._input.collection import blank_rows, from_windows
-from skfima._input.containers import index_of
+from skfima._input.containers import as_one_column, index_of
 from skfima._input.parameters import check_flag, check_integer
 from skfima._input.series import regressor_names
 from skfima._input.values import as_floats, as_series
@@ -65,7 +66,7 @@ def fit_rolling(
     series, check = as_floats("y", y), check_flag("check", check)
     # An infinite value, or a NaN in X, is an error only in the windows that hold it.
     length = len(as_series("y", np.zeros(series.shape)))
-    rows = blank_rows(X, length, index_of(y))
+    rows = blank_rows(as_one_column(X), length, index_of(y))
     values, index = np.vstack([series.reshape(1, -1), rows.values[1:]]), rows.index
     order = read_labels(index)[1]
     if index is not None and order is not None:
@@ -77,22 +78,25 @@ def fit_rolling(
     is_function = callable(estimator) and not isinstance(estimator, type)
     if is_function and X is not None:
         raise ValueError("A function of skfima.memory takes no regressors. Use its estimator.")
-    seasons = getattr(estimator, "keywords", {}).get("seasons", getattr(estimator, "seasons", None))
+    arguments = getattr(estimator, "keywords", getattr(estimator, "__dict__", {}))
     windows = from_windows(
         values[0],
         index,
         None if rows.X is None else X,
         window,
         check_integer("step", step, 1),
-        needs_calendar=check or seasons is not None,
+        needs_calendar=check or arguments.get("seasons") is not None,
+        needs_dates=arguments.get("events") is not None,
     )
     job = Job(windows, n_jobs, verbose)
     if not is_function:
         return FitTask.of(estimator, check, window).table(job)
-    if getattr(getattr(estimator, "func", estimator), "__module__", "") != "skfima.memory":
+    function = getattr(estimator, "func", estimator)
+    is_ours = getattr(function, "__module__", "") == "skfima.memory"
+    if not (is_ours and "axis" in inspect.signature(function).parameters):
         raise TypeError(
-            "estimator must be a skfima estimator or a function of skfima.memory. To set such a "
-            "function's arguments, use functools.partial(memory.gph, bandwidth=0.6)."
+            "estimator must be a skfima estimator or a function of skfima.memory that estimates d. "
+            "To set such a function's arguments, use functools.partial(memory.gph, bandwidth=0.6)."
         )
     found = estimator(job, axis=0, check=check)
     return pd.DataFrame({"d": found.d, "d_stderr": found.stderr, "hurst": found.hurst})

@@ -9,7 +9,7 @@ import pytest
 import xarray as xr
 from distributed import Client, LocalCluster
 
-from skfima import ARFIMA, GPH, BayesianARFIMA, fit_many, forecast_many, simulate
+from skfima import ARFIMA, GPH, BayesianARFIMA, fit_many, fit_rolling, forecast_many, simulate
 from skfima.exceptions import TableWarning
 
 pytestmark = pytest.mark.filterwarnings("ignore::skfima.exceptions.MisfitWarning")
@@ -155,3 +155,13 @@ def test_a_shared_regressor_serves_shorter_series_and_may_be_named_like_a_column
     for name, start in (("a", 20), ("b", 0)):
         expected = ARFIMA().fit(X[start:], WIDE[name][start:]).coef_[0]
         assert table.loc[name, "error (regressor)"] == pytest.approx(expected)
+
+
+def test_one_labelled_regressor_needs_no_table():
+    values, years = simulate(60, 0.2, size=6, random_state=0), pd.RangeIndex(1950, 2010)
+    table, index = pd.DataFrame(values[1:].T, years), pd.Series(values[0], years, name="nino")
+    expected = fit_many(ARFIMA(), table, X=index.to_frame())
+    for X in (index, index.to_xarray()):
+        assert fit_many(ARFIMA(), table, X=X).equals(expected)
+    assert "nino" in fit_rolling(ARFIMA(), table[0], 50, step=10, X=index)
+    assert len(forecast_many(ARFIMA(), table[:58], 2, X=index[:58], future=index[58:])) == 10

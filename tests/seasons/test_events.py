@@ -10,7 +10,7 @@ import pytest
 from numpy.testing import assert_allclose
 from sklearn.base import clone
 
-from skfima import ARFIMA, BayesianARFIMA, fit_many, forecast_many
+from skfima import ARFIMA, BayesianARFIMA, fit_many, fit_rolling, forecast_many
 from skfima.exceptions import CollinearityWarning, OutlierWarning
 from skfima.sktime import LongMemoryForecaster
 from tests.catalogue import REGRESSORS, each
@@ -213,3 +213,45 @@ def test_the_search_for_a_country_gives_no_warning_of_its_own():
         warnings.simplefilter("always")
         ARFIMA().fit(y)
     assert [each.category for each in found] == [OutlierWarning]
+
+
+@pytest.mark.parametrize(
+    "freq", ["36h", "2D", "7D", "14D", "28D", "30D", "W-WED", "3W", "4W", "SMS", "2MS", "QE"]
+)
+def test_a_date_marks_the_row_into_which_pandas_would_resample_it(freq):
+    days, sales = pd.date_range("2018", "2023-12-31"), ["2020-02-14", "2020-03-01", "2022-04-13"]
+    totals = pd.Series(days.isin(pd.to_datetime(sales)), days).resample(freq).sum()
+    found, expected = marked(totals.index, {"sale": sales}), totals.index[totals > 0]
+    if freq == "36h":  # a row that starts at noon is given the whole of that day
+        assert len(found) == 3
+        assert (abs(found - expected) <= pd.Timedelta("36h")).all()
+    else:
+        assert found.tolist() == expected.tolist()
+
+
+@pytest.mark.parametrize(
+    "when", ["2022-02", pd.Period("2022-02"), pd.period_range("2022-02", periods=1, freq="M")]
+)
+def test_a_period_marks_all_its_days(when):
+    assert marked(DAYS, {"strike": when}).equals(pd.date_range("2022-02-01", "2022-02-28"))
+
+
+def test_each_date_is_read_on_its_own_clock():
+    dates = ["2022-01-10T23:30+01:00", "2022-07-10T00:30+02:00"]
+    for given in (dates, [*map(pd.Timestamp, dates)]):
+        assert marked(DAYS, {"sale": given}).astype(str).tolist() == ["2022-01-10", "2022-07-10"]
+
+
+def test_each_rolling_window_has_the_events_of_its_own_dates():
+    y, model = with_bumps(DAYS.day == 1)[:260], ARFIMA(events=PAYDAY)
+    alone = [
+        model.fit(y[start : start + 200]).params_["event.payday"] for start in range(0, 61, 10)
+    ]
+    assert_allclose(fit_rolling(model, y, 200, step=10)["event.payday"], alone)
+
+
+def test_a_forecast_across_an_event_that_was_never_seen_warns():
+    model = ARFIMA(events=[PAYDAY, {"sale": ["2024-01-05"]}]).fit(with_bumps(DAYS.day == 1))
+    assert not caught(model.forecast, 4)
+    (warning,) = caught(model.forecast, 5, category=CollinearityWarning)
+    assert "take sale as ordinary" in str(warning)

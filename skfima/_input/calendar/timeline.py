@@ -173,6 +173,8 @@ class Timeline:
     def describe(self) -> str:
         """What was assumed about time."""
         parts = [self.calendar.describe(), *self.calendar.exceptions(self.labels)]
+        if isinstance(self.labels, pd.PeriodIndex):
+            parts[0] += f" of frequency {self.labels.freqstr}"
         if absent := int(self.positions[-1]) + 1 - len(self.positions):
             parts.append(f"{absent:,} absent label(s) taken as missing values")
         if self.reordered:
