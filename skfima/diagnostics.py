@@ -153,7 +153,8 @@ def break_test(
 
     The statistic is the largest likelihood ratio over the dates. Its null law is simulated from the
     fit without a break, with d and the ARMA terms estimated afresh in each draw. It uses the exact
-    likelihood with a constant variance, and its own differences, whichever method made the fit.
+    likelihood with a constant variance, and its own differences, whichever method made the fit. If
+    the fit has a ``variance`` or a ``dist``, the draws have its tails and each row's variance.
 
     To keep a break in the model, fit again with the regressor ``y.index >= result.label``.
 

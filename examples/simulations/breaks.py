@@ -1,13 +1,14 @@
 """The level and the power of the test for a break, at 5%, with 99 draws for each series.
 
-The argument is the number of series in a cell. Those with an AR term get half as many.
+The argument is the number of series in a cell. Those with an AR term, and those whose errors are
+not plain, get half as many.
 """
 
 import numpy as np
 import pandas as pd
 
 from examples.support import markdown, rate, replications, run
-from skfima import ARFIMA, simulate
+from skfima import ARFIMA, fractional_difference, simulate
 from skfima.diagnostics import break_test, spurious_memory
 
 COUNT = replications(600)
@@ -19,6 +20,9 @@ NULLS = [
     (500, (0.3,), "level", (0.4,)),
     (100, (), "slope", (0, 0.4, 0.8)),
 ]
+ERRORS = ["Plain", "The deviation doubles", "t with 3 degrees", "Plain, with a true step"]
+STEPS = {0.2: 2, 0.8: 6}
+MODELS = {"plain fit": ARFIMA(), "GARCH and t": ARFIMA(variance="garch", dist="t")}
 
 
 def tested(series, p, kind, rng):
@@ -45,7 +49,25 @@ def power():
     }
 
 
+def with_other_errors(errors, d):
+    """The rates of both tests on 200 values with no trend, whose errors are of this kind."""
+    rng, n = np.random.default_rng([ERRORS.index(errors), round(10 * d)]), 200
+    shape = COUNT // 2, 500 + n
+    z = rng.standard_t(3, shape) if errors == "t with 3 degrees" else rng.standard_normal(shape)
+    z[:, -n // 3 :] *= 1 + (errors == "The deviation doubles")
+    series = [fractional_difference(each, -d)[-n:] for each in z]
+    if errors == "Plain, with a true step":
+        series = [y + STEPS[d] * (np.arange(n) >= n // 3) for y in series]
+    row = {"Errors": errors, "d": d}
+    for name, model in MODELS.items():
+        tests = [break_test(model.fit(y), n_boot=99, random_state=rng) for y in series]
+        row[f"Break, {name}"] = rate([each.pvalue <= 0.05 for each in tests])
+    trends = [ARFIMA(trend="ct").fit(y).test_coef("trend") for y in series]
+    return row | {"Trend": rate([each.pvalue <= 0.05 for each in trends])}
+
+
 if __name__ == "__main__":
     table = pd.DataFrame(run(level, [(*setting, d) for *setting, ds in NULLS for d in ds]))
     print(markdown(table.pivot(index="No break", columns="d", values="rate").reset_index()))
     print(run(power, [()])[0])
+    print(markdown(pd.DataFrame(run(with_other_errors, [(e, d) for e in ERRORS for d in STEPS]))))

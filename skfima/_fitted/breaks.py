@@ -6,14 +6,15 @@ import numpy as np
 import pandas as pd
 
 from skfima._fitted.result import FitResult
-from skfima._fitted.tests_of_mean import assumption_warnings, require_one_model
+from skfima._fitted.tests_of_mean import require_one_model
 from skfima._inference.data import RegressionData
 from skfima._inference.integrated.breaks import SUMS, break_column, find_break
 from skfima._model.process import Process
 from skfima._parallel import bar_if_slow
 from skfima._solvers.choice import regress
 from skfima._typing import Array
-from skfima._warnings import emit_warnings
+from skfima._warnings import PendingWarning, emit_warnings
+from skfima.exceptions import HeteroskedasticityWarning
 from skfima.results import BreakResult
 
 # The test needs this many observations beyond the model's terms.
@@ -36,10 +37,11 @@ def break_result(
             f"The series is too short for a test of a break: y has {data.n_observed} "
             f"observation(s), and needs at least {needed}. Use a longer series, or fewer terms."
         )
-    emit_warnings(assumption_warnings(result))
+    emit_warnings(_variance_warnings(result))
     dates = observed[skip : len(observed) - skip + 1]
+    variances = result.path.variances if result.path else None
     with bar_if_slow("break_test", n_boot) as bar:
-        found = find_break(data, estimate, dates, sums, n_boot, rng, bar.update)
+        found = find_break(data, estimate, dates, sums, n_boot, rng, bar.update, variances)
     broken = data.with_regressor(break_column(len(data.y), found.position, sums))
     coefficients, mean = _fitted_mean(broken, found.process, found.n_diffs)
     means = {"with": mean, "without": _fitted_mean(data, found.without, found.n_diffs)[1]}
@@ -58,6 +60,19 @@ def break_result(
             training.index(observed),
         ),
     )
+
+
+def _variance_warnings(result: FitResult) -> list[PendingWarning]:
+    """The fit's warning of a variance that it does not model, with what that does to this test."""
+    fact = (
+        "The variance changes in a way that this fit does not model, so the test can take a "
+        "turbulent spell for a break."
+    )
+    return [
+        PendingWarning(HeteroskedasticityWarning, fact, each.remedies[:1])
+        for each in result.estimate.warnings
+        if each.category is HeteroskedasticityWarning
+    ]
 
 
 def _fitted_mean(data: RegressionData, process: Process, n_diffs: int) -> tuple[Array, Array]:

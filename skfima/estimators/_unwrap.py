@@ -27,10 +27,15 @@ def estimator_of(model: Any, *, unwrap: bool = True) -> LongMemoryRegressor:
         elif unwrap and hasattr(model, "best_estimator_"):
             model = model.best_estimator_
         else:
+            remedy = (
+                "Pass the estimator inside it, as pipeline[-1] or search.best_estimator_, and mind "
+                "that it knows only the transformed data."
+                if hasattr(model, "fit")
+                else "Fit one to the series, and pass that."
+            )
             raise TypeError(
                 "This needs a fitted skfima estimator, such as ARFIMA().fit(y); got "
-                f"{type(model).__name__}. Pass the estimator inside it, as pipeline[-1] or "
-                "search.best_estimator_, and mind that it knows only the transformed data."
+                f"{type(model).__name__}. {remedy}"
             )
     return model
 

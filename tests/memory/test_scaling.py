@@ -163,7 +163,7 @@ def test_a_q_that_is_zero_but_for_rounding_is_zero():
     assert 0 < abs(grid[3]) < 1e-15
     found = multifractal_fluctuation(y, grid)
     assert found.hurst[0] == pytest.approx(multifractal_fluctuation(y, 0).hurst[0], abs=1e-12)
-    assert found.hurst[-0.2] > found.hurst[0] > found.hurst[0.2]
+    assert_allclose(found.hurst, multifractal_fluctuation(y, np.arange(-3, 4) / 5).hurst)
 
 
 def test_an_index_from_zero_is_paired_by_label_unless_the_other_has_dates():

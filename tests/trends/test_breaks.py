@@ -172,10 +172,23 @@ def test_a_huge_bend_does_not_leave_d_on_the_edge_of_the_range():
 
 
 @pytest.mark.parametrize("arguments", [{}, {"variance": "garch"}, {"dist": "t"}])
-def test_both_tests_say_when_the_fit_contradicts_their_errors(arguments):
+def test_each_test_says_when_the_fit_contradicts_its_errors(arguments):
     model = ARFIMA(trend="ct", **arguments).fit(noise(300) * np.repeat([1, 4], [240, 60]))
-    assert caught(break_test, model, "level", 0.1, 9, category=HeteroskedasticityWarning)
+    found = caught(break_test, model, "level", 0.1, 9, category=HeteroskedasticityWarning)
+    assert [each.remedies[0].arguments["variance"] for each in found] == ["garch"] * (
+        "variance" not in arguments
+    )
     assert caught(model.test_coef, "trend", category=HeteroskedasticityWarning)
     for method in ("wald", "integrated"):
         assert "takes the errors as normal" in model.summary(method=method).notes[-1]
     assert not caught(break_test, ARFIMA().fit(noise(300)), "level", 0.1, 9)
+
+
+def test_a_fitted_variance_keeps_a_turbulent_spell_from_passing_for_a_step():
+    series = [np.cumsum(noise(200, seed) * np.repeat([1, 4], [150, 50])) for seed in range(12)]
+
+    def pvalues(model):
+        return np.array([break_test(model.fit(y), n_boot=39).pvalue for y in series])
+
+    assert np.mean(pvalues(ARFIMA()) <= 0.05) > 0.5
+    assert np.mean(pvalues(ARFIMA(variance="garch")) <= 0.05) < 0.25

@@ -126,8 +126,13 @@ def find_break(
     n_boot: int,
     rng: np.random.Generator,
     progress: Callable[[int], object],
+    variances: Array | None = None,
 ) -> Break:
-    """Find the best of these dates, and compare its likelihood ratio with ``n_boot`` null ones."""
+    """Find the best of these dates, and compare its likelihood ratio with ``n_boot`` null ones.
+
+    If each row has its own fitted variance, the null series have those ``variances`` and the
+    estimate's tails. So a turbulent spell is in the draws too, and does not pass for a break.
+    """
     noises, spec = plausible_noises(data, estimate), estimate.spec
     (n_diffs, d_range), sample = noises.region, noises.sample
     scan = functools.partial(Scan, sample, dates=dates - sample.span.start, sums=sums)
@@ -155,7 +160,15 @@ def find_break(
         # A large break calls for differences that its own fit does not need.
         process = best(with_break, process, min(DEFAULT_D_MIN, d_range[0]))
 
-    null = _null_statistics(scans, without, len(sample.y), n_boot, rng, progress)
+    def null_series(count: int) -> Array:
+        length, errors = len(sample.y), None
+        if variances is not None:
+            errors = np.sqrt(variances[sample.span]) * estimate.shocks.tails.draw(
+                (count, length), rng
+            )
+        return draw(without, length, count, rng, errors)
+
+    null = _null_statistics(scans, null_series, len(sample.y), n_boot, progress)
     pvalue = simulated_pvalue(ratios.max(), null)
     return Break(position, float(ratios.max()), pvalue, ratios, process, without, n_diffs)
 
@@ -169,16 +182,15 @@ def _less_mean(sample: DifferencedData) -> Array:
 
 def _null_statistics(
     scans: Sequence[Scan],
-    process: Process,
+    null_series: Callable[[int], Array],
     length: int,
     count: int,
-    rng: np.random.Generator,
     progress: Callable[[int], object],
 ) -> Array:
-    """The statistic of each of ``count`` series that are drawn from the process."""
+    """The statistic of each of ``count`` series of this length, which are drawn in batches."""
     size, parts = max(_CACHED_CELLS // length, _FEWEST_TOGETHER), []
     for start in range(0, count, size):
-        series = draw(process, length, min(size, count - start), rng)
+        series = null_series(min(size, count - start))
         whole, broken = zip(*(scan.logliks(series) for scan in scans), strict=True)
         parts.append(2 * (np.max(broken, axis=0)[:, 0] - np.max(whole, axis=0)))
         progress(len(series))
