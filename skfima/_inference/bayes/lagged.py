@@ -35,6 +35,9 @@ The plain evidence of hundreds would leave one form and one scale, and they fore
 
 _TO_MODE = Patience(tolerance=0.02, max_steps=60)  # a fifth of a standard error is near enough
 _STEP = 1e-5
+# A proposal is fitted afresh after about this many draws, which is enough to place it.
+_DRAWS_IN_A_ROUND = 110
+_ROUNDS = (2, 6)
 
 
 @dataclass(frozen=True)
@@ -80,21 +83,22 @@ class _Surface:
     def sample(self, mode: Array, uniforms: Array) -> tuple[Array, Array]:
         """Return draws, and log weights that sum to the evidence over the mode's likelihood.
 
-        The second half comes from a proposal that is fitted to the first.
+        They come in rounds, each from a proposal that is fitted to all the draws before it.
         """
-        centre, halves = self._cepstra(mode[None]), np.array_split(uniforms, 2)
+        centre, n_rounds = self._cepstra(mode[None]), len(uniforms) // _DRAWS_IN_A_ROUND
+        rounds = np.array_split(uniforms, np.clip(n_rounds, *_ROUNDS))
         proposals = [
             Mixture.of(np.ones(1), mode[None], np.linalg.inv(self.information(mode))[None])
         ]
         z, heights = np.empty((0, len(mode))), np.empty(0)
-        for half in halves:
-            new = proposals[-1].draw(half)
+        for own in rounds:
+            new = proposals[-1].draw(own)
             # At the mode, the slope of the likelihood balances that of the prior.
             falls = (self._cepstra(new) - centre) ** 2 @ self._weights / 2 - (new - mode) @ mode
             z = np.vstack([z, new])
             heights = np.append(heights, Mixture.prior(len(mode)).log_density(new) - falls)
             densities = logsumexp([each.log_density(z) for each in proposals], axis=0)
-            log_weights = heights - densities - math.log(len(half))
+            log_weights = heights - densities - math.log(len(own))
             proposals.append(Mixture.fitted(z, log_weights))
         return z, log_weights
 
