@@ -4,6 +4,7 @@ import tomllib
 from pathlib import Path
 
 project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
-for requirement in project["dependencies"] + project["optional-dependencies"]["plot"]:
+extras = project["optional-dependencies"]
+for requirement in project["dependencies"] + extras["plot"] + extras["holidays"]:
     name, bounds = requirement.split(">=")
     print(f"{name}=={bounds.split(',')[0]}")

@@ -41,7 +41,8 @@ def plot_break(model: Any, result: BreakResult, *, ax: Any = None) -> Any:
     for name, color in (("without", SECOND), ("with", MODEL)):
         d = result.d if name == "with" else result.d_without
         label = f"{name} a break, d = {d:.2f}"
-        upper.plot(times_of(result.means.index), result.means[name], color=color, label=label)
+        mean = result.means[name].reindex(training.index(given))  # so a gap stays open
+        upper.plot(times, mean, color=color, label=label)
     label_with_name(upper.yaxis, training.name or "y")
     dates = times_of(result.ratios.index)
     lower.plot(dates, result.ratios, color=MODEL)
