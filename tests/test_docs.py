@@ -14,15 +14,22 @@ follow it directly with a block in the language ``output``::
 The two are compared word by word, whatever the spacing. A number must agree to the digits that
 are shown, so a page may round it further than the code does. ``...`` stands for any words that
 are left out. No comment in a block may give a decimal, since nothing would check it.
+
+skfima's warnings count as output, in the form "Class: message", and the page must name each class.
 """
 
+import contextlib
+import io
 import re
 import runpy
+import warnings
 from decimal import Decimal
 from pathlib import Path
 
 import pytest
 from matplotlib import pyplot
+
+from skfima.exceptions import SkfimaWarning
 
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"^```python\n(.*?)^```\n+(?:```output\n(.*?)^```)?", re.MULTILINE | re.DOTALL)
@@ -52,15 +59,37 @@ def agrees(shown, printed):
     return len(words) in reached
 
 
+def run_block(code, namespace):
+    """Return what the code prints, with each of skfima's warnings once, and their classes."""
+    lines = set()
+
+    def show(message, category, *_):
+        line = f"{category.__name__}: {message}"
+        if issubclass(category, SkfimaWarning) and line not in lines:
+            lines.add(line)
+            print(line)
+
+    with contextlib.redirect_stdout(io.StringIO()) as printed, warnings.catch_warnings():
+        warnings.simplefilter("always", SkfimaWarning)
+        warnings.showwarning = show
+        exec(code, namespace)
+    return printed.getvalue(), {line.partition(":")[0] for line in lines}
+
+
+def is_shown(shown, printed, classes):
+    if shown is None:
+        return not classes
+    return agrees(shown, printed) and all(name in shown for name in classes)
+
+
 @each_page
-def test_page_prints_what_it_shows(page, capsys):
+def test_page_prints_what_it_shows(page):
     namespace, text, wrong = {}, page.read_text(), []
     for block in BLOCK.finditer(text):
         code, shown = block.groups()
         line = text.count("\n", 0, block.start(1))
-        exec(compile("\n" * line + code, page, "exec"), namespace)
-        printed = capsys.readouterr().out
-        if shown is not None and not agrees(shown, printed):
+        printed, classes = run_block(compile("\n" * line + code, page, "exec"), namespace)
+        if not is_shown(shown, printed, classes):
             wrong.append(f"{page.name}:{line} shows\n{shown}but prints\n{printed}")
     pyplot.close("all")
     if wrong:
@@ -96,6 +125,14 @@ def test_the_comparison(shown, printed, expected):
     assert agrees(shown, printed) == expected
 
 
+def test_a_warning_that_is_not_shown_fails():
+    code = "from skfima import ARFIMA; ARFIMA().fit([0, 1, 0, 2, 1, 0, 1] * 9 + [999]); print(1)"
+    printed, classes = run_block(code, {})
+    assert is_shown("OutlierWarning: ... 1", printed, classes)
+    assert not is_shown("... 1", printed, classes)
+    assert not is_shown(None, printed, classes)
+
+
 @pytest.mark.parametrize("page", [ROOT / "README.md", *DOCS], ids=lambda page: page.name)
 def test_links_work_in_a_checkout(page):
     for path, anchor in re.findall(r"\]\((?!http)([\w./-]*)(?:#([\w-]+))?\)", page.read_text()):
@@ -107,9 +144,10 @@ def test_links_work_in_a_checkout(page):
             assert anchor in slugs, f"{path}#{anchor}"
 
 
-def test_the_readme_lists_every_page():
-    listed = set(re.findall(r"\(docs/([\w-]+)\.md\)", (ROOT / "README.md").read_text()))
-    assert {page.stem for page in DOCS} - listed == {"index", "guide", "reference"}
+def test_a_visitor_to_a_checkout_can_reach_every_page():
+    text = "".join((ROOT / f"docs/{name}.md").read_text() for name in ("guide", "reference"))
+    listed = set(re.findall(r"\]\(([\w-]+)\.md", text))
+    assert {page.stem for page in DOCS} - listed <= {"index", "guide", "reference"}
 
 
 def test_the_nile_command(capsys):
