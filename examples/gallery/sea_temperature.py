@@ -35,7 +35,7 @@ print(f"d = {plain.d_:.2f}")
 # --------------
 # ``seasons=12`` puts a fixed yearly pattern in the mean, and the warning goes. Now d is near 1, as
 # if each El Niño lasted for ever. But the sea returns to normal within a few years, so try
-# :doc:`tempering </tempering>`, which lets the memory end. BIC prefers it.
+# :doc:`tempering </estimators>`, which lets the memory end. BIC prefers it.
 
 seasonal = ARFIMA(seasons=12).fit(train)
 tempered = ARTFIMA(seasons=12).fit(train)

@@ -85,5 +85,5 @@ assert ARFIMA(cov_type="robust").fit(macro["unemp"]).d_ > 1.5
 # %%
 # Long memory pays on the Nile, and ties with the last value on inflation. On unemployment,
 # ``ARFIMA()`` loses clearly: it finds d above 1.5 and carries each rise or fall on, while the rate
-# turns back. :doc:`Tempering </tempering>` mends that. Four series prove little, and
+# turns back. :doc:`Tempering </estimators>` mends that. Four series prove little, and
 # :doc:`the sktime page </sktime>` has a wider benchmark.
