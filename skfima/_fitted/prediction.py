@@ -19,7 +19,7 @@ from skfima._input.seasons import require_same_step, steps_between
 from skfima._input.series import Rows, is_known, require_regressors, require_variation
 from skfima._input.values import as_series
 from skfima._typing import Array
-from skfima._warnings import PendingWarning, emit_warnings
+from skfima._warnings import PendingWarning
 from skfima.exceptions import CollinearityWarning, Remedy
 
 
@@ -31,6 +31,7 @@ class Future(NamedTuple):
     positions: Array
     own_labels: pd.Index | None = None
     """The labels of the rows of X, if it has any."""
+    warnings: tuple[PendingWarning, ...] = ()
 
     @property
     def index(self) -> pd.Index:
@@ -60,10 +61,11 @@ def future(result: FitResult, steps: int, columns: Array, index: pd.Index | None
     regressors = grid.later(columns, placement)[:, : rows[-1] + 1]
     require_regressors(regressors[:, rows])
     law = result.forecast(regressors, placement)
-    emit_warnings(clock_change(grid.timeline, result.periods, steps))
-    emit_warnings(_unseen_events(result, regressors, placement))
+    moved = clock_change(grid.timeline, result.periods, steps)
+    warnings = (*moved, *_unseen_events(result, regressors, placement))
     labels = None if labels is None else result.training.as_given(labels[:steps])
-    return Future(law if rows[-1] < steps else law.at(rows), result.training, positions, labels)
+    law = law if rows[-1] < steps else law.at(rows)
+    return Future(law, result.training, positions, labels, warnings)
 
 
 def _unseen_events(result: FitResult, X: Array, later: Placement) -> list[PendingWarning]:

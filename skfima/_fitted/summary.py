@@ -14,6 +14,7 @@ from skfima._inference.bayes.models import LaggedStructure
 from skfima._inference.estimate import BoundTrial, Estimate, Selection
 from skfima._inference.selection.bound import SHORT_SERIES
 from skfima._inference.uncertainty.significance import default_lags, portmanteau
+from skfima._input.events import week_edge
 from skfima._model.scales import BoxCox
 from skfima._model.shocks.law import Shocks
 from skfima.exceptions import RivalModeWarning
@@ -101,6 +102,11 @@ def _notes(result: FitResult) -> Iterator[str]:
         yield (
             f"The bound on d stopped at {estimate.d_max:g}, because fewer than {SHORT_SERIES} "
             "values cannot pay for another difference. A number for d_max overrides that."
+        )
+    if result.training.events.days and (edge := week_edge(result.training.grid.timeline)):
+        yield (
+            f"To place the events, each label was taken as the {edge} day of its row. If that is "
+            "wrong, give y a PeriodIndex, such as y.to_period('W-SAT') for Sunday to Saturday."
         )
     if idle := result.idle_events:
         yield (

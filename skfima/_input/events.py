@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from skfima._input.calendar.calendars import JITTER, Offset, wall_times
+from skfima._input.calendar.calendars import JITTER, wall_times
 from skfima._input.calendar.timeline import Timeline
 from skfima._input.containers import period_starts
 from skfima._typing import Array
@@ -23,8 +23,9 @@ YEARS_AHEAD = 30
 _REMARK = re.compile(r"\s*\([^()]*\b(observed|estimated|substituted)\b[^()]*\)$")
 _PERIOD, _TIME_OF_DAY = re.compile(r"\d{4}(-\d\d?|Q[1-4])?"), re.compile(r"[T ]\d\d?:.*")
 _EXAMPLES = "a country such as 'US', a dict such as {'payday': 'MS'} or {'sale': dates}, or a list"
-# Weeks keep their weekday in this share of steps, although a holiday may move some labels.
+# This share of weekly labels keep to one weekday, although a holiday may move the others.
 _ON_WEEKDAY = 0.75
+_SAMPLE = 100  # the first labels show what kind of rows a series has
 _ALSO_FREQUENCIES = {"MS": "MSR", "ME": "MNE", "YE": "YEM"}
 
 
@@ -69,6 +70,8 @@ def _named(name: str, when: Any) -> Source:
     what = f"The event {name!r}"
     if isinstance(when, pd.DateOffset) or (isinstance(when, str) and not re.match(r"\d{4}", when)):
         return Source("frequency", _frequency(what, when), name)
+    if np.asarray(when).dtype in ("M8[M]", "M8[Y]"):  # pandas would keep only their first days
+        when = np.ravel(when).astype(str)
     values = pd.Index(when if pd.api.types.is_list_like(when) else [when])
     try:
         if values.hasnans or (len(values) and values.dtype.kind in "biuf"):
@@ -221,22 +224,37 @@ def _days_held(timeline: Timeline, labels: pd.Index) -> tuple[Array, Array]:
     """The first and the last day that each row holds, for all these labels but the last.
 
     A row of a day or less holds its own day, and a month holds itself. Any other row starts at its
-    label, except where pandas' ``resample`` labels it by its end: for weeks, and for the last days
-    of quarters and years. A declared frequency of so many days is no week.
+    label, except for the last days of quarters and years, and for weeks that `week_edge` ends.
     """
-    days, times = days_of(labels), _times(timeline.labels[:100])
-    own = times.astype("M8[D]").astype(int)
-    steps = np.diff(times) / np.timedelta64(1, "D") / np.diff(timeline.positions[:100])
-    if not len(steps) or (step := np.median(steps)) <= 1 + JITTER:
+    days, steps = days_of(labels), _steps_in_days(timeline)
+    if (step := np.median(steps)) <= 1 + JITTER:
         return days[:-1], days[:-1]
     if 28 <= step <= 31 and np.ptp(steps) > JITTER:
         months = days[:-1].astype("M8[D]").astype("M8[M]")
         first, following = np.array([months, months + 1]).astype("M8[D]").astype(int)
         return first, following - 1
-    dates, calendar = own.astype("M8[D]"), timeline.calendar
+    dates = _times(timeline.labels[:_SAMPLE]).astype("M8[D]")
     at_month_ends = ((dates + 4).astype("M8[M]") != dates.astype("M8[M]")).all()
-    is_in_days = isinstance(calendar, Offset) and calendar.name == "Day"
-    is_in_weeks = np.mean(np.diff(own) % 7 == 0) > _ON_WEEKDAY and not is_in_days
-    if isinstance(labels, pd.DatetimeIndex) and (is_in_weeks or at_month_ends):
+    if week_edge(timeline) == "last" or (isinstance(labels, pd.DatetimeIndex) and at_month_ends):
         return np.append(days[0] - round(step), days[:-2]) + 1, days[:-1]
-    return days[:-1], np.maximum(days[1:] - 1, days[:-1])
+    return days[:-1], days[1:] - 1
+
+
+def _steps_in_days(timeline: Timeline) -> Array:
+    days = np.diff(_times(timeline.labels[:_SAMPLE])) / np.timedelta64(1, "D")
+    return days / np.diff(timeline.positions[:_SAMPLE]) if len(days) else np.ones(1)
+
+
+def week_edge(timeline: Timeline | None) -> str | None:
+    """Whether a weekly date is the "first" or the "last" day of its row; None for other labels.
+
+    Monday starts a week, as in ISO 8601. Any other day ends one, as in pandas' ``resample``. The
+    ``freq`` of the index has no say, because pandas drops it too easily.
+    """
+    if timeline is None or not isinstance(timeline.labels, pd.DatetimeIndex):
+        return None
+    weekdays, steps = timeline.labels[:_SAMPLE].day_of_week, _steps_in_days(timeline)
+    counts = np.bincount(weekdays)
+    if counts.max() < _ON_WEEKDAY * len(weekdays) or np.median(steps) % 7 or np.ptp(steps) >= 7:
+        return None
+    return "last" if counts.argmax() else "first"

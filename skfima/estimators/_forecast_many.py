@@ -17,10 +17,11 @@ from skfima._input.parameters import check_coverage
 from skfima._input.series import read_rows, regressor_names
 from skfima._input.values import as_regressors
 from skfima._typing import Array
+from skfima._warnings import class_names
 from skfima.estimators._base import LongMemoryRegressor
 from skfima.estimators._fitting import fit_quietly
 from skfima.estimators._many import FitTask, read_many
-from skfima.estimators._new_rows import check_steps, future_of
+from skfima.estimators._new_rows import check_steps, quiet_future_of
 
 
 class _Regressors(NamedTuple):
@@ -47,9 +48,10 @@ class _ForecastTask:
             raise ValueError("future has no rows for this series. Add its regressors there.")
         model = clone(self.fit.estimator)
         result = fit_quietly(model, read_rows(X.past, y), self.fit.plan.checks)
-        future = future_of(model, self.steps, X.future)
+        future = quiet_future_of(model, self.steps, X.future)
         values = np.column_stack([future.law.median(), future.law.quantiles(self.levels)])
-        return {"times": future.index, "values": values, "warnings": result.estimate.warning_names}
+        warnings = class_names((*result.estimate.warnings, *future.warnings))
+        return {"times": future.index, "values": values, "warnings": warnings}
 
 
 @fill_docstring(MANY)

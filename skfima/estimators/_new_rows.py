@@ -16,10 +16,17 @@ from skfima._input.series import Rows, read_rows, require_regressors
 from skfima._input.values import as_floats, as_regressors
 from skfima._limits import MAX_HORIZON
 from skfima._typing import Array
+from skfima._warnings import emit_warnings
 
 
 def future_of(model: Any, steps: Any, X: Any) -> Future:
-    """The next values, from the arguments of ``forecast``."""
+    """The next values, from the arguments of ``forecast``, whose warnings are then emitted."""
+    found = quiet_future_of(model, steps, X)
+    emit_warnings(found.warnings)
+    return found
+
+
+def quiet_future_of(model: Any, steps: Any, X: Any) -> Future:
     result, steps = fit_of(model), check_steps(steps)
     if X is None:
         _check_columns(model, None)

@@ -230,7 +230,13 @@ def test_a_date_marks_the_row_into_which_pandas_would_resample_it(freq):
 
 
 @pytest.mark.parametrize(
-    "when", ["2022-02", pd.Period("2022-02"), pd.period_range("2022-02", periods=1, freq="M")]
+    "when",
+    [
+        "2022-02",
+        np.datetime64("2022-02"),
+        pd.Period("2022-02"),
+        pd.period_range("2022-02", periods=1, freq="M"),
+    ],
 )
 def test_a_period_marks_all_its_days(when):
     assert marked(DAYS, {"strike": when}).equals(pd.date_range("2022-02-01", "2022-02-28"))
@@ -255,3 +261,17 @@ def test_a_forecast_across_an_event_that_was_never_seen_warns():
     assert not caught(model.forecast, 4)
     (warning,) = caught(model.forecast, 5, category=CollinearityWarning)
     assert "take sale as ordinary" in str(warning)
+    table = forecast_many(model, with_bumps(DAYS.day == 1).to_frame(), 5)
+    assert set(table["warnings"]) == {"CollinearityWarning"}
+
+
+@pytest.mark.parametrize(
+    ("freq", "edge", "expected"),
+    [("W-MON", "first", "2022-04-11"), ("W-FRI", "last", "2022-04-15")],
+)
+def test_a_week_is_read_by_its_weekday_whatever_its_freq(freq, edge, expected):
+    weeks, events = pd.date_range("2022", periods=40, freq=freq), {"sale": ["2022-04-13"]}
+    for index in (weeks, pd.date_range(weeks[0], periods=40, freq="7D"), weeks.delete(5)):
+        assert marked(index, events).tolist() == [pd.Timestamp(expected)]
+    model = ARFIMA(events=events).fit(pd.Series(noise(40), weeks))
+    assert any(f"the {edge} day" in note for note in model.summary().notes)
