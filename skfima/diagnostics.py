@@ -198,7 +198,7 @@ def break_test(
     (120, 0.001)
     """
     return break_result(
-        result_of(model),
+        _review(model),
         check_choice("kind", kind, tuple(SUMS)),
         check_real("trim", trim, 0, 0.5, strict=True),
         check_integer("n_boot", n_boot, 1),

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from skfima._fitted.result import FitResult
+from skfima._fitted.checks.review import Review
 from skfima._fitted.tests_of_mean import require_one_model
 from skfima._inference.data import RegressionData
 from skfima._inference.integrated.breaks import SUMS, break_column, find_break
@@ -22,9 +22,9 @@ _FEWEST = 15
 
 
 def break_result(
-    result: FitResult, kind: str, trim: float, n_boot: int, rng: np.random.Generator
+    review: Review, kind: str, trim: float, n_boot: int, rng: np.random.Generator
 ) -> BreakResult:
-    require_one_model(result)
+    require_one_model(result := review.result)
     data, estimate, sums = result.data, result.estimate, SUMS[kind]
     if data.mean.n_trend < sums:  # a bend needs a line, and a step needs a level
         data = data.with_terms(data.mean.with_powers(sums))
@@ -37,7 +37,7 @@ def break_result(
             f"The series is too short for a test of a break: y has {data.n_observed} "
             f"observation(s), and needs at least {needed}. Use a longer series, or fewer terms."
         )
-    emit_warnings(_variance_warnings(result))
+    emit_warnings(_variance_warnings(review))
     dates = observed[skip : len(observed) - skip + 1]
     variances = result.path.variances if result.path else None
     with bar_if_slow("break_test", n_boot) as bar:
@@ -62,17 +62,15 @@ def break_result(
     )
 
 
-def _variance_warnings(result: FitResult) -> list[PendingWarning]:
-    """The fit's warning of a variance that it does not model, with what that does to this test."""
+def _variance_warnings(review: Review) -> list[PendingWarning]:
+    """A warning if the errors are wilder than the model's, whichever cause the fit warned of."""
+    if not (review.is_possible and (remedy := review.variance.missing_parts())):
+        return []
     fact = (
-        "The variance changes in a way that this fit does not model, so the test can take a "
-        "turbulent spell for a break."
+        "The errors have a changing variance or heavy tails that this fit does not model, so the "
+        "test can take a turbulent spell or a large shock for a break."
     )
-    return [
-        PendingWarning(HeteroskedasticityWarning, fact, each.remedies[:1])
-        for each in result.estimate.warnings
-        if each.category is HeteroskedasticityWarning
-    ]
+    return [PendingWarning(HeteroskedasticityWarning, fact, (remedy,))]
 
 
 def _fitted_mean(data: RegressionData, process: Process, n_diffs: int) -> tuple[Array, Array]:

@@ -37,7 +37,7 @@ class _Series(NamedTuple):
     def of(cls, series: dict[str, Array], index: pd.Index | None, method: str) -> "_Series":
         grid = TimeGrid.of(np.array([*series.values()]), index)[0]
         for name, row in zip(series, grid.values, strict=True):
-            if np.isnan(row).all() or np.nanmin(row) == np.nanmax(row):
+            if np.isnan(row).all() or (len(row) > 1 and np.nanmin(row) == np.nanmax(row)):
                 raise ValueError(
                     f"{name} is empty, all NaN or constant, so it has no fluctuation. Check that "
                     "it is the measured series."
@@ -142,7 +142,7 @@ def cross_correlation(x: Any, y: Any, windows: Any, order: Any) -> pd.Series:
 def _aligned(x: Any, y: Any) -> tuple[dict[str, Array], pd.Index | None]:
     """The two series at the labels that they share, or by position if one has no labels.
 
-    An index of 0, 1, 2, ... counts as none if the other has none of those labels, as dates do not.
+    An index of 0, 1, 2, ... counts as none if the other is not of integers, as dates are not.
     """
     series = {"x": as_series("x", x, _ONE_AT_A_TIME), "y": as_series("y", y, _ONE_AT_A_TIME)}
     indexes = [each for each in map(index_of, (x, y)) if each is not None]
@@ -152,7 +152,7 @@ def _aligned(x: Any, y: Any) -> tuple[dict[str, Array], pd.Index | None]:
         if len(shared := indexes[0].intersection(indexes[1])):
             pairs = zip(series.items(), indexes, strict=True)
             return {name: own[index.get_indexer(shared)] for (name, own), index in pairs}, shared
-        if not any(map(is_default, indexes)):
+        if not any(map(is_default, indexes)) or all(each.dtype.kind in "iu" for each in indexes):
             raise ValueError(
                 "x and y have no label in common. Give them the same kind of index, or pass arrays "
                 "to pair them by position."

@@ -17,6 +17,8 @@ from skfima.transformers._estimates import memory_features, read_features
 
 __all__ = ["MemoryFeatures"]
 
+_ONE_IN_A_ROW = " Here each row is a series, so pass a single one as np.atleast_2d(y)."
+
 
 @fill_docstring(TRANSFORMER)
 class MemoryFeatures(Stored, TransformerMixin, BaseEstimator):
@@ -73,7 +75,7 @@ class MemoryFeatures(Stored, TransformerMixin, BaseEstimator):
             The fitted transformer.
         """
         read_features(self.methods, self.options)
-        for row in as_table("X", X):
+        for row in as_table("X", X, hint=_ONE_IN_A_ROW):
             as_series("X", row)
         validate_data(self, X, skip_check_array=True)
         return self
@@ -92,7 +94,7 @@ class MemoryFeatures(Stored, TransformerMixin, BaseEstimator):
             The estimates.
         """
         check_is_fitted(self)
-        rows = as_table("X", X)
+        rows = as_table("X", X, hint=_ONE_IN_A_ROW)
         validate_data(self, X, reset=False, skip_check_array=True)
         features = read_features(self.methods, self.options)
         return memory_features(from_grid(rows, None), features, self.n_jobs, "row {}".format)

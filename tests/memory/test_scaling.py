@@ -190,3 +190,11 @@ def test_the_tools_for_many_series_say_that_they_take_no_analysis_by_scale():
         fit_rolling(multifractal_fluctuation, noise(600), 300)
     with pytest.raises(ValueError, match="call it for each column"):
         multifractal_fluctuation(noise(600).reshape(-1, 2))
+
+
+def test_stretches_of_one_count_that_do_not_meet_are_not_paired():
+    x = pd.Series(noise(500))
+    with pytest.raises(ValueError, match="no label in common"):
+        detrended_cross_correlation(x[:200], x[300:])
+    with pytest.raises(ValueError, match="too short: it has 1"):
+        detrended_cross_correlation(x[:200], x[199:])

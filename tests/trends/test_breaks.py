@@ -173,11 +173,14 @@ def test_a_huge_bend_does_not_leave_d_on_the_edge_of_the_range():
 
 @pytest.mark.parametrize("arguments", [{}, {"variance": "garch"}, {"dist": "t"}])
 def test_each_test_says_when_the_fit_contradicts_its_errors(arguments):
-    model = ARFIMA(trend="ct", **arguments).fit(noise(300) * np.repeat([1, 4], [240, 60]))
+    y = noise(300) * np.repeat([1, 4], [240, 60])
+    model = ARFIMA(trend="ct", **arguments).fit(y)
     found = caught(break_test, model, "level", 0.1, 9, category=HeteroskedasticityWarning)
-    assert [each.remedies[0].arguments["variance"] for each in found] == ["garch"] * (
-        "variance" not in arguments
-    )
+    for warning in found:
+        model = model.set_params(**warning.remedies[0].arguments).fit(y)
+    assert model.variance_ == ("garch",)
+    assert not caught(break_test, model, "level", 0.1, 9, category=HeteroskedasticityWarning)
+    model = ARFIMA(trend="ct", **arguments).fit(y)
     assert caught(model.test_coef, "trend", category=HeteroskedasticityWarning)
     for method in ("wald", "integrated"):
         assert "takes the errors as normal" in model.summary(method=method).notes[-1]
@@ -192,3 +195,11 @@ def test_a_fitted_variance_keeps_a_turbulent_spell_from_passing_for_a_step():
 
     assert np.mean(pvalues(ARFIMA()) <= 0.05) > 0.5
     assert np.mean(pvalues(ARFIMA(variance="garch")) <= 0.05) < 0.25
+
+
+def test_heavy_tails_are_warned_of_although_the_fit_warns_of_outliers_first():
+    y = np.random.default_rng(1).standard_t(2.5, 400).cumsum()
+    y[-1] += 40
+    model = ARFIMA()
+    assert [type(each).__name__ for each in caught(model.fit, y)] == ["OutlierWarning"]
+    assert caught(break_test, model, "level", 0.1, 9, category=HeteroskedasticityWarning)

@@ -180,3 +180,11 @@ def test_a_short_series_that_presses_on_the_cap_still_says_so():
     y = np.random.default_rng(0).standard_t(3, 25).cumsum().cumsum()
     for model in (ARFIMA(), ARFIMA(dist="t")):
         assert any("presses on its upper bound" in str(each) for each in caught(model.fit, y))
+
+
+def test_a_cycle_that_the_variance_soaks_up_is_named_before_the_outliers_that_it_makes():
+    days = pd.date_range("2023-01-02", periods=420)
+    y = pd.Series(20 - 15 * (days.day_of_week > 4) + 0.3 * noise(420), days)
+    y.iloc[[94, 255]] += 4
+    warning = caught(ARFIMA(variance="seasonal").fit, y)[0]
+    assert type(warning).__name__ == "SeasonalityWarning"

@@ -95,7 +95,10 @@ class Review:
         if (outliers := self.outliers(lazily=True)).matter:
             if peaks := seasonal_peaks(self.result, outliers, self.cycle, self._periods):
                 return self._worded(SeasonalityWarning, self._advice_on(peaks))
-            return self._worded(OutlierWarning, self.describe(outliers))
+            # A seasonal variance can soak up a cycle that the mean lacks, and so make outliers.
+            cycle, of_variance = self.cycle, self.result.estimate.shocks.season.harmonics
+            if not (cycle.pvalue < DECISIVE and cycle.period in of_variance):
+                return self._worded(OutlierWarning, self.describe(outliers))
         is_white, season = self.method.kind.models_short_memory, self.cycle
         if season.pvalue < (DECISIVE if is_white else LEVEL):
             return self._worded(SeasonalityWarning, self.seasonality())

@@ -108,22 +108,35 @@ class VarianceCheck:
 
     def remedies(self) -> tuple[Remedy, ...]:
         """The ``variance`` and ``dist`` that fit the evidence, and logarithms if they may help."""
-        own, best, spec = self.result.estimate.shocks, self._best[0], self.result.estimate.spec
+        own, best = self.result.estimate.shocks, self._best[0]
         season = own.season if own.season.waves else best.season
         both = Shocks(own.dynamics if own.has_recursion else best.dynamics, season)
         terms: dict[str, Any] = {"variance": both.argument or "garch"}
         e = self.result.residuals
         if best.has_heavy_tails and abs(skew(e[~np.isnan(e)])) < _SKEWED:
             terms["dist"] = best.tails.name
-        orders = {name: order for name, order in (("p", spec.p), ("q", spec.q)) if order}
         rescaled = [passing(boxcox=0)] * grows_with_level(self.result, _WINDOW)
         if own.variance and both.variance == own.variance:
             return (*rescaled, Remedy("fit the stretch since the variance last changed"))
         if not both.variance and has_atom(self.result.data.y):
             return (Remedy("model sums over longer steps, which seldom repeat a value"),)
-        if self.result.estimate.method.is_exact or self.result.estimate.posterior:
-            return (*rescaled, passing(**terms))
-        return (*rescaled, using("ARFIMA", **orders, **terms))
+        return (*rescaled, self._asking_for(terms))
+
+    def missing_parts(self) -> Remedy | None:
+        """The remedy that adds any variance or tails which ``"auto"`` finds and the model lacks."""
+        own, best, terms = self.result.estimate.shocks, self._best[0], dict[str, Any]()
+        if best.variance and not own.variance:
+            terms["variance"] = best.argument
+        if best.has_heavy_tails and not own.has_heavy_tails:
+            terms["dist"] = best.tails.name
+        return self._asking_for(terms) if terms else None
+
+    def _asking_for(self, terms: dict[str, Any]) -> Remedy:
+        estimate = self.result.estimate
+        if estimate.method.is_exact or estimate.posterior:
+            return passing(**terms)
+        orders = {"p": estimate.spec.p, "q": estimate.spec.q}
+        return using("ARFIMA", **{name: order for name, order in orders.items() if order}, **terms)
 
     @cached_property
     def _best(self) -> tuple[Shocks, Array]:
