@@ -211,3 +211,10 @@ def test_a_long_series_with_gaps_and_a_regressor_is_near_its_maximum():
     names = ["d", "ar.L1", "x0"]
     assert (np.abs(model.params_[names] - best.params_[names]) < 0.6 * best.stderr_[names]).all()
     assert_allclose(model.stderr_[names], best.stderr_[names], rtol=0.25)
+
+
+def test_a_hard_posterior_of_a_long_series_gets_the_draws_that_an_easy_one_saves():
+    y = simulate(2_000, 0.4, random_state=0)
+    easy, hard = (BayesianARFIMA([order], trend="c").fit(y) for order in [(0, 0), (2, 2)])
+    assert len(easy.posterior_) <= 1_024 < len(hard.posterior_)
+    assert min(easy.ess_, hard.ess_) > 300

@@ -47,7 +47,7 @@ _WIDER_ORDERS = ((2, 0), (2, 1), (4, 0))
 # All the models predict at least this many values more than there are regressors.
 _FEWEST_LATER = 4
 # Beyond this many values the posterior is narrow and each draw is dear, so the draws fall in
-# proportion to the length, down to this share of them.
+# proportion to the length, down to this share of them. The rest are kept for a hard posterior.
 _LONG, _LEAST_SHARE = 500, 0.25
 _STAND_INS = 6
 # Beside long seasonal lags, this one order takes the place of the default ones, which it nests.
@@ -222,7 +222,9 @@ class BayesianMethod(Method):
         }
         likelihood = SharedLikelihood(variants, n_first)
         with self._sampling(n_draws) as (rng, progress):
-            found = sample_posterior(likelihood, log_priors, self.d_prior, n_draws, rng, progress)
+            found = sample_posterior(
+                likelihood, log_priors, self.d_prior, n_draws, rng, progress, self.n_draws - n_draws
+            )
         return summary_of(found, waves, data.n_observed)
 
 

@@ -35,6 +35,7 @@ _TO_MODE = Patience(tolerance=1e-3, max_steps=150)  # a proposal need not sit ex
 # Each round takes this share of the draws.
 _SHARES = (0.5, 0.25, 0.25)
 _SHARES_IF_LONG = (0.06, 0.1, 0.1, 0.07, 0.07, 0.1, 0.15, 0.15, 0.2)
+_SPARE_SHARE = 0.5
 
 
 @dataclass
@@ -70,17 +71,20 @@ def sample_posterior(
     n_draws: int,
     rng: np.random.Generator,
     progress: Callable[[int], object],
+    n_spare: int = 0,
 ) -> Posterior:
     """Sample the posterior of all the models, in rounds that adapt the proposals.
 
-    ``log_priors`` has a value for each variant of each structure.
+    ``log_priors`` has a value for each variant of each structure. If ``n_draws`` leave too few
+    effective ones, up to ``n_spare`` more are made.
     """
     cells = [Cell(structure, log_prior) for structure, log_prior in log_priors.items()]
     is_long = likelihood.n_later > _LONG
     largest = max(cell.structure.size for cell in cells)
-    uniforms = sobol_uniforms(largest, n_draws + 16 * _FEWEST, rng)
+    uniforms = sobol_uniforms(largest, n_draws + n_spare + 16 * _FEWEST, rng)
 
     first, *later = _SHARES_IF_LONG if is_long else _SHARES
+    later += [_SPARE_SHARE] * int(n_spare / n_draws / _SPARE_SHARE)
     plans = []
     for cell in cells:
         count, size = max(round(first * n_draws / len(cells)), 2 * _FEWEST), cell.structure.size
