@@ -1,5 +1,6 @@
 """The ``events`` argument: named sets of dates, and the rows that they mark."""
 
+import contextlib
 import dataclasses
 import datetime
 import re
@@ -142,7 +143,11 @@ def _holidays(code: str, years: range) -> dict[str, Array]:
         ) from None
     # Without a language, the names would follow the locale.
     language = "en_US" if "en_US" in calendar.supported_languages else calendar.default_language
-    calendar = holidays.country_holidays(country, region or None, years=years, language=language)
+    calendar = holidays.country_holidays(country, region or None, language=language)
+    for year in range(max(years.start, datetime.MINYEAR), min(years.stop, datetime.MAXYEAR)):
+        # A look-up fills in its year. Older releases refuse the years that a country's rules lack.
+        with contextlib.suppress(NotImplementedError):
+            calendar.get(datetime.date(year, 1, 1))
     dates = defaultdict(list)
     for date in sorted(calendar):
         for name in calendar.get_list(date):

@@ -275,3 +275,11 @@ def test_a_week_is_read_by_its_weekday_whatever_its_freq(freq, edge, expected):
         assert marked(index, events).tolist() == [pd.Timestamp(expected)]
     model = ARFIMA(events=events).fit(pd.Series(noise(40), weeks))
     assert any(f"the {edge} day" in note for note in model.summary().notes)
+
+
+def test_years_before_a_country_had_its_holidays_have_none():
+    days = pd.date_range("1947", "1950-12-31")
+    model = ARFIMA(d=0, events="JP").fit(
+        with_bumps((days.day_of_year == 1) & (days.year > 1948), days)
+    )
+    assert model.params_["event.New Year's Day"] == pytest.approx(60, abs=12)
