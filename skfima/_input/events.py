@@ -236,10 +236,14 @@ def _days_held(timeline: Timeline, labels: pd.Index) -> tuple[Array, Array]:
         return days[:-1], days[:-1]
     if 28 <= step <= 31 and np.ptp(steps) > JITTER:
         months = days[:-1].astype("M8[D]").astype("M8[M]")
-        first, following = np.array([months, months + 1]).astype("M8[D]").astype(int)
+        first, following = (
+            np.array([months, months + np.timedelta64(1, "M")]).astype("M8[D]").astype(int)
+        )
         return first, following - 1
     dates = _times(timeline.labels[:_SAMPLE]).astype("M8[D]")
-    at_month_ends = ((dates + 4).astype("M8[M]") != dates.astype("M8[M]")).all()
+    at_month_ends = (
+        (dates + np.timedelta64(4, "D")).astype("M8[M]") != dates.astype("M8[M]")
+    ).all()
     if week_edge(timeline) == "last" or (isinstance(labels, pd.DatetimeIndex) and at_month_ends):
         return np.append(days[0] - round(step), days[:-2]) + 1, days[:-1]
     return days[:-1], days[1:] - 1
